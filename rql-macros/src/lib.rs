@@ -1,0 +1,1 @@
+//! Datalog rules inside Rust.

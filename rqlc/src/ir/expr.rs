@@ -1,0 +1,124 @@
+//! Expressions and functions.
+
+use index_vec::IndexVec;
+
+use super::{Docs, Operator, RelationId, RustCode, Type};
+use crate::source::Span;
+
+index_vec::define_index_type! { pub(crate) struct FunctionId = u32; }
+index_vec::define_index_type! {
+    /// A variable of one rule or function. Each binder has its own, so none shadows another.
+    pub(crate) struct VarId = u32;
+}
+
+pub(crate) type Variables = IndexVec<VarId, Variable>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    /// `None` for `_`, and for variables that the compiler made up.
+    pub name: Option<String>,
+    pub ty: Type,
+    /// Its first occurrence.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExprKind {
+    Constant(Constant),
+    Variable(VarId),
+    /// The constructor of the expression's type that has this number, with all its fields.
+    Construct(usize, Vec<Expr>),
+    /// The field with this number, of a tuple or record.
+    Field(Box<Expr>, usize),
+    Operate(Operator, Vec<Expr>),
+    /// A function with all its parameters.
+    Call(FunctionId, Vec<Expr>),
+    Lambda(VarId, Box<Expr>),
+    /// A value of function type, and its argument.
+    Apply(Box<Expr>, Box<Expr>),
+    If {
+        condition: Box<Expr>,
+        then: Box<Expr>,
+        otherwise: Box<Expr>,
+    },
+    /// The first arm that matches. The arms cover every value; `let` is a match of one arm.
+    Match(Box<Expr>, Vec<Arm>),
+    Fold(Box<Fold>),
+}
+
+/// A constant of the expression's type, within its range.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Constant {
+    Bool(bool),
+    /// An integer, or the nanoseconds of a `DateTime`.
+    Int(i128),
+    Float(f64),
+    String(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arm {
+    pub pattern: Pattern,
+    pub body: Expr,
+}
+
+/// A pattern of a [`ExprKind::Match`] or [`Fold`]; its type is that of the value matched.
+#[derive(Clone, Debug)]
+pub(crate) enum Pattern {
+    Wildcard,
+    Bind(VarId),
+    Constant(Constant),
+    Construct(usize, Vec<Pattern>),
+}
+
+/// Threads a state through the rows of a relation, in sorted order. No rule reaches one.
+#[derive(Clone, Debug)]
+pub(crate) struct Fold {
+    pub relation: RelationId,
+    /// A pattern for each column. Rows that do not match are passed over.
+    pub row: Vec<Pattern>,
+    pub initial: Expr,
+    /// Holds the state so far, within `next`.
+    pub state: VarId,
+    pub next: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    /// Instances of one generic function share it.
+    pub name: String,
+    pub docs: Docs,
+    pub span: Span,
+    pub variables: Variables,
+    pub parameters: Vec<VarId>,
+    /// For a generator or an aggregator, the type of one value that it yields.
+    pub result: Type,
+    pub body: FunctionBody,
+    /// Whether the user can call it, as a method and as a report. Its signature then holds no
+    /// function type, and no other exported function has its name.
+    pub is_exported: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum FunctionBody {
+    Expr(Expr),
+    /// One of the user's Rust functions.
+    Foreign(RustCode, ForeignRole),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ForeignRole {
+    /// Returns one value.
+    Value,
+    /// Returns any number of values, as an `IntoIterator`.
+    Generator,
+    /// Takes a slice of values of its one parameter's type, and returns an `Option`.
+    Aggregator,
+}

@@ -1,0 +1,49 @@
+//! The core language: what every front end produces and every later stage reads.
+//!
+//! It is typed and monomorphic, and keeps source spans. Nothing in it tells which language a
+//! program came in: a difference in meaning is a different [`Operator`] or flag.
+
+mod expr;
+mod operator;
+mod relation;
+mod rule;
+mod types;
+mod visit;
+
+use index_vec::IndexVec;
+
+pub(crate) use expr::*;
+pub(crate) use operator::*;
+pub(crate) use relation::*;
+pub(crate) use rule::*;
+pub(crate) use types::*;
+pub(crate) use visit::VarSet;
+
+use crate::source::Span;
+
+/// A whole program.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    /// The name of the generated Rust type.
+    pub name: String,
+    /// The Rust visibility of generated items, such as `pub` or `pub(crate)`; empty for private.
+    pub visibility: String,
+    pub docs: Docs,
+    pub adts: IndexVec<AdtId, Adt>,
+    pub foreign_types: IndexVec<ForeignTypeId, ForeignType>,
+    pub functions: IndexVec<FunctionId, Function>,
+    pub relations: IndexVec<RelationId, Relation>,
+    pub rules: Vec<Rule>,
+    pub events: Vec<Event>,
+    pub queries: Vec<Query>,
+}
+
+/// The lines of a doc comment, without their markers.
+pub(crate) type Docs = Vec<String>;
+
+/// A type or path in the user's Rust, and where the user wrote it.
+#[derive(Clone, Debug)]
+pub(crate) struct RustCode {
+    pub text: String,
+    pub span: Span,
+}

@@ -1,0 +1,115 @@
+//! Relations, and the ways in which the outside reaches them.
+
+use super::{Docs, Type};
+use crate::source::Span;
+
+index_vec::define_index_type! { pub(crate) struct RelationId = u32; }
+
+#[derive(Clone, Debug)]
+pub(crate) struct Relation {
+    pub name: String,
+    pub docs: Docs,
+    /// The name, where it is declared.
+    pub span: Span,
+    pub columns: Vec<Column>,
+    /// Whether the user supplies facts under this name. An input may have rules too.
+    pub is_input: bool,
+    pub output: Output,
+    /// Whether rules may leave head variables for each use of the relation to bind.
+    pub may_be_infinite: bool,
+    pub merge: Merge,
+    pub inline: Preference,
+    /// Whether to compute only the rows that the relation's uses ask for.
+    pub magic: Preference,
+}
+
+impl Relation {
+    /// A plain relation that the user neither writes nor reads.
+    pub fn internal(name: impl Into<String>, columns: Vec<Column>, span: Span) -> Self {
+        Self {
+            name: name.into(),
+            docs: Docs::new(),
+            span,
+            columns,
+            is_input: false,
+            output: Output::No,
+            may_be_infinite: false,
+            merge: Merge::Union,
+            inline: Preference::Unstated,
+            magic: Preference::Unstated,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub name: String,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Output {
+    No,
+    Yes,
+    /// An output by default. The safety check settles it as `Yes` or `No`.
+    IfFinite,
+}
+
+/// What the user said about a rewrite that never changes the answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Preference {
+    Unstated,
+    Always,
+    Never,
+}
+
+/// What becomes of a derived row.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Merge {
+    /// It joins the others.
+    Union,
+    /// Rows that differ only in `column` become one, which holds the join of their values.
+    Lattice { column: usize, join: Join },
+    /// Its two values become equivalent; the relation holds every equivalent pair.
+    Equivalence,
+    /// It is dropped if, for some domain, a row with the same values in those columns is held.
+    Choice { domains: Vec<Vec<usize>> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Join {
+    Min,
+    Max,
+    /// The `Lattice` implementation of the column's foreign type, asked for at this place.
+    Foreign(Span),
+}
+
+/// A type of event that the user appends to the program.
+#[derive(Clone, Debug)]
+pub(crate) struct Event {
+    pub name: String,
+    pub docs: Docs,
+    /// The declared fields, inherited ones first.
+    pub fields: Vec<Column>,
+    /// Whether some rule reads the built-in field, which events must then carry.
+    pub reads_agent: bool,
+    pub reads_timestamp: bool,
+    /// The events of exactly this type. It has no rules and is no `is_input`. Its columns are a
+    /// serial number (`u32`, unique among all events of the program), the contract, the agent
+    /// if it is read, the timestamp if it is read, and then `fields`.
+    pub log: RelationId,
+}
+
+/// A question that is answered when asked, from only the rows that it needs.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub name: String,
+    pub docs: Docs,
+    /// Holds the arguments of the question being asked, as its one row. It has no rules and is
+    /// no `is_input`.
+    pub arguments: RelationId,
+    /// The answers. Each of its rules has an atom of `arguments`.
+    pub answers: RelationId,
+    /// Whether a run of the command asks it and prints the answers. It then has no arguments.
+    pub is_printed: bool,
+}

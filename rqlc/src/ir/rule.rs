@@ -1,0 +1,87 @@
+//! Rules. The order of a body never changes its meaning.
+
+use super::{Expr, FunctionId, RelationId, VarId, Variables};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub head: Atom,
+    pub body: Vec<Literal>,
+    /// Every variable of the rule, in subqueries and inside expressions too.
+    pub variables: Variables,
+    pub span: Span,
+}
+
+/// A relation applied to arguments. In a body, an argument is a pattern: variables under
+/// constructors are bound by the match, and any other part is computed and compared.
+#[derive(Clone, Debug)]
+pub(crate) struct Atom {
+    pub relation: RelationId,
+    pub arguments: Vec<Expr>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Literal {
+    pub kind: LiteralKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum LiteralKind {
+    Atom(Atom),
+    /// The subquery has no match.
+    Not(Subquery),
+    /// Once either side can be computed, the other is matched against it as a pattern.
+    Equal(Expr, Expr),
+    /// A Boolean expression is true.
+    Condition(Expr),
+    /// A pattern matches one of the generator's values.
+    Member(Expr, Generator),
+    /// A pattern matches the aggregate's result.
+    Aggregate(Expr, Aggregate),
+}
+
+/// A conjunction inside a literal. Its other variables must be bound outside it.
+#[derive(Clone, Debug)]
+pub(crate) struct Subquery {
+    /// The variables that exist only here, those that stand for `_` included.
+    pub locals: Vec<VarId>,
+    pub body: Vec<Literal>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Generator {
+    /// The integers from `start` up to `end`.
+    Range { start: Expr, end: Expr, includes_end: bool },
+    /// The elements of a list.
+    List(Expr),
+    /// The values yielded by a foreign generator.
+    Foreign(FunctionId, Vec<Expr>),
+}
+
+/// A summary of the distinct assignments to the locals of a subquery.
+#[derive(Clone, Debug)]
+pub(crate) struct Aggregate {
+    pub aggregator: Aggregator,
+    /// What is summarised, for each match. `Count` has none.
+    pub value: Option<Expr>,
+    pub over: Subquery,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aggregator {
+    /// Of the result's integer type; zero over nothing.
+    Count,
+    /// Zero over nothing. Only the total can overflow.
+    Sum(super::Overflow),
+    /// No result over nothing, as for `Max` and `Mean`.
+    Min,
+    Max,
+    /// Of the result's float type.
+    Mean,
+    /// The sorted list, with a value for each match.
+    Collect,
+    /// A foreign aggregator, given the sorted values.
+    Foreign(FunctionId),
+}

@@ -1,0 +1,5 @@
+//! A compiler from Datalog rules to specialized Rust.
+
+mod diagnostic;
+mod ir;
+mod source;
