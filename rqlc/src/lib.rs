@@ -3,3 +3,5 @@
 mod diagnostic;
 mod ir;
 mod source;
+
+pub use diagnostic::Error;

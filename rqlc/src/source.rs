@@ -1,5 +1,7 @@
 //! Source files and places in them.
 
+use std::path::{Path, PathBuf};
+
 use index_vec::IndexVec;
 
 index_vec::define_index_type! {
@@ -15,11 +17,22 @@ pub(crate) struct Span {
     pub end: usize,
 }
 
+impl Span {
+    /// From the start of this span to the end of a later one in the same file.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+}
+
 /// The text of one file, under the name that messages give it.
 #[derive(Debug)]
 pub(crate) struct SourceFile {
     pub name: String,
+    /// Has no byte-order mark, and every line ends in `\n` alone.
     pub text: String,
+    /// Where it was read from, unless it came as text.
+    pub path: Option<PathBuf>,
+    line_starts: Vec<usize>,
 }
 
 /// Every file that one compilation has read.
@@ -30,7 +43,30 @@ pub(crate) struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.files.push(SourceFile { name: name.into(), text: text.into() })
+        let text = text.into();
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
+        let line_starts = [0].into_iter().chain(after_newlines).collect();
+        self.files.push(SourceFile { name: name.into(), text, path: None, line_starts })
+    }
+
+    /// Adds the file at `path`, which messages will call `name`. The error is a whole message.
+    pub fn read(&mut self, name: impl Into<String>, path: &Path) -> Result<FileId, String> {
+        let bytes = std::fs::read(path)
+            .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        let text = String::from_utf8(bytes).map_err(|error| {
+            let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+            let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
+            format!("{}:{line}: the file is not UTF-8 text", path.display())
+        })?;
+        let file = self.add(name, text);
+        self.files[file].path = Some(path.to_owned());
+        Ok(file)
+    }
+
+    /// The files that were read, so that a build can watch them.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter_map(|file| file.path.as_deref())
     }
 
     pub fn text(&self, span: Span) -> &str {
@@ -39,11 +75,25 @@ impl Sources {
 
     /// The line on which `span` starts, counted from 1.
     pub fn line(&self, span: Span) -> usize {
-        self.files[span.file].text[..span.start].matches('\n').count() + 1
+        self.files[span.file].line_starts.partition_point(|&start| start <= span.start)
     }
 
     /// Where `span` starts, as `file:line`.
     pub fn place(&self, span: Span) -> String {
         format!("{}:{}", self.files[span.file].name, self.line(span))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn byte_order_marks_and_line_endings_leave_no_trace() {
+        let mut sources = Sources::default();
+        let file = sources.add("a.rql", "\u{feff}one\r\ntwo\rthree\n");
+        assert_eq!(sources.files[file].text, "one\ntwo\nthree\n");
+        let places = [0, 3, 4, 8].map(|start| sources.place(Span { file, start, end: start }));
+        assert_eq!(places, ["a.rql:1", "a.rql:1", "a.rql:2", "a.rql:3"]);
     }
 }
