@@ -4,6 +4,7 @@
 //! program came in: a difference in meaning is a different [`Operator`] or flag.
 
 mod expr;
+mod fault;
 mod operator;
 mod relation;
 mod rule;

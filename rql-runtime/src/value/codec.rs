@@ -1,0 +1,218 @@
+//! Conversions between words and native Rust values.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::{DateTime, List, RustValue, Scalar, Values};
+
+/// Names a column type, and reads its words. Most types name themselves.
+pub trait Codec {
+    /// The Rust type of a value.
+    type Value;
+
+    #[doc(hidden)]
+    fn decode(word: u64, values: &Values) -> Self::Value;
+}
+
+/// A Rust value that a column of type `C` accepts.
+#[diagnostic::on_unimplemented(message = "a column of type `{C}` cannot hold `{Self}`")]
+pub trait Encode<C> {
+    #[doc(hidden)]
+    fn encode(&self, encoder: Encoder<'_>) -> u64;
+}
+
+/// Gives values their words.
+#[derive(Clone, Copy)]
+pub struct Encoder<'v> {
+    values: &'v Values,
+    adds: bool,
+}
+
+impl Values {
+    /// Interns what it encodes.
+    #[inline]
+    pub fn encoder(&self) -> Encoder<'_> {
+        Encoder { values: self, adds: true }
+    }
+
+    /// Interns nothing: a value that is new gets a word that is in no row.
+    #[inline]
+    pub fn finder(&self) -> Encoder<'_> {
+        Encoder { values: self, adds: false }
+    }
+}
+
+impl Encoder<'_> {
+    #[inline]
+    pub fn word<C, V: Encode<C> + ?Sized>(self, value: &V) -> u64 {
+        value.encode(self)
+    }
+
+    #[inline]
+    pub fn construct(self, constructors: u32, tag: u32, fields: &[u64]) -> u64 {
+        self.values.record_word(constructors, tag, fields, self.adds)
+    }
+}
+
+macro_rules! scalars {
+    ($($scalar:ty)*) => {$(
+        impl Codec for $scalar {
+            type Value = Self;
+
+            #[inline]
+            fn decode(word: u64, _: &Values) -> Self {
+                Self::from_word(word)
+            }
+        }
+
+        impl Encode<$scalar> for $scalar {
+            #[inline]
+            fn encode(&self, _: Encoder<'_>) -> u64 {
+                self.to_word()
+            }
+        }
+    )*};
+}
+
+scalars!(bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 DateTime);
+
+impl Codec for String {
+    type Value = Self;
+
+    #[inline]
+    fn decode(word: u64, values: &Values) -> Self {
+        values.string(word).to_owned()
+    }
+}
+
+impl<S: AsRef<str> + ?Sized> Encode<String> for S {
+    #[inline]
+    fn encode(&self, encoder: Encoder<'_>) -> u64 {
+        encoder.values.string_word(self.as_ref(), encoder.adds)
+    }
+}
+
+/// In the type of a relation, marks a column that holds the user's Rust type `T`.
+///
+/// Rows hold plain `T`s; no value of this type exists.
+pub struct Foreign<T>(PhantomData<fn() -> T>);
+
+impl<T: RustValue> Codec for Foreign<T> {
+    type Value = T;
+
+    fn decode(word: u64, values: &Values) -> T {
+        values.foreign::<T>(word).clone()
+    }
+}
+
+impl<T: RustValue> Encode<Foreign<T>> for T {
+    fn encode(&self, encoder: Encoder<'_>) -> u64 {
+        encoder.values.foreign_word(self, encoder.adds)
+    }
+}
+
+/// A field that is behind an `Arc` because its type is recursive.
+pub struct Shared<C>(PhantomData<fn() -> C>);
+
+impl<C: Codec> Codec for Shared<C> {
+    type Value = Arc<C::Value>;
+
+    fn decode(word: u64, values: &Values) -> Self::Value {
+        Arc::new(C::decode(word, values))
+    }
+}
+
+impl<C, V: Encode<C>> Encode<Shared<C>> for Arc<V> {
+    fn encode(&self, encoder: Encoder<'_>) -> u64 {
+        V::encode(self, encoder)
+    }
+}
+
+impl<C: Codec> Codec for Option<C> {
+    type Value = Option<C::Value>;
+
+    fn decode(word: u64, values: &Values) -> Self::Value {
+        values.fields(word, 2, 1).map(|[inner]| C::decode(inner, values))
+    }
+}
+
+/// Only the exact type is accepted, so that a bare `None` needs no annotation.
+impl<C: Codec<Value = V>, V: Encode<C>> Encode<Option<C>> for Option<V> {
+    fn encode(&self, encoder: Encoder<'_>) -> u64 {
+        self.as_ref().map_or(0, |inner| encoder.construct(2, 1, &[inner.encode(encoder)]))
+    }
+}
+
+impl<C: Codec> Codec for List<C> {
+    type Value = List<C::Value>;
+
+    fn decode(word: u64, values: &Values) -> Self::Value {
+        values.elements(word).map(|element| C::decode(element, values)).collect()
+    }
+}
+
+impl<C: Codec<Value = V>, V: Encode<C>> Encode<List<C>> for List<V> {
+    fn encode(&self, encoder: Encoder<'_>) -> u64 {
+        let elements: Vec<u64> = self.iter().map(|element| element.encode(encoder)).collect();
+        elements.into_iter().rfold(0, |tail, head| encoder.construct(2, 1, &[head, tail]))
+    }
+}
+
+impl Codec for () {
+    type Value = ();
+
+    fn decode(_: u64, _: &Values) {}
+}
+
+impl Encode<()> for () {
+    fn encode(&self, _: Encoder<'_>) -> u64 {
+        0
+    }
+}
+
+macro_rules! tuples {
+    ([$($done:tt)*]) => {};
+    ([$($codec:ident $value:ident $at:tt)*] $c:ident $v:ident $i:tt $($rest:tt)*) => {
+        tuples!(@one $($codec $value $at)* $c $v $i);
+        tuples!([$($codec $value $at)* $c $v $i] $($rest)*);
+    };
+    (@one $($codec:ident $value:ident $at:tt)*) => {
+        impl<$($codec: Codec),*> Codec for ($($codec,)*) {
+            type Value = ($($codec::Value,)*);
+
+            fn decode(word: u64, values: &Values) -> Self::Value {
+                let (_, fields) = values.destructure(word, 1);
+                ($($codec::decode(fields[$at], values),)*)
+            }
+        }
+
+        impl<$($codec, $value: Encode<$codec>),*> Encode<($($codec,)*)> for ($($value,)*) {
+            fn encode(&self, encoder: Encoder<'_>) -> u64 {
+                encoder.construct(1, 0, &[$(self.$at.encode(encoder)),*])
+            }
+        }
+    };
+}
+
+// As far as the standard library compares and prints tuples.
+tuples!([] C0 V0 0 C1 V1 1 C2 V2 2 C3 V3 3 C4 V4 4 C5 V5 5 C6 V6 6 C7 V7 7 C8 V8 8 C9 V9 9
+    C10 V10 10 C11 V11 11);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    type Column = (String, List<Option<i8>>, Foreign<char>);
+
+    #[test]
+    fn a_value_survives_and_a_lookup_interns_nothing() {
+        let values = Values::new(&[]);
+        let value = ("a".to_owned(), List::from([Some(-1), None]), 'x');
+        let absent = values.finder().word::<Column, _>(&value);
+        assert_eq!(values.intern("first"), 0);
+        let word = values.encoder().word::<Column, _>(&value);
+        assert_ne!(word, absent);
+        assert_eq!(values.finder().word::<Column, _>(&value), word);
+        assert_eq!(Column::decode(word, &values), value);
+    }
+}

@@ -1,0 +1,89 @@
+//! Descriptors of column types, which drive comparing, printing and parsing of words.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use super::{RustValue, Values};
+
+/// The type of a column or field.
+#[derive(Clone, Copy)]
+pub enum Type {
+    Bool,
+    Int { signed: bool, bits: u32 },
+    F32,
+    F64,
+    String,
+    DateTime,
+    Tuple(&'static [Type]),
+    List(&'static Type),
+    Option(&'static Type),
+    Adt(&'static Adt),
+    Foreign { name: &'static str, compare: fn(&Values, u64, u64) -> Ordering },
+}
+
+/// A sum or record type.
+pub struct Adt {
+    pub name: &'static str,
+    pub constructors: &'static [Constructor],
+}
+
+/// One way to make a value of an [`Adt`].
+pub struct Constructor {
+    pub name: &'static str,
+    /// Empty if the fields are positional.
+    pub field_names: &'static [&'static str],
+    pub fields: &'static [Type],
+}
+
+impl Type {
+    /// Describes the user's type `T`.
+    pub const fn foreign<T: RustValue>(name: &'static str) -> Self {
+        Type::Foreign {
+            name,
+            compare: |values, a, b| values.foreign::<T>(a).cmp(values.foreign(b)),
+        }
+    }
+
+    /// Whether a word needs more than 32 bits.
+    pub const fn is_wide(&self) -> bool {
+        matches!(self, Type::Int { bits: 64, .. } | Type::F64 | Type::DateTime)
+    }
+
+    /// Whether words compare as their values do.
+    pub const fn has_ordered_words(&self) -> bool {
+        matches!(self, Type::Bool | Type::Int { .. } | Type::F32 | Type::F64 | Type::DateTime)
+    }
+}
+
+/// The type as RQL spells it.
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Bool => f.write_str("Bool"),
+            Type::Int { signed: true, bits: 64 } => f.write_str("Int"),
+            Type::Int { signed, bits } => write!(f, "{}{bits}", if *signed { 'i' } else { 'u' }),
+            Type::F32 => f.write_str("f32"),
+            Type::F64 => f.write_str("Float"),
+            Type::String => f.write_str("String"),
+            Type::DateTime => f.write_str("DateTime"),
+            Type::Tuple(elements) => {
+                let elements: Vec<_> = elements.iter().map(Type::to_string).collect();
+                write!(f, "({})", elements.join(", "))
+            }
+            Type::List(inner) | Type::Option(inner) => {
+                let name = if matches!(self, Type::List(_)) { "List" } else { "Maybe" };
+                match inner {
+                    Type::List(_) | Type::Option(_) => write!(f, "{name} ({inner})"),
+                    _ => write!(f, "{name} {inner}"),
+                }
+            }
+            Type::Adt(Adt { name, .. }) | Type::Foreign { name, .. } => f.write_str(name),
+        }
+    }
+}
+
+impl fmt::Debug for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,214 @@
+//! The interned values of one program instance.
+
+use std::any::Any;
+use std::hash::Hash;
+
+use super::pool::Pool;
+
+/// The word that a lookup gives for a value that was never interned. No row holds it.
+const ABSENT: u64 = u32::MAX as u64;
+
+/// A user's type that a column can hold.
+#[diagnostic::on_unimplemented(
+    message = "a column cannot hold `{Self}`",
+    note = "the type must be `Clone + Eq + Ord + Hash + Send + Sync + 'static`"
+)]
+pub trait RustValue: Clone + Ord + Hash + Send + Sync + 'static {}
+
+impl<T: Clone + Ord + Hash + Send + Sync + 'static> RustValue for T {}
+
+/// Interns strings, constructed values and users' Rust values, from any number of threads.
+pub struct Values {
+    strings: Pool<Box<str>>,
+    records: Pool<Record>,
+    foreign: Pool<Box<dyn Any + Send + Sync>>,
+}
+
+/// A constructor applied to its fields. Its type tells how many there are, so a short record is
+/// padded with zeros, and records of different types may share an id.
+enum Record {
+    Short { tag: u32, fields: [u64; Record::SHORT] },
+    Long { tag: u32, fields: Box<[u64]> },
+}
+
+impl Record {
+    const SHORT: usize = 3;
+
+    fn new(tag: u32, fields: &[u64]) -> Self {
+        if fields.len() > Self::SHORT {
+            return Record::Long { tag, fields: fields.into() };
+        }
+        Record::Short { tag, fields: std::array::from_fn(|i| fields.get(i).map_or(0, |f| *f)) }
+    }
+
+    #[inline]
+    fn parts(&self) -> (u32, &[u64]) {
+        match self {
+            Record::Short { tag, fields } => (*tag, fields),
+            Record::Long { tag, fields } => (*tag, fields),
+        }
+    }
+
+    #[inline]
+    fn is(&self, tag: u32, fields: &[u64]) -> bool {
+        let (own_tag, own) = self.parts();
+        own_tag == tag && own.len() == fields.len().max(Self::SHORT) && own.starts_with(fields)
+    }
+}
+
+impl Values {
+    /// The word of each of `strings`, which are distinct, is its position.
+    pub fn new(strings: &[&str]) -> Self {
+        let values = Self { strings: Pool::new(), records: Pool::new(), foreign: Pool::new() };
+        for (position, text) in strings.iter().enumerate() {
+            assert_eq!(values.intern(text), position as u64, "{text:?} is listed twice");
+        }
+        values
+    }
+
+    /// The word of a string.
+    #[inline]
+    pub fn intern(&self, text: &str) -> u64 {
+        self.string_word(text, true)
+    }
+
+    /// The word of the string with these bytes, unless they are not UTF-8. Only a new string is
+    /// validated.
+    #[inline]
+    pub fn intern_bytes(&self, bytes: &[u8]) -> Option<u64> {
+        let make = || str::from_utf8(bytes).ok().map(Box::from);
+        self.strings.find_or_add(bytes, |held| held.as_bytes() == bytes, make)
+    }
+
+    /// The string that `word` stands for.
+    #[inline]
+    pub fn string(&self, word: u64) -> &str {
+        self.strings.get(word)
+    }
+
+    /// The word of constructor number `tag`, of a type that has `constructors`, with `fields`.
+    #[inline]
+    pub fn construct(&self, constructors: u32, tag: u32, fields: &[u64]) -> u64 {
+        self.record_word(constructors, tag, fields, true)
+    }
+
+    /// The fields of `word`, if constructor number `tag` made it.
+    #[inline]
+    pub fn fields<const N: usize>(
+        &self,
+        word: u64,
+        constructors: u32,
+        tag: u32,
+    ) -> Option<[u64; N]> {
+        if N == 0 {
+            return (word == u64::from(tag)).then_some([0; N]);
+        }
+        let (actual, fields) = self.destructure(word, constructors);
+        if actual == tag { fields.first_chunk().copied() } else { None }
+    }
+
+    /// The number of the constructor that made `word`, and its fields, perhaps followed by padding.
+    #[inline]
+    pub fn destructure(&self, word: u64, constructors: u32) -> (u32, &[u64]) {
+        match word.checked_sub(constructors.into()) {
+            Some(id) => self.records.get(id).parts(),
+            None => (word as u32, &[]),
+        }
+    }
+
+    /// The words of a list's elements.
+    pub fn elements(&self, mut list: u64) -> impl Iterator<Item = u64> {
+        std::iter::from_fn(move || {
+            let [head, tail] = self.fields(list, 2, 1)?;
+            list = tail;
+            Some(head)
+        })
+    }
+
+    /// The word of the list of `elements`.
+    pub fn list(&self, elements: &[u64]) -> u64 {
+        elements.iter().rfold(0, |tail, &head| self.construct(2, 1, &[head, tail]))
+    }
+
+    /// The word of a user's value.
+    pub fn intern_foreign<T: RustValue>(&self, value: &T) -> u64 {
+        self.foreign_word(value, true)
+    }
+
+    /// The user's value that `word` stands for.
+    #[inline]
+    pub fn foreign<T: 'static>(&self, word: u64) -> &T {
+        self.foreign.get(word).downcast_ref().expect("a word is read at the type it was made at")
+    }
+
+    #[inline]
+    pub(super) fn string_word(&self, text: &str, adds: bool) -> u64 {
+        let make = || adds.then(|| text.into());
+        self.strings.find_or_add(text.as_bytes(), |held| **held == *text, make).unwrap_or(ABSENT)
+    }
+
+    #[inline]
+    pub(super) fn record_word(&self, count: u32, tag: u32, fields: &[u64], adds: bool) -> u64 {
+        if fields.is_empty() {
+            return tag.into();
+        }
+        let make = || adds.then(|| Record::new(tag, fields));
+        // Padding is left out of the hash, so that records that are equal once padded are one.
+        let used = fields.iter().rposition(|&field| field != 0).map_or(0, |last| last + 1);
+        let id =
+            self.records.find_or_add((tag, &fields[..used]), |held| held.is(tag, fields), make);
+        id.map_or(ABSENT, |id| id + u64::from(count))
+    }
+
+    pub(super) fn foreign_word<T: RustValue>(&self, value: &T, adds: bool) -> u64 {
+        let make = || adds.then(|| Box::new(value.clone()) as _);
+        let id = self.foreign.find_or_add(value, |held| held.downcast_ref() == Some(value), make);
+        id.unwrap_or(ABSENT)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn constants_get_their_positions() {
+        let values = Values::new(&["b", "", "a"]);
+        assert_eq!(["b", "", "a", "new"].map(|text| values.intern(text)), [0, 1, 2, 3]);
+        assert_eq!(values.intern_bytes(b"a"), Some(2));
+        assert_eq!(values.intern_bytes(b"\xFF"), None);
+    }
+
+    #[test]
+    fn threads_agree_on_words() {
+        let values = Values::new(&[]);
+        let intern_all = || (0..20_000).map(|n| values.intern(&n.to_string())).collect::<Vec<_>>();
+        let (ours, theirs) = std::thread::scope(|scope| {
+            let other = scope.spawn(intern_all);
+            (intern_all(), other.join().unwrap())
+        });
+        assert_eq!(ours, theirs);
+        assert!(ours.iter().enumerate().all(|(n, &word)| values.string(word) == n.to_string()));
+    }
+
+    #[test]
+    fn constructors_are_told_apart() {
+        let values = Values::new(&[]);
+        let pair = values.construct(3, 1, &[7, 0]);
+        let long = values.construct(3, 2, &[7, 0, 0, 0]);
+        assert_eq!(values.construct(3, 0, &[]), 0);
+        assert_eq!(values.construct(3, 1, &[7, 0]), pair);
+        assert_eq!(values.fields(pair, 3, 1), Some([7, 0]));
+        assert_eq!(values.fields(long, 3, 2), Some([7, 0, 0, 0]));
+        assert_eq!(values.fields::<4>(pair, 3, 2), None);
+        assert_eq!(values.fields::<0>(pair, 3, 0), None);
+        assert_eq!(values.fields::<2>(0, 3, 1), None);
+    }
+
+    #[test]
+    fn equal_bits_of_different_rust_types_stay_apart() {
+        let values = Values::new(&[]);
+        let (signed, unsigned) = (values.intern_foreign(&1_i32), values.intern_foreign(&1_u32));
+        assert_eq!((values.foreign::<i32>(signed), values.foreign::<u32>(unsigned)), (&1, &1));
+    }
+}

@@ -1,0 +1,76 @@
+//! Which computations can stop a run with an error.
+
+use std::collections::BTreeSet;
+
+use super::*;
+
+impl Expr {
+    /// Whether evaluating the expression can fault. Applying a function value always can.
+    pub fn can_fault(&self, program: &Program) -> bool {
+        let (mut pending, mut called) = (vec![self], BTreeSet::new());
+        while let Some(expr) = pending.pop() {
+            match &expr.kind {
+                ExprKind::Lambda(..) => continue,
+                ExprKind::Apply(..) => return true,
+                ExprKind::Operate(operator, operands) if operator.can_fault(operands, &expr.ty) => {
+                    return true;
+                }
+                ExprKind::Call(id, _) => {
+                    if let FunctionBody::Expr(body) = &program.functions[*id].body
+                        && called.insert(*id)
+                    {
+                        pending.push(body);
+                    }
+                }
+                _ => {}
+            }
+            pending.extend(expr.children());
+        }
+        false
+    }
+}
+
+impl Operator {
+    /// Whether the operator itself can fault, given the values of its operands.
+    pub fn can_fault(self, operands: &[Expr], result: &Type) -> bool {
+        let Type::Int(result) = result else { return false };
+        match self {
+            Operator::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder, _) => {
+                !matches!(operands[1].kind, ExprKind::Constant(Constant::Int(n)) if n != 0 && n != -1)
+            }
+            Operator::Arithmetic(_, overflow)
+            | Operator::Negate(overflow)
+            | Operator::Abs(overflow) => overflow == Overflow::Fault,
+            Operator::Convert(Overflow::Fault) => match operands[0].ty {
+                Type::Int(from) if from.signed == result.signed => from.bits > result.bits,
+                Type::Int(from) => from.signed || from.bits >= result.bits,
+                _ => true,
+            },
+            _ => false,
+        }
+    }
+}
+
+impl Generator {
+    /// Whether computing the generator's operands can fault.
+    pub fn can_fault(&self, program: &Program) -> bool {
+        match self {
+            Generator::Range { start, end, .. } => {
+                start.can_fault(program) || end.can_fault(program)
+            }
+            Generator::List(list) => list.can_fault(program),
+            Generator::Foreign(_, arguments) => arguments.iter().any(|e| e.can_fault(program)),
+        }
+    }
+}
+
+impl Aggregator {
+    /// Whether summarising can fault, with a result of this type.
+    pub fn can_fault(self, result: &Type) -> bool {
+        match (self, result) {
+            (Aggregator::Count, Type::Int(int)) => int.bits < 64,
+            (Aggregator::Sum(overflow), Type::Int(_)) => overflow == Overflow::Fault,
+            _ => false,
+        }
+    }
+}
