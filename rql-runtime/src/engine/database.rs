@@ -1,0 +1,140 @@
+//! One instance of a program, as everything outside the engine sees it.
+
+use super::schema::{Joins, Schema};
+use super::state::State;
+use crate::Error;
+use crate::value::Values;
+use crate::workers::Workers;
+
+/// Appends the flat rows of one part of a load.
+pub(crate) type Fill<'a> = &'a (dyn Fn(usize, &Values, &mut Vec<u64>) -> Result<(), Error> + Sync);
+
+/// How a relation has changed.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Change {
+    /// Not at all.
+    Unchanged,
+    /// It gained these flat, unsorted rows and lost none.
+    Grown(Vec<u64>),
+    /// In some other way.
+    Replaced,
+}
+
+/// The relations of one instance of a program.
+///
+/// Relations are named by their position in the schema, and rows are words in declared column
+/// order. Edits take effect at the next run; reads show the state as of the last.
+pub struct Database {
+    schema: &'static Schema,
+    values: Values,
+    workers: Workers,
+    store: Box<dyn Store>,
+}
+
+/// [`State`], whichever its word. Keeping the word out of [`Database`] is what compiles the
+/// engine in this crate and not in each program.
+pub(super) trait Store: Send + Sync {
+    fn insert(&mut self, relation: usize, row: &[u64]);
+    fn remove(&mut self, relation: usize, row: &[u64]);
+    fn clear(&mut self, relation: usize);
+    fn load(
+        &mut self,
+        resources: (&Workers, &Values),
+        relation: usize,
+        parts: usize,
+        fill: Fill<'_>,
+    ) -> Result<(), Error>;
+    fn run(&mut self, resources: (&Workers, &Values), wanted: &[usize]) -> Result<(), Error>;
+    fn len(&self, relation: usize) -> usize;
+    fn contains(&self, relation: usize, row: &[u64]) -> bool;
+    fn rows(&self, relation: usize) -> Vec<u64>;
+    fn take_change(&mut self, relation: usize) -> Change;
+}
+
+impl Database {
+    /// An instance without rows.
+    pub fn new(schema: &'static Schema) -> Self {
+        let store: Box<dyn Store> = match schema.joins {
+            Joins::Narrow(joins) => Box::new(State::new(schema, joins)),
+            Joins::Wide(joins) => Box::new(State::new(schema, joins)),
+        };
+        Self { schema, values: Values::new(schema.strings), workers: Workers::default(), store }
+    }
+
+    /// The program.
+    pub fn schema(&self) -> &'static Schema {
+        self.schema
+    }
+
+    /// The interned values.
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+
+    /// Uses at most `threads` threads; zero, the default, means one for each processor.
+    pub fn set_threads(&mut self, threads: usize) {
+        self.workers = Workers::new(threads);
+    }
+
+    pub(crate) fn workers(&self) -> &Workers {
+        &self.workers
+    }
+
+    /// Adds a row to a relation that has no rules.
+    pub fn insert(&mut self, relation: usize, row: &[u64]) {
+        self.store.insert(relation, row);
+    }
+
+    /// Removes a row, if it is there, from a relation that has no rules.
+    pub fn remove(&mut self, relation: usize, row: &[u64]) {
+        self.store.remove(relation, row);
+    }
+
+    /// Removes every row of a relation that has no rules.
+    pub fn clear(&mut self, relation: usize) {
+        self.store.clear(relation);
+    }
+
+    /// Adds the rows that `fill` gives for each of `0..parts`, in parallel, to a relation that
+    /// has columns and no rules. If a part fails, adds none and returns the first part's error.
+    pub(crate) fn load(
+        &mut self,
+        relation: usize,
+        parts: usize,
+        fill: Fill<'_>,
+    ) -> Result<(), Error> {
+        self.store.load((&self.workers, &self.values), relation, parts, fill)
+    }
+
+    /// Brings every output up to date.
+    pub fn run(&mut self) -> Result<(), Error> {
+        let relations = self.schema.relations;
+        let outputs: Vec<_> = (0..relations.len()).filter(|&at| relations[at].is_output).collect();
+        self.run_for(&outputs)
+    }
+
+    /// Applies the edits, and brings `wanted` and what they depend on up to date.
+    pub fn run_for(&mut self, wanted: &[usize]) -> Result<(), Error> {
+        self.store.run((&self.workers, &self.values), wanted)
+    }
+
+    /// The number of rows.
+    pub fn len(&self, relation: usize) -> usize {
+        self.store.len(relation)
+    }
+
+    /// Whether the relation holds `row`.
+    pub fn contains(&self, relation: usize, row: &[u64]) -> bool {
+        self.store.contains(relation, row)
+    }
+
+    /// The rows, flat and in no order.
+    pub fn rows(&self, relation: usize) -> Vec<u64> {
+        self.store.rows(relation)
+    }
+
+    /// How the relation has changed since this was last asked; the first time, `Replaced`.
+    pub fn take_change(&mut self, relation: usize) -> Change {
+        self.store.take_change(relation)
+    }
+}

@@ -1,0 +1,19 @@
+//! Evaluation: which joins run when, and on which rows.
+//!
+//! A compiled program is a [`Schema`]: tables that describe its relations and strata, and one
+//! function for each join. Everything else is here, compiled once for all programs.
+
+mod change;
+mod context;
+mod database;
+mod input;
+mod policy;
+mod round;
+mod schema;
+mod state;
+mod stratum;
+mod table;
+
+pub use context::Context;
+pub use database::{Change, Database};
+pub use schema::*;

@@ -1,0 +1,146 @@
+//! The static description of a compiled program.
+
+use super::Context;
+use crate::error::Fault;
+use crate::storage::{Chunk, Sink};
+use crate::value::{Type, Values};
+
+/// A compiled program.
+pub struct Schema {
+    /// The program's string constants. The position of each is its word.
+    pub strings: &'static [&'static str],
+    /// Everything else refers to a relation by its position here.
+    pub relations: &'static [RelationSchema],
+    /// Each stratum comes after those that it reads.
+    pub strata: &'static [Stratum],
+    /// The function of each [`Stage`].
+    pub joins: Joins,
+}
+
+/// A program's joins, on words as wide as its widest column.
+pub enum Joins {
+    /// Every column fits in 32 bits.
+    Narrow(&'static [Join<u32>]),
+    /// Some column needs 64 bits.
+    Wide(&'static [Join<u64>]),
+}
+
+/// Joins a chunk of rows with other relations, and writes what follows to a sink.
+pub type Join<W> = for<'a> fn(Context<'a, W>, Chunk<'a, W>, &mut Sink<'a, W>) -> Result<(), Fault>;
+
+/// A relation. One without columns is stored with one, which holds zero.
+pub struct RelationSchema {
+    /// The name in the source.
+    pub name: &'static str,
+    /// In declared order.
+    pub columns: &'static [Column],
+    /// Whether fact files supply it.
+    pub is_input: bool,
+    /// Whether a run brings it up to date and reports it.
+    pub is_output: bool,
+    /// The first is the *primary* index, which always exists. The others are built on first use.
+    pub indexes: &'static [IndexSchema],
+    /// What becomes of a derived row.
+    pub merge: Merge,
+}
+
+/// A column of a relation.
+pub struct Column {
+    /// The name in the source.
+    pub name: &'static str,
+    /// The type of its values.
+    pub ty: Type,
+}
+
+/// One column order of a relation.
+pub struct IndexSchema {
+    /// The declared position of each column.
+    pub order: &'static [usize],
+    /// Whether it is searched by ranges of its first column.
+    pub ordered: bool,
+}
+
+/// What becomes of a derived row.
+pub enum Merge {
+    /// It joins the others.
+    Union,
+    /// Each key of the primary index keeps one value: the join of all derived for it.
+    Lattice(fn(&Values, u64, u64) -> u64),
+    /// Its two values become equivalent. The stored rows pair each value, in the first column,
+    /// with the representative of its class.
+    Equivalence,
+    /// It is dropped if a row agrees with it in all the columns of one of these domains.
+    Choice(&'static [&'static [usize]]),
+}
+
+/// Relations that are defined in terms of each other.
+pub struct Stratum {
+    /// The relations that its rules derive, in ascending order.
+    pub relations: &'static [usize],
+    /// The other relations that its rules read.
+    pub dependencies: &'static [Dependency],
+    /// The rules.
+    pub rules: &'static [Rule],
+}
+
+/// A relation that a stratum reads.
+pub struct Dependency {
+    /// The relation.
+    pub relation: usize,
+    /// Whether the stratum can continue from new rows of it, as opposed to starting over.
+    pub continues: bool,
+}
+
+/// A rule.
+pub struct Rule {
+    /// How errors name it.
+    pub place: &'static str,
+    /// The relation that it derives.
+    pub head: usize,
+    /// Whether it reads its own stratum.
+    pub is_recursive: bool,
+    /// Ways to evaluate it, each starting from another atom. Any gives the whole result from all
+    /// the rows of that atom, and what is new from the atom's new rows.
+    pub variants: &'static [Variant],
+}
+
+/// One way to evaluate a rule.
+pub struct Variant {
+    /// The index that the first stage scans; `None` if it starts from one empty row.
+    pub driver: Option<IndexId>,
+    /// Every lookup of every stage.
+    pub reads: &'static [Read],
+    /// The stages before the last. Each derives the rows that the next one scans.
+    pub stages: &'static [Stage],
+    /// The position of the last stage's join.
+    pub join: usize,
+    /// The index of the head whose column order the last stage writes.
+    pub target: usize,
+}
+
+/// A join whose distinct results feed another.
+pub struct Stage {
+    /// The position of the join.
+    pub join: usize,
+    /// For each column that the next stage scans, its position in the rows that this one writes.
+    pub handover: &'static [usize],
+}
+
+/// One index of one relation.
+#[derive(Clone, Copy)]
+pub struct IndexId {
+    /// The relation.
+    pub relation: usize,
+    /// The position among its indexes.
+    pub index: usize,
+}
+
+/// An index that a variant looks rows up in.
+pub struct Read {
+    /// The index.
+    pub id: IndexId,
+    /// Whether the fresh rows are left out.
+    pub old: bool,
+    /// Whether the variant derives nothing if there is no row to read.
+    pub required: bool,
+}

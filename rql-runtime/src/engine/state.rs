@@ -1,0 +1,173 @@
+//! A program's relations, and the bringing up to date of those that a change reaches.
+
+use super::change::Unseen;
+use super::database::{Change, Fill, Store};
+use super::input::Edits;
+use super::policy::Policy;
+use super::schema::{Join, Schema};
+use super::stratum::Fixpoint;
+use super::table::{Table, arrange, flatten};
+use crate::Error;
+use crate::storage::Word;
+use crate::value::Values;
+use crate::workers::Workers;
+
+pub(super) struct State<W: 'static> {
+    schema: &'static Schema,
+    joins: &'static [Join<W>],
+    tables: Vec<Table<W>>,
+    edits: Vec<Edits<W>>,
+    strata: Vec<Progress>,
+    /// For each relation, the reader number of the user's code.
+    watchers: Vec<Option<usize>>,
+}
+
+/// Where a stratum stands.
+struct Progress {
+    /// Its reader number in each relation that it depends on.
+    readers: Vec<usize>,
+    /// Whether it reached its fixpoint when last evaluated.
+    is_finished: bool,
+}
+
+impl<W: Word> State<W> {
+    pub fn new(schema: &'static Schema, joins: &'static [Join<W>]) -> Self {
+        let mut tables: Vec<_> = schema.relations.iter().map(Table::new).collect();
+        let strata = schema.strata.iter().map(|stratum| {
+            let readers = stratum.dependencies.iter().map(|on| tables[on.relation].add_reader());
+            Progress { readers: readers.collect(), is_finished: false }
+        });
+        let strata = strata.collect();
+        let edits = tables.iter().map(|_| Edits::default()).collect();
+        Self { schema, joins, watchers: vec![None; tables.len()], tables, edits, strata }
+    }
+
+    /// The strata that `wanted` depend on, in order.
+    fn strata_for(&self, wanted: &[usize]) -> Vec<usize> {
+        let mut is_needed = vec![false; self.tables.len()];
+        wanted.iter().for_each(|&relation| is_needed[relation] = true);
+        let mut strata = Vec::new();
+        for (position, stratum) in self.schema.strata.iter().enumerate().rev() {
+            if stratum.relations.iter().any(|&relation| is_needed[relation]) {
+                stratum.dependencies.iter().for_each(|on| is_needed[on.relation] = true);
+                strata.push(position);
+            }
+        }
+        strata.reverse();
+        strata
+    }
+
+    fn update(&mut self, position: usize, workers: &Workers, values: &Values) -> Result<(), Error> {
+        let (stratum, progress) = (&self.schema.strata[position], &mut self.strata[position]);
+        let mut continues = std::mem::take(&mut progress.is_finished);
+        let mut growth = Vec::new();
+        for (on, &reader) in stratum.dependencies.iter().zip(&progress.readers) {
+            match self.tables[on.relation].catch_up(reader) {
+                Unseen::Nothing => {}
+                Unseen::Growth(rows) if on.continues => growth.push((on.relation, rows)),
+                Unseen::Growth(_) | Unseen::Everything => continues = false,
+            }
+        }
+        let restarted = if continues { &[] } else { stratum.relations };
+        let previous: Vec<_> = restarted.iter().map(|&at| self.tables[at].set_aside()).collect();
+        let fixpoint =
+            Fixpoint { stratum, joins: self.joins, tables: &mut self.tables, values, workers };
+        let outcome = match (continues, growth.is_empty()) {
+            (false, _) => fixpoint.start_over(),
+            (true, false) => fixpoint.continue_from(&growth),
+            (true, true) => Ok(()),
+        };
+        for (&relation, previous) in restarted.iter().zip(previous) {
+            self.tables[relation].reconcile(workers, previous);
+        }
+        if outcome.is_err() {
+            stratum.relations.iter().for_each(|&relation| self.tables[relation].clear());
+        }
+        progress.is_finished = outcome.is_ok();
+        outcome
+    }
+
+    fn order(&self, relation: usize) -> &'static [usize] {
+        self.schema.relations[relation].indexes[0].order
+    }
+}
+
+impl<W: Word> Store for State<W> {
+    fn insert(&mut self, relation: usize, row: &[u64]) {
+        let row = arrange(row, self.order(relation));
+        self.edits[relation].insert(row);
+    }
+
+    fn remove(&mut self, relation: usize, row: &[u64]) {
+        let row = arrange(row, self.order(relation));
+        self.edits[relation].remove(row);
+    }
+
+    fn clear(&mut self, relation: usize) {
+        self.edits[relation].clear();
+    }
+
+    fn load(
+        &mut self,
+        resources: (&Workers, &Values),
+        relation: usize,
+        parts: usize,
+        fill: Fill<'_>,
+    ) -> Result<(), Error> {
+        self.edits[relation].load(resources, &self.tables[relation], parts, fill)
+    }
+
+    fn run(
+        &mut self,
+        (workers, values): (&Workers, &Values),
+        wanted: &[usize],
+    ) -> Result<(), Error> {
+        for (edits, table) in self.edits.iter_mut().zip(&mut self.tables) {
+            edits.apply(workers, values, table);
+        }
+        self.strata_for(wanted).into_iter().try_for_each(|at| self.update(at, workers, values))
+    }
+
+    fn len(&self, relation: usize) -> usize {
+        match self.tables[relation].policy() {
+            Policy::Equivalence(classes) => classes.len(),
+            _ => self.tables[relation].primary().len(),
+        }
+    }
+
+    fn contains(&self, relation: usize, row: &[u64]) -> bool {
+        let row: Vec<W> = arrange(row, self.order(relation)).collect();
+        match self.tables[relation].policy() {
+            Policy::Equivalence(classes) => classes.are_equivalent(row[0], row[1]),
+            _ => self.tables[relation].primary().contains(&row),
+        }
+    }
+
+    fn rows(&self, relation: usize) -> Vec<u64> {
+        let table = &self.tables[relation];
+        if let Policy::Equivalence(classes) = table.policy() {
+            return classes.pairs();
+        }
+        let words = table.primary().len() * table.schema.columns.len();
+        let mut rows = Vec::with_capacity(words);
+        flatten(table.primary().runs(), self.order(relation), &mut rows);
+        rows.truncate(words);
+        rows
+    }
+
+    fn take_change(&mut self, relation: usize) -> Change {
+        let (order, table) = (self.order(relation), &mut self.tables[relation]);
+        let reader = *self.watchers[relation].get_or_insert_with(|| table.add_reader());
+        let is_listed =
+            !table.schema.columns.is_empty() && !matches!(table.policy(), Policy::Equivalence(_));
+        match table.catch_up(reader) {
+            Unseen::Nothing => Change::Unchanged,
+            Unseen::Growth(growth) if is_listed => {
+                let mut rows = Vec::new();
+                flatten(growth.runs(), order, &mut rows);
+                Change::Grown(rows)
+            }
+            Unseen::Growth(_) | Unseen::Everything => Change::Replaced,
+        }
+    }
+}

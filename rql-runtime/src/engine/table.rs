@@ -1,0 +1,232 @@
+//! One relation: its indexes, kept in step, and its readers, kept informed.
+
+use super::change::Unseen;
+use super::policy::Policy;
+use super::schema::{Merge, RelationSchema};
+use crate::storage::{Batch, Index, Layout, Run, Word, permute};
+use crate::value::Values;
+use crate::workers::Workers;
+
+/// Which of the relation's rows an index holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Coverage {
+    Nothing,
+    Fresh,
+    All,
+}
+
+pub(super) struct Table<W> {
+    pub schema: &'static RelationSchema,
+    indexes: Vec<(Index<W>, Coverage)>,
+    policy: Policy<W>,
+    readers: Vec<Unseen<W>>,
+}
+
+/// A relation's rows and readers, set aside while it is derived anew.
+pub(super) struct Previous<W> {
+    rows: Option<Index<W>>,
+    readers: Vec<Unseen<W>>,
+}
+
+impl<W: Word> Table<W> {
+    pub fn new(schema: &'static RelationSchema) -> Self {
+        let indexes = schema.indexes.iter().enumerate().map(|(position, index)| {
+            let coverage = if position == 0 { Coverage::All } else { Coverage::Nothing };
+            (Index::new(Layout::new(index.order.len(), index.ordered)), coverage)
+        });
+        let policy = Policy::new(&schema.merge);
+        Self { schema, indexes: indexes.collect(), policy, readers: Vec::new() }
+    }
+
+    #[inline]
+    pub fn index(&self, index: usize) -> &Index<W> {
+        &self.indexes[index].0
+    }
+
+    pub fn primary(&self) -> &Index<W> {
+        self.index(0)
+    }
+
+    pub fn policy(&self) -> &Policy<W> {
+        &self.policy
+    }
+
+    pub fn is_complete(&self, index: usize) -> bool {
+        self.indexes[index].1 == Coverage::All
+    }
+
+    /// For each column of the index `to`, its position in the index `from`.
+    pub fn permutation(&self, from: usize, to: usize) -> Vec<usize> {
+        let [from, to] = [from, to].map(|index| self.schema.indexes[index].order);
+        to.iter().filter_map(|column| from.iter().position(|other| other == column)).collect()
+    }
+
+    /// Rows of the primary order in the order of `index`.
+    pub fn reorder<'a>(
+        &self,
+        workers: &Workers,
+        rows: impl Iterator<Item = &'a Run<W>> + Clone,
+        index: usize,
+    ) -> Batch<W> {
+        permute(workers, rows, &self.permutation(0, index), self.index(index).layout)
+    }
+
+    /// Makes `index` hold every row, from now on.
+    pub fn complete(&mut self, workers: &Workers, index: usize) {
+        if self.is_complete(index) {
+            return;
+        }
+        let mut built = Index::new(self.index(index).layout);
+        built.add(workers, self.reorder(workers, self.primary().old_runs(), index));
+        built.add(workers, self.reorder(workers, self.primary().fresh_runs(), index));
+        self.indexes[index] = (built, Coverage::All);
+    }
+
+    /// Makes `index` hold at least the fresh rows.
+    pub fn cover_fresh(&mut self, workers: &Workers, index: usize) {
+        if self.indexes[index].1 == Coverage::Nothing {
+            let fresh = self.reorder(workers, self.primary().fresh_runs(), index);
+            self.indexes[index].0.add(workers, fresh);
+            self.indexes[index].1 = Coverage::Fresh;
+        }
+    }
+
+    /// Readies an index of a finished relation for many lookups.
+    pub fn compact(&mut self, workers: &Workers, index: usize) {
+        self.indexes[index].0.compact(workers);
+    }
+
+    /// Merges in rows that the primary index lacks. Those that it gains are then the fresh ones.
+    pub fn commit(&mut self, workers: &Workers, values: &Values, candidates: Batch<W>) {
+        if candidates.is_empty() {
+            return self.retire(workers);
+        }
+        let primary = &self.indexes[0].0;
+        let (added, outdated) =
+            self.policy.resolve(workers, values, self.schema, primary, candidates);
+        // A class only ever grows, whichever value stands for it.
+        if self.remove_rows(workers, &outdated) && !matches!(self.schema.merge, Merge::Equivalence)
+        {
+            self.invalidate_readers();
+        }
+        self.notify_growth(workers, &added);
+        self.drop_partial_indexes();
+        for index in 1..self.indexes.len() {
+            if self.is_complete(index) {
+                let reordered = self.reorder(workers, added.runs(), index);
+                self.indexes[index].0.add(workers, reordered);
+            }
+        }
+        self.indexes[0].0.add(workers, added);
+    }
+
+    /// Makes the fresh rows old.
+    pub fn retire(&mut self, workers: &Workers) {
+        if self.primary().has_fresh() {
+            self.drop_partial_indexes();
+            self.indexes.iter_mut().for_each(|(index, _)| index.retire(workers));
+        }
+    }
+
+    /// Removes rows given in the primary order.
+    pub fn remove(&mut self, workers: &Workers, rows: &Batch<W>) {
+        if self.remove_rows(workers, rows) {
+            self.invalidate_readers();
+        }
+    }
+
+    pub fn clear(&mut self) {
+        if self.primary().len() > 0 {
+            self.readers = self.set_aside().readers;
+            self.invalidate_readers();
+        }
+    }
+
+    /// Empties the relation, to be derived anew and then given to [`Self::reconcile`].
+    pub fn set_aside(&mut self) -> Previous<W> {
+        let Self { mut indexes, readers, .. } = std::mem::replace(self, Self::new(self.schema));
+        let rows = readers.iter().any(Unseen::is_recording).then(|| indexes.swap_remove(0).0);
+        Previous { rows, readers }
+    }
+
+    /// Tells the readers how the relation differs from before, so that a change that it absorbed
+    /// goes no further.
+    pub fn reconcile(&mut self, workers: &Workers, previous: Previous<W>) {
+        self.readers = previous.readers;
+        let Some(before) = previous.rows else { return };
+        let Some(growth) = self.primary().len().checked_sub(before.len()) else {
+            return self.invalidate_readers();
+        };
+        let added = Batch::of(self.primary()).without(workers, &before);
+        if added.len() == growth {
+            self.notify_growth(workers, &added);
+        } else {
+            self.invalidate_readers();
+        }
+    }
+
+    /// Registers a reader that has seen nothing yet, and returns its number.
+    pub fn add_reader(&mut self) -> usize {
+        self.readers.push(Unseen::Everything);
+        self.readers.len() - 1
+    }
+
+    /// What `reader` has not seen. It has then seen everything.
+    pub fn catch_up(&mut self, reader: usize) -> Unseen<W> {
+        std::mem::take(&mut self.readers[reader])
+    }
+
+    /// Tells whether any of the rows was there.
+    fn remove_rows(&mut self, workers: &Workers, rows: &Batch<W>) -> bool {
+        if rows.is_empty() || self.indexes[0].0.remove(workers, rows) == 0 {
+            return false;
+        }
+        for index in 1..self.indexes.len() {
+            if self.is_complete(index) {
+                let reordered = self.reorder(workers, rows.runs(), index);
+                self.indexes[index].0.remove(workers, &reordered);
+            }
+        }
+        true
+    }
+
+    fn drop_partial_indexes(&mut self) {
+        for (index, coverage) in &mut self.indexes {
+            if *coverage == Coverage::Fresh {
+                (*index, *coverage) = (Index::new(index.layout), Coverage::Nothing);
+            }
+        }
+    }
+
+    fn notify_growth(&mut self, workers: &Workers, added: &Batch<W>) {
+        if !added.is_empty() {
+            let primary = &self.indexes[0].0;
+            self.readers.iter_mut().for_each(|reader| reader.grow(workers, primary, added));
+        }
+    }
+
+    fn invalidate_readers(&mut self) {
+        self.readers.fill_with(|| Unseen::Everything);
+    }
+}
+
+/// Appends the rows of `runs`, which are in `order`, to `rows` in declared column order.
+pub(super) fn flatten<'a, W: Word>(
+    runs: impl Iterator<Item = &'a Run<W>>,
+    order: &[usize],
+    rows: &mut Vec<u64>,
+) {
+    let mut row = vec![0; order.len()];
+    for (key, set) in runs.flat_map(Run::iter) {
+        order.iter().zip(key).for_each(|(&column, word)| row[column] = word.get());
+        for value in set.values() {
+            row[order[key.len()]] = value;
+            row.iter().for_each(|&word| rows.push(word));
+        }
+    }
+}
+
+/// The columns of a row given in declared order, in `order`.
+pub(super) fn arrange<W: Word>(row: &[u64], order: &[usize]) -> impl Iterator<Item = W> {
+    order.iter().map(|&column| W::new(row.get(column).copied().unwrap_or(0)))
+}

@@ -1,0 +1,124 @@
+//! Sorted rows on their way into or out of an index.
+
+use super::index::Index;
+use super::layout::Layout;
+use super::run::{Chunk, Run};
+use super::sink::{Bucket, Sink};
+use super::word::Word;
+use crate::workers::{Effort, Workers};
+
+/// Work is cut into about this many tasks, so that threads finish together.
+const TASKS: usize = 128;
+/// A task has at least this many entries, so that it pays for its start.
+const MIN_CHUNK: usize = 16;
+
+/// Distinct rows in one column order: a sealed run, never empty, for each of some shards.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Batch<W> {
+    pub(super) runs: Vec<(usize, Run<W>)>,
+}
+
+impl<W: Word> Batch<W> {
+    /// The rows that `produce` writes for each of `tasks`, less those that `known` holds.
+    pub fn collect<'a>(
+        workers: &Workers,
+        layout: Layout,
+        known: Option<&Index<W>>,
+        (tasks, effort): (usize, Effort),
+        produce: impl Fn(usize, &mut Sink<'a, W>) + Sync,
+    ) -> Self {
+        let sinks =
+            workers.fold(tasks, effort, || Sink::new(layout), |sink, task| produce(task, sink));
+        let mut buckets = sinks.map(Sink::into_buckets).reduce(concatenate).unwrap_or_default();
+        buckets.sort_by_key(|bucket| bucket.shard);
+        let effort = Effort::of(buckets.iter().map(Bucket::weight).sum());
+        let shards = buckets.chunk_by_mut(|a, b| a.shard == b.shard);
+        Self::from_runs(workers.map(shards, effort, |buckets| {
+            let (shard, mut run) = (buckets[0].shard, Bucket::drain(buckets));
+            known.inspect(|known| known.remove_known(shard, &mut run));
+            run.seal();
+            (shard, run)
+        }))
+    }
+
+    /// The batch of flat `rows`, which may repeat.
+    pub fn from_rows(workers: &Workers, layout: Layout, rows: &[W]) -> Self {
+        let words_per_task = (rows.len() / layout.arity() / TASKS).max(1024) * layout.arity();
+        let tasks = (rows.len().div_ceil(words_per_task), Effort::of(rows.len()));
+        Self::collect(workers, layout, None, tasks, |task, sink| {
+            let part = rows.chunks(words_per_task).nth(task).unwrap_or_default();
+            part.chunks_exact(layout.arity()).for_each(|row| sink.push_row(row));
+        })
+    }
+
+    /// A copy of the rows of `index`.
+    pub fn of(index: &Index<W>) -> Self {
+        Self::from_runs(index.merged_shards().collect())
+    }
+
+    fn from_runs(mut runs: Vec<(usize, Run<W>)>) -> Self {
+        runs.retain(|(_, run)| run.rows > 0);
+        Self { runs }
+    }
+
+    pub fn len(&self) -> usize {
+        self.runs().map(|run| run.rows).sum()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
+        self.runs.iter().map(|(_, run)| run)
+    }
+
+    pub(super) fn effort(&self) -> Effort {
+        Effort::of(self.runs().map(Run::entries).sum())
+    }
+
+    /// The rows that `known` does not hold.
+    pub fn without(self, workers: &Workers, known: &Index<W>) -> Self {
+        if known.len() == 0 {
+            return self;
+        }
+        let effort = self.effort();
+        Self::from_runs(workers.map(self.runs, effort, |(shard, mut run)| {
+            known.remove_known(shard, &mut run);
+            run.seal();
+            (shard, run)
+        }))
+    }
+
+    /// Makes two batches by `split`, which turns each run into two with the same keys or fewer.
+    pub fn split(
+        &self,
+        workers: &Workers,
+        split: impl Fn(&Run<W>) -> [Run<W>; 2] + Sync,
+    ) -> (Self, Self) {
+        let pairs = workers.map(&self.runs, self.effort(), |(shard, run)| {
+            let [mut first, mut second] = split(run);
+            first.seal();
+            second.seal();
+            ((*shard, first), (*shard, second))
+        });
+        let (first, second) = pairs.into_iter().unzip();
+        (Self::from_runs(first), Self::from_runs(second))
+    }
+}
+
+fn concatenate<T>(mut first: Vec<T>, mut second: Vec<T>) -> Vec<T> {
+    first.append(&mut second);
+    first
+}
+
+impl<'a, W: Word> Chunk<'a, W> {
+    /// Cuts `runs` into the pieces that tasks start from, and tells how much there is to do.
+    pub(crate) fn cut(
+        runs: impl Iterator<Item = &'a Run<W>> + Clone,
+    ) -> (impl Iterator<Item = Self>, usize) {
+        let entries = runs.clone().map(Run::entries).sum::<usize>();
+        let size = (entries / TASKS).max(MIN_CHUNK);
+        (runs.flat_map(move |run| run.chunks(size)), entries)
+    }
+}

@@ -1,0 +1,55 @@
+//! How an index spreads its keys over shards.
+
+use super::word::{BLOCK_BITS, IN_BLOCK};
+
+const SHARD_BITS: u32 = 5;
+pub(super) const SHARDS: usize = 1 << SHARD_BITS;
+
+/// The shape of an index.
+///
+/// The shard of a row is taken from the bits of its first column just above the block, scrambled
+/// by the bits above those. A block thus stays in one shard, which lets 64 keys be transposed at
+/// once, and within a shard those bits are redundant, which keeps dense keys dense.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Layout {
+    /// The number of key columns: one less than the arity.
+    pub width: usize,
+    shard_bits: u32,
+}
+
+impl Layout {
+    /// An index that is searched by ranges of its first column must be `ordered`: one shard.
+    pub fn new(arity: usize, ordered: bool) -> Self {
+        let shard_bits = if ordered || arity == 1 { 0 } else { SHARD_BITS };
+        Self { width: arity - 1, shard_bits }
+    }
+
+    pub fn arity(self) -> usize {
+        self.width + 1
+    }
+
+    pub(super) fn shard_count(self) -> usize {
+        1 << self.shard_bits
+    }
+
+    #[inline(always)]
+    pub(super) fn shard(self, first: u64) -> usize {
+        const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+        let above = first >> (BLOCK_BITS + SHARD_BITS);
+        let scramble = above.wrapping_mul(GOLDEN_RATIO) >> (u64::BITS - SHARD_BITS);
+        ((first >> BLOCK_BITS ^ scramble) & ((1 << self.shard_bits) - 1)) as usize % SHARDS
+    }
+
+    /// `first` without the bits that its shard implies. Within a shard this preserves order.
+    #[inline(always)]
+    pub(super) fn squeeze(self, first: u64) -> u64 {
+        first >> (BLOCK_BITS + self.shard_bits) << BLOCK_BITS | first & IN_BLOCK
+    }
+
+    /// The inverse of [`Self::squeeze`].
+    #[inline(always)]
+    pub(super) fn restore(self, squeezed: u64, shard: usize) -> u64 {
+        let blank = squeezed >> BLOCK_BITS << (BLOCK_BITS + self.shard_bits) | squeezed & IN_BLOCK;
+        blank | ((self.shard(blank) ^ shard) as u64) << BLOCK_BITS
+    }
+}

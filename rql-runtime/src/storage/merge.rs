@@ -1,0 +1,148 @@
+//! Union and difference of runs.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::run::Run;
+use super::search::{compare, for_each_common, gallop};
+use super::set::Set;
+use super::word::{Word, specialize};
+
+/// A run is merged into the one before it unless that is this many times larger.
+const GROWTH: usize = 3;
+
+impl<W: Word> Run<W> {
+    /// The rows of both runs, not yet sealed.
+    pub(super) fn union(mut self, mut other: Self) -> Self {
+        self.fill_holes();
+        other.fill_holes();
+        if self.entries() == 0 || other.entries() == 0 {
+            return if self.entries() == 0 { other } else { self };
+        }
+        let (groups, entries) = (self.groups() + other.groups(), self.entries() + other.entries());
+        let mut merged = Self::with_capacity(self.layout, groups, entries);
+        let width = self.layout.width;
+        specialize!(width in [1, 2] => merged.push_union(&self, &other, width));
+        merged
+    }
+
+    #[inline(always)]
+    fn push_union(&mut self, left: &Self, right: &Self, width: usize) {
+        let (mut i, mut j) = (0, 0);
+        while i < left.groups() && j < right.groups() {
+            let (left_key, right_key) = (left.key(i, width), right.key(j, width));
+            match compare(left_key, right_key) {
+                Ordering::Less => i = self.push_groups_before(left, i, right_key),
+                Ordering::Greater => j = self.push_groups_before(right, j, left_key),
+                Ordering::Equal => {
+                    self.push_set_union(left.set(i), right.set(j));
+                    self.close_group(left_key);
+                    (i, j) = (i + 1, j + 1);
+                }
+            }
+        }
+        self.push_groups(left, i..left.groups());
+        self.push_groups(right, j..right.groups());
+    }
+
+    /// Copies the groups of `source` from `start` up to `bound`, and returns where it stopped.
+    #[inline(always)]
+    fn push_groups_before(&mut self, source: &Self, start: usize, bound: &[W]) -> usize {
+        let before = |group| compare(source.key(group, bound.len()), bound).is_lt();
+        let end = gallop(start + 1..source.groups(), before);
+        if end == start + 1 {
+            self.push_entries(source.set(start));
+            self.close_group(source.key(start, bound.len()));
+        } else {
+            self.push_groups(source, start..end);
+        }
+        end
+    }
+
+    fn push_groups(&mut self, source: &Self, groups: Range<usize>) {
+        let width = self.layout.width;
+        let entries = source.start(groups.start)..source.start(groups.end);
+        let shift = (self.entries() as u32).wrapping_sub(entries.start as u32);
+        self.keys.extend_from_slice(&source.keys[groups.start * width..groups.end * width]);
+        self.ends.extend(source.ends[groups].iter().map(|end| end.wrapping_add(shift)));
+        self.push_entries(source.slice(entries));
+    }
+
+    #[inline(always)]
+    fn push_set_union(&mut self, left: Set<'_, W>, right: Set<'_, W>) {
+        let (mut i, mut j) = (0, 0);
+        while i < left.blocks.len() && j < right.blocks.len() {
+            let block = left.blocks[i].min(right.blocks[j]);
+            let (in_left, in_right) = (left.blocks[i] == block, right.blocks[j] == block);
+            let masked = |mask: u64, present: bool| mask & u64::from(present).wrapping_neg();
+            self.blocks.push(block);
+            self.masks.push(masked(left.masks[i], in_left) | masked(right.masks[j], in_right));
+            i += usize::from(in_left);
+            j += usize::from(in_right);
+        }
+        let (rest, from) = if i < left.blocks.len() { (left, i) } else { (right, j) };
+        self.push_entries(Set { blocks: &rest.blocks[from..], masks: &rest.masks[from..] });
+    }
+
+    /// Empties, in place, the rows that `other` holds too. The cost follows the smaller run.
+    pub(super) fn remove_all(&mut self, other: &Self) {
+        let width = self.layout.width;
+        specialize!(width in [0, 1, 2] => {
+            let (mut i, mut j) = (0, 0);
+            while i < self.groups() && j < other.groups() {
+                match compare(self.key(i, width), other.key(j, width)) {
+                    Ordering::Less => i = self.seek(i + 1, other.key(j, width)),
+                    Ordering::Greater => j = other.seek(j + 1, self.key(i, width)),
+                    Ordering::Equal => {
+                        self.remove_from_group(i, other.set(j));
+                        (i, j) = (i + 1, j + 1);
+                    }
+                }
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn remove_from_group(&mut self, group: usize, values: Set<'_, W>) {
+        let extent = self.extent(group);
+        let masks = &mut self.masks[extent.clone()];
+        for_each_common(&self.blocks[extent], values.blocks, |i, j| {
+            let kept = masks[i] & !values.masks[j];
+            self.holes += usize::from(kept == 0 && masks[i] != 0);
+            masks[i] = kept;
+        });
+    }
+
+    /// Removes rows from a sealed run, closing up its holes once they are half of it.
+    pub(super) fn retract(&mut self, rows: &Self) {
+        let mut absent = rows.clone();
+        absent.remove_all(self);
+        let count = |run: &Self| run.slice(0..run.entries()).len() as usize;
+        self.rows -= count(rows) - count(&absent);
+        self.remove_all(rows);
+        if self.holes * 2 > self.entries() {
+            self.seal();
+        }
+    }
+}
+
+/// Merges the top of a stack of runs until their sizes fall geometrically, which bounds both the
+/// number of runs and the merges of any row by a logarithm. Tells whether it merged any.
+pub(super) fn settle<W: Word>(stack: &mut Vec<Run<W>>) -> bool {
+    let Some(mut top) = stack.pop() else { return false };
+    let height = stack.len();
+    while let Some(below) = stack.pop_if(|below| below.entries() < GROWTH * top.entries()) {
+        top = below.union(top);
+    }
+    let merged = stack.len() < height;
+    if top.entries() > 0 {
+        stack.push(top);
+    }
+    merged
+}
+
+/// The union of any number of runs, smallest first; `None` if there is none.
+pub(super) fn union_all<W: Word>(mut runs: Vec<Run<W>>) -> Option<Run<W>> {
+    runs.sort_unstable_by_key(Run::entries);
+    runs.into_iter().reduce(Run::union)
+}

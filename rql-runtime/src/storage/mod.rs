@@ -1,0 +1,40 @@
+//! Relations as sorted runs of sets.
+//!
+//! An [`Index`] holds a relation's rows in one column order. All columns but the last form a
+//! *key*, which maps to the [`Set`] of values of the last column. A set is a sorted list of
+//! 64-value *blocks*, each with a mask, so that close values are united, intersected and
+//! subtracted a word at a time, and scattered ones cost an entry each and no allocation.
+//!
+//! Keys and their sets lie in flat sorted runs. New rows arrive as a new run, and runs of like
+//! size are merged, so a round of a fixpoint costs what its new rows cost. An index is cut into
+//! a fixed number of *shards* by its first column: each is sorted and merged on its own, by any
+//! thread, within the processor's cache.
+
+mod batch;
+mod directory;
+mod index;
+mod layout;
+mod merge;
+mod permute;
+mod run;
+mod search;
+mod set;
+mod sink;
+mod sort;
+mod union;
+mod view;
+mod word;
+
+pub(crate) use batch::Batch;
+pub(crate) use index::Index;
+pub(crate) use layout::Layout;
+pub(crate) use permute::permute;
+pub use run::Chunk;
+pub(crate) use run::Run;
+pub use set::{Set, SetBuffer};
+pub use sink::Sink;
+pub use view::View;
+pub use word::Word;
+
+#[cfg(test)]
+mod tests;

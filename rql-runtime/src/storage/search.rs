@@ -1,0 +1,74 @@
+//! Searches in sorted data.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::word::Word;
+
+/// The first position in `range` that is not `before`, by bisection.
+#[inline(always)]
+pub(super) fn bisect(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let (mut low, mut count) = (range.start, range.len());
+    if count == 0 {
+        return low;
+    }
+    while count > 1 {
+        let half = count / 2;
+        low = std::hint::select_unpredictable(before(low + half), low + half, low);
+        count -= half;
+    }
+    low + usize::from(before(low))
+}
+
+/// As [`bisect`], in time logarithmic in the distance from the start of the range.
+#[inline(always)]
+pub(super) fn gallop(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let (mut low, mut step) = (range.start, 1);
+    while low + step <= range.end && before(low + step - 1) {
+        low += step;
+        step *= 2;
+    }
+    bisect(low..range.end.min(low + step - 1), before)
+}
+
+/// Compares keys as far as the shorter goes. Unlike slice comparison, it never calls `memcmp`.
+#[inline(always)]
+pub(super) fn compare<W: Word>(left: &[W], right: &[W]) -> Ordering {
+    for (a, b) in left.iter().zip(right) {
+        if a != b {
+            return a.cmp(b);
+        }
+    }
+    Ordering::Equal
+}
+
+/// Whether sorted, distinct blocks leave no gap, so that a block's position is a subtraction.
+#[inline(always)]
+pub(super) fn is_contiguous<W: Word>(blocks: &[W]) -> bool {
+    match blocks {
+        [first, .., last] => last.get() - first.get() == blocks.len() as u64 - 1,
+        _ => false,
+    }
+}
+
+/// Calls `meet` with the two positions of each block that is in both sorted lists. Each side
+/// gallops to the other, so the cost follows the shorter one.
+#[inline(always)]
+pub(super) fn for_each_common<W: Word>(
+    left: &[W],
+    right: &[W],
+    mut meet: impl FnMut(usize, usize),
+) {
+    let (mut i, mut j) = (0, 0);
+    while i < left.len() && j < right.len() {
+        match left[i].cmp(&right[j]) {
+            Ordering::Less => i = gallop(i + 1..left.len(), |at| left[at] < right[j]),
+            Ordering::Greater => j = gallop(j + 1..right.len(), |at| right[at] < left[i]),
+            Ordering::Equal => {
+                meet(i, j);
+                i += 1;
+                j += 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Sets of values, as sorted blocks with masks.
+
+use super::search::{bisect, for_each_common, is_contiguous};
+use super::word::{BLOCK_BITS, IN_BLOCK, Word, split};
+
+/// The values of an index's last column under one key. A mask is zero where rows were removed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Set<'a, W> {
+    pub(super) blocks: &'a [W],
+    pub(super) masks: &'a [u64],
+}
+
+impl<'a, W: Word> Set<'a, W> {
+    /// The number of values.
+    #[inline]
+    pub fn len(self) -> u64 {
+        self.masks.iter().map(|mask| u64::from(mask.count_ones())).sum()
+    }
+
+    /// Whether there is no value.
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.masks.iter().all(|&mask| mask == 0)
+    }
+
+    /// Whether `value` is in the set.
+    #[inline]
+    pub fn contains(self, value: u64) -> bool {
+        let (block, bit) = split::<W>(value);
+        let at = if is_contiguous(self.blocks) {
+            block.get().wrapping_sub(self.blocks[0].get()).min(self.blocks.len() as u64) as usize
+        } else {
+            bisect(0..self.blocks.len(), |at| self.blocks[at] < block)
+        };
+        self.blocks.get(at) == Some(&block) && self.masks[at] & bit != 0
+    }
+
+    /// The values, in ascending order.
+    #[inline]
+    pub fn values(self) -> Values<'a, W> {
+        Values { entries: self.blocks.iter().zip(self.masks), base: 0, mask: 0 }
+    }
+
+    /// The values in `low..=high`, in ascending order.
+    #[inline]
+    pub fn values_between(self, low: u64, high: u64) -> impl Iterator<Item = u64> {
+        let mut values = self.near(low, high).values();
+        if values.advance() && values.base < low {
+            values.mask &= u64::MAX << (low & IN_BLOCK);
+        }
+        values.take_while(move |&value| value <= high)
+    }
+
+    /// The blocks that can hold a value in `low..=high`.
+    #[inline]
+    pub fn near(self, low: u64, high: u64) -> Self {
+        let count = self.blocks.len();
+        let start = bisect(0..count, |at| self.blocks[at].get() < low >> BLOCK_BITS);
+        let end = bisect(start..count, |at| self.blocks[at].get() <= high >> BLOCK_BITS);
+        Self { blocks: &self.blocks[start..end], masks: &self.masks[start..end] }
+    }
+}
+
+/// The values of a [`Set`].
+pub struct Values<'a, W> {
+    entries: std::iter::Zip<std::slice::Iter<'a, W>, std::slice::Iter<'a, u64>>,
+    base: u64,
+    mask: u64,
+}
+
+impl<W: Word> Values<'_, W> {
+    #[inline(always)]
+    fn advance(&mut self) -> bool {
+        let Some((block, &mask)) = self.entries.next() else { return false };
+        (self.base, self.mask) = (block.get() << BLOCK_BITS, mask);
+        true
+    }
+}
+
+impl<W: Word> Iterator for Values<'_, W> {
+    type Item = u64;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u64> {
+        while self.mask == 0 {
+            if !self.advance() {
+                return None;
+            }
+        }
+        let value = self.base | u64::from(self.mask.trailing_zeros());
+        self.mask &= self.mask - 1;
+        Some(value)
+    }
+}
+
+/// Room for a set computed inside a join, reused from one row to the next.
+///
+/// An index may hold the set of one key in several disjoint pieces, one for each run, so the
+/// operations take their second operand as pieces. Each gives `None` for an empty result.
+#[derive(Debug, Default)]
+pub struct SetBuffer<W> {
+    blocks: Vec<W>,
+    masks: Vec<u64>,
+    unsorted: Vec<(W, u64)>,
+}
+
+impl<W: Word> SetBuffer<W> {
+    /// The values of `set` that are in one of `pieces`.
+    #[inline]
+    pub fn intersect<'p>(
+        &mut self,
+        set: Set<'_, W>,
+        pieces: impl Iterator<Item = Set<'p, W>>,
+    ) -> Option<Set<'_, W>> {
+        self.clear();
+        let mut contributors = 0;
+        for piece in pieces {
+            contributors += usize::from(self.append_common(set, piece));
+        }
+        if contributors > 1 {
+            self.restore_order();
+        }
+        self.as_set()
+    }
+
+    /// The values of `set` that are in none of `pieces`.
+    #[inline]
+    pub fn subtract<'p>(
+        &mut self,
+        set: Set<'_, W>,
+        pieces: impl Iterator<Item = Set<'p, W>>,
+    ) -> Option<Set<'_, W>> {
+        self.copy(set);
+        pieces.for_each(|piece| self.remove_all(piece));
+        self.as_set()
+    }
+
+    /// The values of `set` other than `value`.
+    pub fn exclude(&mut self, set: Set<'_, W>, value: u64) -> Option<Set<'_, W>> {
+        let (block, bit) = split(value);
+        self.copy(set);
+        self.remove_all(Set { blocks: &[block], masks: &[bit] });
+        self.as_set()
+    }
+
+    fn clear(&mut self) {
+        self.blocks.clear();
+        self.masks.clear();
+    }
+
+    fn copy(&mut self, set: Set<'_, W>) {
+        self.clear();
+        self.blocks.extend_from_slice(set.blocks);
+        self.masks.extend_from_slice(set.masks);
+    }
+
+    fn remove_all(&mut self, other: Set<'_, W>) {
+        for_each_common(&self.blocks, other.blocks, |i, j| self.masks[i] &= !other.masks[j]);
+    }
+
+    /// Appends the intersection of two sets, and tells whether it had any value.
+    fn append_common(&mut self, left: Set<'_, W>, right: Set<'_, W>) -> bool {
+        let before = self.blocks.len();
+        for_each_common(left.blocks, right.blocks, |i, j| {
+            let mask = left.masks[i] & right.masks[j];
+            if mask != 0 {
+                self.blocks.push(left.blocks[i]);
+                self.masks.push(mask);
+            }
+        });
+        self.blocks.len() > before
+    }
+
+    fn restore_order(&mut self) {
+        self.unsorted.extend(self.blocks.drain(..).zip(self.masks.drain(..)));
+        append_sorted(&mut self.unsorted, &mut self.blocks, &mut self.masks);
+    }
+
+    #[inline]
+    fn as_set(&self) -> Option<Set<'_, W>> {
+        let set = Set { blocks: &self.blocks, masks: &self.masks };
+        (!set.is_empty()).then_some(set)
+    }
+}
+
+/// Drains `entries` onto the ends of `blocks` and `masks`, sorted and with each block once.
+pub(super) fn append_sorted<W: Word>(
+    entries: &mut Vec<(W, u64)>,
+    blocks: &mut Vec<W>,
+    masks: &mut Vec<u64>,
+) {
+    entries.sort_unstable_by_key(|&(block, _)| block);
+    for same in entries.chunk_by(|a, b| a.0 == b.0) {
+        blocks.push(same[0].0);
+        masks.push(same.iter().fold(0, |mask, entry| mask | entry.1));
+    }
+    entries.clear();
+}
