@@ -7,7 +7,7 @@ mod value;
 mod workers;
 
 pub use error::Error;
-pub use value::{DateTime, Lattice, List, ListIter, ParseDateTimeError};
+pub use value::{DateTime, Foreign, Lattice, List, ListIter, ParseDateTimeError};
 
 /// What only generated code calls. It may change in any release.
 #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! A compiler from Datalog rules to specialized Rust.
 
 mod diagnostic;
+mod emit;
 mod ir;
 mod source;
 

@@ -7,6 +7,7 @@
 pub mod aggregate;
 mod codec;
 mod datetime;
+mod function;
 mod lattice;
 mod list;
 pub mod operator;
@@ -18,6 +19,7 @@ mod values;
 
 pub use codec::{Codec, Encode, Encoder, Foreign, Shared};
 pub use datetime::{DateTime, ParseDateTimeError};
+pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
 pub use scalar::{Float, Integer, Scalar};

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Integer, List, Scalar};
+use super::{Integer, List};
 use crate::error::Fault;
 
 /// Integer arithmetic. Each operation faults on overflow, or wraps if its name says so.
@@ -93,18 +93,6 @@ pub fn range(start: u64, end: u64, includes_end: bool) -> impl Iterator<Item = u
     last.map_or(RangeInclusive::new(1, 0), |last| start..=last)
 }
 
-/// The lesser of two scalars, in the order of their words.
-#[inline]
-pub fn least<T: Scalar>(a: T, b: T) -> T {
-    T::from_word(a.to_word().min(b.to_word()))
-}
-
-/// The greater of two scalars, in the order of their words.
-#[inline]
-pub fn greatest<T: Scalar>(a: T, b: T) -> T {
-    T::from_word(a.to_word().max(b.to_word()))
-}
-
 /// The characters of `text` whose positions are `start` or more, and less than `start + count`.
 pub fn substring(text: &str, start: i128, count: i128) -> &str {
     let offset = |text: &str, characters: i128| {
@@ -116,8 +104,8 @@ pub fn substring(text: &str, start: i128, count: i128) -> &str {
 }
 
 /// The elements of `front` and then those of `back`, which is shared.
-pub fn append<T: Clone>(front: &List<T>, back: List<T>) -> List<T> {
-    back.after(front.iter().cloned())
+pub fn append<T: Clone>(front: &List<T>, back: &List<T>) -> List<T> {
+    back.clone().after(front.iter().cloned())
 }
 
 #[cfg(test)]

@@ -5,13 +5,14 @@ use std::collections::BTreeSet;
 use super::*;
 
 impl Expr {
-    /// Whether evaluating the expression can fault. Applying a function value always can.
+    /// Whether evaluating the expression can fault. Applying a function value always can, as can
+    /// a fold.
     pub fn can_fault(&self, program: &Program) -> bool {
         let (mut pending, mut called) = (vec![self], BTreeSet::new());
         while let Some(expr) = pending.pop() {
             match &expr.kind {
                 ExprKind::Lambda(..) => continue,
-                ExprKind::Apply(..) => return true,
+                ExprKind::Apply(..) | ExprKind::Fold(_) => return true,
                 ExprKind::Operate(operator, operands) if operator.can_fault(operands, &expr.ty) => {
                     return true;
                 }

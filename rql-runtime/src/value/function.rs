@@ -1,0 +1,20 @@
+//! Functions as values, and the results of users' generators.
+
+use std::rc::Rc;
+
+use crate::error::Fault;
+
+/// A closure that may read the program's values and rows for `'v`.
+pub type Function<'v, Argument, Output> = Rc<dyn Fn(Argument) -> Result<Output, Fault> + 'v>;
+
+/// `body` as a value.
+pub fn function<'v, Argument, Output>(
+    body: impl Fn(Argument) -> Result<Output, Fault> + 'v,
+) -> Function<'v, Argument, Output> {
+    Rc::new(body)
+}
+
+/// Checks that a user's generator yields the type that was declared for it.
+pub fn generated<T, Items: IntoIterator<Item = T>>(items: Items) -> Items::IntoIter {
+    items.into_iter()
+}

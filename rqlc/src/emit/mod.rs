@@ -1,0 +1,4 @@
+//! Turns a planned program into Rust tokens.
+
+mod names;
+mod value;

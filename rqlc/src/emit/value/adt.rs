@@ -1,0 +1,185 @@
+//! The Rust types of sums and records, with their codecs and descriptors.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::ValueEmitter;
+use super::types::{holds, is_scalar, reachable};
+use crate::emit::names::{Namespace, doc_attributes, snake_case, type_case};
+use crate::ir::{AdtId, Constructor, Type};
+
+pub(super) fn descriptor_name(id: AdtId) -> Ident {
+    format_ident!("__TYPE_{}", id.index())
+}
+
+/// The Rust names of a constructor's fields; none if they are positional.
+fn field_names(constructor: &Constructor) -> Vec<Ident> {
+    let mut namespace = Namespace::default();
+    let names = constructor.fields.iter().filter_map(|field| field.name.as_deref());
+    names.map(|name| namespace.claim(&snake_case(name))).collect()
+}
+
+impl ValueEmitter<'_> {
+    /// The visibility of the generated items.
+    pub fn visibility(&self) -> TokenStream {
+        self.program.visibility.parse().expect("a front end gives a Rust visibility")
+    }
+
+    /// A `struct` or `enum` for each of the program's types, to stand outside the internals.
+    pub fn type_definitions(&self) -> TokenStream {
+        self.program.adts.indices().map(|id| self.adt_definition(id)).collect()
+    }
+
+    /// The attributes of a public type: it derives each trait that all of `contents` have.
+    pub fn type_attributes(&self, contents: &Type) -> TokenStream {
+        let holds = |wanted: &dyn Fn(&Type) -> bool| holds(self.program, contents, wanted);
+        let needs_clone = |ty: &Type| match ty {
+            Type::Adt(id) => {
+                let mut fields = self.program.adts[*id].constructors.iter().flat_map(|c| &c.fields);
+                fields.any(|field| self.is_shared(*id, &field.ty))
+            }
+            _ => !is_scalar(ty) && !matches!(ty, Type::Tuple(_) | Type::Option(_)),
+        };
+        let copy = (!holds(&needs_clone)).then(|| quote!(Copy,));
+        let debug = (!holds(&|ty| matches!(ty, Type::Foreign(_)))).then(|| quote!(Debug,));
+        let total = (!holds(&|ty| matches!(ty, Type::Float(_)))).then(|| quote!(Eq, Ord, Hash));
+        quote! {
+            #[derive(Clone, #copy #debug PartialEq, PartialOrd, #total)]
+            #[allow(
+                dead_code, missing_docs, non_camel_case_types, non_snake_case, private_interfaces,
+                clippy::all, clippy::pedantic
+            )]
+        }
+    }
+
+    /// Whether a field of type `ty` would hold `owner` inline, and so sits behind an `Arc`.
+    pub(super) fn is_shared(&self, owner: AdtId, ty: &Type) -> bool {
+        reachable(self.program, ty, |ty| !matches!(ty, Type::List(_))).contains(&Type::Adt(owner))
+    }
+
+    /// Constructor number `tag` around `fields`: a pattern if they are patterns, else an expression.
+    pub(super) fn adt_shape(&self, id: AdtId, tag: usize, fields: &[TokenStream]) -> TokenStream {
+        let (adt, name) = (&self.program.adts[id], &self.adt_names[id]);
+        let variant = (!adt.is_record).then(|| self.variant_names(id).swap_remove(tag)).into_iter();
+        let path = quote!(#name #(::#variant)*);
+        let names = field_names(&adt.constructors[tag]);
+        match (adt.is_record && fields.is_empty(), fields.is_empty(), names.is_empty()) {
+            (false, true, _) => path,
+            (false, false, true) => quote!(#path(#(#fields),*)),
+            _ => quote!(#path { #(#names: #fields),* }),
+        }
+    }
+
+    /// What follows the dot to read a field of a record.
+    pub(super) fn member(&self, id: AdtId, field: usize) -> syn::Member {
+        let names = field_names(&self.program.adts[id].constructors[0]);
+        names.get(field).map_or(field.into(), |name| name.clone().into())
+    }
+
+    fn variant_names(&self, id: AdtId) -> Vec<Ident> {
+        let mut namespace = Namespace::default();
+        let constructors = self.program.adts[id].constructors.iter();
+        constructors.map(|constructor| namespace.claim(&type_case(&constructor.name))).collect()
+    }
+
+    fn adt_definition(&self, id: AdtId) -> TokenStream {
+        let (adt, name) = (&self.program.adts[id], &self.adt_names[id]);
+        let (docs, attributes) = (doc_attributes(&adt.docs), self.type_attributes(&Type::Adt(id)));
+        let visibility = self.visibility();
+        if adt.is_record {
+            let record = &adt.constructors[0];
+            let fields = self.field_definitions(id, record, &quote!(pub));
+            let end = match record.fields.first() {
+                None => quote!({}),
+                Some(field) if field.name.is_none() => quote!(;),
+                Some(_) => quote!(),
+            };
+            return quote!(#docs #attributes #visibility struct #name #fields #end);
+        }
+        let variants =
+            adt.constructors.iter().zip(self.variant_names(id)).map(|(variant, name)| {
+                let docs = doc_attributes(&variant.docs);
+                let fields = self.field_definitions(id, variant, &quote!());
+                quote!(#docs #name #fields)
+            });
+        quote!(#docs #attributes #visibility enum #name { #(#variants,)* })
+    }
+
+    fn field_definitions(
+        &self,
+        id: AdtId,
+        constructor: &Constructor,
+        visibility: &TokenStream,
+    ) -> TokenStream {
+        let names = field_names(constructor);
+        let docs = constructor.fields.iter().map(|field| doc_attributes(&field.docs));
+        let types = constructor.fields.iter().map(|field| {
+            let ty = self.native_type(&field.ty);
+            if self.is_shared(id, &field.ty) { quote!(::std::sync::Arc<#ty>) } else { ty }
+        });
+        match (constructor.fields.is_empty(), names.is_empty()) {
+            (true, _) => quote!(),
+            (false, true) => quote!((#(#docs #visibility #types),*)),
+            (false, false) => quote!({ #(#docs #visibility #names: #types,)* }),
+        }
+    }
+
+    pub(super) fn adt_descriptor(&mut self, id: AdtId) -> TokenStream {
+        let adt = &self.program.adts[id];
+        let constructors = adt.constructors.iter().map(|Constructor { name, fields, .. }| {
+            let names = fields.iter().filter_map(|field| field.name.as_ref());
+            let types = fields.iter().map(|field| self.static_descriptor(&field.ty));
+            quote! {
+                __rt::Constructor { name: #name, field_names: &[#(#names),*], fields: &[#(#types),*] }
+            }
+        });
+        let (item, name) = (descriptor_name(id), &adt.name);
+        quote! {
+            static #item: __rt::Adt = __rt::Adt { name: #name, constructors: &[#(#constructors),*] };
+        }
+    }
+
+    pub(super) fn adt_codec(&mut self, id: AdtId) -> TokenStream {
+        let constructors = &self.program.adts[id].constructors;
+        let count = Literal::usize_unsuffixed(constructors.len());
+        let (mut decode, mut encode) = (Vec::new(), Vec::new());
+        for (tag, constructor) in constructors.iter().enumerate() {
+            let (mut decoded, mut bound, mut encoded) = (Vec::new(), Vec::new(), Vec::new());
+            for (at, field) in constructor.fields.iter().enumerate() {
+                let mut codec = self.codec(&field.ty);
+                if self.is_shared(id, &field.ty) {
+                    codec = quote!(__rt::Shared<#codec>);
+                }
+                let local = format_ident!("__field_{at}");
+                decoded.push(quote!(<#codec as __rt::Codec>::decode(__fields[#at], __values)));
+                encoded.push(quote!(__encoder.word::<#codec, _>(#local)));
+                bound.push(quote!(ref #local));
+            }
+            let (value, pattern) =
+                (self.adt_shape(id, tag, &decoded), self.adt_shape(id, tag, &bound));
+            let tag = Literal::usize_unsuffixed(tag);
+            decode.push(quote!(#tag => #value));
+            encode.push(quote!(#pattern => __encoder.construct(#count, #tag, &[#(#encoded),*])));
+        }
+        let name = &self.adt_names[id];
+        quote! {
+            impl __rt::Codec for #name {
+                type Value = Self;
+
+                fn decode(__word: u64, __values: &__rt::Values) -> Self {
+                    let (__tag, __fields) = __values.destructure(__word, #count);
+                    match __tag {
+                        #(#decode,)*
+                        _ => ::core::unreachable!(),
+                    }
+                }
+            }
+
+            impl __rt::Encode<#name> for #name {
+                fn encode(&self, __encoder: __rt::Encoder<'_>) -> u64 {
+                    match *self { #(#encode,)* }
+                }
+            }
+        }
+    }
+}

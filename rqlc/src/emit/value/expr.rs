@@ -1,0 +1,327 @@
+//! Expressions, each in the form that its context wants: a word, an owned value or a reference.
+//!
+//! Every result can stand as an operand of any Rust operator.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::types::is_scalar;
+use super::{ValueEmitter, variable};
+use crate::ir::{Constant, Expr, ExprKind, FloatType, Type, VarId, Variables};
+
+/// What the local of a variable holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Local {
+    Word,
+    Reference,
+    Value,
+    /// A value that is read at most once, and so is moved.
+    Movable,
+}
+
+/// The form in which the branches of a choice give their result.
+#[derive(Clone, Copy)]
+pub(super) enum Form<'a> {
+    Word,
+    Owned,
+    /// The branch is a function; the result is its owned value at the argument in this local.
+    AppliedTo(&'a Ident),
+}
+
+/// Emits the expressions of one rule or function.
+pub(super) struct ExprEmitter<'e, 'p> {
+    pub values: &'e mut ValueEmitter<'p>,
+    pub variables: &'e Variables,
+    /// A variable that is missing belongs to the rule, and is a word.
+    pub locals: BTreeMap<VarId, Local>,
+    temporaries: usize,
+}
+
+/// The elements of `expr`, if it spells a whole list out.
+pub(super) fn list_literal(mut expr: &Expr) -> Option<Vec<&Expr>> {
+    let mut elements = Vec::new();
+    loop {
+        let (ExprKind::Construct(_, fields), Type::List(_)) = (&expr.kind, &expr.ty) else {
+            return None;
+        };
+        let [head, tail] = &fields[..] else { return Some(elements) };
+        elements.push(head);
+        expr = tail;
+    }
+}
+
+/// Whether some path through `expr` can read `id` more than once.
+fn rereads(expr: &Expr, id: VarId) -> bool {
+    fn reads(expr: &Expr, id: VarId) -> usize {
+        let of = |expr| reads(expr, id);
+        match &expr.kind {
+            ExprKind::Variable(read) => usize::from(*read == id),
+            ExprKind::If { condition, then, otherwise } => {
+                of(condition) + of(then).max(of(otherwise))
+            }
+            ExprKind::Match(value, arms) => {
+                of(value) + arms.iter().map(|arm| of(&arm.body)).max().unwrap_or(0)
+            }
+            ExprKind::Lambda(_, body) => 2 * of(body).min(1),
+            ExprKind::Fold(fold) => of(&fold.initial) + 2 * of(&fold.next).min(1),
+            _ => expr.children().into_iter().map(of).sum(),
+        }
+    }
+    reads(expr, id) > 1
+}
+
+impl<'e, 'p> ExprEmitter<'e, 'p> {
+    pub fn new(values: &'e mut ValueEmitter<'p>, variables: &'e Variables) -> Self {
+        Self { values, variables, locals: BTreeMap::new(), temporaries: 0 }
+    }
+
+    pub fn temporary(&mut self) -> Ident {
+        self.temporaries += 1;
+        format_ident!("__t{}", self.temporaries)
+    }
+
+    pub fn local(&self, id: VarId) -> Local {
+        self.locals.get(&id).copied().unwrap_or(Local::Word)
+    }
+
+    /// Declares what the local of `id` holds from here on, and returns its name.
+    pub fn bind(&mut self, id: VarId, local: Local) -> Ident {
+        self.locals.insert(id, local);
+        variable(id, self.variables)
+    }
+
+    /// Declares that the local of `id` owns its value throughout `scope`.
+    pub fn bind_owned(&mut self, id: VarId, scope: &Expr) -> Ident {
+        self.bind(id, if rereads(scope, id) { Local::Value } else { Local::Movable })
+    }
+
+    pub fn in_form(&mut self, expr: &Expr, form: Form<'_>) -> TokenStream {
+        match form {
+            Form::Word => self.word(expr),
+            Form::Owned => self.owned(expr),
+            Form::AppliedTo(argument) => self.applied(expr, argument),
+        }
+    }
+
+    /// Whether the word of `expr` is at hand, without interning or computing anything.
+    pub fn has_word(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Constant(_) => true,
+            ExprKind::Construct(_, fields) => fields.is_empty() && !self.holds_function(&expr.ty),
+            ExprKind::Variable(id) => self.local(*id) == Local::Word,
+            ExprKind::Field(record, _) => self.has_word(record),
+            _ => false,
+        }
+    }
+
+    pub fn holds_function(&self, ty: &Type) -> bool {
+        super::types::holds(self.values.program, ty, |ty| matches!(ty, Type::Function(..)))
+    }
+
+    pub fn word(&mut self, expr: &Expr) -> TokenStream {
+        if let Some(elements) = list_literal(expr).filter(|elements| !elements.is_empty()) {
+            let elements = elements.into_iter().map(|element| self.word(element));
+            return quote!(__values.list(&[#(#elements),*]));
+        }
+        match &expr.kind {
+            ExprKind::Constant(constant) => self.constant_word(constant, &expr.ty),
+            ExprKind::Variable(id) if self.has_word(expr) => {
+                let name = variable(*id, self.variables);
+                quote!(#name)
+            }
+            ExprKind::Construct(tag, fields) if fields.is_empty() => {
+                let tag = *tag as u64;
+                quote!(#tag)
+            }
+            ExprKind::Construct(tag, fields) => {
+                let (count, tag) = self.constructor(&expr.ty, *tag);
+                let fields = fields.iter().map(|field| self.word(field));
+                quote!(__values.construct(#count, #tag, &[#(#fields),*]))
+            }
+            ExprKind::Field(record, field) if self.has_word(record) => {
+                let record = self.word(record);
+                quote!(__values.destructure(#record, 1).1[#field])
+            }
+            ExprKind::If { condition, then, otherwise } => {
+                self.branch(condition, then, otherwise, Form::Word)
+            }
+            ExprKind::Match(value, arms) => self.matching(value, arms, Form::Word),
+            _ if is_scalar(&expr.ty) => {
+                let value = self.owned(expr);
+                quote!(__rt::Scalar::to_word(#value))
+            }
+            _ => {
+                let reference = self.borrowed(expr);
+                self.values.encode(&expr.ty, &reference)
+            }
+        }
+    }
+
+    pub fn owned(&mut self, expr: &Expr) -> TokenStream {
+        match &expr.kind {
+            ExprKind::Constant(Constant::String(text)) => {
+                quote!(::std::string::String::from(#text))
+            }
+            ExprKind::Constant(constant) => literal(constant, &expr.ty),
+            ExprKind::Variable(_) | ExprKind::Field(..) if self.has_word(expr) => {
+                let word = self.word(expr);
+                self.values.decode(&expr.ty, &word)
+            }
+            ExprKind::Variable(id) if self.local(*id) == Local::Movable || is_scalar(&expr.ty) => {
+                let name = variable(*id, self.variables);
+                quote!(#name)
+            }
+            ExprKind::Variable(_) | ExprKind::Field(..) => {
+                let (ty, reference) = (self.values.native_type(&expr.ty), self.borrowed(expr));
+                match expr.ty {
+                    Type::String => quote!(<#ty>::from(#reference)),
+                    _ => quote!(<#ty as ::core::clone::Clone>::clone(#reference)),
+                }
+            }
+            ExprKind::Construct(tag, fields) => self.construct(expr, *tag, fields),
+            ExprKind::Operate(operator, operands) => self.operate(*operator, operands, &expr.ty),
+            ExprKind::Call(function, arguments) => self.call(*function, arguments),
+            ExprKind::Lambda(parameter, body) => self.closure(expr, *parameter, body),
+            ExprKind::Apply(function, argument) => {
+                let (argument, local) = (self.owned(argument), self.temporary());
+                let result = self.applied(function, &local);
+                quote!(({ let #local = #argument; #result }))
+            }
+            ExprKind::If { condition, then, otherwise } => {
+                self.branch(condition, then, otherwise, Form::Owned)
+            }
+            ExprKind::Match(value, arms) => self.matching(value, arms, Form::Owned),
+            ExprKind::Fold(fold) => self.fold(fold),
+        }
+    }
+
+    /// A `&str` for a string, else a `&T`. It lasts to the end of the enclosing statement.
+    pub fn borrowed(&mut self, expr: &Expr) -> TokenStream {
+        let place = match (&expr.kind, &expr.ty) {
+            (ExprKind::Constant(Constant::String(text)), _) => return quote!(#text),
+            (_, Type::String) if self.has_word(expr) => {
+                let word = self.word(expr);
+                return quote!(__values.string(#word));
+            }
+            (_, Type::Foreign(_)) if self.has_word(expr) => {
+                let (ty, word) = (self.values.native_type(&expr.ty), self.word(expr));
+                return quote!(__values.foreign::<#ty>(#word));
+            }
+            _ if self.has_word(expr) => self.owned(expr),
+            (ExprKind::Variable(id), _) => {
+                let name = variable(*id, self.variables);
+                if self.local(*id) == Local::Reference { quote!((*#name)) } else { quote!(#name) }
+            }
+            (ExprKind::Field(record, field), _) => self.field(record, *field, &expr.ty),
+            _ => self.owned(expr),
+        };
+        if expr.ty == Type::String { quote!((&#place[..])) } else { quote!((&#place)) }
+    }
+
+    /// How many constructors `ty` has, and `tag`, as the runtime takes them.
+    pub fn constructor(&self, ty: &Type, tag: usize) -> (Literal, Literal) {
+        let count = self.values.program.constructor_count(ty);
+        (Literal::usize_unsuffixed(count), Literal::usize_unsuffixed(tag))
+    }
+
+    pub fn constant_word(&mut self, constant: &Constant, ty: &Type) -> TokenStream {
+        if let Constant::String(text) = constant {
+            let id = self.values.string_id(text);
+            return quote!(#id);
+        }
+        let value = literal(constant, ty);
+        quote!(__rt::Scalar::to_word(#value))
+    }
+
+    pub fn branch(
+        &mut self,
+        condition: &Expr,
+        then: &Expr,
+        otherwise: &Expr,
+        form: Form<'_>,
+    ) -> TokenStream {
+        let condition = self.owned(condition);
+        let (then, otherwise) = (self.in_form(then, form), self.in_form(otherwise, form));
+        quote!((if #condition { #then } else { #otherwise }))
+    }
+
+    /// The place of a field, of type `ty`, in a native tuple or record.
+    fn field(&mut self, record: &Expr, field: usize, ty: &Type) -> TokenStream {
+        let owner = self.borrowed(record);
+        let Type::Adt(id) = record.ty else {
+            let member = syn::Index::from(field);
+            return quote!(#owner.#member);
+        };
+        let member = self.values.member(id, field);
+        if self.values.is_shared(id, ty) {
+            quote!((*#owner.#member))
+        } else {
+            quote!(#owner.#member)
+        }
+    }
+
+    fn construct(&mut self, expr: &Expr, tag: usize, fields: &[Expr]) -> TokenStream {
+        let ty = self.values.native_type(&expr.ty);
+        if let Some(elements) = list_literal(expr) {
+            let elements = elements.into_iter().map(|element| self.owned(element));
+            return quote!(<#ty>::from([#(#elements),*]));
+        }
+        let mut values: Vec<_> = fields.iter().map(|field| self.owned(field)).collect();
+        match expr.ty {
+            Type::List(_) => quote!(<#ty>::cons(#(#values),*)),
+            Type::Option(_) if tag == 0 => quote!(<#ty>::None),
+            Type::Option(_) => quote!(::core::option::Option::Some(#(#values)*)),
+            Type::Adt(id) => {
+                for (value, field) in values.iter_mut().zip(fields) {
+                    if self.values.is_shared(id, &field.ty) {
+                        *value = quote!(::std::sync::Arc::new(#value));
+                    }
+                }
+                let value = self.values.adt_shape(id, tag, &values);
+                quote!((#value))
+            }
+            _ => quote!((#(#values,)*)),
+        }
+    }
+}
+
+/// A constant as a native scalar, or as a `&str`.
+pub(super) fn literal(constant: &Constant, ty: &Type) -> TokenStream {
+    let signed = |is_negative: bool, magnitude: Literal| match is_negative {
+        true => quote!((-#magnitude)),
+        false => quote!(#magnitude),
+    };
+    let integer = |value: i128, suffix: &str| {
+        let magnitude = format!("{}{suffix}", value.unsigned_abs());
+        signed(value < 0, syn::LitInt::new(&magnitude, proc_macro2::Span::call_site()).token())
+    };
+    match (constant, ty) {
+        (Constant::Bool(value), _) => quote!(#value),
+        (Constant::String(text), _) => quote!(#text),
+        (Constant::Int(value), Type::Int(int)) => {
+            integer(*value, &format!("{}{}", if int.signed { 'i' } else { 'u' }, int.bits))
+        }
+        (Constant::Int(nanos), _) => {
+            let nanos = integer(*nanos, "i64");
+            quote!(::rql_runtime::DateTime::from_unix_nanos(#nanos))
+        }
+        (Constant::Float(value), Type::Float(FloatType::F32)) => match *value as f32 {
+            value if value.is_finite() => {
+                signed(value.is_sign_negative(), Literal::f32_suffixed(value.abs()))
+            }
+            value => {
+                let bits = value.to_bits();
+                quote!(f32::from_bits(#bits))
+            }
+        },
+        (Constant::Float(value), _) if value.is_finite() => {
+            signed(value.is_sign_negative(), Literal::f64_suffixed(value.abs()))
+        }
+        (Constant::Float(value), _) => {
+            let bits = value.to_bits();
+            quote!(f64::from_bits(#bits))
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Functions, closures and calls, the user's Rust functions among them.
+//!
+//! A function takes scalars by value, strings as `&str` and anything else by reference, and
+//! returns an owned value. A closure owns its argument and copies of what it captures.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+use super::expr::{ExprEmitter, Form, Local};
+use super::types::{is_scalar, respan};
+use super::{Item, ValueEmitter, folded_relations, variable};
+use crate::emit::names::snake_case;
+use crate::ir::*;
+
+impl ValueEmitter<'_> {
+    /// The type at which a function takes a parameter of type `ty`.
+    pub fn parameter_type(&self, ty: &Type) -> TokenStream {
+        let native = self.native_type_in(ty, &quote!('v));
+        match ty {
+            Type::String => quote!(&str),
+            _ if is_scalar(ty) => native,
+            _ => quote!(&#native),
+        }
+    }
+
+    /// A call with `arguments` of the parameters' types. It uses `?` if the function can fault,
+    /// and `__folds` if it reaches a fold.
+    pub fn call(&mut self, id: FunctionId, arguments: &[TokenStream]) -> TokenStream {
+        let name = self.function_name(id);
+        let folds = self.reads_folds(id).then(|| quote!(__folds,));
+        let propagate = self.can_fault(id).then(|| quote!(?));
+        quote!(#name(__values, #folds #(#arguments),*) #propagate)
+    }
+
+    /// As [`Self::call`], from words to a word.
+    pub fn call_on_words(&mut self, id: FunctionId, words: &[TokenStream]) -> TokenStream {
+        let function = &self.program.functions[id];
+        let arguments = function.parameters.iter().zip(words).map(|(&parameter, word)| {
+            let ty = &function.variables[parameter].ty;
+            let value = self.decode(ty, word);
+            if is_scalar(ty) { value } else { quote!(&#value) }
+        });
+        let arguments: Vec<_> = arguments.collect();
+        let result = self.call(id, &arguments);
+        self.encode(&function.result, &quote!(&#result))
+    }
+
+    pub(super) fn function_name(&mut self, id: FunctionId) -> Ident {
+        self.need(Item::Function(id));
+        format_ident!("__fn{}_{}", id.index(), snake_case(&self.program.functions[id].name))
+    }
+
+    fn can_fault(&self, id: FunctionId) -> bool {
+        let body = &self.program.functions[id].body;
+        matches!(body, FunctionBody::Expr(body) if body.can_fault(self.program))
+    }
+
+    fn reads_folds(&self, id: FunctionId) -> bool {
+        let body = &self.program.functions[id].body;
+        matches!(body, FunctionBody::Expr(body) if !folded_relations(self.program, body).is_empty())
+    }
+
+    pub(super) fn function(&mut self, id: FunctionId) -> TokenStream {
+        let function = &self.program.functions[id];
+        let name = self.function_name(id);
+        let body = match &function.body {
+            FunctionBody::Expr(body) => body,
+            FunctionBody::Foreign(path, role) => return self.foreign(&name, function, path, *role),
+        };
+        let mut emitter = ExprEmitter::new(self, &function.variables);
+        for &parameter in &function.parameters {
+            let by_value = is_scalar(&function.variables[parameter].ty);
+            emitter.bind(parameter, if by_value { Local::Value } else { Local::Reference });
+        }
+        let mut body = emitter.owned(body);
+        let mut result = self.native_type_in(&function.result, &quote!('v));
+        if self.can_fault(id) {
+            result = quote!(::core::result::Result<#result, __rt::Fault>);
+            body = quote!(::core::result::Result::Ok(#body));
+        }
+        let folds = self.reads_folds(id).then(|| quote!(__folds: &'v __rt::Folds,));
+        let names = function.parameters.iter().map(|&id| variable(id, &function.variables));
+        let types = self.parameter_types(function);
+        quote! {
+            fn #name<'v>(__values: &'v __rt::Values, #folds #(#names: #types),*) -> #result {
+                #body
+            }
+        }
+    }
+
+    fn parameter_types(&self, function: &Function) -> Vec<TokenStream> {
+        let types = function.parameters.iter().map(|&id| &function.variables[id].ty);
+        types.map(|ty| self.parameter_type(ty)).collect()
+    }
+
+    /// Wraps one of the user's functions. The call is placed at the user's declaration and has
+    /// all its types spelled out, so that rustc reports a mismatch there and nowhere else.
+    fn foreign(
+        &mut self,
+        name: &Ident,
+        function: &Function,
+        path: &RustCode,
+        role: ForeignRole,
+    ) -> TokenStream {
+        let span = (self.spans)(path.span);
+        let path = self.rust_code(path);
+        let local = |name: &str| Ident::new(name, span);
+        let arguments: Vec<_> =
+            (0..function.parameters.len()).map(|at| local(&format!("__argument_{at}"))).collect();
+        let (item, types) = (local("__item"), self.parameter_types(function));
+        let call = quote_spanned!(span=> #path(#(#arguments),*));
+        let result = respan(self.native_type(&function.result), span);
+        match role {
+            ForeignRole::Value => quote! {
+                #[inline]
+                fn #name(_: &__rt::Values, #(#arguments: #types),*) -> #result { #call }
+            },
+            ForeignRole::Generator => {
+                let word = self.encode(&function.result, &quote!(&#item));
+                let items = quote_spanned!(span=> __rt::generated::<#result, _>(#call));
+                quote! {
+                    fn #name(
+                        __values: &__rt::Values, #(#arguments: #types),*
+                    ) -> ::std::vec::Vec<u64> {
+                        #items.map(|#item| #word).collect()
+                    }
+                }
+            }
+            ForeignRole::Aggregator => {
+                let element = &function.variables[function.parameters[0]].ty;
+                let decoded = self.decode(element, &quote!(*__word));
+                let word = self.encode(&function.result, &quote!(&#item));
+                quote! {
+                    fn #name(__values: &__rt::Values, __words: &[u64]) -> ::core::option::Option<u64> {
+                        let __decoded: ::std::vec::Vec<_> =
+                            __words.iter().map(|__word| #decoded).collect();
+                        let #(#arguments)* = __decoded.as_slice();
+                        let __summary: ::core::option::Option<#result> = #call;
+                        __summary.map(|#item| #word)
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl ExprEmitter<'_, '_> {
+    /// `expr` as a function takes it.
+    pub fn argument(&mut self, expr: &Expr) -> TokenStream {
+        if is_scalar(&expr.ty) { self.owned(expr) } else { self.borrowed(expr) }
+    }
+
+    pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> TokenStream {
+        let arguments: Vec<_> = arguments.iter().map(|argument| self.argument(argument)).collect();
+        self.values.call(id, &arguments)
+    }
+
+    pub fn closure(&mut self, lambda: &Expr, parameter: VarId, body: &Expr) -> TokenStream {
+        let outer = self.locals.clone();
+        let mut captures = TokenStream::new();
+        for id in lambda.free_variables() {
+            if self.local(id) != Local::Word {
+                let value = self.owned(&Expr::variable(id, self.variables));
+                let name = self.bind(id, Local::Value);
+                captures.extend(quote!(let #name = #value;));
+            }
+        }
+        let from = self.values.native_type(&self.variables[parameter].ty);
+        let to = self.values.native_type(&body.ty);
+        let (name, body) = (self.bind_owned(parameter, body), self.owned(body));
+        self.locals = outer;
+        quote!(({
+            #captures
+            __rt::function::<#from, #to>(move |#name| ::core::result::Result::Ok(#body))
+        }))
+    }
+
+    /// The result of `function` on the value in `argument`, which it consumes. A lambda that is
+    /// applied at once, even from under an `if` or a `match`, never becomes a closure.
+    pub fn applied(&mut self, function: &Expr, argument: &Ident) -> TokenStream {
+        match &function.kind {
+            ExprKind::Lambda(parameter, body) => {
+                let (name, body) = (self.bind_owned(*parameter, body), self.owned(body));
+                quote!(({ let #name = #argument; #body }))
+            }
+            ExprKind::If { condition, then, otherwise } => {
+                self.branch(condition, then, otherwise, Form::AppliedTo(argument))
+            }
+            ExprKind::Match(value, arms) => self.matching(value, arms, Form::AppliedTo(argument)),
+            _ => {
+                let function = self.borrowed(function);
+                quote!(#function(#argument)?)
+            }
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Emits expressions, functions and the types of their values.
+//!
+//! A rule's variables are words. Within an expression, values are native Rust, and a word is
+//! decoded only where an operator needs more than its identity. The emitted code expects `__rt`
+//! (the runtime's private module), `__values: &Values`, and a `u64` local for each variable of the
+//! rule, named by [`variable`].
+
+mod adt;
+mod expr;
+mod fold;
+mod function;
+mod operator;
+mod pattern;
+mod types;
+
+use std::collections::btree_map::{BTreeMap, Entry};
+
+use index_vec::IndexVec;
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+use super::names::{Namespace, snake_case, type_case};
+use crate::ir::*;
+use crate::source::Span;
+use expr::ExprEmitter;
+pub(crate) use fold::folded_relations;
+
+/// The local that holds a variable.
+pub(crate) fn variable(id: VarId, variables: &Variables) -> Ident {
+    format_ident!("{}_{}", snake_case(variables[id].name.as_deref().unwrap_or("v")), id.index())
+}
+
+/// Silences the lints that mechanically written code trips. It belongs on the block of internals.
+pub(crate) fn lint_allowances() -> TokenStream {
+    quote! {
+        #[allow(
+            unused, non_snake_case, non_upper_case_globals, unused_comparisons, private_interfaces,
+            unconditional_recursion, missing_docs, clippy::all, clippy::pedantic, clippy::nursery
+        )]
+    }
+}
+
+/// Emits the values of one program, and remembers which supporting items they need.
+pub(crate) struct ValueEmitter<'p> {
+    program: &'p Program,
+    spans: &'p dyn Fn(Span) -> proc_macro2::Span,
+    program_name: Ident,
+    adt_names: IndexVec<AdtId, Ident>,
+    event_names: Vec<Ident>,
+    string_ids: BTreeMap<String, u64>,
+    /// The items in use; those in `pending` are still empty.
+    items: BTreeMap<Item, TokenStream>,
+    pending: Vec<Item>,
+    /// How many folds have been emitted, which gives each its own saved states.
+    folds: u64,
+}
+
+/// An item that is emitted only if something uses it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Item {
+    Descriptor(AdtId),
+    Codec(AdtId),
+    Function(FunctionId),
+}
+
+impl<'p> ValueEmitter<'p> {
+    /// `spans` gives the place at which rustc is to report a mistake in the user's own Rust.
+    pub fn new(program: &'p Program, spans: &'p dyn Fn(Span) -> proc_macro2::Span) -> Self {
+        let mut types = Namespace::default();
+        let mut claim = |name: &str| types.claim(&type_case(name));
+        let event_names = program.events.iter().map(|event| claim(&event.name)).collect();
+        let adt_names = program.adts.iter().map(|adt| claim(&adt.name)).collect();
+        Self {
+            program,
+            spans,
+            program_name: claim(&program.name),
+            adt_names,
+            event_names,
+            string_ids: BTreeMap::new(),
+            items: BTreeMap::new(),
+            pending: Vec::new(),
+            folds: 0,
+        }
+    }
+
+    pub fn program(&self) -> &'p Program {
+        self.program
+    }
+
+    /// The name of the program's Rust type.
+    pub fn program_name(&self) -> Ident {
+        self.program_name.clone()
+    }
+
+    /// The name of the Rust type of the program's event number `event`.
+    pub fn event_name(&self, event: usize) -> Ident {
+        self.event_names[event].clone()
+    }
+
+    /// A `u64` expression.
+    pub fn word(&mut self, expr: &Expr, variables: &Variables) -> TokenStream {
+        ExprEmitter::new(self, variables).word(expr)
+    }
+
+    /// A `bool` expression.
+    pub fn condition(&mut self, expr: &Expr, variables: &Variables) -> TokenStream {
+        ExprEmitter::new(self, variables).owned(expr)
+    }
+
+    /// An `IntoIterator<Item = u64>` of the generator's values.
+    pub fn generate(&mut self, generator: &Generator, variables: &Variables) -> TokenStream {
+        let mut emitter = ExprEmitter::new(self, variables);
+        match generator {
+            Generator::Range { start, end, includes_end } => {
+                let (start, end) = (emitter.word(start), emitter.word(end));
+                quote!(__rt::operator::range(#start, #end, #includes_end))
+            }
+            Generator::List(list) => match expr::list_literal(list) {
+                Some(elements) if !elements.is_empty() => {
+                    let words = elements.into_iter().map(|element| emitter.word(element));
+                    quote!([#(#words),*])
+                }
+                _ => {
+                    let list = emitter.word(list);
+                    quote!(__values.elements(#list))
+                }
+            },
+            Generator::Foreign(function, arguments) => emitter.call(*function, arguments),
+        }
+    }
+
+    /// A fresh value with `add(word, values)` and `finish(values)`. `Count` is given numbers of
+    /// matches in place of words.
+    pub fn accumulator(&mut self, aggregate: &Aggregate, result: &Type) -> TokenStream {
+        let element = aggregate.value.as_ref().map_or(result, |value| &value.ty);
+        let (from, to) = (self.native_type(element), self.native_type(result));
+        let summary = match (aggregate.aggregator, element) {
+            (Aggregator::Count, _) => return quote!(__rt::aggregate::Count::<#to>::default()),
+            (Aggregator::Sum(overflow), Type::Int(_)) => {
+                let wraps = overflow == Overflow::Wrap;
+                return quote!(__rt::aggregate::IntegerSum::<#to, #wraps>::default());
+            }
+            (Aggregator::Mean, Type::Int(_)) => {
+                return quote!(__rt::aggregate::IntegerMean::<#from, #to>::default());
+            }
+            (Aggregator::Min, _) => {
+                let ty = self.descriptor(element);
+                return quote!(__rt::aggregate::Extreme::least(#ty));
+            }
+            (Aggregator::Max, _) => {
+                let ty = self.descriptor(element);
+                return quote!(__rt::aggregate::Extreme::greatest(#ty));
+            }
+            (Aggregator::Sum(_), _) => quote!(__rt::aggregate::float_sum::<#to>),
+            (Aggregator::Mean, _) => quote!(__rt::aggregate::float_mean::<#from, #to>),
+            (Aggregator::Collect, _) => quote!(__rt::aggregate::collect),
+            (Aggregator::Foreign(function), _) => {
+                let function = self.function_name(function);
+                quote!(#function)
+            }
+        };
+        let ty = self.descriptor(element);
+        quote!(__rt::aggregate::Sorted::new(#ty, #summary))
+    }
+
+    /// A constant `fn(&Values, u64, u64) -> u64` that joins two words of type `ty`.
+    pub fn lattice_join(&mut self, join: Join, ty: &Type) -> TokenStream {
+        let keeps_first = match join {
+            Join::Min => quote!(is_le),
+            Join::Max => quote!(is_ge),
+            Join::Foreign(place) => {
+                let span = (self.spans)(place);
+                let ty = types::respan(self.native_type(ty), span);
+                return quote_spanned!(span=> __rt::join_foreign::<#ty>);
+            }
+        };
+        let ty = self.descriptor(ty);
+        quote! {
+            |__values: &__rt::Values, __a: u64, __b: u64| {
+                if __values.compare(&#ty, __a, __b).#keeps_first() { __a } else { __b }
+            }
+        }
+    }
+
+    /// The functions, codecs and descriptors that the code emitted so far uses.
+    pub fn items(&mut self) -> TokenStream {
+        self.emit_pending();
+        self.items.values().cloned().collect()
+    }
+
+    /// The `&[&str]` to give to `Values::new`, for the code emitted so far.
+    pub fn strings(&mut self) -> TokenStream {
+        self.emit_pending();
+        let mut strings: Vec<_> = self.string_ids.keys().collect();
+        strings.sort_by_key(|text| self.string_ids[*text]);
+        quote!(&[#(#strings),*])
+    }
+
+    fn emit_pending(&mut self) {
+        while let Some(item) = self.pending.pop() {
+            let tokens = match item {
+                Item::Descriptor(id) => self.adt_descriptor(id),
+                Item::Codec(id) => self.adt_codec(id),
+                Item::Function(id) => self.function(id),
+            };
+            self.items.insert(item, tokens);
+        }
+    }
+
+    fn need(&mut self, item: Item) {
+        if let Entry::Vacant(entry) = self.items.entry(item) {
+            entry.insert(TokenStream::new());
+            self.pending.push(item);
+        }
+    }
+
+    fn string_id(&mut self, text: &str) -> u64 {
+        let next = self.string_ids.len() as u64;
+        *self.string_ids.entry(text.to_owned()).or_insert(next)
+    }
+}

@@ -1,0 +1,195 @@
+//! The three faces of a type in generated code: the native type of its values, the codec that
+//! converts them to and from words, and the descriptor that the runtime reads.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Group, Literal, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
+
+use super::{Item, ValueEmitter};
+use crate::ir::{FloatType, IntType, Program, RustCode, Type};
+
+/// `tokens`, all placed at `span`.
+pub(super) fn respan(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
+    let place = |mut token: TokenTree| {
+        if let TokenTree::Group(group) = &token {
+            token = Group::new(group.delimiter(), respan(group.stream(), span)).into();
+        }
+        token.set_span(span);
+        token
+    };
+    tokens.into_iter().map(place).collect()
+}
+
+/// Whether a value is its own word, and so is passed by value.
+pub(super) fn is_scalar(ty: &Type) -> bool {
+    matches!(ty, Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime)
+}
+
+/// The types of the fields of constructor number `tag` of `ty`.
+pub(super) fn field_types<'t>(program: &'t Program, ty: &'t Type, tag: usize) -> Vec<&'t Type> {
+    match ty {
+        Type::Tuple(elements) => elements.iter().collect(),
+        Type::List(element) if tag == 1 => vec![element, ty],
+        Type::Option(inner) if tag == 1 => vec![inner],
+        Type::Adt(id) => program.adts[*id].constructors[tag].fields.iter().map(|f| &f.ty).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// `ty` and the types of all that its values hold, looking only inside those that `enters`.
+pub(super) fn reachable<'t>(
+    program: &'t Program,
+    ty: &'t Type,
+    enters: impl Fn(&Type) -> bool,
+) -> BTreeSet<&'t Type> {
+    let (mut seen, mut pending) = (BTreeSet::new(), vec![ty]);
+    while let Some(ty) = pending.pop() {
+        if seen.insert(ty) && enters(ty) {
+            let tags = 0..program.constructor_count(ty);
+            pending.extend(tags.flat_map(|tag| field_types(program, ty, tag)));
+        }
+    }
+    seen
+}
+
+/// Whether a value of type `ty` can be or hold one whose type is `wanted`.
+pub(super) fn holds(program: &Program, ty: &Type, wanted: impl Fn(&Type) -> bool) -> bool {
+    reachable(program, ty, |_| true).into_iter().any(wanted)
+}
+
+impl ValueEmitter<'_> {
+    /// The Rust type of a value. It is valid outside the block of internals too.
+    pub fn native_type(&self, ty: &Type) -> TokenStream {
+        self.native_type_in(ty, &quote!('_))
+    }
+
+    /// The Rust type of a value whose closures live for `lifetime`.
+    pub(super) fn native_type_in(&self, ty: &Type, lifetime: &TokenStream) -> TokenStream {
+        let native = |ty: &Type| self.native_type_in(ty, lifetime);
+        match ty {
+            Type::Bool => quote!(bool),
+            Type::Int(IntType { signed, bits }) => {
+                let name = format_ident!("{}{bits}", if *signed { "i" } else { "u" });
+                quote!(#name)
+            }
+            Type::Float(FloatType::F32) => quote!(f32),
+            Type::Float(FloatType::F64) => quote!(f64),
+            Type::String => quote!(::std::string::String),
+            Type::DateTime => quote!(::rql_runtime::DateTime),
+            Type::Tuple(_) | Type::List(_) | Type::Option(_) => {
+                container(ty, type_arguments(ty).iter().map(native).collect())
+            }
+            Type::Adt(id) => {
+                let name = &self.adt_names[*id];
+                quote!(#name)
+            }
+            Type::Foreign(id) => self.rust_code(&self.program.foreign_types[*id].rust),
+            Type::Function(argument, result) => {
+                let (argument, result) = (native(argument), native(result));
+                quote!(__rt::Function<#lifetime, #argument, #result>)
+            }
+        }
+    }
+
+    /// The type that implements `Codec` for `ty`.
+    pub fn codec(&mut self, ty: &Type) -> TokenStream {
+        match ty {
+            Type::Tuple(_) | Type::List(_) | Type::Option(_) => {
+                container(ty, type_arguments(ty).iter().map(|inner| self.codec(inner)).collect())
+            }
+            Type::Adt(id) => {
+                self.need(Item::Codec(*id));
+                self.native_type(ty)
+            }
+            Type::Foreign(id) => {
+                let span = (self.spans)(self.program.foreign_types[*id].rust.span);
+                let native = self.native_type(ty);
+                quote_spanned!(span=> ::rql_runtime::Foreign<#native>)
+            }
+            _ => self.native_type(ty),
+        }
+    }
+
+    /// The native value of `word`.
+    pub fn decode(&mut self, ty: &Type, word: &TokenStream) -> TokenStream {
+        let codec = self.codec(ty);
+        match is_scalar(ty) {
+            true => quote!(<#codec as __rt::Scalar>::from_word(#word)),
+            false => quote!(<#codec as __rt::Codec>::decode(#word, __values)),
+        }
+    }
+
+    /// The word of the native value that `reference` points to.
+    pub fn encode(&mut self, ty: &Type, reference: &TokenStream) -> TokenStream {
+        let codec = self.codec(ty);
+        quote!(__values.encoder().word::<#codec, _>(#reference))
+    }
+
+    /// A constant expression of type `__rt::Type`.
+    pub fn descriptor(&mut self, ty: &Type) -> TokenStream {
+        let descriptor = self.static_descriptor(ty);
+        match ty {
+            // In a function, only a `const` block makes the references inside it `'static`.
+            Type::Tuple(_) | Type::List(_) | Type::Option(_) => quote!((const { #descriptor })),
+            _ => descriptor,
+        }
+    }
+
+    /// As [`Self::descriptor`], for use in a `static`.
+    pub(super) fn static_descriptor(&mut self, ty: &Type) -> TokenStream {
+        let inner: Vec<_> =
+            type_arguments(ty).iter().map(|ty| self.static_descriptor(ty)).collect();
+        match ty {
+            Type::Bool => quote!(__rt::Type::Bool),
+            Type::Int(IntType { signed, bits }) => {
+                let bits = Literal::u32_unsuffixed(*bits);
+                quote!((__rt::Type::Int { signed: #signed, bits: #bits }))
+            }
+            Type::Float(FloatType::F32) => quote!(__rt::Type::F32),
+            Type::Float(FloatType::F64) => quote!(__rt::Type::F64),
+            Type::String => quote!(__rt::Type::String),
+            Type::DateTime => quote!(__rt::Type::DateTime),
+            Type::Tuple(_) => quote!(__rt::Type::Tuple(&[#(#inner),*])),
+            Type::List(_) => quote!(__rt::Type::List(&#(#inner)*)),
+            Type::Option(_) => quote!(__rt::Type::Option(&#(#inner)*)),
+            Type::Adt(id) => {
+                self.need(Item::Descriptor(*id));
+                let name = super::adt::descriptor_name(*id);
+                quote!(__rt::Type::Adt(&#name))
+            }
+            Type::Foreign(id) => {
+                let (name, native) = (&self.program.foreign_types[*id].name, self.native_type(ty));
+                quote!(__rt::Type::foreign::<#native>(#name))
+            }
+            Type::Function(..) => unreachable!("a function has no word"),
+        }
+    }
+
+    /// The user's own Rust, placed so that rustc reports its mistakes where the user wrote it.
+    pub(super) fn rust_code(&self, code: &RustCode) -> TokenStream {
+        let tokens = code.text.parse().unwrap_or_else(|_| {
+            let message = format!("`{}` is not valid Rust", code.text);
+            quote!(::core::compile_error!(#message))
+        });
+        respan(tokens, (self.spans)(code.span))
+    }
+}
+
+/// The types that a tuple, list or option is made from.
+fn type_arguments(ty: &Type) -> &[Type] {
+    match ty {
+        Type::Tuple(elements) => elements,
+        Type::List(inner) | Type::Option(inner) => std::slice::from_ref(inner),
+        _ => &[],
+    }
+}
+
+/// The Rust tuple, list or option of `arguments`.
+fn container(ty: &Type, arguments: Vec<TokenStream>) -> TokenStream {
+    match ty {
+        Type::List(_) => quote!(::rql_runtime::List<#(#arguments)*>),
+        Type::Option(_) => quote!(::core::option::Option<#(#arguments)*>),
+        _ => quote!((#(#arguments,)*)),
+    }
+}
