@@ -30,8 +30,10 @@ pub(crate) struct Literal {
 #[derive(Clone, Debug)]
 pub(crate) enum LiteralKind {
     Atom(Atom),
-    /// The subquery has no match.
+    /// The subquery has no match. Its variables other than locals must be bound outside it.
     Not(Subquery),
+    /// One of the subqueries has a match. This binds the variables that they all bind.
+    Any(Vec<Subquery>),
     /// Once either side can be computed, the other is matched against it as a pattern.
     Equal(Expr, Expr),
     /// A Boolean expression is true.
@@ -42,7 +44,7 @@ pub(crate) enum LiteralKind {
     Aggregate(Expr, Aggregate),
 }
 
-/// A conjunction inside a literal. Its other variables must be bound outside it.
+/// A conjunction inside a literal.
 #[derive(Clone, Debug)]
 pub(crate) struct Subquery {
     /// The variables that exist only here, those that stand for `_` included.

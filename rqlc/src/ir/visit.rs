@@ -30,11 +30,11 @@ macro_rules! children {
         }
 
         impl Literal {
-            /// The literal's own expressions, without those in the body of its subquery.
+            /// The literal's own expressions, without those in the bodies of its subqueries.
             pub fn $literal(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 match &$($mut)? self.kind {
                     LiteralKind::Atom(Atom { arguments, .. }) => arguments.into_iter().collect(),
-                    LiteralKind::Not(_) => Vec::new(),
+                    LiteralKind::Not(_) | LiteralKind::Any(_) => Vec::new(),
                     LiteralKind::Equal(left, right) => vec![left, right],
                     LiteralKind::Condition(condition) => vec![condition],
                     LiteralKind::Member(element, generator) => match generator {
@@ -50,20 +50,21 @@ macro_rules! children {
                 }
             }
 
-            pub fn $subquery(&$($mut)? self) -> Option<&$($mut)? Subquery> {
+            pub fn $subquery(&$($mut)? self) -> Vec<&$($mut)? Subquery> {
                 match &$($mut)? self.kind {
                     LiteralKind::Not(over) | LiteralKind::Aggregate(_, Aggregate { over, .. }) => {
-                        Some(over)
+                        vec![over]
                     }
-                    _ => None,
+                    LiteralKind::Any(alternatives) => alternatives.into_iter().collect(),
+                    _ => Vec::new(),
                 }
             }
         }
     };
 }
 
-children!(children, expressions, subquery);
-children!(children_mut, expressions_mut, subquery_mut, mut);
+children!(children, expressions, subqueries);
+children!(children_mut, expressions_mut, subqueries_mut, mut);
 
 impl Expr {
     pub fn variable(id: VarId, variables: &Variables) -> Self {
@@ -84,6 +85,29 @@ impl Expr {
         self.children().into_iter().for_each(|child| child.walk(visit));
     }
 
+    /// Replaces every variable, binders included.
+    pub fn rename(&mut self, rename: &impl Fn(VarId) -> VarId) {
+        match &mut self.kind {
+            ExprKind::Variable(id) | ExprKind::Lambda(id, _) => *id = rename(*id),
+            ExprKind::Match(_, arms) => arms.iter_mut().for_each(|arm| arm.pattern.rename(rename)),
+            ExprKind::Fold(fold) => {
+                fold.state = rename(fold.state);
+                fold.row.iter_mut().for_each(|pattern| pattern.rename(rename));
+            }
+            _ => {}
+        }
+        self.children_mut().into_iter().for_each(|child| child.rename(rename));
+    }
+
+    /// The variables that matching a value against the expression binds.
+    pub fn pattern_variables(&self) -> VarSet {
+        match &self.kind {
+            ExprKind::Variable(id) => VarSet::from([*id]),
+            ExprKind::Construct(_, fields) => fields.iter().flat_map(Expr::pattern_variables).collect(),
+            _ => VarSet::new(),
+        }
+    }
+
     /// The variables that the expression reads and does not bind.
     pub fn free_variables(&self) -> VarSet {
         let (mut read, mut bound) = (VarSet::new(), VarSet::new());
@@ -102,6 +126,14 @@ impl Expr {
 }
 
 impl Pattern {
+    fn rename(&mut self, rename: &impl Fn(VarId) -> VarId) {
+        match self {
+            Pattern::Wildcard | Pattern::Constant(_) => {}
+            Pattern::Bind(id) => *id = rename(*id),
+            Pattern::Construct(_, fields) => fields.iter_mut().for_each(|field| field.rename(rename)),
+        }
+    }
+
     /// Adds the pattern's variables to `bound`.
     pub fn bind(&self, bound: &mut VarSet) {
         match self {
@@ -116,8 +148,33 @@ impl Literal {
     /// Visits this literal and every one in its subqueries, outermost first.
     pub fn walk<'l>(&'l self, visit: &mut impl FnMut(&'l Literal)) {
         visit(self);
-        for inner in self.subquery().into_iter().flat_map(|subquery| &subquery.body) {
+        for inner in self.subqueries().into_iter().flat_map(|subquery| &subquery.body) {
             inner.walk(visit);
+        }
+    }
+
+    /// As [`Self::walk`], but innermost first, so that a replacement is not visited in turn.
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Literal)) {
+        for inner in self.subqueries_mut().into_iter().flat_map(|subquery| &mut subquery.body) {
+            inner.walk_mut(visit);
+        }
+        visit(self);
+    }
+
+    /// Replaces every variable, binders and locals included.
+    pub fn rename(&mut self, rename: &impl Fn(VarId) -> VarId) {
+        self.walk_mut(&mut |literal| {
+            literal.expressions_mut().into_iter().for_each(|expr| expr.rename(rename));
+            for local in literal.subqueries_mut().into_iter().flat_map(|inner| &mut inner.locals) {
+                *local = rename(*local);
+            }
+        });
+    }
+
+    pub fn as_atom(&self) -> Option<&Atom> {
+        match &self.kind {
+            LiteralKind::Atom(atom) => Some(atom),
+            _ => None,
         }
     }
 
@@ -125,10 +182,44 @@ impl Literal {
     pub fn free_variables(&self) -> VarSet {
         let mut free: VarSet =
             self.expressions().into_iter().flat_map(Expr::free_variables).collect();
-        if let Some(subquery) = self.subquery() {
+        for subquery in self.subqueries() {
             free.extend(subquery.body.iter().flat_map(Literal::free_variables));
             free.retain(|id| !subquery.locals.contains(id));
         }
         free
+    }
+}
+
+impl From<Atom> for Literal {
+    fn from(atom: Atom) -> Self {
+        Self { span: atom.span, kind: LiteralKind::Atom(atom) }
+    }
+}
+
+impl Program {
+    /// The positions of each relation's rules.
+    pub fn rules_by_head(&self) -> IndexVec<RelationId, Vec<usize>> {
+        let mut rules = index_vec::index_vec![Vec::new(); self.relations.len()];
+        for (position, rule) in self.rules.iter().enumerate() {
+            rules[rule.head.relation].push(position);
+        }
+        rules
+    }
+
+    /// Each relation that something other than a rule reads, with the place that asks for it.
+    pub fn observed_relations(&self) -> Vec<(RelationId, Span)> {
+        let outputs = self.relations.iter_enumerated().filter(|(_, r)| r.output == Output::Yes);
+        let relations = outputs.map(|(id, _)| id).chain(self.queries.iter().map(|q| q.answers));
+        let mut observed: Vec<_> = relations.map(|id| (id, self.relations[id].span)).collect();
+        for function in &self.functions {
+            if let FunctionBody::Expr(body) = &function.body {
+                body.walk(&mut |expr| {
+                    if let ExprKind::Fold(fold) = &expr.kind {
+                        observed.push((fold.relation, expr.span));
+                    }
+                });
+            }
+        }
+        observed
     }
 }
