@@ -41,6 +41,10 @@ impl Error {
     pub(crate) fn in_rule(rule: &str, fault: Fault) -> Self {
         Self::new(format!("{fault} in the rule for {rule}"))
     }
+
+    pub(crate) fn in_report(name: &str, fault: Fault) -> Self {
+        Self::new(format!("{fault} in the report `{name}`"))
+    }
 }
 
 impl fmt::Display for Error {

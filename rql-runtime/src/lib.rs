@@ -1,17 +1,26 @@
 //! What programs compiled by `rqlc` link against.
 
+mod api;
+#[cfg(feature = "driver")]
+mod driver;
 mod engine;
 mod error;
+#[cfg(feature = "tsv")]
+mod facts;
 mod storage;
 mod value;
 mod workers;
 
+pub use api::{AsRow, Columns, Event, Program, Relation, RelationMut, Rows};
 pub use error::Error;
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, ParseDateTimeError};
 
 /// What only generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::api::{EventSchema, Folds, Instance};
+    #[cfg(feature = "driver")]
+    pub use crate::driver::{Answer, Question, main};
     pub use crate::engine::*;
     pub use crate::error::Fault;
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};

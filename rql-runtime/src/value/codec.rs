@@ -71,6 +71,13 @@ macro_rules! scalars {
                 self.to_word()
             }
         }
+
+        impl Encode<$scalar> for &$scalar {
+            #[inline]
+            fn encode(&self, _: Encoder<'_>) -> u64 {
+                self.to_word()
+            }
+        }
     )*};
 }
 
@@ -108,6 +115,12 @@ impl<T: RustValue> Codec for Foreign<T> {
 impl<T: RustValue> Encode<Foreign<T>> for T {
     fn encode(&self, encoder: Encoder<'_>) -> u64 {
         encoder.values.foreign_word(self, encoder.adds)
+    }
+}
+
+impl<T: RustValue> Encode<Foreign<T>> for &T {
+    fn encode(&self, encoder: Encoder<'_>) -> u64 {
+        encoder.values.foreign_word(*self, encoder.adds)
     }
 }
 

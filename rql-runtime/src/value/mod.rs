@@ -8,11 +8,15 @@ pub mod aggregate;
 mod codec;
 mod datetime;
 mod function;
+pub(crate) mod integer;
 mod lattice;
 mod list;
 pub mod operator;
 mod order;
+#[cfg(feature = "tsv")]
+mod parse;
 mod pool;
+mod print;
 mod scalar;
 mod types;
 mod values;
@@ -22,6 +26,15 @@ pub use datetime::{DateTime, ParseDateTimeError};
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
+#[cfg(feature = "jsonl")]
+pub(crate) use parse::{excerpt, expected};
+#[cfg(feature = "driver")]
+pub(crate) use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
 pub use types::{Adt, Constructor, Type};
 pub use values::{RustValue, Values};
+
+/// Why a value of the user's Rust type `name` can be neither printed nor parsed.
+fn no_spelling(name: &str) -> String {
+    format!("`{name}` is a Rust type, whose values have no spelling as text")
+}

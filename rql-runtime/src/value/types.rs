@@ -35,6 +35,18 @@ pub struct Constructor {
     pub fields: &'static [Type],
 }
 
+impl Adt {
+    /// Whether there is one constructor, whose fields have names.
+    pub fn is_record(&self) -> bool {
+        matches!(self.constructors, [only] if !only.field_names.is_empty())
+    }
+
+    /// The number of the constructor `name`.
+    pub fn tag(&self, name: &str) -> Option<u32> {
+        self.constructors.iter().position(|each| each.name == name).map(|tag| tag as u32)
+    }
+}
+
 impl Type {
     /// Describes the user's type `T`.
     pub const fn foreign<T: RustValue>(name: &'static str) -> Self {

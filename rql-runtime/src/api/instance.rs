@@ -1,0 +1,96 @@
+//! The state behind a generated program type.
+
+use std::fmt;
+
+use super::{Columns, Folds, Relation, RelationMut};
+use crate::engine::{Database, Schema};
+use crate::error::{Error, Fault};
+use crate::value::Values;
+
+/// A type of event.
+pub struct EventSchema {
+    pub name: &'static str,
+    /// The relation of its events, whose first column is a serial number. Files give the others
+    /// by name.
+    pub log: usize,
+}
+
+/// One instance of a program.
+pub struct Instance {
+    pub(crate) database: Database,
+    #[cfg_attr(not(feature = "tsv"), expect(dead_code))]
+    pub(crate) events: &'static [EventSchema],
+    folds: Folds,
+    appended: u64,
+}
+
+impl Instance {
+    pub fn new(schema: &'static Schema, events: &'static [EventSchema]) -> Self {
+        Self { database: Database::new(schema), events, folds: Folds::default(), appended: 0 }
+    }
+
+    pub fn values(&self) -> &Values {
+        self.database.values()
+    }
+
+    pub fn run(&mut self) -> Result<(), Error> {
+        self.database.run()
+    }
+
+    pub fn relation<C: Columns>(&self, id: usize) -> Relation<'_, C> {
+        Relation::new(&self.database, id)
+    }
+
+    pub fn relation_mut<C>(&mut self, id: usize) -> RelationMut<'_, C> {
+        RelationMut::new(&mut self.database, id)
+    }
+
+    /// Adds an event to `log`, after setting the first word of `row` to its serial number.
+    pub fn append(&mut self, log: usize, row: &mut [u64]) {
+        row[0] = self.next_serial();
+        self.database.insert(log, row);
+    }
+
+    pub(crate) fn next_serial(&mut self) -> u64 {
+        assert!(self.appended <= u32::MAX.into(), "a program holds at most 2^32 events");
+        self.appended += 1;
+        self.appended - 1
+    }
+
+    /// Makes `question` the one row of `arguments`, and brings `answers` up to date.
+    pub fn ask(&mut self, arguments: usize, question: &[u64], answers: usize) -> Result<(), Error> {
+        self.database.clear(arguments);
+        self.database.insert(arguments, question);
+        self.database.run_for(&[answers])
+    }
+
+    /// Brings the `folded` relations up to date, and evaluates the report `name`, which reads them.
+    pub fn report<T>(
+        &mut self,
+        name: &str,
+        folded: &[usize],
+        evaluate: impl FnOnce(&Values, &Folds) -> Result<T, Fault>,
+    ) -> Result<T, Error> {
+        self.refresh(folded)?;
+        evaluate(self.values(), &self.folds).map_err(|fault| Error::in_report(name, fault))
+    }
+
+    fn refresh(&mut self, folded: &[usize]) -> Result<(), Error> {
+        if !folded.is_empty() {
+            self.database.run_for(folded)?;
+        }
+        folded.iter().for_each(|&relation| self.folds.refresh(&mut self.database, relation));
+        Ok(())
+    }
+
+    /// Prints the program's name, and the size of each input and output.
+    pub fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut description = f.debug_struct(name);
+        for (id, relation) in self.database.schema().relations.iter().enumerate() {
+            if relation.is_input || relation.is_output {
+                description.field(relation.name, &format_args!("{} rows", self.database.len(id)));
+            }
+        }
+        description.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,15 @@
+//! What the generated type of a program is made of.
+
+mod folds;
+mod instance;
+mod program;
+mod relation;
+mod row;
+mod sorted;
+
+pub use folds::Folds;
+pub use instance::{EventSchema, Instance};
+pub use program::{Event, Program};
+pub use relation::{Relation, RelationMut, Rows};
+pub use row::{AsRow, Columns};
+pub(crate) use sorted::SortedRows;

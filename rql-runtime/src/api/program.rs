@@ -1,0 +1,74 @@
+//! What every program can do.
+
+#[cfg(feature = "tsv")]
+use std::path::Path;
+
+use super::Instance;
+#[cfg(feature = "tsv")]
+use crate::{Error, facts};
+
+/// The methods that every generated program has. Only generated code implements it.
+///
+/// A program's own methods are `new`, `run` and those named after its declarations. If one of
+/// those hides a method of this trait, call the latter as `Program::append(&mut program, ..)`.
+pub trait Program: Sized {
+    #[doc(hidden)]
+    fn __instance(&self) -> &Instance;
+
+    #[doc(hidden)]
+    fn __instance_mut(&mut self) -> &mut Instance;
+
+    /// Uses at most `threads` threads; zero, the default, means one for each processor. Results
+    /// do not depend on it. Without the feature `threads`, there is only ever one.
+    fn set_threads(&mut self, threads: usize) {
+        self.__instance_mut().database.set_threads(threads);
+    }
+
+    /// Records that `event` happened on `contract`. Equal events are still distinct events.
+    ///
+    /// # Panics
+    ///
+    /// If the program already holds 2³² events.
+    fn append(&mut self, event: impl Event<Self>, contract: impl AsRef<str>) {
+        event.__append(contract.as_ref(), self.__instance_mut());
+    }
+
+    /// Adds to each input relation the rows of the first of `NAME.facts`, `NAME.tsv`, `NAME.csv`
+    /// and `NAME.jsonl` in `directory`, and appends the events of each `TYPE.csv` there.
+    ///
+    /// # Errors
+    ///
+    /// If an input has no file, nothing is added. If a file cannot be read or has a bad row,
+    /// nothing of that file is added, but earlier files stay.
+    #[cfg(feature = "tsv")]
+    fn load_facts(&mut self, directory: impl AsRef<Path>) -> Result<(), Error> {
+        facts::load_directory(self.__instance_mut(), directory.as_ref())
+    }
+
+    /// Appends the events of a JSON Lines file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or has a bad line. No event is appended then.
+    #[cfg(feature = "jsonl")]
+    fn load_events(&mut self, file: impl AsRef<Path>) -> Result<(), Error> {
+        facts::load_events(self.__instance_mut(), file.as_ref())
+    }
+
+    /// Writes each output, as of the last run, to `NAME.tsv` in `directory`, which is created if
+    /// need be. Rows are sorted, and there is no header.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be written. No file is ever left half-written.
+    #[cfg(feature = "tsv")]
+    fn write_facts(&self, directory: impl AsRef<Path>) -> Result<(), Error> {
+        facts::write_directory(&self.__instance().database, directory.as_ref(), facts::Format::Tsv)
+    }
+}
+
+/// An event of the program `P`, for [`Program::append`]. Only generated code implements it.
+pub trait Event<P> {
+    #[doc(hidden)]
+    fn __append(&self, contract: &str, instance: &mut Instance);
+}

@@ -1,0 +1,113 @@
+//! The `main` of a program compiled to an executable.
+
+mod options;
+mod question;
+mod terminal;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use options::{HELP, Options};
+pub use question::{Answer, Question};
+use terminal::{Section, print};
+
+use crate::api::Instance;
+use crate::{Error, facts};
+
+/// Recursive functions and values take stack in proportion to the data. Pages that are never
+/// touched cost nothing.
+const STACK_BYTES: usize = 1 << 30;
+
+/// Why a run ends early.
+enum Stop {
+    /// The command line is wrong.
+    Usage(String),
+    /// The program or its data is at fault.
+    Failure(Error),
+    /// Nobody reads the output any more.
+    ClosedPipe,
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Stop::Failure(error)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(cause: io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::BrokenPipe => Stop::ClosedPipe,
+            _ => Stop::Failure(Error::new(format!("cannot write the results: {cause}"))),
+        }
+    }
+}
+
+/// Runs the program as its command line says.
+pub fn main(instance: &mut Instance, questions: &[Question]) -> ExitCode {
+    let on_large_stack = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let thread = thread.spawn_scoped(scope, || run(instance, questions)).ok()?;
+        Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    let (status, message) = match on_large_stack.unwrap_or_else(|| run(instance, questions)) {
+        Ok(()) | Err(Stop::ClosedPipe) => return ExitCode::SUCCESS,
+        Err(Stop::Failure(error)) => (1, error.to_string()),
+        Err(Stop::Usage(message)) => (2, message),
+    };
+    for line in message.lines() {
+        // There is nowhere left to report a failure to report.
+        let _ = writeln!(io::stderr(), "error: {line}");
+    }
+    ExitCode::from(status)
+}
+
+fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
+    let options = Options::parse(lexopt::Parser::from_env())
+        .map_err(|error| Stop::Usage(format!("{error}; try --help")))?;
+    if options.wants_help {
+        return help(instance, questions);
+    }
+    let asked = options.reports.iter();
+    let asked = asked.map(|(name, arguments)| question::pose(instance, questions, name, arguments));
+    let mut asked: Vec<_> = asked.collect::<Result<_, _>>().map_err(Stop::Usage)?;
+    let prints_outputs = asked.is_empty() && options.output.is_none();
+    if asked.is_empty() {
+        let printed = questions.iter().filter(|question| question.is_printed());
+        asked.extend(printed.map(|question| (question, Vec::new())));
+    }
+
+    instance.database.set_threads(options.threads);
+    facts::load_directory(instance, &options.facts)?;
+    options.events.iter().try_for_each(|file| facts::load_events(instance, file))?;
+
+    let mut sections = Vec::new();
+    if let Some(directory) = &options.output {
+        instance.run()?;
+        facts::write_directory(&instance.database, directory, options.format)?;
+    } else if prints_outputs {
+        instance.run()?;
+        let relations = instance.database.schema().relations.iter().enumerate();
+        let outputs = relations.filter(|(_, relation)| relation.is_output);
+        sections.extend(outputs.map(|(relation, _)| Section::Output(relation)));
+    }
+    sections.extend(asked.into_iter().map(|(question, words)| Section::Answer(question, words)));
+    print(instance, &sections, options.format)
+}
+
+fn help(instance: &Instance, questions: &[Question]) -> Result<(), Stop> {
+    let mut out = io::stdout().lock();
+    writeln!(out, "A Datalog program compiled by rqlc.\n\n{HELP}")?;
+    let relations = instance.database.schema().relations.iter();
+    let inputs = relations.filter(|relation| relation.is_input);
+    let inputs: Vec<_> =
+        inputs.map(|input| question::signature(input.name, input.columns)).collect();
+    let reports = questions.iter().filter(|question| !question.is_printed());
+    let reports = reports.map(|report| question::signature(report.name, report.parameters));
+    for (heading, lines) in [("Inputs", inputs), ("Reports", reports.collect())] {
+        if !lines.is_empty() {
+            writeln!(out, "\n{heading}:\n  {}", lines.join("\n  "))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! The command line of a compiled program.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use lexopt::prelude::*;
+
+use crate::facts::Format;
+
+pub(super) const HELP: &str = "\
+Options:
+  -F, --facts DIR            Read each input from NAME.facts, .tsv, .csv or .jsonl here [default: .]
+  -D, --output DIR           Write each output to a file here; `-` is standard output [default: -]
+  -j, --jobs N               Use at most N threads; 0 or `auto` is one for each processor
+      --format FORMAT        Write results as tsv, csv or jsonl [default: tsv]
+      --events FILE          Append the events of a JSON Lines file
+      --report NAME [ARG]... Print the result of a `val` or a query
+  -h, --help                 Print this help";
+
+pub(super) struct Options {
+    pub facts: PathBuf,
+    /// `None` for standard output.
+    pub output: Option<PathBuf>,
+    pub threads: usize,
+    pub format: Format,
+    pub events: Vec<PathBuf>,
+    /// The name and the arguments of each report asked for.
+    pub reports: Vec<(String, Vec<String>)>,
+    pub wants_help: bool,
+}
+
+impl Options {
+    pub fn parse(mut parser: lexopt::Parser) -> Result<Self, lexopt::Error> {
+        let mut options = Self {
+            facts: ".".into(),
+            output: None,
+            threads: 0,
+            format: Format::Tsv,
+            events: Vec::new(),
+            reports: Vec::new(),
+            wants_help: false,
+        };
+        while let Some(argument) = parser.next()? {
+            match argument {
+                Short('F') | Long("facts") => options.facts = parser.value()?.into(),
+                Short('D') | Long("output") => {
+                    options.output = Some(parser.value()?).filter(|to| to != "-").map(Into::into);
+                }
+                Short('j') | Long("jobs") => {
+                    let threads = parser.value()?;
+                    options.threads = if threads == "auto" { 0 } else { threads.parse()? };
+                }
+                Long("format") => options.format = parser.value()?.parse_with(format)?,
+                Long("events") => options.events.push(parser.value()?.into()),
+                Long("report") => {
+                    let name = parser.value()?.string()?;
+                    let mut rest = parser.raw_args()?;
+                    let arguments = std::iter::from_fn(|| rest.next_if(|next| !is_flag(next)));
+                    let arguments = arguments.map(ValueExt::string).collect::<Result<_, _>>()?;
+                    options.reports.push((name, arguments));
+                }
+                Short('h') | Long("help") => options.wants_help = true,
+                _ => return Err(argument.unexpected()),
+            }
+        }
+        Ok(options)
+    }
+}
+
+fn format(name: &str) -> Result<Format, &'static str> {
+    let mut formats = [Format::Tsv, Format::Csv, Format::Jsonl].into_iter();
+    formats.find(|format| format.extension() == name).ok_or("the formats are tsv, csv and jsonl")
+}
+
+/// A negative number is no flag.
+fn is_flag(argument: &OsStr) -> bool {
+    matches!(argument.as_encoded_bytes(), [b'-', second, ..] if !second.is_ascii_digit())
+}

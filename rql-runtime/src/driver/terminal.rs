@@ -1,0 +1,91 @@
+//! Results on standard output.
+//!
+//! A lone result is printed bare, for a pipe. Several are told apart: each stands under a heading,
+//! or in JSON Lines each row is wrapped in an object that names its result.
+
+use std::io::{self, Write};
+
+use super::{Answer, Question, Stop};
+use crate::Error;
+use crate::api::Instance;
+use crate::facts::{Format, Table, WriteError};
+use crate::value::{Scalar, Type, quote_json};
+
+/// One result.
+pub(super) enum Section<'q> {
+    /// A relation that is up to date.
+    Output(usize),
+    /// A question yet to be asked, and the words of its arguments.
+    Answer(&'q Question, Vec<u64>),
+}
+
+enum Content {
+    Rows(usize),
+    Value(Type, u64),
+}
+
+pub(super) fn print(
+    instance: &mut Instance,
+    sections: &[Section<'_>],
+    format: Format,
+) -> Result<(), Stop> {
+    let mut out = io::stdout().lock();
+    for (at, section) in sections.iter().enumerate() {
+        let (name, content) = evaluate(instance, section)?;
+        let (mut before, mut after) = (String::new(), "");
+        if sections.len() > 1 && format == Format::Jsonl {
+            before.push('{');
+            quote_json(name, &mut before);
+            before.push(':');
+            after = "}";
+        } else if sections.len() > 1 {
+            writeln!(out, "{}# {name}", if at > 0 { "\n" } else { "" })?;
+        }
+        let unprintable = |cause| Error::new(format!("cannot print `{name}`: {cause}"));
+        match content {
+            Content::Rows(relation) => {
+                let margins = (&*before, after);
+                let table = Table { database: &instance.database, relation, format, margins };
+                table.write(&mut out).map_err(|error| match error {
+                    WriteError::Io(cause) => Stop::from(cause),
+                    WriteError::Value(cause) => unprintable(cause).into(),
+                })?;
+            }
+            Content::Value(ty, word) => {
+                let (values, mut line) = (instance.values(), before);
+                let printed = match format {
+                    Format::Jsonl => values.print_json(&ty, word, &mut line),
+                    Format::Tsv | Format::Csv => values.print(&ty, word, &mut line),
+                };
+                printed.map_err(unprintable)?;
+                writeln!(out, "{line}{after}")?;
+            }
+        }
+    }
+    Ok(out.flush()?)
+}
+
+fn evaluate(
+    instance: &mut Instance,
+    section: &Section<'_>,
+) -> Result<(&'static str, Content), Error> {
+    let relations = instance.database.schema().relations;
+    let (question, words) = match section {
+        &Section::Output(id) => return Ok((relations[id].name, Content::Rows(id))),
+        Section::Answer(question, words) => (question, words),
+    };
+    let content = match question.answer {
+        Answer::Value { ty, folded, evaluate } => {
+            let word = instance.report(question.name, folded, |v, folds| evaluate(v, folds, words));
+            Content::Value(ty, word?)
+        }
+        Answer::Rows { arguments, answers, .. } => {
+            instance.ask(arguments, words, answers)?;
+            match relations[answers].columns {
+                [] => Content::Value(Type::Bool, (instance.database.len(answers) > 0).to_word()),
+                _ => Content::Rows(answers),
+            }
+        }
+    };
+    Ok((question.name, content))
+}

@@ -1,0 +1,123 @@
+//! Fact files: rows and events in, rows out.
+
+#[cfg(feature = "csv")]
+mod csv;
+#[cfg(any(feature = "csv", feature = "jsonl"))]
+mod events;
+#[cfg(feature = "jsonl")]
+mod json;
+#[cfg(feature = "jsonl")]
+mod jsonl;
+mod lines;
+mod output;
+mod tsv;
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+#[cfg(feature = "jsonl")]
+pub(crate) use jsonl::load_events;
+pub(crate) use output::{Format, write_directory};
+#[cfg(feature = "driver")]
+pub(crate) use output::{Table, WriteError};
+
+use crate::Error;
+use crate::api::Instance;
+use crate::engine::{Column, Database};
+
+/// The extensions of an input's file, in order of preference.
+const EXTENSIONS: [&str; 4] = ["facts", "tsv", "csv", "jsonl"];
+
+/// Loads every input, and the events that have a file, from `directory`.
+pub(crate) fn load_directory(instance: &mut Instance, directory: &Path) -> Result<(), Error> {
+    for (relation, file) in find_inputs(&instance.database, directory)? {
+        load_file(&mut instance.database, relation, &file)?;
+    }
+    for event in instance.events {
+        let file = directory.join(format!("{}.csv", event.name));
+        if file.exists() {
+            #[cfg(feature = "csv")]
+            csv::load_events(instance, event, &file)?;
+            #[cfg(not(feature = "csv"))]
+            return Err(needs_feature(&file, "csv"));
+        }
+    }
+    Ok(())
+}
+
+fn find_inputs(database: &Database, directory: &Path) -> Result<Vec<(usize, PathBuf)>, Error> {
+    std::fs::metadata(directory).map_err(|cause| unreadable(directory, cause))?;
+    let (mut found, mut missing) = (Vec::new(), Vec::new());
+    let relations = database.schema().relations.iter().enumerate();
+    for (id, relation) in relations.filter(|(_, relation)| relation.is_input) {
+        let names = EXTENSIONS.map(|extension| format!("{}.{extension}", relation.name));
+        match names.iter().map(|name| directory.join(name)).find(|file| file.exists()) {
+            Some(file) => found.push((id, file)),
+            None => missing.push(format!(
+                "no facts for the input `{}`: looked in {} for {}",
+                relation.name,
+                directory.display(),
+                names.join(", ")
+            )),
+        }
+    }
+    if missing.is_empty() { Ok(found) } else { Err(Error::new(missing.join("\n"))) }
+}
+
+fn load_file(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
+    if database.schema().relations[relation].columns.is_empty() {
+        return load_flag(database, relation, file);
+    }
+    match file.extension().and_then(|extension| extension.to_str()) {
+        #[cfg(feature = "csv")]
+        Some("csv") => csv::load(database, relation, file),
+        #[cfg(not(feature = "csv"))]
+        Some("csv") => Err(needs_feature(file, "csv")),
+        #[cfg(feature = "jsonl")]
+        Some("jsonl") => jsonl::load(database, relation, file),
+        #[cfg(not(feature = "jsonl"))]
+        Some("jsonl") => Err(needs_feature(file, "jsonl")),
+        _ => tsv::load(database, relation, file),
+    }
+}
+
+/// Loads a relation without columns, which holds if its file has the empty row.
+fn load_flag(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
+    let text = std::fs::read_to_string(file).map_err(|cause| unreadable(file, cause))?;
+    let text = text.trim_start_matches('\u{FEFF}');
+    let is_row = |line: &str| matches!(line.trim(), "" | "()" | "{}" | "[]");
+    if let Some(line) = text.lines().position(|line| !is_row(line)) {
+        return Err(at_line(
+            file,
+            line as u64 + 1,
+            "a relation without columns has only the row `()`",
+        ));
+    }
+    if !text.trim().is_empty() {
+        database.insert(relation, &[]);
+    }
+    Ok(())
+}
+
+#[cfg(not(all(feature = "csv", feature = "jsonl")))]
+fn needs_feature(file: &Path, feature: &str) -> Error {
+    unreadable(file, format!("that takes the feature `{feature}` of rql-runtime"))
+}
+
+fn unreadable(file: &Path, cause: impl Display) -> Error {
+    Error::new(format!("cannot read {}: {cause}", file.display()))
+}
+
+fn at_line(file: &Path, line: u64, cause: impl Display) -> Error {
+    Error::new(format!("{}:{line}: {cause}", file.display()))
+}
+
+fn in_column(columns: &[Column], at: usize, cause: impl Display) -> String {
+    format!("column {} (`{}`): {cause}", at + 1, columns[at].name)
+}
+
+fn wrong_width(columns: &[Column], found: usize) -> String {
+    let names: Vec<_> = columns.iter().map(|column| column.name).collect();
+    let plural = if columns.len() == 1 { "" } else { "s" };
+    format!("expected {} column{plural} ({}), found {found}", columns.len(), names.join(", "))
+}

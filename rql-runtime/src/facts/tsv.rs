@@ -1,0 +1,257 @@
+//! Tab-separated rows.
+//!
+//! In a string, `\t`, `\n`, `\r` and `\\` stand for a tab, a line feed, a carriage return and a
+//! backslash. `\&` stands for nothing, and keeps a lone empty string from being a blank line. Any
+//! other backslash stands for itself.
+
+use std::path::Path;
+
+use memchr::{memchr, memchr2, memchr3};
+
+use super::lines::{BadLine, Lines};
+use super::{in_column, wrong_width};
+use crate::Error;
+use crate::engine::{Column, Database};
+use crate::value::{Type, Values};
+
+pub(super) fn load(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
+    let (lines, columns) = (Lines::open(file)?, database.schema().relations[relation].columns);
+    database.load(relation, lines.parts(), &|part, values, rows| {
+        lines.parse(part, |text| parse(text, columns, values, rows))
+    })
+}
+
+/// How the common spelling of a column is read without the general parser.
+enum Shortcut<'t> {
+    /// A number without a sign is valid up to `most`, and its word is that of zero plus itself.
+    Integer {
+        zero: u64,
+        most: u64,
+    },
+    /// Files are often sorted, so the string of the row before is tried first.
+    String {
+        previous: Option<(&'t [u8], u64)>,
+    },
+    None,
+}
+
+impl<'t> Shortcut<'t> {
+    fn new(column: &Column) -> Self {
+        match column.ty {
+            Type::Int { signed, bits } => {
+                let most = u64::MAX >> (64 - bits + u32::from(signed));
+                Self::Integer { zero: if signed { most + 1 } else { 0 }, most }
+            }
+            Type::String => Self::String { previous: None },
+            _ => Self::None,
+        }
+    }
+
+    /// The word and the length of the field that starts `text`, if it is plain and ends in `end`.
+    #[inline]
+    fn read(&mut self, text: &'t [u8], end: u8, values: &Values) -> Option<(u64, usize)> {
+        match self {
+            Self::Integer { zero, most } => {
+                let (number, len) = leading_number(text)?;
+                (len > 0 && text[len] == end && number <= *most).then(|| (*zero + number, len))
+            }
+            Self::String { previous } => {
+                if let Some((field, word)) = *previous
+                    && text.get(field.len()) == Some(&end)
+                    && text.starts_with(field)
+                {
+                    return Some((word, field.len()));
+                }
+                let len = memchr3(b'\t', b'\n', b'\\', text)?;
+                let field = &text[..len];
+                if text[len] != end || field.ends_with(b"\r") {
+                    return None;
+                }
+                let word = values.intern_bytes(field)?;
+                *previous = Some((field, word));
+                Some((word, len))
+            }
+            Self::None => None,
+        }
+    }
+}
+
+/// The value and the number of the digits, 16 at most, that start `text`, read 8 at a time.
+/// `None` near the end of `text`, which otherwise goes on past them.
+#[inline]
+fn leading_number(text: &[u8]) -> Option<(u64, usize)> {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let eight = |bytes: &[u8]| {
+        let digits = u64::from_le_bytes(std::array::from_fn(|at| bytes[at])) ^ (ONES * 0x30);
+        // A byte over 9 has its high bit set, or gains it by adding 0x76.
+        let others = (digits | digits.wrapping_add(ONES * 0x76)) & (ONES * 0x80);
+        let len = others.trailing_zeros() / 8;
+        let digits = digits.unbounded_shl(64 - 8 * len);
+        let pairs = (digits.wrapping_mul(10) + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+        let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+        ((fours.wrapping_mul(10_000) + (fours >> 32)) & 0xFFFF_FFFF, len)
+    };
+    let bytes: &[u8; 17] = text.first_chunk()?;
+    let (high, len) = eight(&bytes[..8]);
+    if len < 8 {
+        return Some((high, len as usize));
+    }
+    let (low, len) = eight(&bytes[8..16]);
+    Some((high * 10_u64.pow(len) + low, 8 + len as usize))
+}
+
+/// Appends the rows of `text`, whose every line ends in a line feed.
+fn parse(
+    text: &[u8],
+    columns: &[Column],
+    values: &Values,
+    rows: &mut Vec<u64>,
+) -> Result<(), BadLine> {
+    let mut shortcuts: Vec<_> = columns.iter().map(Shortcut::new).collect();
+    let (mut rest, mut unescaped) = (text, Vec::new());
+    while !rest.is_empty() {
+        if let [b'\n', next @ ..] | [b'\r', b'\n', next @ ..] = rest {
+            rest = next;
+            continue;
+        }
+        let line = rest;
+        for (at, shortcut) in shortcuts.iter_mut().enumerate() {
+            let end = if at + 1 == columns.len() { b'\n' } else { b'\t' };
+            let (word, len) = match shortcut.read(rest, end, values) {
+                Some(field) => field,
+                None => read_field(rest, end, &columns[at].ty, values, &mut unescaped).map_err(
+                    |cause| BadLine {
+                        offset: text.len() - line.len(),
+                        cause: explain(line, columns, at, cause),
+                    },
+                )?,
+            };
+            rows.push(word);
+            rest = &rest[len + 1..];
+        }
+    }
+    Ok(())
+}
+
+/// The word and the length of the field that starts `text`. Fails without a cause if something
+/// other than `end` follows it.
+#[inline(never)]
+fn read_field(
+    text: &[u8],
+    end: u8,
+    ty: &Type,
+    values: &Values,
+    unescaped: &mut Vec<u8>,
+) -> Result<(u64, usize), Option<String>> {
+    let len = memchr2(b'\t', b'\n', text).filter(|&len| text[len] == end).ok_or(None)?;
+    let mut field = &text[..len];
+    if end == b'\n' {
+        field = field.strip_suffix(b"\r").unwrap_or(field);
+    }
+    if matches!(ty, Type::String) {
+        unescape(field, unescaped);
+        field = unescaped;
+    }
+    Ok((values.parse_bytes(ty, field)?, len))
+}
+
+#[cold]
+fn explain(line: &[u8], columns: &[Column], at: usize, cause: Option<String>) -> String {
+    let line = line.iter().take_while(|&&byte| byte != b'\n');
+    match cause {
+        Some(cause) => in_column(columns, at, cause),
+        None => {
+            let found = 1 + line.filter(|&&byte| byte == b'\t').count();
+            wrong_width(columns, found) + "; columns are separated by tabs"
+        }
+    }
+}
+
+fn unescape(mut field: &[u8], out: &mut Vec<u8>) {
+    out.clear();
+    while let Some(at) = memchr(b'\\', field) {
+        let (meaning, len): (&[u8], _) = match field.get(at + 1) {
+            Some(b't') => (b"\t", 2),
+            Some(b'n') => (b"\n", 2),
+            Some(b'r') => (b"\r", 2),
+            Some(b'\\') => (b"\\", 2),
+            Some(b'&') => (b"", 2),
+            _ => (b"\\", 1),
+        };
+        out.extend_from_slice(&field[..at]);
+        out.extend_from_slice(meaning);
+        field = &field[at + len..];
+    }
+    out.extend_from_slice(field);
+}
+
+/// Appends `text` as a field that reads back as it.
+pub(super) fn escape(text: &str, is_whole_row: bool, out: &mut String) {
+    if (is_whole_row && text.is_empty()) || text.starts_with('\u{FEFF}') {
+        out.push_str("\\&");
+    }
+    let bytes = text.as_bytes();
+    if memchr3(b'\t', b'\n', b'\r', bytes).or_else(|| memchr(b'\\', bytes)).is_none() {
+        return out.push_str(text);
+    }
+    for character in text.chars() {
+        match character {
+            '\t' | '\n' | '\r' | '\\' => out.extend(character.escape_default()),
+            _ => out.push(character),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::value::Scalar;
+
+    const NAME: Column = Column { name: "name", ty: Type::String };
+    const SIZE: Column = Column { name: "size", ty: Type::Int { signed: true, bits: 32 } };
+
+    fn read(text: &[u8], columns: &[Column], values: &Values) -> Result<Vec<u64>, String> {
+        let mut rows = Vec::new();
+        parse(text, columns, values, &mut rows).map(|()| rows).map_err(|bad| bad.cause)
+    }
+
+    #[test]
+    fn numbers_of_every_length_are_read() {
+        let numbers: Vec<i64> =
+            (0..19).flat_map(|n| [10_i64.pow(n), i64::MAX / 10_i64.pow(n)]).collect();
+        let numbers = [&numbers[..], &[0, -1, i64::MIN]].concat();
+        let text: String = numbers.iter().map(|number| format!("{number}\n")).collect();
+        let column = Column { name: "n", ty: Type::Int { signed: true, bits: 64 } };
+        let words = numbers.iter().map(|number| number.to_word()).collect();
+        assert_eq!(read(text.as_bytes(), &[column], &Values::new(&[])), Ok(words));
+    }
+
+    #[test]
+    fn awkward_strings_round_trip() {
+        let strings = ["", "a\tb", "a\\tb", "line\n", "cr\r", "\\", "\\&", "\u{FEFF}x", " é "];
+        let mut text = String::new();
+        for string in strings {
+            escape(string, true, &mut text);
+            text.push_str("\r\n\n");
+        }
+        assert_eq!(read(text.as_bytes(), &[NAME], &Values::new(&strings)), Ok((0..9).collect()));
+        assert_eq!(read(b"C:\\dir\\\n", &[NAME], &Values::new(&["", "C:\\dir\\"])), Ok(vec![1]));
+    }
+
+    #[test]
+    fn a_bad_row_is_explained() {
+        let error = |row: &[u8]| {
+            let text = [row, b"\npadding past the shortcut's reach\t1\n"].concat();
+            read(&text, &[NAME, SIZE], &Values::new(&[])).unwrap_err()
+        };
+        assert!(error(b"a 1").starts_with("expected 2 columns (name, size), found 1;"));
+        assert!(error(b"a\t1\t2").starts_with("expected 2 columns (name, size), found 3;"));
+        assert_eq!(error(b"a\t1x"), "column 2 (`size`): expected i32, found `1x`");
+        assert_eq!(error(b"a\t"), "column 2 (`size`): expected i32, found nothing");
+        assert_eq!(
+            error(b"a\t2147483648"),
+            "column 2 (`size`): 2147483648 is out of range for i32"
+        );
+        assert_eq!(error(b"\xFF\t1"), "column 1 (`name`): the text is not valid UTF-8");
+    }
+}
