@@ -1,4 +1,5 @@
 //! Turns a planned program into Rust tokens.
 
+mod api;
 mod names;
 mod value;

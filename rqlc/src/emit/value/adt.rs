@@ -180,6 +180,12 @@ impl ValueEmitter<'_> {
                     match *self { #(#encode,)* }
                 }
             }
+
+            impl __rt::Encode<#name> for &#name {
+                fn encode(&self, __encoder: __rt::Encoder<'_>) -> u64 {
+                    __encoder.word::<#name, #name>(self)
+                }
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ use super::expr::ExprEmitter;
 use crate::ir::{Expr, ExprKind, Fold, FunctionBody, Program, RelationId, VarSet};
 
 /// The relations that `expr` folds over, itself or through the functions that it calls.
-pub(crate) fn folded_relations(program: &Program, expr: &Expr) -> BTreeSet<RelationId> {
+pub(super) fn folded_relations(program: &Program, expr: &Expr) -> BTreeSet<RelationId> {
     let (mut folded, mut called, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![expr]);
     while let Some(expr) = pending.pop() {
         expr.walk(&mut |expr| match &expr.kind {

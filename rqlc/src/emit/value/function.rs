@@ -7,14 +7,15 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::expr::{ExprEmitter, Form, Local};
+use super::fold::folded_relations;
 use super::types::{is_scalar, respan};
-use super::{Item, ValueEmitter, folded_relations, variable};
+use super::{Item, ValueEmitter, variable};
 use crate::emit::names::snake_case;
 use crate::ir::*;
 
 impl ValueEmitter<'_> {
     /// The type at which a function takes a parameter of type `ty`.
-    pub fn parameter_type(&self, ty: &Type) -> TokenStream {
+    fn parameter_type(&self, ty: &Type) -> TokenStream {
         let native = self.native_type_in(ty, &quote!('v));
         match ty {
             Type::String => quote!(&str),
@@ -55,9 +56,14 @@ impl ValueEmitter<'_> {
         matches!(body, FunctionBody::Expr(body) if body.can_fault(self.program))
     }
 
+    /// The relations that a call of the function can fold over.
+    pub fn folded_by(&self, id: FunctionId) -> Vec<usize> {
+        let FunctionBody::Expr(body) = &self.program.functions[id].body else { return Vec::new() };
+        folded_relations(self.program, body).into_iter().map(RelationId::index).collect()
+    }
+
     fn reads_folds(&self, id: FunctionId) -> bool {
-        let body = &self.program.functions[id].body;
-        matches!(body, FunctionBody::Expr(body) if !folded_relations(self.program, body).is_empty())
+        !self.folded_by(id).is_empty()
     }
 
     pub(super) fn function(&mut self, id: FunctionId) -> TokenStream {

@@ -23,7 +23,7 @@ use super::names::{Namespace, snake_case, type_case};
 use crate::ir::*;
 use crate::source::Span;
 use expr::ExprEmitter;
-pub(crate) use fold::folded_relations;
+pub(crate) use types::is_scalar;
 
 /// The local that holds a variable.
 pub(crate) fn variable(id: VarId, variables: &Variables) -> Ident {

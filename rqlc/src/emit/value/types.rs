@@ -22,7 +22,7 @@ pub(super) fn respan(tokens: TokenStream, span: proc_macro2::Span) -> TokenStrea
 }
 
 /// Whether a value is its own word, and so is passed by value.
-pub(super) fn is_scalar(ty: &Type) -> bool {
+pub(crate) fn is_scalar(ty: &Type) -> bool {
     matches!(ty, Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime)
 }
 

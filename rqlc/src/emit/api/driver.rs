@@ -1,0 +1,63 @@
+//! The `main` of an executable, which hands the program to the runtime's driver.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Api;
+use super::question::{exported, parameters};
+use crate::emit::value::ValueEmitter;
+use crate::ir::Column;
+
+/// A `main` function, and what it calls. Call it before `values` gives up its strings and items.
+pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
+    let (program, name) = (values.program(), values.program_name());
+    let mut questions = Vec::new();
+    for (id, function) in exported(program) {
+        let words: Vec<_> = (0..function.parameters.len()).map(|at| quote!(__words[#at])).collect();
+        let (ty, folded) = (values.descriptor(&function.result), values.folded_by(id));
+        let call = values.call_on_words(id, &words);
+        let answer = quote! {
+            __rt::Answer::Value {
+                ty: #ty,
+                folded: &[#(#folded),*],
+                evaluate: |__values, __folds, __words| ::core::result::Result::Ok(#call),
+            }
+        };
+        questions.push(question(values, &function.name, &parameters(function), &answer));
+    }
+    for query in &program.queries {
+        let (arguments, answers) = (query.arguments.index(), query.answers.index());
+        let is_printed = query.is_printed;
+        let answer = quote! {
+            __rt::Answer::Rows { arguments: #arguments, answers: #answers, is_printed: #is_printed }
+        };
+        let parameters = &program.relations[query.arguments].columns;
+        questions.push(question(values, &query.name, parameters, &answer));
+    }
+    let public = quote! {
+        fn main() -> ::std::process::ExitCode {
+            // The system frees everything faster than destructors would.
+            let mut program = ::core::mem::ManuallyDrop::new(#name::new());
+            ::rql_runtime::__private::main(&mut program.instance, #name::__QUESTIONS)
+        }
+    };
+    let internal = quote! {
+        impl #name {
+            const __QUESTIONS: &[__rt::Question] = &[#(#questions),*];
+        }
+    };
+    Api { public, internal }
+}
+
+fn question(
+    values: &mut ValueEmitter<'_>,
+    name: &str,
+    parameters: &[Column],
+    answer: &TokenStream,
+) -> TokenStream {
+    let parameters = parameters.iter().map(|Column { name, ty }| {
+        let ty = values.descriptor(ty);
+        quote!(__rt::Column { name: #name, ty: #ty })
+    });
+    quote!(__rt::Question { name: #name, parameters: &[#(#parameters),*], answer: #answer })
+}

@@ -1,0 +1,47 @@
+//! The structs of events.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::ApiEmitter;
+use crate::emit::names::{Namespace, doc_attributes, snake_case};
+use crate::ir::{Event, Type};
+
+impl ApiEmitter<'_, '_> {
+    /// The public structs, and an `EventSchema` for each.
+    pub(super) fn events(&mut self) -> (TokenStream, Vec<TokenStream>) {
+        let events = self.program.events.iter().enumerate();
+        let definitions = events.map(|(number, event)| self.event(number, event)).collect();
+        let schemas = self.program.events.iter().map(|Event { name, log, .. }| {
+            let log = log.index();
+            quote!(__rt::EventSchema { name: #name, log: #log })
+        });
+        (definitions, schemas.collect())
+    }
+
+    fn event(&mut self, number: usize, event: &Event) -> TokenStream {
+        let (name, program) = (self.values.event_name(number), self.values.program_name());
+        // The log starts with the serial number and the contract.
+        let fields = &self.program.relations[event.log].columns[2..];
+        let mut namespace = Namespace::default();
+        let names: Vec<_> = fields.iter().map(|f| namespace.claim(&snake_case(&f.name))).collect();
+        let words = fields.iter().zip(&names);
+        let words = words.map(|(field, name)| self.values.encode(&field.ty, &quote!(&self.#name)));
+        let log = event.log.index();
+        self.support.extend(quote! {
+            impl ::rql_runtime::Event<#program> for #name {
+                fn __append(&self, __contract: &str, __instance: &mut __rt::Instance) {
+                    let __values = __instance.values();
+                    let mut __row = [0, __values.intern(__contract), #(#words),*];
+                    __instance.append(#log, &mut __row);
+                }
+            }
+        });
+        let types = fields.iter().map(|field| self.values.native_type(&field.ty));
+        let contents = Type::Tuple(fields.iter().map(|field| field.ty.clone()).collect());
+        let (docs, attributes) =
+            (doc_attributes(&event.docs), self.values.type_attributes(&contents));
+        let visibility = self.values.visibility();
+        quote!(#docs #attributes #visibility struct #name { #(pub #names: #types,)* })
+    }
+}

@@ -1,0 +1,115 @@
+//! Emits the type through which Rust code uses a program, and an executable's `main`.
+//!
+//! The program's own methods are `new`, `run` and one or two for each declaration. Whatever else a
+//! program can do belongs to the runtime's `Program` trait, where it clashes with no user's name.
+
+mod driver;
+mod event;
+mod question;
+mod relation;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::names::{Namespace, doc_attributes};
+use super::value::ValueEmitter;
+use crate::ir::Program;
+pub(crate) use driver::main_function;
+
+/// The Rust interface of a program.
+pub(crate) struct Api {
+    /// The program's type, its data types and its events, which stand beside the internals.
+    pub public: TokenStream,
+    /// Their implementations, which stand inside.
+    pub internal: TokenStream,
+}
+
+/// `schema` is an expression of type `&'static Schema`. Call it before `values` gives up its
+/// strings and items.
+pub(crate) fn api(values: &mut ValueEmitter<'_>, schema: &TokenStream) -> Api {
+    let (program, name) = (values.program(), values.program_name());
+    let (visibility, types) = (values.visibility(), values.type_definitions());
+    let docs = match program.docs.is_empty() {
+        true => quote!(#[doc = " A Datalog program, and the facts that it holds."]),
+        false => doc_attributes(&program.docs),
+    };
+    let mut emitter = ApiEmitter {
+        program,
+        values,
+        methods: Namespace::without(&["new", "run"]),
+        support: TokenStream::new(),
+    };
+    let methods = emitter.methods();
+    let (event_types, event_schemas) = emitter.events();
+    let (support, text) = (emitter.support, &program.name);
+    let public = quote! {
+        #docs
+        #[allow(dead_code, non_camel_case_types, clippy::all, clippy::pedantic)]
+        #visibility struct #name {
+            instance: ::rql_runtime::__private::Instance,
+        }
+
+        #types
+        #event_types
+    };
+    let internal = quote! {
+        impl #name {
+            /// An instance without facts.
+            pub fn new() -> Self {
+                Self { instance: __rt::Instance::new(#schema, &[#(#event_schemas),*]) }
+            }
+
+            /// Applies the edits made since the last run, and brings every output up to date.
+            ///
+            /// # Errors
+            ///
+            /// If a rule overflows or divides by zero. Outputs are then incomplete until a run
+            /// succeeds.
+            pub fn run(&mut self) -> ::core::result::Result<(), ::rql_runtime::Error> {
+                self.instance.run()
+            }
+
+            #methods
+        }
+
+        impl ::core::default::Default for #name {
+            fn default() -> Self {
+                Self::new()
+            }
+        }
+
+        impl ::core::fmt::Debug for #name {
+            fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                self.instance.describe(#text, __f)
+            }
+        }
+
+        impl ::rql_runtime::Program for #name {
+            fn __instance(&self) -> &__rt::Instance {
+                &self.instance
+            }
+
+            fn __instance_mut(&mut self) -> &mut __rt::Instance {
+                &mut self.instance
+            }
+        }
+
+        #support
+    };
+    Api { public, internal }
+}
+
+struct ApiEmitter<'e, 'p> {
+    program: &'p Program,
+    values: &'e mut ValueEmitter<'p>,
+    methods: Namespace,
+    /// Items that the methods need.
+    support: TokenStream,
+}
+
+impl ApiEmitter<'_, '_> {
+    /// Names that the user wrote are claimed before those that are made by adding `_mut`.
+    fn methods(&mut self) -> TokenStream {
+        [self.views(), self.reports(), self.queries(), self.editors()].into_iter().collect()
+    }
+}

@@ -1,0 +1,105 @@
+//! The methods of exported functions and of queries, which compute only what they read.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::ApiEmitter;
+use crate::emit::names::{Namespace, doc_attributes, snake_case};
+use crate::emit::value::is_scalar;
+use crate::ir::{Column, Function, FunctionId, Program, Query, Type};
+
+/// A function's parameters, with a name for each.
+pub(super) fn parameters(function: &Function) -> Vec<Column> {
+    let variables = function.parameters.iter().map(|&id| &function.variables[id]);
+    let columns = variables.zip(1..).map(|(variable, position)| Column {
+        name: variable.name.clone().unwrap_or_else(|| format!("argument{position}")),
+        ty: variable.ty.clone(),
+    });
+    columns.collect()
+}
+
+pub(super) fn exported(program: &Program) -> impl Iterator<Item = (FunctionId, &Function)> {
+    program.functions.iter_enumerated().filter(|(_, function)| function.is_exported)
+}
+
+/// The parameters of a method.
+struct Parameters {
+    declarations: Vec<TokenStream>,
+    /// Each as a function takes it: a scalar, a `&str` or a reference.
+    arguments: Vec<TokenStream>,
+}
+
+impl ApiEmitter<'_, '_> {
+    pub(super) fn reports(&mut self) -> TokenStream {
+        exported(self.program).map(|(id, function)| self.report(id, function)).collect()
+    }
+
+    pub(super) fn queries(&mut self) -> TokenStream {
+        self.program.queries.iter().map(|query| self.query(query)).collect()
+    }
+
+    fn report(&mut self, id: FunctionId, function: &Function) -> TokenStream {
+        let (text, name) = (&function.name, self.methods.claim(&snake_case(&function.name)));
+        let Parameters { declarations, arguments } = self.parameters(&parameters(function));
+        let (docs, result) =
+            (doc_attributes(&function.docs), self.values.native_type(&function.result));
+        let (folded, call) = (self.values.folded_by(id), self.values.call(id, &arguments));
+        quote! {
+            #docs
+            pub fn #name(
+                &mut self, #(#declarations),*
+            ) -> ::core::result::Result<#result, ::rql_runtime::Error> {
+                self.instance.report(#text, &[#(#folded),*], |__values, __folds| {
+                    ::core::result::Result::Ok(#call)
+                })
+            }
+        }
+    }
+
+    fn query(&mut self, query: &Query) -> TokenStream {
+        let (docs, name) =
+            (doc_attributes(&query.docs), self.methods.claim(&snake_case(&query.name)));
+        let given = &self.program.relations[query.arguments].columns;
+        let Parameters { declarations, arguments } = self.parameters(given);
+        let words = given.iter().zip(arguments).map(|(Column { ty, .. }, argument)| {
+            self.values.encode(ty, &if is_scalar(ty) { quote!(&#argument) } else { argument })
+        });
+        let (words, arity): (Vec<_>, _) = (words.collect(), given.len());
+        let (row, columns) = (self.row_type(query.answers), self.columns(query.answers, "Answers"));
+        let (question, answers) = (query.arguments.index(), query.answers.index());
+        let rows = quote!(self.instance.relation::<#columns>(#answers));
+        let (result, value) = match self.program.relations[query.answers].columns.is_empty() {
+            true => (quote!(bool), quote!(!#rows.is_empty())),
+            false => (quote!(::std::vec::Vec<#row>), quote!(#rows.iter().collect())),
+        };
+        quote! {
+            #docs
+            pub fn #name(
+                &mut self, #(#declarations),*
+            ) -> ::core::result::Result<#result, ::rql_runtime::Error> {
+                let __values = self.instance.values();
+                let __question: [u64; #arity] = [#(#words),*];
+                self.instance.ask(#question, &__question, #answers)?;
+                ::core::result::Result::Ok(#value)
+            }
+        }
+    }
+
+    fn parameters(&self, columns: &[Column]) -> Parameters {
+        let mut namespace = Namespace::without(&["__values", "__folds", "__question"]);
+        let parameter = |Column { name, ty }: &Column| {
+            let name: Ident = namespace.claim(&snake_case(name));
+            let native = self.values.native_type(ty);
+            match ty {
+                Type::String => (quote!(#name: &str), quote!(#name)),
+                _ if is_scalar(ty) => (quote!(#name: #native), quote!(#name)),
+                _ => (
+                    quote!(#name: impl ::core::borrow::Borrow<#native>),
+                    quote!(::core::borrow::Borrow::<#native>::borrow(&#name)),
+                ),
+            }
+        };
+        let (declarations, arguments) = columns.iter().map(parameter).unzip();
+        Parameters { declarations, arguments }
+    }
+}

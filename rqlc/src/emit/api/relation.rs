@@ -1,0 +1,106 @@
+//! The accessors of inputs and outputs.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::ApiEmitter;
+use crate::emit::names::{doc_attributes, snake_case};
+use crate::ir::{Output, Relation, RelationId};
+
+/// The widest tuple for which the runtime implements `Columns`.
+const WIDEST_TUPLE: usize = 12;
+
+/// The user's doc comment, or else `summary`, and then the columns.
+fn describe(relation: &Relation, summary: &str) -> TokenStream {
+    let columns: Vec<_> = relation.columns.iter().map(|column| &*column.name).collect();
+    let summary = format!(" {summary} `{}({})`.", relation.name, columns.join(", "));
+    let docs = doc_attributes(&relation.docs);
+    let gap = (!docs.is_empty()).then(|| quote!(#[doc = ""]));
+    quote!(#docs #gap #[doc = #summary])
+}
+
+impl ApiEmitter<'_, '_> {
+    /// An input that has rules is two relations of one name, of which the output is shown.
+    pub(super) fn views(&mut self) -> TokenStream {
+        let relations = &self.program.relations;
+        let is_output = |relation: &Relation| relation.output == Output::Yes;
+        let outputs: BTreeSet<_> =
+            relations.iter().filter(|r| is_output(r)).map(|r| &r.name).collect();
+        let shown = relations.iter_enumerated().filter(|(_, relation)| {
+            is_output(relation) || relation.is_input && !outputs.contains(&relation.name)
+        });
+        let view = |(id, relation): (RelationId, &Relation)| {
+            let name = self.methods.claim(&snake_case(&relation.name));
+            let docs = describe(relation, "The rows, as of the last run, of");
+            let (columns, id) = (self.columns(id, "View"), id.index());
+            quote! {
+                #docs
+                pub fn #name(&self) -> ::rql_runtime::Relation<'_, #columns> {
+                    self.instance.relation(#id)
+                }
+            }
+        };
+        shown.map(view).collect()
+    }
+
+    pub(super) fn editors(&mut self) -> TokenStream {
+        let inputs = self.program.relations.iter_enumerated().filter(|(_, r)| r.is_input);
+        let editor = |(id, relation): (RelationId, &Relation)| {
+            let name = self.methods.claim(&format!("{}_mut", snake_case(&relation.name)));
+            let docs = describe(relation, "Edits, for the next run,");
+            let (columns, id) = (self.columns(id, "Editor"), id.index());
+            quote! {
+                #docs
+                pub fn #name(&mut self) -> ::rql_runtime::RelationMut<'_, #columns> {
+                    self.instance.relation_mut(#id)
+                }
+            }
+        };
+        inputs.map(editor).collect()
+    }
+
+    /// The Rust type of a row.
+    pub(super) fn row_type(&self, id: RelationId) -> TokenStream {
+        let columns = self.program.relations[id].columns.iter();
+        match &columns.map(|column| self.values.native_type(&column.ty)).collect::<Vec<_>>()[..] {
+            [only] => only.clone(),
+            types => quote!((#(#types),*)),
+        }
+    }
+
+    /// The type that implements `Columns` for a relation. If one must be made, `role` is part of
+    /// its name.
+    pub(super) fn columns(&mut self, id: RelationId, role: &str) -> TokenStream {
+        let columns = &self.program.relations[id].columns;
+        let codecs: Vec<_> = columns.iter().map(|column| self.values.codec(&column.ty)).collect();
+        if codecs.len() <= WIDEST_TUPLE {
+            return quote!((#(#codecs,)*));
+        }
+        let (name, row) = (format_ident!("__{role}{}", id.index()), self.row_type(id));
+        let (arity, positions) = (codecs.len(), 0..codecs.len());
+        let members = positions.clone().map(syn::Index::from);
+        let given: Vec<_> = positions.clone().map(|at| format_ident!("__V{at}")).collect();
+        self.support.extend(quote! {
+            pub struct #name;
+
+            impl ::rql_runtime::Columns for #name {
+                type Row = #row;
+
+                fn decode(__words: &[u64], __values: &__rt::Values) -> Self::Row {
+                    (#(<#codecs as __rt::Codec>::decode(__words[#positions], __values)),*)
+                }
+            }
+
+            impl<#(#given: __rt::Encode<#codecs>),*> ::rql_runtime::AsRow<#name> for (#(#given),*) {
+                type Words = [u64; #arity];
+
+                fn words(&self, __encoder: __rt::Encoder<'_>) -> Self::Words {
+                    [#(__encoder.word::<#codecs, _>(&self.#members)),*]
+                }
+            }
+        });
+        quote!(#name)
+    }
+}
