@@ -18,6 +18,8 @@ pub use value::{DateTime, Foreign, Lattice, List, ListIter, ParseDateTimeError};
 /// What only generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use hashbrown::HashSet as Seen;
+
     pub use crate::api::{EventSchema, Folds, Instance};
     #[cfg(feature = "driver")]
     pub use crate::driver::{Answer, Question, main};

@@ -1,8 +1,12 @@
 //! A compiler from Datalog rules to specialized Rust.
 
+mod check;
 mod diagnostic;
 mod emit;
 mod ir;
+mod pipeline;
+mod plan;
+mod rewrite;
 mod source;
 
 pub use diagnostic::Error;

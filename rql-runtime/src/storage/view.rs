@@ -69,8 +69,9 @@ impl<'a, W: Word> View<'a, W> {
         std::iter::from_fn(move || {
             loop {
                 let run = runs.next()?;
-                if let Some(group) = key.find::<K>(run).next() {
-                    return Some(run.set(group));
+                let set = key.find::<K>(run).next().map(|group| run.set(group));
+                if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
+                    return set;
                 }
             }
         })

@@ -1,5 +1,61 @@
 //! Turns a planned program into Rust tokens.
 
 mod api;
+mod join;
 mod names;
+mod schema;
 mod value;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::ir::Program;
+use crate::plan::Plan;
+use crate::source::{Sources, Span};
+use api::Api;
+use value::{ValueEmitter, lint_allowances};
+
+/// Gives the place at which rustc is to report a mistake in the user's own Rust.
+pub(crate) type Spans<'s> = &'s dyn Fn(Span) -> proc_macro2::Span;
+
+/// The program's type, and the types of its values and events.
+pub(crate) fn library(
+    program: &Program,
+    plan: &Plan,
+    sources: &Sources,
+    spans: Spans<'_>,
+) -> TokenStream {
+    let mut values = ValueEmitter::new(program, spans);
+    let api = api::api(&mut values, &quote!(&__SCHEMA));
+    assemble(api, plan, sources, values)
+}
+
+/// A crate that runs the program as its command line says.
+pub(crate) fn executable(program: &Program, plan: &Plan, sources: &Sources) -> TokenStream {
+    let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
+    let api = api::api(&mut values, &quote!(&__SCHEMA));
+    let main = api::main_function(&mut values);
+    let (public, internal) = ([api.public, main.public], [api.internal, main.internal]);
+    let both = Api { public: quote!(#(#public)*), internal: quote!(#(#internal)*) };
+    assemble(both, plan, sources, values)
+}
+
+/// The internals stand in an unnamed block, which unlike a module sees the user's local items.
+fn assemble(api: Api, plan: &Plan, sources: &Sources, mut values: ValueEmitter<'_>) -> TokenStream {
+    let Api { public, internal } = api;
+    let schema = schema::items(plan, sources, &mut values);
+    let (items, strings, allowances) = (values.items(), values.strings(), lint_allowances());
+    quote! {
+        #public
+
+        #allowances
+        const _: () = {
+            use ::rql_runtime::__private as __rt;
+
+            #internal
+            #items
+            #schema
+            const __STRINGS: &[&str] = #strings;
+        };
+    }
+}

@@ -99,11 +99,18 @@ impl Expr {
         self.children_mut().into_iter().for_each(|child| child.rename(rename));
     }
 
+    /// Whether the expression has one value, wherever and whenever it is computed.
+    pub fn is_constant(&self, program: &Program) -> bool {
+        self.free_variables().is_empty() && !self.can_fault(program)
+    }
+
     /// The variables that matching a value against the expression binds.
     pub fn pattern_variables(&self) -> VarSet {
         match &self.kind {
             ExprKind::Variable(id) => VarSet::from([*id]),
-            ExprKind::Construct(_, fields) => fields.iter().flat_map(Expr::pattern_variables).collect(),
+            ExprKind::Construct(_, fields) => {
+                fields.iter().flat_map(Expr::pattern_variables).collect()
+            }
             _ => VarSet::new(),
         }
     }
@@ -130,7 +137,9 @@ impl Pattern {
         match self {
             Pattern::Wildcard | Pattern::Constant(_) => {}
             Pattern::Bind(id) => *id = rename(*id),
-            Pattern::Construct(_, fields) => fields.iter_mut().for_each(|field| field.rename(rename)),
+            Pattern::Construct(_, fields) => {
+                fields.iter_mut().for_each(|field| field.rename(rename))
+            }
         }
     }
 
@@ -221,5 +230,26 @@ impl Program {
             }
         }
         observed
+    }
+}
+
+impl Aggregate {
+    /// The variables that it shares with the body around it.
+    pub fn group(&self) -> VarSet {
+        let inside = self.over.body.iter().flat_map(Literal::free_variables);
+        let all = inside.chain(self.value.iter().flat_map(Expr::free_variables));
+        all.filter(|id| !self.over.locals.contains(id)).collect()
+    }
+}
+
+impl Generator {
+    pub fn free_variables(&self) -> VarSet {
+        match self {
+            Generator::Range { start, end, .. } => &start.free_variables() | &end.free_variables(),
+            Generator::List(list) => list.free_variables(),
+            Generator::Foreign(_, arguments) => {
+                arguments.iter().flat_map(Expr::free_variables).collect()
+            }
+        }
     }
 }

@@ -137,7 +137,7 @@ impl ValueEmitter<'_> {
     }
 
     /// As [`Self::descriptor`], for use in a `static`.
-    pub(super) fn static_descriptor(&mut self, ty: &Type) -> TokenStream {
+    pub fn static_descriptor(&mut self, ty: &Type) -> TokenStream {
         let inner: Vec<_> =
             type_arguments(ty).iter().map(|ty| self.static_descriptor(ty)).collect();
         match ty {

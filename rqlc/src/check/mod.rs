@@ -1,0 +1,22 @@
+//! What every program must satisfy, whichever language it came in: each variable is bound, and no
+//! relation depends on its own negation or aggregate.
+
+mod binding;
+mod dependencies;
+mod safety;
+
+pub(crate) use dependencies::{Dependencies, Polarity, for_each_atom};
+
+use crate::diagnostic::Checked;
+use crate::ir::Program;
+
+/// Checks `program`. A relation that is infinite alone is marked to be inlined, and outputs by
+/// default are settled.
+pub(crate) fn check(program: &mut Program) -> Checked<()> {
+    let dependencies = Dependencies::of(program);
+    let mut errors = safety::check(program, &dependencies);
+    errors.extend(dependencies.unstratified().map(|edge| dependencies.explain(program, edge)));
+    errors.sort_by_key(|error| error.primary.span);
+    errors.dedup();
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}

@@ -1,0 +1,138 @@
+//! Expressions, subqueries and aggregates, and what happens when they fault.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{JoinEmitter, number};
+use crate::plan::{Access, Branch, Evaluation, OnFault, Step, Summary};
+
+impl JoinEmitter<'_, '_> {
+    pub(super) fn evaluate(
+        &mut self,
+        evaluation: &Evaluation<Access>,
+        on_fault: Option<&OnFault<Access>>,
+        rest: TokenStream,
+    ) -> TokenStream {
+        let must_finish = matches!(on_fault, Some(OnFault::Confirm(_)));
+        let value = self.value(evaluation, must_finish);
+        let attempt = quote! {
+            (|| -> ::core::result::Result<_, __rt::Fault> { ::core::result::Result::Ok(#value) })()
+        };
+        match on_fault {
+            None => self.consume(evaluation, quote!((#value)), rest),
+            Some(OnFault::Confirm(steps)) if steps.is_empty() => {
+                self.consume(evaluation, quote!((#value)), rest)
+            }
+            Some(OnFault::Pass) => self.consume(evaluation, quote!(#attempt.unwrap_or(true)), rest),
+            Some(OnFault::Confirm(steps)) => {
+                let (result, fault) = (self.fresh_name("result"), self.fresh_name("fault"));
+                let success = self.consume(evaluation, quote!(#result), rest);
+                let failure =
+                    self.steps(steps, quote!(return ::core::result::Result::Err(#fault);));
+                quote! {
+                    match #attempt {
+                        ::core::result::Result::Ok(#result) => { #success }
+                        ::core::result::Result::Err(#fault) => { #failure }
+                    }
+                }
+            }
+        }
+    }
+
+    /// An expression that may leave its function or closure with a fault.
+    fn value(&mut self, evaluation: &Evaluation<Access>, must_finish: bool) -> TokenStream {
+        let variables = &self.rule.variables;
+        match evaluation {
+            Evaluation::Test(expr) => {
+                self.declare(expr.free_variables());
+                self.values.condition(expr, variables)
+            }
+            Evaluation::Let(_, expr) => {
+                self.declare(expr.free_variables());
+                self.values.word(expr, variables)
+            }
+            Evaluation::Generate(_, generator) => {
+                self.declare(generator.free_variables());
+                self.values.generate(generator, variables)
+            }
+            Evaluation::Exists { negated, steps } => self.exists(steps, !negated, must_finish),
+            Evaluation::Aggregate(_, summary) => self.summary(summary),
+        }
+    }
+
+    /// Runs `rest` for each match that `value`, the result of the evaluation, lets through.
+    fn consume(
+        &mut self,
+        evaluation: &Evaluation<Access>,
+        value: TokenStream,
+        rest: TokenStream,
+    ) -> TokenStream {
+        let (Evaluation::Let(slot, _)
+        | Evaluation::Generate(slot, _)
+        | Evaluation::Aggregate(slot, _)) = evaluation
+        else {
+            return quote!(if #value { #rest });
+        };
+        let (pattern, rest) = self.slot(*slot, rest);
+        match evaluation {
+            Evaluation::Generate(..) => quote!(for #pattern in #value { #rest }),
+            Evaluation::Aggregate(..) => {
+                quote!(if let ::core::option::Option::Some(#pattern) = #value { #rest })
+            }
+            _ => quote!(let #pattern: u64 = #value; #rest),
+        }
+    }
+
+    /// `if_found` if `steps` have a match, and else its opposite. Where they can fault they
+    /// `must_finish`, or a fault would depend on which match came first.
+    fn exists(&mut self, steps: &[Step<Access>], if_found: bool, must_finish: bool) -> TokenStream {
+        let (name, otherwise) = (self.fresh_name("search"), !if_found);
+        if must_finish {
+            let search = self.steps(steps, quote!(#name = #if_found;));
+            return quote!({ let mut #name = #otherwise; #search #name });
+        }
+        let label = syn::Lifetime::new(&format!("'{name}"), name.span());
+        let search = self.steps(steps, quote!(break #label #if_found;));
+        quote!(#label: { #search #otherwise })
+    }
+
+    /// An `Option<u64>`.
+    fn summary(&mut self, summary: &Summary<Access>) -> TokenStream {
+        let start = self.values.accumulator(&summary.aggregate, &summary.result);
+        let seen = summary.distinct.as_ref().map(|_| quote!(let mut __seen = __rt::Seen::new();));
+        let branches: Vec<_> =
+            summary.branches.iter().map(|branch| self.branch(summary, branch)).collect();
+        let body = quote!({
+            let mut __summary = #start;
+            #seen
+            #({ #branches })*
+            __summary.finish(__values)
+        });
+        if !summary.is_remembered {
+            return quote!(#body?);
+        }
+        let (join, own) = (number(self.number), number(self.fresh_number()));
+        let group = self.variables(&summary.group);
+        quote!(__context.remember(&[#join << 32 | #own, #(#group),*], || #body)?)
+    }
+
+    fn branch(&mut self, summary: &Summary<Access>, branch: &Branch<Access>) -> TokenStream {
+        let amount = match (summary.value, branch.counted) {
+            (Some(value), _) => {
+                let value = self.variable(value);
+                quote!(#value)
+            }
+            (None, Some(counted)) => {
+                let set = self.set(counted);
+                quote!(#set.len())
+            }
+            (None, None) => quote!(1),
+        };
+        let mut add = quote!(__summary.add(#amount, __values););
+        if let Some(distinct) = &summary.distinct {
+            let (count, distinct) = (number(distinct.len()), self.variables(distinct));
+            add = quote!(if __seen.insert([#(#distinct),*] as [u64; #count]) { #add });
+        }
+        self.steps(&branch.steps, add)
+    }
+}

@@ -1,0 +1,220 @@
+//! One join of the plan as one Rust function: a loop or a test for each step, nested in order.
+
+mod access;
+mod evaluation;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::names::snake_case;
+use super::value::{ValueEmitter, variable};
+use crate::ir::{Comparison, VarId};
+use crate::plan::{
+    Access, Bounds, Constructor, Form, IndexId, Join, RulePlan, Slot, Step, Variant,
+};
+
+struct JoinEmitter<'j, 'p> {
+    values: &'j mut ValueEmitter<'p>,
+    rule: &'j RulePlan<Variant>,
+    /// Distinguishes the join's aggregates from those of the program's other joins.
+    number: usize,
+    /// What the body turns out to use, to be declared before it.
+    views: BTreeMap<(IndexId, bool), Ident>,
+    buffers: Vec<Ident>,
+    constants: BTreeSet<VarId>,
+    next_name: usize,
+}
+
+pub(super) fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+/// The function `name`, on words of type `word`.
+pub(super) fn function(
+    values: &mut ValueEmitter<'_>,
+    (rule, join): (&RulePlan<Variant>, &Join),
+    (name, position): (&Ident, usize),
+    word: &TokenStream,
+) -> TokenStream {
+    let mut emitter = JoinEmitter {
+        values,
+        rule,
+        number: position,
+        views: BTreeMap::new(),
+        buffers: Vec::new(),
+        constants: BTreeSet::new(),
+        next_name: 0,
+    };
+    let write = emitter.write(join);
+    let body = emitter.steps(&join.steps, write);
+    let declarations = emitter.declarations();
+    quote! {
+        fn #name<'a>(
+            __context: __rt::Context<'a, #word>,
+            __start: __rt::Chunk<'a, #word>,
+            __sink: &mut __rt::Sink<'a, #word>,
+        ) -> ::core::result::Result<(), __rt::Fault> {
+            let __values = __context.values();
+            #declarations
+            #body
+            ::core::result::Result::Ok(())
+        }
+    }
+}
+
+impl JoinEmitter<'_, '_> {
+    fn write(&mut self, join: &Join) -> TokenStream {
+        let (key, set) = (self.variables(&join.key), self.set(join.last));
+        match join.form {
+            Form::Value => {
+                let last = self.variable(join.last);
+                quote!(__sink.row([#(#key,)* #last]);)
+            }
+            Form::StoredSet => quote!(__sink.stored_set([#(#key),*], #set);),
+            Form::ComputedSet => quote!(__sink.computed_set([#(#key),*], #set);),
+        }
+    }
+
+    fn declarations(self) -> TokenStream {
+        let views = self.views.iter().map(|(&(id, old), name)| {
+            let (relation, index) = (number(id.relation.index()), number(id.index));
+            let rows = if old { quote!(old) } else { quote!(all) };
+            quote!(let #name = __context.#rows(#relation, #index);)
+        });
+        let constants = self.constants.iter().map(|&id| {
+            let name = variable(id, &self.rule.variables);
+            let word = self.values.word(&self.rule.constants[&id], &self.rule.variables);
+            quote!(let #name: u64 = #word;)
+        });
+        let buffers = &self.buffers;
+        quote!(#(#views)* #(#constants)* #(let mut #buffers = __rt::SetBuffer::default();)*)
+    }
+
+    /// Statements that run `innermost` for each match of `steps`.
+    fn steps(&mut self, steps: &[Step<Access>], innermost: TokenStream) -> TokenStream {
+        steps.iter().rev().fold(innermost, |rest, step| self.step(step, rest))
+    }
+
+    fn step(&mut self, step: &Step<Access>, rest: TokenStream) -> TokenStream {
+        match step {
+            Step::Access(access) => self.access(access, rest),
+            Step::Evaluate(evaluation, on_fault) => {
+                self.evaluate(evaluation, on_fault.as_ref(), rest)
+            }
+            Step::Compare(left, comparison, right) => {
+                let (left, right) = (self.variable(*left), self.variable(*right));
+                let operator = operator(*comparison);
+                quote!(if #left #operator #right { #rest })
+            }
+            Step::Construct { whole, constructor, parts } => {
+                let (whole, parts, which) =
+                    (self.variable(*whole), self.variables(parts), which(constructor));
+                quote!(let #whole = __values.construct(#which, &[#(#parts),*]); #rest)
+            }
+            Step::Destructure { whole, constructor, parts } => {
+                let (whole, which) = (self.variable(*whole), which(constructor));
+                let (parts, rest) = self.slots(parts, rest);
+                quote! {
+                    if let ::core::option::Option::Some([#(#parts),*]) = __values.fields(#whole, #which) { #rest }
+                }
+            }
+            Step::Range(id, Bounds { low, high }) => {
+                let (low, high) = low.zip(*high).expect("a range has both ends");
+                let [id, start, end] = [*id, low.limit, high.limit].map(|id| self.variable(id));
+                let includes_end = !high.is_strict;
+                quote!(for #id in __rt::operator::range(#start, #end, #includes_end) { #rest })
+            }
+            Step::Table(ids, rows) => {
+                let ids = self.variables(ids);
+                let rows = rows.iter().map(|row| {
+                    let words = row.iter().map(|expr| self.values.word(expr, &self.rule.variables));
+                    quote!([#(#words),*])
+                });
+                quote!(for &[#(#ids),*] in &[#(#rows),*] { #rest })
+            }
+        }
+    }
+
+    fn variable(&mut self, id: VarId) -> Ident {
+        self.declare([id]);
+        variable(id, &self.rule.variables)
+    }
+
+    fn variables(&mut self, ids: &[VarId]) -> Vec<Ident> {
+        ids.iter().map(|&id| self.variable(id)).collect()
+    }
+
+    /// Makes sure that those of `ids` that are constants are in scope.
+    fn declare(&mut self, ids: impl IntoIterator<Item = VarId>) {
+        self.constants.extend(ids.into_iter().filter(|id| self.rule.constants.contains_key(id)));
+    }
+
+    /// The local that holds the set of values of a variable.
+    fn set(&self, id: VarId) -> Ident {
+        format_ident!("{}_set", variable(id, &self.rule.variables))
+    }
+
+    fn view(&mut self, id: IndexId, old: bool) -> Ident {
+        let name = snake_case(&self.values.program().relations[id.relation].name);
+        let count = self.views.len();
+        self.views.entry((id, old)).or_insert_with(|| format_ident!("__{name}_{count}")).clone()
+    }
+
+    fn buffer(&mut self) -> Ident {
+        let name = self.fresh_name("buffer");
+        self.buffers.push(name.clone());
+        name
+    }
+
+    fn fresh_number(&mut self) -> usize {
+        self.next_name += 1;
+        self.next_name
+    }
+
+    fn fresh_name(&mut self, stem: &str) -> Ident {
+        format_ident!("__{stem}{}", self.fresh_number())
+    }
+
+    /// The pattern that fills a slot, and `rest` behind the test that the slot asks for.
+    fn slot(&mut self, slot: Slot, rest: TokenStream) -> (TokenStream, TokenStream) {
+        match slot {
+            Slot::Skip => (quote!(_), rest),
+            Slot::Bind(id) => {
+                let name = self.variable(id);
+                (quote!(#name), rest)
+            }
+            Slot::Check(id) => {
+                let (expected, found) = (self.variable(id), self.fresh_name("found"));
+                (quote!(#found), quote!(if #found == #expected { #rest }))
+            }
+        }
+    }
+
+    fn slots(&mut self, slots: &[Slot], mut rest: TokenStream) -> (Vec<TokenStream>, TokenStream) {
+        let mut patterns = Vec::new();
+        for &slot in slots {
+            let pattern;
+            (pattern, rest) = self.slot(slot, rest);
+            patterns.push(pattern);
+        }
+        (patterns, rest)
+    }
+}
+
+fn which(Constructor { tag, count, .. }: &Constructor) -> TokenStream {
+    let (count, tag) = (number(*count), number(*tag));
+    quote!(#count, #tag)
+}
+
+fn operator(comparison: Comparison) -> TokenStream {
+    match comparison {
+        Comparison::Equal => quote!(==),
+        Comparison::NotEqual => quote!(!=),
+        Comparison::Less => quote!(<),
+        Comparison::LessOrEqual => quote!(<=),
+        Comparison::Greater => quote!(>),
+        Comparison::GreaterOrEqual => quote!(>=),
+    }
+}

@@ -1,0 +1,146 @@
+//! The static tables that tell the runtime what to run, and the joins that they name.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::join::{self, number};
+use super::names::snake_case;
+use super::value::ValueEmitter;
+use crate::ir::{Merge, Output, Relation};
+use crate::plan::{Index, IndexId, Join, Plan, RulePlan, Stratum, Variant};
+use crate::source::Sources;
+
+/// The items that define `static __SCHEMA`. They refer to `__STRINGS`, which the caller defines
+/// once all code is emitted.
+pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_>) -> TokenStream {
+    let (word, width) =
+        if plan.is_wide { (quote!(u64), quote!(Wide)) } else { (quote!(u32), quote!(Narrow)) };
+    let relations = values.program().relations.iter().zip(&plan.indexes);
+    let relations: Vec<_> =
+        relations.map(|(one, indexes)| relation(one, indexes, values)).collect();
+    let mut emitter =
+        StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
+    let strata: Vec<_> = plan.strata.iter().map(|stratum| emitter.stratum(stratum)).collect();
+    let StrataEmitter { names, functions, .. } = emitter;
+    quote! {
+        #(#functions)*
+
+        static __SCHEMA: __rt::Schema = __rt::Schema {
+            strings: __STRINGS,
+            relations: &[#(#relations),*],
+            strata: &[#(#strata),*],
+            joins: __rt::Joins::#width(&[#(#names),*]),
+        };
+    }
+}
+
+fn numbers(values: impl IntoIterator<Item = usize>) -> TokenStream {
+    let values = values.into_iter().map(number);
+    quote!(&[#(#values),*])
+}
+
+fn index_id(IndexId { relation, index }: IndexId) -> TokenStream {
+    let (relation, index) = (number(relation.index()), number(index));
+    quote!(__rt::IndexId { relation: #relation, index: #index })
+}
+
+fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_>) -> TokenStream {
+    let merge = match &relation.merge {
+        Merge::Union => quote!(Union),
+        Merge::Equivalence => quote!(Equivalence),
+        Merge::Lattice { column, join } => {
+            let join = values.lattice_join(*join, &relation.columns[*column].ty);
+            quote!(Lattice(#join))
+        }
+        Merge::Choice { domains } => {
+            let domains = domains.iter().map(|domain| numbers(domain.iter().copied()));
+            quote!(Choice(&[#(#domains),*]))
+        }
+    };
+    let columns = relation.columns.iter().map(|column| {
+        let (name, ty) = (&column.name, values.static_descriptor(&column.ty));
+        quote!(__rt::Column { name: #name, ty: #ty })
+    });
+    let indexes = indexes.iter().map(|Index { order, ordered }| {
+        let order = numbers(order.iter().copied());
+        quote!(__rt::IndexSchema { order: #order, ordered: #ordered })
+    });
+    let (name, is_input, is_output) =
+        (&relation.name, relation.is_input, relation.output == Output::Yes);
+    quote! {
+        __rt::RelationSchema {
+            name: #name,
+            columns: &[#(#columns),*],
+            is_input: #is_input,
+            is_output: #is_output,
+            indexes: &[#(#indexes),*],
+            merge: __rt::Merge::#merge,
+        }
+    }
+}
+
+struct StrataEmitter<'s, 'p> {
+    sources: &'s Sources,
+    values: &'s mut ValueEmitter<'p>,
+    word: TokenStream,
+    names: Vec<Ident>,
+    functions: Vec<TokenStream>,
+}
+
+impl StrataEmitter<'_, '_> {
+    fn stratum(&mut self, stratum: &Stratum<Variant>) -> TokenStream {
+        let relations = numbers(stratum.relations.iter().map(|id| id.index()));
+        let dependencies = stratum.dependencies.iter().map(|(id, continues)| {
+            let relation = number(id.index());
+            quote!(__rt::Dependency { relation: #relation, continues: #continues })
+        });
+        let rules = stratum.rules.iter().map(|rule| self.rule(rule));
+        quote! {
+            __rt::Stratum { relations: #relations, dependencies: &[#(#dependencies),*], rules: &[#(#rules),*] }
+        }
+    }
+
+    fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
+        let name = &self.values.program().relations[rule.head].name;
+        let place = format!("`{name}` at {}", self.sources.place(rule.span));
+        let (head, is_recursive) = (number(rule.head.index()), rule.is_recursive);
+        let variants = rule.variants.iter().map(|variant| self.variant(rule, variant, &place));
+        quote! {
+            __rt::Rule { place: #place, head: #head, is_recursive: #is_recursive, variants: &[#(#variants),*] }
+        }
+    }
+
+    fn variant(&mut self, rule: &RulePlan<Variant>, variant: &Variant, place: &str) -> TokenStream {
+        let driver = match variant.driver.map(index_id) {
+            Some(id) => quote!(::core::option::Option::Some(#id)),
+            None => quote!(::core::option::Option::None),
+        };
+        let reads = variant.reads().into_iter().map(|((id, old), required)| {
+            let id = index_id(id);
+            quote!(__rt::Read { id: #id, old: #old, required: #required })
+        });
+        let (last, earlier) = variant.joins.split_last().expect("a variant has a join");
+        let stages = earlier.iter().map(|join| {
+            let (position, handover) =
+                (self.join(rule, join, place), numbers(join.handover.iter().copied()));
+            quote!(__rt::Stage { join: #position, handover: #handover })
+        });
+        let stages: Vec<_> = stages.collect();
+        let (join, target) = (self.join(rule, last, place), number(variant.target));
+        quote! {
+            __rt::Variant { driver: #driver, reads: &[#(#reads),*], stages: &[#(#stages),*], join: #join, target: #target }
+        }
+    }
+
+    /// Emits the function of a join, and returns its position.
+    fn join(&mut self, rule: &RulePlan<Variant>, join: &Join, place: &str) -> proc_macro2::Literal {
+        let position = self.names.len();
+        let head = snake_case(&self.values.program().relations[rule.head].name);
+        let name = format_ident!("__derive_{head}_{position}");
+        let function = join::function(self.values, (rule, join), (&name, position), &self.word);
+        let summary = format!(" A join of {}.", place.escape_debug());
+        self.functions.push(quote!(#[doc = #summary] #function));
+        self.names.push(name);
+        number(position)
+    }
+}

@@ -1,0 +1,295 @@
+//! Lookups as operations on the chosen indexes.
+//!
+//! A scan yields the values of its index's last column as a set. The set stays whole for as long
+//! as the steps after it allow, to the end if it can, and is only then visited value by value.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::index::Need;
+use super::lookup::{Draft, Lookup, Origin, SetFilter, Stage, mentioned, sole_position};
+use super::step::*;
+use super::tree::*;
+use crate::ir::{RelationId, VarId, VarSet};
+
+pub(super) fn lower(stratum: Stratum<Draft>, indexes: &Indexes) -> Stratum<Variant> {
+    let rules = stratum.rules.into_iter().map(|rule| {
+        let RulePlan { head, span, variables, constants, is_recursive, variants } = rule;
+        let variants =
+            variants.into_iter().map(|draft| lower_variant(draft, head, indexes)).collect();
+        RulePlan { head, span, variables, constants, is_recursive, variants }
+    });
+    Stratum {
+        relations: stratum.relations,
+        dependencies: stratum.dependencies,
+        rules: rules.collect(),
+    }
+}
+
+fn lower_variant(draft: Draft, head: RelationId, indexes: &Indexes) -> Variant {
+    let mut lookups = draft.stages[0].steps.iter().filter_map(Step::as_lookup);
+    let driver = draft.driver.zip(lookups.find(|lookup| lookup.is_start()));
+    let driver = driver.map(|(relation, lookup)| serving(indexes, relation, &Need::of(lookup)));
+    let (mut joins, mut target) = (Vec::new(), 0);
+    let mut stages = VecDeque::from(draft.stages);
+    while let Some(Stage { steps, output, carrier }) = stages.pop_front() {
+        let essential =
+            carrier.filter(|carrier| carrier.is_essential).map(|carrier| carrier.variable);
+        let mut acceptable = essential.map_or_else(|| output.clone(), |variable| vec![variable]);
+        if stages.is_empty() {
+            let column = essential.and_then(|variable| sole_position(&output, variable));
+            let need =
+                column.map(|column| Need::ending_in(column, output.len())).unwrap_or_default();
+            target = serving(indexes, head, &need).index;
+            acceptable =
+                Vec::from_iter(indexes[head][target].order.last().map(|&column| output[column]));
+        }
+        acceptable.retain(|&variable| sole_position(&output, variable).is_some());
+        let ending = Ending { wanted: output.iter().copied().collect(), acceptable };
+        let (steps, carried) = Lowering::run(indexes, steps, ending);
+        let (mut key, handover) = match stages.front_mut() {
+            Some(next) => hand_over(next, carried.map(|(variable, _)| variable)),
+            None => (
+                indexes[head][target].order.iter().map(|&column| output[column]).collect(),
+                Vec::new(),
+            ),
+        };
+        let last = key.pop().expect("a row has a column");
+        joins.push(Join {
+            steps,
+            key,
+            last,
+            form: carried.map_or(Form::Value, |(_, form)| form),
+            handover,
+        });
+    }
+    Variant { driver, joins, target }
+}
+
+/// The most used index that serves `need`.
+fn serving(indexes: &Indexes, relation: RelationId, need: &Need) -> IndexId {
+    let index = indexes[relation].iter().position(|index| need.is_served_by(index));
+    IndexId { relation, index: index.expect("every need has an index") }
+}
+
+/// Fixes the order in which `next` scans its rows. Returns the order in which they are written,
+/// with the `carried` variable last, and where each scanned column is in that.
+fn hand_over(next: &mut Stage, carried: Option<VarId>) -> (Vec<VarId>, Vec<usize>) {
+    let [Step::Access(scan), rest @ ..] = &mut next.steps[..] else {
+        unreachable!("a later stage starts by scanning the one before")
+    };
+    let last = scan.set_column.take().map(|column| scan.arguments[column]).or(carried);
+    // Keys first: probes then come in the order of the index that they search.
+    let keys = mentioned(&rest[..1]);
+    scan.arguments.sort_by_key(|&id| (Some(id) == last, !keys.contains(&id)));
+    let mut written = scan.arguments.clone();
+    written.sort_by_key(|&id| Some(id) == carried);
+    let handover = scan.arguments.iter().filter_map(|&id| sole_position(&written, id)).collect();
+    (written, handover)
+}
+
+/// What becomes of the matches of a list of steps.
+#[derive(Default)]
+struct Ending {
+    wanted: VarSet,
+    /// One of these may be held as a set.
+    acceptable: Vec<VarId>,
+}
+
+struct Lowering<'i> {
+    indexes: &'i Indexes,
+    waiting: VecDeque<Step<Lookup>>,
+    ending: Ending,
+    steps: Vec<Step<Access>>,
+    /// The variables that are held as sets.
+    sets: BTreeMap<VarId, Form>,
+}
+
+impl<'i> Lowering<'i> {
+    /// The lowered steps, and the wanted variable that is still a set after them.
+    fn run(
+        indexes: &'i Indexes,
+        steps: Vec<Step<Lookup>>,
+        ending: Ending,
+    ) -> (Vec<Step<Access>>, Option<(VarId, Form)>) {
+        let mut lowering = Self {
+            indexes,
+            waiting: steps.into(),
+            ending,
+            steps: Vec::new(),
+            sets: BTreeMap::new(),
+        };
+        while let Some(step) = lowering.waiting.pop_front() {
+            lowering.step(step);
+        }
+        let carried = lowering.sets.into_iter().find(|(id, _)| lowering.ending.wanted.contains(id));
+        (lowering.steps, carried)
+    }
+
+    fn step(&mut self, step: Step<Lookup>) {
+        if let Some((set, filter)) =
+            self.sets.keys().find_map(|&set| Some((set, self.set_filter(&step, set)?)))
+        {
+            self.sets.insert(set, Form::ComputedSet);
+            return self.steps.push(Step::Access(filter));
+        }
+        if let Some((lookup, negated)) = step.as_row_test() {
+            let (source, key, last) = self.arrange(lookup, &Need::of(lookup));
+            return self.steps.push(Step::Access(Access::Contains { source, key, last, negated }));
+        }
+        let lowered = match step {
+            Step::Access(lookup) => return self.scan(&lookup),
+            Step::Compare(left, comparison, right) => Step::Compare(left, comparison, right),
+            Step::Construct { whole, constructor, parts } => {
+                Step::Construct { whole, constructor, parts }
+            }
+            Step::Destructure { whole, constructor, parts } => {
+                Step::Destructure { whole, constructor, parts }
+            }
+            Step::Range(variable, bounds) => Step::Range(variable, bounds),
+            Step::Table(variables, rows) => Step::Table(variables, rows),
+            Step::Evaluate(evaluation, on_fault) => {
+                let on_fault = on_fault.map(|on_fault| match on_fault {
+                    OnFault::Confirm(steps) => OnFault::Confirm(self.test(steps)),
+                    OnFault::Pass => OnFault::Pass,
+                });
+                Step::Evaluate(self.evaluation(evaluation), on_fault)
+            }
+        };
+        self.steps.push(lowered);
+    }
+
+    /// Lowers steps of which only one match is needed.
+    fn test(&self, steps: Vec<Step<Lookup>>) -> Vec<Step<Access>> {
+        Self::run(self.indexes, steps, Ending::default()).0
+    }
+
+    fn evaluation(&self, evaluation: Evaluation<Lookup>) -> Evaluation<Access> {
+        match evaluation {
+            Evaluation::Test(expr) => Evaluation::Test(expr),
+            Evaluation::Let(slot, expr) => Evaluation::Let(slot, expr),
+            Evaluation::Generate(slot, generator) => Evaluation::Generate(slot, generator),
+            Evaluation::Exists { negated, steps } => {
+                Evaluation::Exists { negated, steps: self.test(steps) }
+            }
+            Evaluation::Aggregate(slot, summary) => {
+                let Summary { aggregate, result, group, is_remembered, value, distinct, branches } =
+                    summary;
+                let only_counts = value.is_none() && distinct.is_none();
+                let branches = branches.into_iter().map(|Branch { steps, wanted, .. }| {
+                    let acceptable = wanted.iter().copied().filter(|_| only_counts).collect();
+                    let (steps, carried) = Self::run(
+                        self.indexes,
+                        steps,
+                        Ending { wanted: wanted.clone(), acceptable },
+                    );
+                    Branch { steps, wanted, counted: carried.map(|(variable, _)| variable) }
+                });
+                let branches = branches.collect();
+                Evaluation::Aggregate(
+                    slot,
+                    Summary { aggregate, result, group, is_remembered, value, distinct, branches },
+                )
+            }
+        }
+    }
+
+    /// The source of a lookup, and the order of its columns there.
+    fn source(&self, lookup: &Lookup, need: &Need) -> (Source, Vec<usize>) {
+        let Some(relation) = lookup.relation() else {
+            return (Source::Start, (0..lookup.arguments.len()).collect());
+        };
+        let id = serving(self.indexes, relation, need);
+        let source = match lookup.origin {
+            Origin::Probe { old, .. } | Origin::Cold { old, .. } => Source::Index { id, old },
+            Origin::Driver(_) | Origin::Handover => Source::Start,
+        };
+        (source, self.indexes[relation][id.index].order.clone())
+    }
+
+    /// The source of a lookup, and its arguments as a key and a last column.
+    fn arrange(&self, lookup: &Lookup, need: &Need) -> (Source, Vec<VarId>, VarId) {
+        let (source, order) = self.source(lookup, need);
+        let mut key: Vec<VarId> = order.iter().map(|&column| lookup.arguments[column]).collect();
+        let last = key.pop().expect("a row has a column");
+        (source, key, last)
+    }
+
+    /// `step` as an operation on the set of a variable, if its index has the right column last.
+    fn set_filter(&self, step: &Step<Lookup>, set: VarId) -> Option<Access> {
+        // Each set is filtered by values, never by another set.
+        if step.mentioned().iter().any(|&other| other != set && self.sets.contains_key(&other)) {
+            return None;
+        }
+        let arranged = |lookup| {
+            Some(self.arrange(lookup, &Need::of(lookup))).filter(|&(.., last)| last == set)
+        };
+        match step.as_set_filter(set)? {
+            SetFilter::Within(lookup) => {
+                arranged(lookup).map(|(source, key, _)| Access::Intersect { set, source, key })
+            }
+            SetFilter::Outside(lookup) => {
+                arranged(lookup).map(|(source, key, _)| Access::Subtract { set, source, key })
+            }
+            SetFilter::Differs(value) => Some(Access::Exclude { set, value }),
+        }
+    }
+
+    fn scan(&mut self, lookup: &Lookup) {
+        let (source, order) = self.source(lookup, &Need::of(lookup));
+        let width = order.len() - 1;
+        let prefix =
+            order[..width].iter().take_while(|column| lookup.bound.contains(column)).count();
+        let live = &mentioned(self.waiting.make_contiguous()) | &self.ending.wanted;
+        let slot = |position: usize| {
+            let (column, id) = (order[position], lookup.arguments[order[position]]);
+            let is_repeated =
+                order[..position].iter().any(|&earlier| lookup.arguments[earlier] == id);
+            if lookup.bound.contains(&column) || is_repeated {
+                Slot::Check(id)
+            } else if live.contains(&id) || lookup.sole_column(id).is_none() {
+                Slot::Bind(id)
+            } else {
+                Slot::Skip
+            }
+        };
+        let (mut columns, last) = ((prefix..width).map(slot).collect::<Vec<_>>(), slot(width));
+        while last == Slot::Skip && columns.pop_if(|slot| *slot == Slot::Skip).is_some() {}
+        let bounds = lookup.range.map(|(_, bounds)| bounds).unwrap_or_default();
+        let (key_bounds, set_bounds) =
+            if prefix < width { (bounds, Bounds::default()) } else { (Bounds::default(), bounds) };
+        let prefix = order[..prefix].iter().map(|&column| lookup.arguments[column]).collect();
+        let scan =
+            Scan { source, prefix, bounds: key_bounds, columns, width, set: last.variable() };
+        self.steps.push(Step::Access(Access::Scan(scan)));
+        match last {
+            Slot::Bind(variable) => self.hold_or_visit(variable, set_bounds),
+            Slot::Check(variable) => self.steps.push(Step::Access(Access::Member(variable))),
+            Slot::Skip => {}
+        }
+    }
+
+    /// Decides what becomes of the set of `variable`, which a scan has just yielded.
+    fn hold_or_visit(&mut self, variable: VarId, bounds: Bounds) {
+        let Ending { wanted, acceptable } = &self.ending;
+        let is_taken = self.sets.keys().any(|other| wanted.contains(other));
+        let can_end = !wanted.contains(&variable) || (acceptable.contains(&variable) && !is_taken);
+        let mut uses = self.waiting.iter().filter(|step| step.mentioned().contains(&variable));
+        if can_end && uses.all(|step| self.set_filter(step, variable).is_some()) {
+            self.sets.insert(variable, Form::StoredSet);
+            return;
+        }
+        // The tests that follow commute, so those that take a set go first. Taking out one value
+        // copies the set, and does not pay if it is visited anyway.
+        let mut position = 0;
+        while self.waiting.get(position).is_some_and(Step::is_plain_filter) {
+            match self.set_filter(&self.waiting[position], variable) {
+                Some(Access::Exclude { .. }) | None => position += 1,
+                Some(filter) => {
+                    self.waiting.remove(position);
+                    self.steps.push(Step::Access(filter));
+                }
+            }
+        }
+        self.steps.push(Step::Access(Access::Each(variable, bounds)));
+    }
+}

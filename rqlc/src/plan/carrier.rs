@@ -1,0 +1,163 @@
+//! Which variables are handled a set at a time.
+//!
+//! A variable that goes from one lookup to the output, and on the way is only tested against
+//! other atoms, never needs to be visited value by value: its set is intersected, subtracted and
+//! united whole. That takes indexes that end in its column, which this pass asks for. It does so
+//! too where a body closes a cycle, since intersecting the candidates from all sides, not trying
+//! one side's against the others, is what keeps such a join within the size of its result.
+
+use std::collections::BTreeMap;
+
+use super::lookup::{Carrier, Draft, Heat, Lookup, Origin, SetFilter, Stage, sole_position};
+use super::step::{Evaluation, Step};
+use super::tree::Stratum;
+use crate::ir::{Program, RelationId, VarId};
+
+/// How large the sets of a lookup are likely to be, least first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Promise {
+    Facts,
+    DerivedDriver,
+    Derived,
+    /// The rows of one round, or of the stage before.
+    Recent,
+    Recursive,
+    /// A column that recursion passes on unchanged, so that its sets keep growing.
+    RecentAccumulator,
+    Accumulator,
+}
+
+struct Chooser {
+    is_derived: Vec<bool>,
+    /// The column in which each relation was first wanted as sets. Agreeing with it saves an index.
+    favourites: BTreeMap<RelationId, usize>,
+}
+
+pub(super) fn choose(program: &Program, strata: &mut [Stratum<Draft>]) {
+    let is_derived = program.rules_by_head().iter().map(|rules| !rules.is_empty()).collect();
+    let mut chooser = Chooser { is_derived, favourites: BTreeMap::new() };
+    for heat in [Heat::EveryRound, Heat::FirstRun, Heat::LaterRuns] {
+        for Stratum { relations, rules, .. } in &mut *strata {
+            for rule in rules {
+                for draft in rule.variants.iter_mut().filter(|draft| draft.heat == heat) {
+                    let last = draft.stages.len() - 1;
+                    for (position, stage) in draft.stages.iter_mut().enumerate() {
+                        chooser.choose(stage, (position == last).then_some(rule.head), relations);
+                        intersect_cycles(&mut stage.steps);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A variable that could be the carrier.
+struct Candidate {
+    variable: VarId,
+    /// The position of the lookup that binds it, and its column there.
+    source: usize,
+    column: usize,
+    relation: Option<RelationId>,
+    output_column: usize,
+    promise: Promise,
+}
+
+impl Chooser {
+    fn choose(&mut self, stage: &mut Stage, head: Option<RelationId>, stratum: &[RelationId]) {
+        let agrees = |relation: Option<RelationId>, column: usize| {
+            relation
+                .and_then(|id| self.favourites.get(&id))
+                .is_none_or(|&favourite| favourite == column)
+        };
+        let candidates =
+            stage.output.iter().filter_map(|&id| self.candidate(stage, id, head, stratum));
+        let Some(best) = candidates.max_by_key(|candidate| {
+            let agreements = (
+                agrees(candidate.relation, candidate.column),
+                agrees(head, candidate.output_column),
+            );
+            (candidate.promise, agreements, candidate.source)
+        }) else {
+            return;
+        };
+        let is_essential = best.promise > Promise::Facts;
+        stage.carrier = Some(Carrier { variable: best.variable, is_essential });
+        if is_essential {
+            stage.steps[best.source..].iter_mut().for_each(|step| want_set(step, best.variable));
+            for (relation, column) in [(best.relation, best.column), (head, best.output_column)] {
+                relation.into_iter().for_each(|id| _ = self.favourites.entry(id).or_insert(column));
+            }
+        }
+    }
+
+    fn candidate(
+        &self,
+        stage: &Stage,
+        variable: VarId,
+        head: Option<RelationId>,
+        stratum: &[RelationId],
+    ) -> Option<Candidate> {
+        let output_column = sole_position(&stage.output, variable)?;
+        let source = stage.steps.iter().position(|step| step.binds(variable))?;
+        let (lookup, rest) = (stage.steps[source].as_lookup()?, &stage.steps[source + 1..]);
+        let column = lookup.sole_column(variable)?;
+        let is_kept_whole = |step: &Step<Lookup>| {
+            !step.mentioned().contains(&variable) || step.as_set_filter(variable).is_some()
+        };
+        // Rows that are only copied gain nothing from being regrouped first.
+        let is_copied = lookup.is_start() && !rest.iter().any(|step| step.as_lookup().is_some());
+        if is_copied || !rest.iter().all(is_kept_whole) {
+            return None;
+        }
+        let relation = lookup.relation();
+        let accumulates = relation.is_some() && (relation, column) == (head, output_column);
+        let promise = match (relation, lookup.is_start()) {
+            (_, true) if accumulates => Promise::RecentAccumulator,
+            (_, false) if accumulates => Promise::Accumulator,
+            (None, _) => Promise::Recent,
+            (Some(id), true) if stratum.contains(&id) => Promise::Recent,
+            (Some(id), false) if stratum.contains(&id) => Promise::Recursive,
+            (Some(id), true) if self.is_derived[id.index()] => Promise::DerivedDriver,
+            (Some(id), false) if self.is_derived[id.index()] => Promise::Derived,
+            (Some(_), true) => return None,
+            (Some(_), false) => Promise::Facts,
+        };
+        Some(Candidate { variable, source, column, relation, output_column, promise })
+    }
+}
+
+/// Asks for sets in the column of `variable`, if the step is a lookup that has it.
+fn want_set(step: &mut Step<Lookup>, variable: VarId) {
+    match step {
+        Step::Access(lookup) => {
+            lookup.set_column = lookup.set_column.or(lookup.sole_column(variable))
+        }
+        Step::Evaluate(Evaluation::Exists { steps, .. }, _) => {
+            steps.iter_mut().for_each(|inner| want_set(inner, variable));
+        }
+        _ => {}
+    }
+}
+
+/// Asks for sets from the atoms that test a variable right after a probe binds it alone.
+fn intersect_cycles(steps: &mut [Step<Lookup>]) {
+    for position in 0..steps.len() {
+        let (step, rest) = steps[position..].split_first_mut().expect("the position is in range");
+        match step {
+            Step::Access(lookup @ Lookup { origin: Origin::Probe { .. }, .. }) => {
+                let [column] = lookup.unbound_columns().collect::<Vec<_>>()[..] else { continue };
+                let variable = lookup.arguments[column];
+                for test in rest.iter_mut().take_while(|next| next.is_plain_filter()) {
+                    if matches!(test.as_set_filter(variable), Some(SetFilter::Within(..))) {
+                        want_set(test, variable);
+                    }
+                }
+            }
+            Step::Evaluate(Evaluation::Exists { steps, .. }, _) => intersect_cycles(steps),
+            Step::Evaluate(Evaluation::Aggregate(_, summary), _) => {
+                summary.branches.iter_mut().for_each(|branch| intersect_cycles(&mut branch.steps));
+            }
+            _ => {}
+        }
+    }
+}

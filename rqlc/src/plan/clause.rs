@@ -1,0 +1,346 @@
+//! Rules as goals over plain variables.
+//!
+//! Each constant, pattern and computed argument gets a variable and a goal of its own. A goal has
+//! no direction: which of its variables it binds depends on where it is placed.
+
+use std::collections::BTreeMap;
+
+use super::step::{Bound, Bounds, Constructor};
+use crate::ir::*;
+use crate::source::Span;
+
+#[derive(Debug)]
+pub(super) struct Clause {
+    pub head: RelationId,
+    pub arguments: Vec<VarId>,
+    pub goals: Vec<Goal>,
+    pub variables: Variables,
+    pub constants: BTreeMap<VarId, Expr>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(super) struct Goal {
+    pub kind: GoalKind,
+    /// The variables that must be bound before it. For `Compose`, the whole will do instead.
+    pub needs: VarSet,
+    /// Those, and the ones that it can bind.
+    pub variables: VarSet,
+    pub can_fault: bool,
+}
+
+#[derive(Debug)]
+pub(super) enum GoalKind {
+    Atom(RelationId, Vec<VarId>),
+    Compare(VarId, Comparison, VarId),
+    Compose { whole: VarId, constructor: Constructor, parts: Vec<VarId> },
+    Range(VarId, Bounds),
+    Table(Vec<VarId>, Vec<Vec<Expr>>),
+    Test(Expr),
+    Let(VarId, Expr),
+    Generate(VarId, Generator),
+    Not(Vec<Goal>),
+    Aggregate(VarId, Summation),
+}
+
+#[derive(Debug)]
+pub(super) struct Summation {
+    pub aggregate: Aggregate,
+    pub value: Option<VarId>,
+    /// The variables that tell matches apart; `None` if a repeated match changes nothing.
+    pub distinct: Option<Vec<VarId>>,
+    /// Whether the branches, together, can find one match twice.
+    pub may_repeat: bool,
+    pub branches: Vec<Vec<Goal>>,
+}
+
+/// The clauses of `rules`, where the facts of each relation make one table.
+pub(super) fn flatten_all(program: &Program, rules: &[&Rule]) -> Vec<Clause> {
+    let mut clauses = Vec::new();
+    let mut facts: BTreeMap<RelationId, Vec<Clause>> = BTreeMap::new();
+    for clause in rules.iter().map(|rule| flatten(program, rule)) {
+        if clause.goals.is_empty() {
+            facts.entry(clause.head).or_default().push(clause);
+        } else {
+            clauses.push(clause);
+        }
+    }
+    facts.into_values().map(tabulate).chain(clauses).collect()
+}
+
+fn tabulate(facts: Vec<Clause>) -> Clause {
+    let row = |fact: &Clause| fact.arguments.iter().map(|id| fact.constants[id].clone()).collect();
+    let rows: Vec<Vec<Expr>> = facts.iter().map(row).collect();
+    let variables: Variables = rows[0].iter().map(unnamed).collect();
+    let arguments: Vec<VarId> = variables.indices().collect();
+    let goals = vec![Goal {
+        needs: VarSet::new(),
+        variables: variables.indices().collect(),
+        kind: GoalKind::Table(arguments.clone(), rows),
+        can_fault: false,
+    }];
+    Clause { arguments, goals, variables, constants: BTreeMap::new(), ..facts[0] }
+}
+
+fn unnamed(expr: &Expr) -> Variable {
+    Variable { name: None, ty: expr.ty.clone(), span: expr.span }
+}
+
+fn flatten(program: &Program, rule: &Rule) -> Clause {
+    let mut flattener = Flattener {
+        program,
+        variables: rule.variables.clone(),
+        constants: BTreeMap::new(),
+        goals: Vec::new(),
+    };
+    for literal in &rule.body {
+        if !flattener.defines_constant(literal) {
+            flattener.literal(literal);
+        }
+    }
+    let arguments = flattener.arguments(&rule.head);
+    let Flattener { variables, constants, goals, .. } = flattener;
+    Clause { head: rule.head.relation, arguments, goals, variables, constants, span: rule.span }
+}
+
+struct Flattener<'p> {
+    program: &'p Program,
+    variables: Variables,
+    constants: BTreeMap<VarId, Expr>,
+    goals: Vec<Goal>,
+}
+
+impl Flattener<'_> {
+    /// Takes `x = constant`, at the top of a body, as the definition of `x`.
+    fn defines_constant(&mut self, literal: &Literal) -> bool {
+        let LiteralKind::Equal(left, right) = &literal.kind else { return false };
+        [(left, right), (right, left)].into_iter().any(|(name, value)| {
+            let undefined = name.as_variable().filter(|id| !self.constants.contains_key(id));
+            let defined = undefined.filter(|_| value.is_constant(self.program));
+            defined.inspect(|&id| _ = self.constants.insert(id, value.clone())).is_some()
+        })
+    }
+
+    fn literal(&mut self, literal: &Literal) {
+        match &literal.kind {
+            LiteralKind::Atom(atom) => {
+                let arguments = self.arguments(atom);
+                self.push([], arguments.clone(), GoalKind::Atom(atom.relation, arguments));
+            }
+            LiteralKind::Not(over) => {
+                let goals = self.subquery(&over.body, None);
+                self.push(literal.free_variables(), [], GoalKind::Not(goals));
+            }
+            LiteralKind::Any(_) => unreachable!("disjunctions are multiplied out before planning"),
+            LiteralKind::Equal(left, right) => self.equal(left, right),
+            LiteralKind::Condition(condition) => self.condition(condition),
+            LiteralKind::Member(element, Generator::Range { start, end, includes_end }) => {
+                let [element, start, end] = [element, start, end].map(|expr| self.name(expr));
+                let low = Some(Bound { limit: start, is_strict: false });
+                let high = Some(Bound { limit: end, is_strict: !includes_end });
+                self.push([start, end], [element], GoalKind::Range(element, Bounds { low, high }));
+            }
+            LiteralKind::Member(element, generator) => {
+                let element = self.name(element);
+                self.push(
+                    generator.free_variables(),
+                    [element],
+                    GoalKind::Generate(element, generator.clone()),
+                );
+            }
+            LiteralKind::Aggregate(result, aggregate) => {
+                let (result, summation) = (self.name(result), self.summation(aggregate));
+                self.push(aggregate.group(), [result], GoalKind::Aggregate(result, summation));
+            }
+        }
+    }
+
+    fn arguments(&mut self, atom: &Atom) -> Vec<VarId> {
+        if atom.arguments.is_empty() {
+            let zero = Expr {
+                kind: ExprKind::Constant(Constant::Bool(false)),
+                ty: Type::Bool,
+                span: atom.span,
+            };
+            return vec![self.name(&zero)];
+        }
+        atom.arguments.iter().map(|argument| self.name(argument)).collect()
+    }
+
+    fn equal(&mut self, left: &Expr, right: &Expr) {
+        match (left.as_variable(), right.as_variable()) {
+            // Variables still set equal after simplification are both bound further out.
+            (Some(left), Some(right)) => self.compare(left, Comparison::Equal, right),
+            (None, Some(right)) => self.define(right, left),
+            _ => {
+                let left = self.name(left);
+                self.define(left, right);
+            }
+        }
+    }
+
+    fn condition(&mut self, condition: &Expr) {
+        match &condition.kind {
+            ExprKind::Operate(Operator::And, operands) if !condition.can_fault(self.program) => {
+                operands.iter().for_each(|operand| self.condition(operand));
+            }
+            ExprKind::Operate(Operator::Compare(comparison), operands)
+                if compares_words(*comparison, operands) =>
+            {
+                let (left, right) = (self.name(&operands[0]), self.name(&operands[1]));
+                self.compare(left, *comparison, right);
+            }
+            _ => self.push(condition.free_variables(), [], GoalKind::Test(condition.clone())),
+        }
+    }
+
+    fn compare(&mut self, left: VarId, comparison: Comparison, right: VarId) {
+        self.push([left, right], [], GoalKind::Compare(left, comparison, right));
+    }
+
+    fn summation(&mut self, aggregate: &Aggregate) -> Summation {
+        let Subquery { locals, body } = &aggregate.over;
+        let value = aggregate.value.as_ref().map(|expr| {
+            (expr.as_variable().unwrap_or_else(|| self.variables.push(unnamed(expr))), expr)
+        });
+        let (bodies, may_repeat) = match &body[..] {
+            [Literal { kind: LiteralKind::Any(cases), .. }] => {
+                let is_simple = matches!(&cases[..], [only] if only.locals.is_empty());
+                (cases.iter().map(|case| &case.body).collect(), !is_simple)
+            }
+            _ => (vec![body], false),
+        };
+        let used: VarSet = body.iter().flat_map(Literal::free_variables).collect();
+        let is_idempotent = matches!(aggregate.aggregator, Aggregator::Min | Aggregator::Max);
+        Summation {
+            aggregate: aggregate.clone(),
+            value: value.map(|(id, _)| id),
+            distinct: (!is_idempotent)
+                .then(|| locals.iter().copied().filter(|id| used.contains(id)).collect()),
+            may_repeat,
+            branches: bodies.into_iter().map(|body| self.subquery(body, value)).collect(),
+        }
+    }
+
+    /// The goals of `body`, and of giving `value` its name.
+    fn subquery(&mut self, body: &[Literal], value: Option<(VarId, &Expr)>) -> Vec<Goal> {
+        let outer = std::mem::take(&mut self.goals);
+        body.iter().for_each(|literal| self.literal(literal));
+        if let Some((id, expr)) = value.filter(|(_, expr)| expr.as_variable().is_none()) {
+            self.define(id, expr);
+        }
+        std::mem::replace(&mut self.goals, outer)
+    }
+
+    /// A variable that stands for `expr`.
+    fn name(&mut self, expr: &Expr) -> VarId {
+        expr.as_variable().unwrap_or_else(|| {
+            let id = self.variables.push(unnamed(expr));
+            if expr.is_constant(self.program) {
+                self.constants.insert(id, expr.clone());
+            } else {
+                self.define(id, expr);
+            }
+            id
+        })
+    }
+
+    fn define(&mut self, id: VarId, expr: &Expr) {
+        let ExprKind::Construct(tag, fields) = &expr.kind else {
+            return self.push(expr.free_variables(), [id], GoalKind::Let(id, expr.clone()));
+        };
+        let parts: Vec<VarId> = fields.iter().map(|field| self.name(field)).collect();
+        let count = self.program.constructor_count(&expr.ty);
+        let constructor = Constructor { ty: expr.ty.clone(), tag: *tag, count };
+        self.push(parts.clone(), [id], GoalKind::Compose { whole: id, constructor, parts });
+    }
+
+    fn push(
+        &mut self,
+        needs: impl IntoIterator<Item = VarId>,
+        binds: impl IntoIterator<Item = VarId>,
+        kind: GoalKind,
+    ) {
+        let any_faults = |goals: &Vec<Goal>| goals.iter().any(|goal| goal.can_fault);
+        let can_fault = match &kind {
+            GoalKind::Test(expr) | GoalKind::Let(_, expr) => expr.can_fault(self.program),
+            GoalKind::Generate(_, generator) => generator.can_fault(self.program),
+            GoalKind::Not(goals) => any_faults(goals),
+            GoalKind::Aggregate(result, Summation { aggregate, branches, .. }) => {
+                aggregate.aggregator.can_fault(&self.variables[*result].ty)
+                    || branches.iter().any(any_faults)
+            }
+            _ => false,
+        };
+        let needs: VarSet = needs.into_iter().collect();
+        let variables = binds.into_iter().chain(needs.iter().copied()).collect();
+        self.goals.push(Goal { kind, needs, variables, can_fault });
+    }
+}
+
+/// Whether a comparison can be made on words, without interning anything for it.
+fn compares_words(comparison: Comparison, operands: &[Expr]) -> bool {
+    let is_stored = |expr: &Expr| expr.as_variable().is_some() || expr.free_variables().is_empty();
+    let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+    let is_float = matches!(operands[0].ty, Type::Float(_));
+    operands[0].ty.has_ordered_words()
+        || (is_equality && !is_float && operands.iter().all(is_stored))
+}
+
+impl Clause {
+    /// The positive atoms, with their positions among the goals.
+    pub fn atoms(&self) -> impl Iterator<Item = (usize, RelationId)> {
+        self.goals.iter().enumerate().filter_map(|(position, goal)| match goal.kind {
+            GoalKind::Atom(relation, _) => Some((position, relation)),
+            _ => None,
+        })
+    }
+
+    /// The positions of at most `count` atoms that are likely to be good starts: those with
+    /// variables before those without, and among them, those that constants restrict.
+    pub fn promising_drivers(&self, count: usize) -> Vec<usize> {
+        let constants = |position: usize| {
+            self.goals[position].variables.iter().map(|id| self.constants.contains_key(id))
+        };
+        let (mut open, closed): (Vec<usize>, Vec<usize>) =
+            self.atoms().map(|(position, _)| position).partition(|&at| constants(at).any(|is| !is));
+        open.sort_by_key(|&position| !constants(position).any(|is| is));
+        open.truncate(count);
+        if open.is_empty() { closed.into_iter().take(1).collect() } else { open }
+    }
+}
+
+impl Goal {
+    pub fn is_atom(&self) -> bool {
+        matches!(self.kind, GoalKind::Atom(..))
+    }
+
+    pub fn is_ready(&self, bound: &VarSet) -> bool {
+        self.needs.is_subset(bound)
+            || matches!(&self.kind, GoalKind::Compose { whole, .. } if bound.contains(whole))
+    }
+
+    /// Whether it passes on at most one match for each that it is given.
+    pub fn is_single_valued(&self) -> bool {
+        !matches!(
+            self.kind,
+            GoalKind::Atom(..) | GoalKind::Range(..) | GoalKind::Table(..) | GoalKind::Generate(..)
+        )
+    }
+
+    /// The limits that the goal puts on a variable.
+    pub fn bounds_on(&self, id: VarId) -> Bounds {
+        let (lesser, greater, is_strict) = match self.kind {
+            GoalKind::Range(element, bounds) if element == id => return bounds,
+            GoalKind::Compare(left, Comparison::Less, right) => (left, right, true),
+            GoalKind::Compare(left, Comparison::LessOrEqual, right) => (left, right, false),
+            GoalKind::Compare(left, Comparison::Greater, right) => (right, left, true),
+            GoalKind::Compare(left, Comparison::GreaterOrEqual, right) => (right, left, false),
+            _ => return Bounds::default(),
+        };
+        Bounds {
+            low: (greater == id).then_some(Bound { limit: lesser, is_strict }),
+            high: (lesser == id).then_some(Bound { limit: greater, is_strict }),
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Index selection: the fewest column orders that serve every lookup.
+//!
+//! A lookup needs certain sets of columns to be prefixes of its index: the bound ones, those and a
+//! ranged one, and all but its set column. One order serves several lookups exactly when their
+//! sets are nested. With equalities alone this is the minimum chain cover of Subotić, Jordan,
+//! Chang, Fekete and Scholz (2018). Ranges and set columns make it a graph colouring, which is
+//! solved by branch and bound, as a relation has few distinct lookups.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use index_vec::IndexVec;
+
+use super::lookup::{Columns, Draft, Heat, Lookup, Origin, live_after, sole_position};
+use super::step::{Evaluation, Step};
+use super::tree::{Index, Indexes, Stratum};
+use crate::ir::{Merge, Program, RelationId, VarSet};
+
+/// After this many steps the search settles for the best cover so far.
+const SEARCH_BUDGET: usize = 50_000;
+
+/// Nested sets of columns, each of which must be a prefix of the index.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Need {
+    prefixes: BTreeSet<Columns>,
+    ordered: bool,
+}
+
+impl Need {
+    pub fn of(lookup: &Lookup) -> Self {
+        let arity = lookup.arguments.len();
+        let mut need =
+            lookup.set_column.map(|column| Self::ending_in(column, arity)).unwrap_or_default();
+        if let Origin::Probe { .. } = lookup.origin {
+            need.prefixes.insert(lookup.bound.clone());
+            if let Some((column, _)) = lookup.range {
+                need.prefixes.insert(lookup.bound.iter().copied().chain([column]).collect());
+                need.ordered = lookup.bound.is_empty() && arity > 1;
+            }
+        }
+        need.prefixes.retain(|prefix| (1..arity).contains(&prefix.len()));
+        need
+    }
+
+    pub fn ending_in(column: usize, arity: usize) -> Self {
+        Self::starting_with((0..arity).filter(|&other| other != column).collect())
+    }
+
+    pub fn starting_with(prefix: Columns) -> Self {
+        Self { prefixes: BTreeSet::from([prefix]), ordered: false }
+    }
+
+    pub fn is_served_by(&self, index: &Index) -> bool {
+        let is_prefix =
+            |prefix: &Columns| index.order[..prefix.len()].iter().all(|at| prefix.contains(at));
+        self.prefixes.iter().all(is_prefix) && (index.ordered || !self.ordered)
+    }
+
+    fn fits(&self, other: &Self) -> bool {
+        self.prefixes
+            .iter()
+            .all(|a| other.prefixes.iter().all(|b| a.is_subset(b) || b.is_subset(a)))
+    }
+
+    fn merged(&self, other: &Self) -> Self {
+        Self { prefixes: &self.prefixes | &other.prefixes, ordered: self.ordered || other.ordered }
+    }
+
+    /// The order that serves it and otherwise keeps the columns as declared.
+    fn index(&self, arity: usize) -> Index {
+        let mut order: Vec<usize> = (0..arity).collect();
+        order.sort_by_key(|column| {
+            self.prefixes.iter().filter(|prefix| !prefix.contains(column)).count()
+        });
+        Index { order, ordered: self.ordered }
+    }
+}
+
+/// What is asked of one relation's indexes, each with a weight for how much it is used.
+#[derive(Clone, Default)]
+struct Requests {
+    needs: BTreeMap<Need, u64>,
+    /// Granted only where they take no further index.
+    wishes: BTreeMap<Need, u64>,
+}
+
+struct Collector {
+    requests: IndexVec<RelationId, Requests>,
+    weight: u64,
+}
+
+pub(super) fn select(program: &Program, strata: &[Stratum<Draft>]) -> Indexes {
+    let requests = program.relations.iter().map(|_| Requests::default()).collect();
+    let mut collector = Collector { requests, weight: 0 };
+    for rule in strata.iter().flat_map(|stratum| &stratum.rules) {
+        rule.variants.iter().for_each(|draft| collector.draft(draft, rule.head));
+    }
+    let relations = program.relations.iter().zip(collector.requests);
+    let indexes = relations.map(|(relation, mut requests)| {
+        let arity = relation.columns.len().max(1);
+        // The runtime merges values in the last column of the primary index.
+        let merged_column = match relation.merge {
+            Merge::Lattice { column, .. } => Some(column),
+            Merge::Equivalence => Some(1),
+            Merge::Union | Merge::Choice { .. } => None,
+        };
+        requests.needs.extend(
+            merged_column.map(|column| (Need::ending_in(column, arity), u64::from(u32::MAX))),
+        );
+        requests.indexes(arity)
+    });
+    indexes.collect()
+}
+
+impl Collector {
+    fn draft(&mut self, draft: &Draft, head: RelationId) {
+        self.weight = match draft.heat {
+            Heat::LaterRuns => 1,
+            Heat::FirstRun => 1 << 8,
+            Heat::EveryRound => 1 << 12,
+        };
+        for stage in &draft.stages {
+            self.steps(&stage.steps, &stage.output.iter().copied().collect());
+        }
+        let last = &draft.stages[draft.stages.len() - 1];
+        if let Some(carrier) = last.carrier
+            && let Some(column) = sole_position(&last.output, carrier.variable)
+        {
+            let Requests { needs, wishes } = &mut self.requests[head];
+            let requests = if carrier.is_essential { needs } else { wishes };
+            *requests.entry(Need::ending_in(column, last.output.len())).or_default() += self.weight;
+        }
+    }
+
+    fn steps(&mut self, steps: &[Step<Lookup>], wanted: &VarSet) {
+        for (step, live) in steps.iter().zip(live_after(steps, wanted)) {
+            match step {
+                Step::Access(lookup) => self.lookup(lookup, &live),
+                Step::Evaluate(Evaluation::Exists { steps, .. }, _) => {
+                    self.steps(steps, &VarSet::new())
+                }
+                Step::Evaluate(Evaluation::Aggregate(_, summary), _) => {
+                    summary
+                        .branches
+                        .iter()
+                        .for_each(|branch| self.steps(&branch.steps, &branch.wanted));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn lookup(&mut self, lookup: &Lookup, live: &VarSet) {
+        let (Origin::Driver(relation) | Origin::Probe { relation, .. }) = lookup.origin else {
+            return;
+        };
+        let Requests { needs, wishes } = &mut self.requests[relation];
+        let need = Need::of(lookup);
+        if need != Need::default() {
+            *needs.entry(need).or_default() += self.weight;
+        }
+        // Columns that nothing reads are skipped for free if they come last.
+        let read =
+            lookup.unbound_columns().filter(|&column| live.contains(&lookup.arguments[column]));
+        for prefix in [lookup.bound.clone(), read.chain(lookup.bound.iter().copied()).collect()] {
+            *wishes.entry(Need::starting_with(prefix)).or_default() += self.weight / 2;
+        }
+    }
+}
+
+impl Requests {
+    /// The most used first.
+    fn indexes(self, arity: usize) -> Vec<Index> {
+        let by_weight = |requests: &BTreeMap<Need, u64>| {
+            let mut all: Vec<Need> = requests.keys().cloned().collect();
+            all.sort_by_key(|need| Reverse(requests[need]));
+            all
+        };
+        let mut chains = cover(&by_weight(&self.needs));
+        let weight = |chain: &Need| -> u64 {
+            let index = chain.index(arity);
+            self.needs
+                .iter()
+                .filter(|(need, _)| need.is_served_by(&index))
+                .map(|(_, weight)| weight)
+                .sum()
+        };
+        chains.sort_by_cached_key(|chain| Reverse(weight(chain)));
+        if chains.is_empty() {
+            chains.push(Need::default());
+        }
+        for chain in &mut chains {
+            for wish in by_weight(&self.wishes) {
+                if chain.fits(&wish) {
+                    *chain = chain.merged(&wish);
+                }
+            }
+        }
+        chains.iter().map(|chain| chain.index(arity)).collect()
+    }
+}
+
+/// The fewest chains that together hold every need.
+pub(super) fn cover(needs: &[Need]) -> Vec<Need> {
+    fn search(rest: &[Need], chains: &mut Vec<Need>, best: &mut Vec<Need>, budget: &mut usize) {
+        if chains.len() >= best.len() || *budget == 0 {
+            return;
+        }
+        *budget -= 1;
+        let Some((need, rest)) = rest.split_first() else { return best.clone_from(chains) };
+        for position in 0..chains.len() {
+            if chains[position].fits(need) {
+                let merged = chains[position].merged(need);
+                let before = std::mem::replace(&mut chains[position], merged);
+                search(rest, chains, best, budget);
+                chains[position] = before;
+            }
+        }
+        chains.push(need.clone());
+        search(rest, chains, best, budget);
+        chains.pop();
+    }
+    let mut best = needs.to_vec();
+    search(needs, &mut Vec::new(), &mut best, &mut { SEARCH_BUDGET });
+    best
+}

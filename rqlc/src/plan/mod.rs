@@ -1,0 +1,124 @@
+//! From rules to a plan: which rows are looked up where, and in what order.
+//!
+//! Each rule goes through these passes:
+//!
+//! 1. [`clause`] flattens it to goals over plain variables.
+//! 2. [`order`] makes a variant for each atom that evaluation may start from, and orders the
+//!    other goals by what is bound.
+//! 3. [`split`] cuts a variant into stages where a variable is no longer needed.
+//! 4. [`carrier`] picks the variable of each stage that is handled a set at a time.
+//! 5. [`index`] finds, for all rules at once, the fewest column orders that serve every lookup.
+//! 6. [`access`] turns lookups into scans and set operations on those indexes.
+
+mod access;
+mod carrier;
+mod clause;
+mod index;
+mod lookup;
+mod monotone;
+mod order;
+mod print;
+mod split;
+mod step;
+mod tree;
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+pub(crate) use print::print;
+pub(crate) use step::*;
+pub(crate) use tree::*;
+
+use crate::check::{Dependencies, Polarity, for_each_atom};
+use crate::ir::{Program, RelationId, Rule};
+use clause::Clause;
+use lookup::{Draft, Heat};
+
+/// How often an instance of the program can be run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Runs {
+    /// No variant is planned for continuing from new facts.
+    Once,
+    Many,
+}
+
+/// In a program that runs once, a rule without recursion has at most this many variants. The one
+/// with the fewest rows to scan and index is picked at run time.
+const MAX_ALTERNATIVES: usize = 3;
+
+/// Plans a checked and rewritten program.
+pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
+    let rules = program.rules_by_head();
+    let components = Dependencies::of(program).components;
+    let derived = components.into_iter().filter(|members| !rules[members[0]].is_empty());
+    let mut strata: Vec<Stratum<Draft>> = derived
+        .map(|members| {
+            let own = members.iter().flat_map(|&id| &rules[id]).map(|&at| &program.rules[at]);
+            draft_stratum(program, &members, &own.collect::<Vec<_>>(), runs)
+        })
+        .collect();
+    carrier::choose(program, &mut strata);
+    let indexes = index::select(program, &strata);
+    let strata = strata.into_iter().map(|stratum| access::lower(stratum, &indexes)).collect();
+    let is_wide = program.relations.iter().flat_map(|r| &r.columns).any(|c| c.ty.is_wide());
+    let mut plan = Plan { indexes, strata, is_wide };
+    plan.is_wide |= plan.hands_over_wide_values();
+    plan
+}
+
+fn draft_stratum(
+    program: &Program,
+    members: &[RelationId],
+    rules: &[&Rule],
+    runs: Runs,
+) -> Stratum<Draft> {
+    let clauses = clause::flatten_all(program, rules);
+    let can_continue = runs == Runs::Many && monotone::is_order_free(program, members, &clauses);
+    let mut dependencies = BTreeMap::new();
+    for rule in rules {
+        for_each_atom(&rule.body, &mut |atom, polarity| {
+            if !members.contains(&atom.relation) {
+                *dependencies.entry(atom.relation).or_insert(can_continue) &=
+                    polarity == Polarity::Positive;
+            }
+        });
+    }
+    let rules =
+        clauses.into_iter().map(|clause| draft_rule(clause, members, &dependencies)).collect();
+    Stratum { relations: members.to_vec(), dependencies, rules }
+}
+
+fn draft_rule(
+    clause: Clause,
+    members: &[RelationId],
+    continues: &BTreeMap<RelationId, bool>,
+) -> RulePlan<Draft> {
+    let is_recursive = clause.atoms().any(|(_, relation)| members.contains(&relation));
+    let alternatives = clause.promising_drivers(MAX_ALTERNATIVES);
+    let drivers = clause.atoms().filter_map(|(position, relation)| {
+        let heat = if members.contains(&relation) {
+            Heat::EveryRound
+        } else if !is_recursive && alternatives.contains(&position) {
+            Heat::FirstRun
+        } else if continues[&relation] {
+            Heat::LaterRuns
+        } else {
+            return None;
+        };
+        Some((Some((position, relation)), heat))
+    });
+    let no_driver = alternatives.is_empty().then_some((None, Heat::FirstRun));
+    let variants = drivers.chain(no_driver).map(|(driver, heat)| {
+        let steps = order::order(&clause, driver.map(|(position, _)| position), members);
+        Draft {
+            driver: driver.map(|(_, relation)| relation),
+            heat,
+            stages: split::split(steps, &clause),
+        }
+    });
+    let variants = variants.collect();
+    let Clause { head, span, variables, constants, .. } = clause;
+    RulePlan { head, span, variables, constants, is_recursive, variants }
+}

@@ -1,0 +1,340 @@
+//! The plan as text.
+
+use std::fmt::Write;
+
+use index_vec::index_vec;
+
+use super::step::*;
+use super::tree::*;
+use crate::ir::{self, Comparison, Constant, Expr, ExprKind, Program, RelationId, Type, VarId};
+use crate::source::Sources;
+
+pub(crate) fn print(plan: &Plan, program: &Program, sources: &Sources) -> String {
+    let mut printer = Printer { plan, program, sources, text: String::new() };
+    let mut layers = index_vec![0; program.relations.len()];
+    for stratum in &plan.strata {
+        let layer = 1 + stratum.dependencies.keys().map(|&read| layers[read]).max().unwrap_or(0);
+        stratum.relations.iter().for_each(|&id| layers[id] = layer);
+        printer.stratum(stratum, layer);
+    }
+    printer.indexes();
+    printer.text
+}
+
+struct Printer<'p> {
+    plan: &'p Plan,
+    program: &'p Program,
+    sources: &'p Sources,
+    text: String,
+}
+
+fn list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    items.into_iter().map(|item| item.as_ref().to_owned()).collect::<Vec<_>>().join(", ")
+}
+
+impl Printer<'_> {
+    fn line(&mut self, depth: usize, text: impl AsRef<str>) {
+        _ = writeln!(self.text, "{:indent$}{}", "", text.as_ref(), indent = 2 * depth);
+    }
+
+    fn name(&self, relation: RelationId) -> &str {
+        &self.program.relations[relation].name
+    }
+
+    fn index(&self, id: IndexId) -> String {
+        format!("{}#{}", self.name(id.relation), id.index)
+    }
+
+    fn stratum(&mut self, stratum: &Stratum<Variant>, layer: usize) {
+        let kind =
+            if stratum.rules.iter().any(|rule| rule.is_recursive) { "fixpoint of " } else { "" };
+        self.line(
+            0,
+            format!(
+                "layer {layer}: {kind}{}",
+                list(stratum.relations.iter().map(|&id| self.name(id)))
+            ),
+        );
+        for rule in &stratum.rules {
+            self.line(1, format!("{} at {}", self.name(rule.head), self.sources.place(rule.span)));
+            for variant in &rule.variants {
+                let start = variant.driver.map_or("nothing".to_owned(), |id| self.index(id));
+                self.line(
+                    2,
+                    format!("from {}{start}", if rule.is_recursive { "new " } else { "" }),
+                );
+                JoinPrinter { printer: self, rule, start }.variant(variant);
+            }
+        }
+        self.line(0, "");
+    }
+
+    fn indexes(&mut self) {
+        self.line(0, "indexes");
+        let strata = || self.plan.strata.iter();
+        let used: std::collections::BTreeSet<RelationId> = strata()
+            .flat_map(|stratum| stratum.dependencies.keys().chain(&stratum.relations))
+            .copied()
+            .collect();
+        for relation in used {
+            let columns = &self.program.relations[relation].columns;
+            for (index, Index { order, .. }) in self.plan.indexes[relation].iter().enumerate() {
+                let mut names: Vec<String> =
+                    order.iter().filter_map(|&at| Some(columns.get(at)?.name.clone())).collect();
+                names.last_mut().into_iter().for_each(|last| *last = format!("{{{last}}}"));
+                self.line(
+                    1,
+                    format!("{}({})", self.index(IndexId { relation, index }), list(names)),
+                );
+            }
+        }
+    }
+}
+
+struct JoinPrinter<'j, 'p> {
+    printer: &'j mut Printer<'p>,
+    rule: &'j RulePlan<Variant>,
+    /// The name of what the join starts from.
+    start: String,
+}
+
+impl JoinPrinter<'_, '_> {
+    fn variant(&mut self, variant: &Variant) {
+        for (position, join) in variant.joins.iter().enumerate() {
+            self.steps(&join.steps, 3);
+            self.start = match variant.joins.len() - position {
+                1 => {
+                    self.printer.index(IndexId { relation: self.rule.head, index: variant.target })
+                }
+                _ => format!("stage#{position}"),
+            };
+            let last = if join.form == Form::Value {
+                self.variable(join.last)
+            } else {
+                self.set(join.last)
+            };
+            self.printer
+                .line(3, format!("union into {}", self.row(&self.start, &join.key, [last])));
+        }
+    }
+
+    fn steps(&mut self, steps: &[Step<Access>], depth: usize) {
+        for step in steps {
+            self.printer.line(depth, self.step(step));
+            let Step::Evaluate(evaluation, on_fault) = step else { continue };
+            match evaluation {
+                Evaluation::Exists { steps, .. } => self.steps(steps, depth + 1),
+                Evaluation::Aggregate(_, summary) => {
+                    for branch in &summary.branches {
+                        self.steps(&branch.steps, depth + 1);
+                        let taken = branch
+                            .counted
+                            .map(|id| self.set(id))
+                            .or(summary.value.map(|id| self.variable(id)));
+                        self.printer
+                            .line(depth + 1, format!("take {}", taken.as_deref().unwrap_or("one")));
+                    }
+                }
+                _ => {}
+            }
+            if let Some(OnFault::Confirm(steps)) = on_fault
+                && !steps.is_empty()
+            {
+                self.printer.line(depth + 1, "a fault stands if");
+                self.steps(steps, depth + 2);
+            }
+        }
+    }
+
+    fn step(&self, step: &Step<Access>) -> String {
+        let variables = |ids: &[VarId]| list(ids.iter().map(|&id| self.variable(id)));
+        match step {
+            Step::Access(access) => self.access(access),
+            Step::Compare(left, comparison, right) => {
+                format!(
+                    "filter {} {} {}",
+                    self.variable(*left),
+                    symbol(*comparison),
+                    self.variable(*right)
+                )
+            }
+            Step::Construct { whole, constructor, parts } => {
+                format!(
+                    "map {} = {}({})",
+                    self.variable(*whole),
+                    self.constructor(constructor),
+                    variables(parts)
+                )
+            }
+            Step::Destructure { whole, constructor, parts } => {
+                let parts = list(parts.iter().map(|&slot| self.slot(slot)));
+                format!(
+                    "match {} as {}({parts})",
+                    self.variable(*whole),
+                    self.constructor(constructor)
+                )
+            }
+            Step::Range(id, bounds) => {
+                format!("generate {}", self.limited(self.variable(*id), *bounds))
+            }
+            Step::Table(ids, rows) => {
+                format!("generate {} from {} facts", variables(ids), rows.len())
+            }
+            Step::Evaluate(evaluation, _) => match evaluation {
+                Evaluation::Test(expr) => format!("filter {}", self.expr(expr)),
+                Evaluation::Let(Slot::Check(id), expr) => {
+                    format!("filter {} = {}", self.variable(*id), self.expr(expr))
+                }
+                Evaluation::Let(slot, expr) => {
+                    format!("map {} = {}", self.slot(*slot), self.expr(expr))
+                }
+                Evaluation::Generate(slot, generator) => {
+                    format!("generate {} in {}", self.slot(*slot), self.generator(generator))
+                }
+                Evaluation::Exists { negated, .. } => {
+                    if *negated { "anti-join" } else { "semi-join" }.to_owned()
+                }
+                Evaluation::Aggregate(slot, summary) => {
+                    let kind = self.aggregator(summary.aggregate.aggregator);
+                    let memo = if summary.is_remembered { ", remembered" } else { "" };
+                    format!(
+                        "aggregate {} = {kind} by ({}){memo}",
+                        self.slot(*slot),
+                        variables(&summary.group)
+                    )
+                }
+            },
+        }
+    }
+
+    fn access(&self, access: &Access) -> String {
+        let source = match access.source() {
+            Some(Source::Index { id, old }) => {
+                format!("{}{}", if old { "old " } else { "" }, self.printer.index(id))
+            }
+            _ => self.start.clone(),
+        };
+        match access {
+            Access::Scan(scan) => {
+                let slots = scan.columns.iter().copied().chain(std::iter::repeat(Slot::Skip));
+                let mut rest: Vec<_> = slots
+                    .take(scan.width - scan.prefix.len())
+                    .map(|slot| self.slot(slot))
+                    .collect();
+                rest.first_mut()
+                    .into_iter()
+                    .for_each(|first| *first = self.limited(first.clone(), scan.bounds));
+                rest.push(scan.set.map_or("_".to_owned(), |id| self.set(id)));
+                let verb =
+                    if scan.prefix.is_empty() && scan.bounds.is_open() { "scan" } else { "probe" };
+                format!("{verb} {}", self.row(&source, &scan.prefix, rest))
+            }
+            Access::Contains { key, last, negated, .. } => {
+                let verb = if *negated { "anti-join" } else { "semi-join" };
+                format!("{verb} {}", self.row(&source, key, [self.variable(*last)]))
+            }
+            Access::Intersect { set, key, .. } => {
+                format!("intersect {}", self.row(&source, key, [self.set(*set)]))
+            }
+            Access::Subtract { set, key, .. } => {
+                format!("subtract {}", self.row(&source, key, [self.set(*set)]))
+            }
+            Access::Exclude { set, value } => {
+                format!("subtract {} from {}", self.variable(*value), self.set(*set))
+            }
+            Access::Member(id) => format!("filter {} in {}", self.variable(*id), self.set(*id)),
+            Access::Each(id, bounds) => {
+                format!("each {}", self.limited(self.variable(*id), *bounds))
+            }
+        }
+    }
+
+    fn row(&self, name: &str, key: &[VarId], rest: impl IntoIterator<Item = String>) -> String {
+        format!("{name}({})", list(key.iter().map(|&id| self.variable(id)).chain(rest)))
+    }
+
+    fn limited(&self, name: String, bounds: Bounds) -> String {
+        let sign = |bound: Bound| if bound.is_strict { "<" } else { "<=" };
+        let low = bounds.low.map(|low| format!("{} {} ", self.variable(low.limit), sign(low)));
+        let high = bounds.high.map(|high| format!(" {} {}", sign(high), self.variable(high.limit)));
+        format!("{}{name}{}", low.unwrap_or_default(), high.unwrap_or_default())
+    }
+
+    fn variable(&self, id: VarId) -> String {
+        match (self.rule.constants.get(&id), &self.rule.variables[id].name) {
+            (Some(constant), _) => self.expr(constant),
+            (None, Some(name)) => name.clone(),
+            (None, None) => format!("_{}", id.index()),
+        }
+    }
+
+    fn set(&self, id: VarId) -> String {
+        format!("{{{}}}", self.variable(id))
+    }
+
+    fn slot(&self, slot: Slot) -> String {
+        match slot {
+            Slot::Bind(id) => self.variable(id),
+            Slot::Check(id) => format!("={}", self.variable(id)),
+            Slot::Skip => "_".to_owned(),
+        }
+    }
+
+    fn expr(&self, expr: &Expr) -> String {
+        match &expr.kind {
+            ExprKind::Constant(Constant::Bool(value)) => value.to_string(),
+            _ => self
+                .printer
+                .sources
+                .text(expr.span)
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" "),
+        }
+    }
+
+    fn generator(&self, generator: &ir::Generator) -> String {
+        match generator {
+            ir::Generator::Range { start, end, .. } => {
+                format!("{}..{}", self.expr(start), self.expr(end))
+            }
+            ir::Generator::List(elements) => self.expr(elements),
+            ir::Generator::Foreign(function, arguments) => {
+                let name = &self.printer.program.functions[*function].name;
+                format!("{name}({})", list(arguments.iter().map(|argument| self.expr(argument))))
+            }
+        }
+    }
+
+    fn aggregator(&self, aggregator: ir::Aggregator) -> &str {
+        match aggregator {
+            ir::Aggregator::Count => "count",
+            ir::Aggregator::Sum(_) => "sum",
+            ir::Aggregator::Min => "min",
+            ir::Aggregator::Max => "max",
+            ir::Aggregator::Mean => "mean",
+            ir::Aggregator::Collect => "collect",
+            ir::Aggregator::Foreign(function) => &self.printer.program.functions[function].name,
+        }
+    }
+
+    fn constructor(&self, Constructor { ty, tag, .. }: &Constructor) -> &str {
+        match ty {
+            Type::Adt(id) => &self.printer.program.adts[*id].constructors[*tag].name,
+            Type::List(_) => ["Nil", "Cons"][*tag],
+            Type::Option(_) => ["None", "Some"][*tag],
+            _ => "",
+        }
+    }
+}
+
+fn symbol(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => "=",
+        Comparison::NotEqual => "!=",
+        Comparison::Less => "<",
+        Comparison::LessOrEqual => "<=",
+        Comparison::Greater => ">",
+        Comparison::GreaterOrEqual => ">=",
+    }
+}

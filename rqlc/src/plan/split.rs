@@ -1,0 +1,49 @@
+//! Early elimination of variables.
+//!
+//! Once no later step needs a variable, the matches that differ only in it repeat each other's
+//! work. Cutting the join there and keeping the distinct rest removes the repeats, and lets each
+//! side carry another variable as a set.
+
+use super::clause::Clause;
+use super::lookup::{Columns, Lookup, Origin, Stage, live_after};
+use super::step::Step;
+use crate::ir::{VarId, VarSet};
+
+/// Wider rows seldom repeat, and are not worth sorting.
+const MAX_HANDOVER_COLUMNS: usize = 3;
+
+pub(super) fn split(steps: Vec<Step<Lookup>>, clause: &Clause) -> Vec<Stage> {
+    let live = live_after(&steps, &clause.arguments.iter().copied().collect());
+    let mut stages = Vec::new();
+    let mut current = Vec::new();
+    // The variables of the current stage, and how many of its lookups multiply matches.
+    let (mut bound, mut expansions) = (VarSet::new(), 0);
+    for (step, live_after) in steps.into_iter().zip(live) {
+        let mentioned = step.mentioned();
+        let is_expansion = |lookup: &Lookup| {
+            lookup.unbound_columns().any(|at| live_after.contains(&lookup.arguments[at]))
+        };
+        if step.as_lookup().is_some_and(is_expansion) {
+            let is_live = |id: &&VarId| live_after.contains(id) || mentioned.contains(id);
+            let output: Vec<VarId> = bound.iter().filter(is_live).copied().collect();
+            if expansions >= 2
+                && output.len() < bound.len()
+                && (1..=MAX_HANDOVER_COLUMNS).contains(&output.len())
+            {
+                (bound, expansions) = (output.iter().copied().collect(), 1);
+                let steps = std::mem::replace(&mut current, vec![handover(&output)]);
+                stages.push(Stage { steps, output, carrier: None });
+            }
+            expansions += 1;
+        }
+        bound.extend(live_after.iter().filter(|&&id| step.binds(id)));
+        current.push(step);
+    }
+    stages.push(Stage { steps: current, output: clause.arguments.clone(), carrier: None });
+    stages
+}
+
+fn handover(columns: &[VarId]) -> Step<Lookup> {
+    let (origin, arguments) = (Origin::Handover, columns.to_vec());
+    Step::Access(Lookup { origin, arguments, bound: Columns::new(), range: None, set_column: None })
+}

@@ -1,0 +1,189 @@
+//! The plan of a program. Back ends read it and make no choices of their own.
+
+use std::collections::BTreeMap;
+
+use index_vec::IndexVec;
+
+use super::step::{Bounds, Slot, Step};
+use crate::ir::{Expr, RelationId, VarId, Variables};
+use crate::source::Span;
+
+#[derive(Debug)]
+pub(crate) struct Plan {
+    /// The first index of each relation is its *primary* one: it always exists, and derived rows
+    /// are checked against it. The others are built when first needed.
+    pub indexes: Indexes,
+    pub strata: Vec<Stratum<Variant>>,
+    /// Whether some stored value needs a 64-bit word.
+    pub is_wide: bool,
+}
+
+pub(crate) type Indexes = IndexVec<RelationId, Vec<Index>>;
+
+/// An order of a relation's columns. All but the last are the *key*, under which the values of
+/// the last are held as a set. A relation without columns is stored with one, holding zero.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Index {
+    pub order: Vec<usize>,
+    /// Whether it is searched by ranges of its first column.
+    pub ordered: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct IndexId {
+    pub relation: RelationId,
+    pub index: usize,
+}
+
+/// Relations that are derived together, to their fixpoint.
+#[derive(Debug)]
+pub(crate) struct Stratum<V> {
+    pub relations: Vec<RelationId>,
+    /// The other relations that it reads, and whether it can continue from new rows of each.
+    pub dependencies: BTreeMap<RelationId, bool>,
+    pub rules: Vec<RulePlan<V>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct RulePlan<V> {
+    pub head: RelationId,
+    pub span: Span,
+    pub variables: Variables,
+    /// Variables that are bound throughout.
+    pub constants: BTreeMap<VarId, Expr>,
+    pub is_recursive: bool,
+    pub variants: Vec<V>,
+}
+
+/// The evaluation of a rule from some rows of one of its atoms, the *driver*.
+#[derive(Debug)]
+pub(crate) struct Variant {
+    pub driver: Option<IndexId>,
+    /// Each join but the last derives the rows that the next one scans.
+    pub joins: Vec<Join>,
+    /// The index of the head in whose order the last join writes.
+    pub target: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Join {
+    pub steps: Vec<Step<Access>>,
+    /// What is written for each match: these columns, and then `last`.
+    pub key: Vec<VarId>,
+    pub last: VarId,
+    pub form: Form,
+    /// For each column that the next join scans, its position in the rows written here.
+    pub handover: Vec<usize>,
+}
+
+/// How a variable is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Value,
+    /// As a set of values that lies in an index.
+    StoredSet,
+    /// As a set of values that the join computed.
+    ComputedSet,
+}
+
+/// The rows that an access reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Source {
+    /// What the join starts from: rows of the driver, or of the join before.
+    Start,
+    /// An index; if `old`, without the rows of the last round.
+    Index { id: IndexId, old: bool },
+}
+
+/// An operation on stored rows. A set of values goes by the name of the variable that will range
+/// over it. No operation lets an empty set through.
+#[derive(Debug)]
+pub(crate) enum Access {
+    Scan(Scan),
+    /// The row is in the source, or, if `negated`, is not.
+    Contains {
+        source: Source,
+        key: Vec<VarId>,
+        last: VarId,
+        negated: bool,
+    },
+    /// Keeps in a set what is also in the source's set under `key`.
+    Intersect {
+        set: VarId,
+        source: Source,
+        key: Vec<VarId>,
+    },
+    /// Takes out of a set what is in the source's set under `key`.
+    Subtract {
+        set: VarId,
+        source: Source,
+        key: Vec<VarId>,
+    },
+    /// Takes one value out of a set.
+    Exclude {
+        set: VarId,
+        value: VarId,
+    },
+    /// The variable, already bound, is in its set.
+    Member(VarId),
+    /// Binds the variable to each value of its set within the bounds.
+    Each(VarId, Bounds),
+}
+
+/// Visits each key that starts with `prefix`.
+#[derive(Debug)]
+pub(crate) struct Scan {
+    pub source: Source,
+    pub prefix: Vec<VarId>,
+    /// Limits the first column after the prefix.
+    pub bounds: Bounds,
+    /// The key columns after the prefix, up to the last that is needed.
+    pub columns: Vec<Slot>,
+    /// The number of key columns.
+    pub width: usize,
+    /// Receives the key's set.
+    pub set: Option<VarId>,
+}
+
+impl Access {
+    pub fn source(&self) -> Option<Source> {
+        match *self {
+            Access::Scan(Scan { source, .. })
+            | Access::Contains { source, .. }
+            | Access::Intersect { source, .. }
+            | Access::Subtract { source, .. } => Some(source),
+            Access::Exclude { .. } | Access::Member(_) | Access::Each(..) => None,
+        }
+    }
+}
+
+impl Variant {
+    /// Each index that is read, whether without its newest rows, and whether the variant derives
+    /// nothing if it has no rows.
+    pub fn reads(&self) -> BTreeMap<(IndexId, bool), bool> {
+        let mut reads = BTreeMap::new();
+        for step in self.joins.iter().flat_map(|join| &join.steps) {
+            step.for_each_access(true, &mut |access, must_match| {
+                if let Some(Source::Index { id, old }) = access.source() {
+                    let negated = matches!(
+                        access,
+                        Access::Subtract { .. } | Access::Contains { negated: true, .. }
+                    );
+                    *reads.entry((id, old)).or_default() |= must_match && !negated;
+                }
+            });
+        }
+        reads
+    }
+}
+
+impl Plan {
+    /// Whether a computed value that needs 64 bits is stored between two joins.
+    pub(super) fn hands_over_wide_values(&self) -> bool {
+        self.strata.iter().flat_map(|stratum| &stratum.rules).any(|rule| {
+            let joins = rule.variants.iter().flat_map(|variant| &variant.joins);
+            let mut written = joins.flat_map(|join| join.key.iter().chain([&join.last]));
+            written.any(|&id| rule.variables[id].ty.is_wide())
+        })
+    }
+}

@@ -1,0 +1,33 @@
+//! Rewrites of a checked program. None changes what the user can observe of it.
+
+mod demand;
+mod distribute;
+mod inline;
+mod simplify;
+mod storage;
+
+use crate::check::Dependencies;
+use crate::diagnostic::Checked;
+use crate::ir::{Program, RelationId};
+
+/// Leaves only rules that the planner can take as they are, and only those that are needed.
+pub(crate) fn rewrite(program: &mut Program) -> Checked<()> {
+    storage::separate_inputs(program);
+    inline::inline(program)?;
+    drop_unobserved_rules(program);
+    distribute::distribute(program)?;
+    program.rules.iter_mut().for_each(simplify::simplify);
+    demand::restrict_to_demand(program);
+    drop_unobserved_rules(program);
+    storage::expand_equivalences(program);
+    Ok(())
+}
+
+fn observed(program: &Program) -> impl Iterator<Item = RelationId> + use<> {
+    program.observed_relations().into_iter().map(|(relation, _)| relation)
+}
+
+fn drop_unobserved_rules(program: &mut Program) {
+    let needed = Dependencies::of(program).closure(observed(program));
+    program.rules.retain(|rule| needed.contains(&rule.head.relation));
+}

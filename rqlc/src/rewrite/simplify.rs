@@ -1,0 +1,52 @@
+//! Makes variables that are set equal into one, so that the planner sees the joins on them.
+
+use crate::ir::*;
+
+pub(super) fn simplify(rule: &mut Rule) {
+    let is_local = |_| true;
+    unify(&mut rule.body, &mut rule.head.arguments, &is_local, &rule.variables);
+    for literal in &mut rule.body {
+        simplify_subqueries(literal, &rule.variables);
+    }
+}
+
+fn simplify_subqueries(literal: &mut Literal, variables: &Variables) {
+    let (subqueries, results) = match &mut literal.kind {
+        LiteralKind::Aggregate(_, Aggregate { over, value, .. }) => {
+            (vec![over], value.as_mut_slice())
+        }
+        _ => (literal.subqueries_mut(), Default::default()),
+    };
+    for Subquery { locals, body } in subqueries {
+        let merged = unify(body, results, &|id| locals.contains(&id), variables);
+        locals.retain(|id| !merged.contains(id));
+        body.iter_mut().for_each(|inner| simplify_subqueries(inner, variables));
+    }
+}
+
+/// Removes each `x = y` of `body` where one side is local, and returns the variables thus gone.
+fn unify(
+    body: &mut Vec<Literal>,
+    results: &mut [Expr],
+    is_local: &dyn Fn(VarId) -> bool,
+    variables: &Variables,
+) -> VarSet {
+    let alias = |literal: &Literal| {
+        let LiteralKind::Equal(left, right) = &literal.kind else { return None };
+        let mut pair = [left.as_variable()?, right.as_variable()?];
+        // The one that stays is shared if either is, and else the one that the user named first.
+        pair.sort_by_key(|&id| (is_local(id), variables[id].name.is_none(), id));
+        is_local(pair[1]).then_some(pair)
+    };
+    let mut merged = VarSet::new();
+    while let Some((position, [kept, gone])) =
+        body.iter().enumerate().find_map(|(position, literal)| Some((position, alias(literal)?)))
+    {
+        body.remove(position);
+        let rename = |id| if id == gone { kept } else { id };
+        body.iter_mut().for_each(|literal| literal.rename(&rename));
+        results.iter_mut().for_each(|result| result.rename(&rename));
+        merged.extend((kept != gone).then_some(gone));
+    }
+    merged
+}
