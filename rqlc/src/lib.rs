@@ -3,6 +3,7 @@
 mod check;
 mod diagnostic;
 mod emit;
+mod front;
 mod ir;
 mod pipeline;
 mod plan;
@@ -10,3 +11,4 @@ mod rewrite;
 mod source;
 
 pub use diagnostic::Error;
+pub use front::Dialect;

@@ -1,0 +1,98 @@
+//! Literals: reading their text, and fitting them to the type that inference gave them.
+
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Constant, FloatType, IntType, Type};
+use crate::source::Span;
+
+/// Reads digits with an optional `-`, base prefix and underscores.
+pub(super) fn integer(text: &str, span: Span) -> Result<Constant, Diagnostic> {
+    let digits = text.trim_start_matches('-').replace('_', "");
+    let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)]
+        .into_iter()
+        .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
+    let (digits, radix) = prefixed.unwrap_or((&digits, 10));
+    let magnitude =
+        i128::from_str_radix(digits, radix).map_err(|_| out_of_range(span, "any integer type"))?;
+    Ok(Constant::Int(if text.starts_with('-') { -magnitude } else { magnitude }))
+}
+
+pub(super) fn float(text: &str, span: Span) -> Result<Constant, Diagnostic> {
+    let value = text.replace('_', "").parse().ok().filter(|value: &f64| value.is_finite());
+    value.map(Constant::Float).ok_or_else(|| out_of_range(span, "f64"))
+}
+
+/// Reads what stands between the quotes of a string, with Rust's escapes.
+pub(super) fn string(text: &str, span: Span) -> Result<Constant, Diagnostic> {
+    let mut value = String::new();
+    let mut rest = text;
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        value.push_str(plain);
+        if escape.starts_with('\n') {
+            rest = escape.trim_start();
+            continue;
+        }
+        let (character, after) = unescape(escape).ok_or_else(|| {
+            let shown: String = escape.chars().take(1).collect();
+            Diagnostic::error(format!("invalid escape `\\{shown}`"), span, "in this string")
+                .hint(r#"the escapes are \n \r \t \0 \\ \" \' \x41 and \u{41}"#)
+        })?;
+        value.push(character);
+        rest = after;
+    }
+    Ok(Constant::String(value + rest))
+}
+
+/// The character that the text after a backslash stands for, and the text that is left.
+fn unescape(escape: &str) -> Option<(char, &str)> {
+    let by_code = |hex: &str| char::from_u32(u32::from_str_radix(hex, 16).ok()?);
+    let (letter, rest) = escape.split_at_checked(1)?;
+    Some(match letter {
+        "n" => ('\n', rest),
+        "r" => ('\r', rest),
+        "t" => ('\t', rest),
+        "0" => ('\0', rest),
+        "\\" | "\"" | "'" => (letter.chars().next()?, rest),
+        "x" => (by_code(rest.get(..2)?).filter(char::is_ascii)?, &rest[2..]),
+        "u" => {
+            let (hex, rest) = rest.strip_prefix('{')?.split_once('}')?;
+            (by_code(hex)?, rest)
+        }
+        _ => return None,
+    })
+}
+
+/// The value of a literal as a constant of type `ty`.
+pub(super) fn fit(literal: &Constant, ty: &Type, span: Span) -> Result<Constant, Diagnostic> {
+    match (literal, ty) {
+        (Constant::Int(value), Type::Int(IntType { signed, bits })) => {
+            let least = if *signed { -(1 << (bits - 1)) } else { 0 };
+            let greatest = least + ((1 << bits) - 1);
+            if (least..=greatest).contains(value) {
+                return Ok(literal.clone());
+            }
+            let name = format!("{}{bits}", if *signed { 'i' } else { 'u' });
+            let hint = format!("{name} holds {least} to {greatest}");
+            Err(out_of_range(span, &name).hint(hint))
+        }
+        (Constant::Int(value), Type::Float(_)) => fit(&Constant::Float(*value as f64), ty, span),
+        (Constant::Float(value), Type::Float(FloatType::F32)) => match *value as f32 {
+            rounded if rounded.is_finite() => Ok(Constant::Float(rounded.into())),
+            _ => Err(out_of_range(span, "f32")),
+        },
+        (Constant::String(text), Type::DateTime) => {
+            let instant = chrono::DateTime::parse_from_rfc3339(text).map_err(|cause| {
+                Diagnostic::error("invalid DateTime", span, cause.to_string())
+                    .hint("write it as in RFC 3339: \"2024-05-17T09:30:00Z\"")
+            })?;
+            let nanoseconds = instant.timestamp_nanos_opt().ok_or_else(|| {
+                out_of_range(span, "DateTime").hint("DateTime holds the years 1678 to 2261")
+            })?;
+            Ok(Constant::Int(nanoseconds.into()))
+        }
+        _ => Ok(literal.clone()),
+    }
+}
+
+fn out_of_range(span: Span, ty: &str) -> Diagnostic {
+    Diagnostic::error(format!("literal out of range for {ty}"), span, "does not fit")
+}

@@ -1,0 +1,101 @@
+//! The front ends, which turn source text into the core language, and what they share.
+
+mod exhaustive;
+mod literal;
+mod names;
+mod nesting;
+mod rql;
+mod syntax;
+#[cfg(test)]
+mod testing;
+mod unify;
+
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::ir;
+use crate::source::{FileId, Sources, Span};
+
+/// A language that rules can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// The native language, in files named `*.rql`.
+    Rql,
+    /// Datalog as a database course teaches it, in files named `*.datalog`.
+    Textbook,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    /// By default, what the file's name and content suggest.
+    pub dialect: Option<Dialect>,
+    /// The name of a program that states none. By default, it is named after its file.
+    pub name: Option<String>,
+    /// A conjunction whose answers are wanted in place of the program's own outputs.
+    pub query: Option<String>,
+    /// Where fact files lie, for the languages that take column types from them.
+    pub facts: Option<PathBuf>,
+}
+
+/// Enough for a program nested to [`nesting::LIMIT`], in an unoptimised build.
+const STACK_BYTES: usize = 64 << 20;
+
+pub(crate) fn lower(
+    sources: &mut Sources,
+    file: FileId,
+    options: &Options,
+) -> Checked<ir::Program> {
+    let dialect = options.dialect.map_or_else(|| detect(sources, file), Ok)?;
+    let query = options.query.as_ref().map(|text| sources.add("--query", text));
+    let mut program = stacker::grow(STACK_BYTES, || match dialect {
+        Dialect::Rql | Dialect::Textbook => rql::lower(sources, file, query),
+    })
+    .map_err(in_source_order)?;
+
+    if program.name.is_empty() {
+        let named_after_file = || names::of_program(Path::new(&sources.files[file].name));
+        program.name = options.name.clone().unwrap_or_else(named_after_file);
+    }
+    if query.is_some() {
+        program.relations.iter_mut().for_each(|relation| relation.output = ir::Output::No);
+    }
+    Ok(program)
+}
+
+fn detect(sources: &Sources, file: FileId) -> Checked<Dialect> {
+    let source = &sources.files[file];
+    match Path::new(&source.name).extension().and_then(|extension| extension.to_str()) {
+        Some("datalog") => Ok(Dialect::Textbook),
+        Some("dl") => {
+            let marks =
+                [(".decl", "Soufflé"), ("input relation ", "DDlog"), ("output relation ", "DDlog")];
+            let mut start = 0;
+            for line in source.text.split_inclusive('\n') {
+                let code = line.trim_start();
+                if let Some((mark, language)) =
+                    marks.iter().find(|(mark, _)| code.starts_with(mark))
+                {
+                    let start = start + line.len() - code.len();
+                    let span = Span { file, start, end: start + mark.trim_end().len() };
+                    let message = format!("{language} programs are not supported");
+                    return Err(vec![Diagnostic::error(
+                        message,
+                        span,
+                        format!("this is {language}"),
+                    )]);
+                }
+                start += line.len();
+            }
+            Ok(Dialect::Textbook)
+        }
+        _ => Ok(Dialect::Rql),
+    }
+}
+
+/// Code that is checked once for each of its instances repeats its mistakes; this drops repeats.
+fn in_source_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by(|a, b| (a.primary.span, &a.message).cmp(&(b.primary.span, &b.message)));
+    diagnostics.dedup_by(|a, b| a.primary.span == b.primary.span && a.message == b.message);
+    diagnostics
+}

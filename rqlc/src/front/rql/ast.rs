@@ -1,0 +1,279 @@
+//! The parse tree: a program as it was written, with names unresolved.
+
+use std::collections::BTreeSet;
+
+use crate::front::names::Name;
+use crate::ir::{Constant, Docs, ForeignRole, Join, Operator, RustCode};
+use crate::source::Span;
+
+#[derive(Default)]
+pub(super) struct Module {
+    pub headers: Vec<Header>,
+    pub types: Vec<TypeDeclaration>,
+    pub relations: Vec<Relation>,
+    pub vals: Vec<Val>,
+    pub externs: Vec<Extern>,
+    pub queries: Vec<Query>,
+    /// A conjunction asked from outside the program.
+    pub question: Option<Expr>,
+    /// The words of the declarations that could not be parsed, which may have declared any of them.
+    pub unparsed_words: BTreeSet<String>,
+}
+
+/// The `program` line.
+pub(super) struct Header {
+    pub name: Name,
+    pub docs: Docs,
+    pub visibility: String,
+}
+
+pub(super) struct TypeDeclaration {
+    pub name: Name,
+    pub docs: Docs,
+    pub parameters: Vec<Name>,
+    pub definition: Definition,
+}
+
+pub(super) enum Definition {
+    Sum(Vec<Variant>),
+    /// The one variant has the name of the type, as it does in an event.
+    Record(Variant),
+    Event {
+        supertype: Name,
+        own: Variant,
+    },
+    Alias(Type),
+    Extern(RustCode),
+}
+
+impl TypeDeclaration {
+    pub fn variants(&self) -> &[Variant] {
+        match &self.definition {
+            Definition::Sum(variants) => variants,
+            Definition::Record(own) | Definition::Event { own, .. } => std::slice::from_ref(own),
+            Definition::Alias(_) | Definition::Extern(_) => &[],
+        }
+    }
+}
+
+pub(super) struct Variant {
+    pub name: Name,
+    pub docs: Docs,
+    pub fields: Vec<Field>,
+}
+
+/// A field of a variant, or a parameter of an `extern` function.
+pub(super) struct Field {
+    pub name: Option<Name>,
+    pub docs: Docs,
+    pub ty: Type,
+}
+
+pub(super) struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+pub(super) enum TypeKind {
+    Named(Name, Vec<Type>),
+    Tuple(Vec<Type>),
+    Function(Box<Type>, Box<Type>),
+}
+
+pub(super) struct Relation {
+    pub name: Name,
+    pub docs: Docs,
+    pub attributes: Vec<Attribute>,
+    pub is_input: bool,
+    pub is_output: bool,
+    /// Whether it is marked `rec` or introduced by `with`.
+    pub is_rec: bool,
+    pub parameters: Vec<Parameter>,
+    pub clauses: Vec<Expr>,
+}
+
+pub(super) struct Attribute {
+    pub name: Name,
+    pub arguments: Vec<Name>,
+}
+
+pub(super) struct Parameter {
+    pub name: Name,
+    pub merge: Option<Join>,
+    pub ty: Option<Type>,
+}
+
+pub(super) struct Query {
+    pub name: Name,
+    pub docs: Docs,
+    pub arguments: Vec<Parameter>,
+    pub answers: Vec<Parameter>,
+    pub clauses: Vec<Expr>,
+}
+
+pub(super) struct Val {
+    pub name: Name,
+    pub docs: Docs,
+    pub is_rec: bool,
+    pub ty: Option<Type>,
+    pub body: Expr,
+}
+
+pub(super) struct Extern {
+    pub name: Name,
+    pub docs: Docs,
+    pub role: ForeignRole,
+    pub parameters: Vec<Field>,
+    pub result: Type,
+    pub path: RustCode,
+}
+
+/// An expression, a pattern or a clause: which one is meant depends on where it stands.
+pub(super) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    /// The height of the tree.
+    pub depth: usize,
+}
+
+pub(super) enum ExprKind {
+    Literal(Constant),
+    Wildcard,
+    Name(Name),
+    /// Round brackets, around any number of things.
+    Group(Vec<Expr>),
+    List(Vec<Expr>),
+    Record(Name, Vec<(Name, Expr)>),
+    Field(Box<Expr>, Name),
+    Apply(Box<Expr>, Vec<Expr>),
+    /// An operator, its place, and its operands.
+    Operate(Operator, Span, Vec<Expr>),
+    Annotated(Box<Expr>, Type),
+    Lambda(Vec<Arm>),
+    /// The condition and the two branches.
+    If(Box<[Expr; 3]>),
+    Match(Box<Expr>, Vec<Arm>),
+    For {
+        relation: Name,
+        reducer: Box<Arm>,
+    },
+    Aggregate {
+        aggregator: Name,
+        value: Option<Box<Expr>>,
+        over: Box<Expr>,
+    },
+    And(Vec<Expr>),
+    Not(Box<Expr>),
+    /// An element and a collection.
+    Member(Box<[Expr; 2]>),
+    Range {
+        ends: Box<[Expr; 2]>,
+        includes_end: bool,
+    },
+    /// A record and a contract.
+    Event(Box<[Expr; 2]>),
+}
+
+pub(super) struct Arm {
+    pub pattern: Expr,
+    pub body: Expr,
+}
+
+impl ExprKind {
+    /// The expressions directly inside this one, but for its arms.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match self {
+            Self::Literal(_) | Self::Wildcard | Self::Name(_) => Vec::new(),
+            Self::Lambda(_) | Self::For { .. } => Vec::new(),
+            Self::Group(items)
+            | Self::List(items)
+            | Self::Operate(_, _, items)
+            | Self::And(items) => items.iter().collect(),
+            Self::Record(_, entries) => entries.iter().map(|(_, value)| value).collect(),
+            Self::Field(inner, _) | Self::Annotated(inner, _) | Self::Match(inner, _) => {
+                vec![inner]
+            }
+            Self::Not(inner) => vec![inner],
+            Self::Apply(function, arguments) => {
+                [&**function].into_iter().chain(arguments).collect()
+            }
+            Self::If(parts) => parts.iter().collect(),
+            Self::Aggregate { value, over, .. } => {
+                value.iter().chain([over]).map(|e| &**e).collect()
+            }
+            Self::Member(pair) | Self::Range { ends: pair, .. } | Self::Event(pair) => {
+                pair.iter().collect()
+            }
+        }
+    }
+
+    pub fn arms(&self) -> &[Arm] {
+        match self {
+            Self::Lambda(arms) | Self::Match(_, arms) => arms,
+            Self::For { reducer, .. } => std::slice::from_ref(reducer),
+            _ => &[],
+        }
+    }
+}
+
+/// Which of the names in an expression to list.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Names {
+    All,
+    /// Those that are not applied to arguments, and so may be variables of a clause.
+    Values,
+    /// The values outside every aggregate.
+    OuterValues,
+}
+
+impl Expr {
+    /// The names that the expression uses and does not bind, in order, with repeats.
+    pub fn free_names(&self, which: Names) -> Vec<&Name> {
+        let operands = match &self.kind {
+            ExprKind::Name(name) => return vec![name],
+            ExprKind::Aggregate { .. } if which == Names::OuterValues => return Vec::new(),
+            ExprKind::Apply(function, arguments)
+                if which != Names::All && function.as_name().is_some() =>
+            {
+                arguments.iter().collect()
+            }
+            other => other.operands(),
+        };
+        let mut names: Vec<_> = operands.iter().flat_map(|each| each.free_names(which)).collect();
+        for Arm { pattern, body } in self.kind.arms() {
+            let bound = pattern.free_names(Names::Values);
+            let is_free = |name: &&Name| bound.iter().all(|each| each.text != name.text);
+            names.extend(body.free_names(which).into_iter().filter(is_free));
+        }
+        names
+    }
+
+    pub fn as_name(&self) -> Option<&Name> {
+        match &self.kind {
+            ExprKind::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The name and the arguments, if this has the form `name(a, b, ...)`.
+    pub fn as_call(&self) -> Option<(&Name, &[Expr])> {
+        let ExprKind::Apply(function, arguments) = &self.kind else { return None };
+        match arguments.as_slice() {
+            [Expr { kind: ExprKind::Group(items), .. }] => Some((function.as_name()?, items)),
+            _ => None,
+        }
+    }
+
+    /// The expression without the brackets around it.
+    pub fn ungrouped(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::Group(items) if items.len() == 1 => items[0].ungrouped(),
+            _ => self,
+        }
+    }
+}
+
+/// Whether a name has the form of a type's or a constructor's.
+pub(super) fn is_capital(name: &Name) -> bool {
+    name.text.starts_with(char::is_uppercase)
+}

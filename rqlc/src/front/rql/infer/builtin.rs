@@ -1,0 +1,150 @@
+//! The built-in types, constructors, functions and aggregators. A program's own declarations
+//! hide them.
+
+use super::Checker;
+use crate::front::rql::typed::{Head, Signature};
+use crate::front::unify::Class;
+use crate::ir::{Aggregator, FloatType, IntType, Operator, Overflow, Type};
+use crate::source::Span;
+
+const INT: Type = Type::Int(IntType::I64);
+const FLOAT: Type = Type::Float(FloatType::F64);
+pub(super) const AGENT: Head = Head::Identifier("Agent");
+pub(super) const CONTRACT: Head = Head::Identifier("ContractInstance");
+
+const fn integer(signed: bool, bits: u32) -> Head {
+    Head::Scalar(Type::Int(IntType { signed, bits }))
+}
+
+/// Each type with its number of arguments. A `Tuple` may have more.
+pub(super) const TYPES: &[(&str, Head, usize)] = &[
+    ("Int", Head::Scalar(INT), 0),
+    ("Float", Head::Scalar(FLOAT), 0),
+    ("Bool", Head::Scalar(Type::Bool), 0),
+    ("String", Head::Scalar(Type::String), 0),
+    ("DateTime", Head::Scalar(Type::DateTime), 0),
+    ("Agent", AGENT, 0),
+    ("ContractInstance", CONTRACT, 0),
+    ("List", Head::List, 1),
+    ("Maybe", Head::Maybe, 1),
+    ("Tuple", Head::Tuple, 2),
+    ("i8", integer(true, 8), 0),
+    ("i16", integer(true, 16), 0),
+    ("i32", integer(true, 32), 0),
+    ("i64", integer(true, 64), 0),
+    ("u8", integer(false, 8), 0),
+    ("u16", integer(false, 16), 0),
+    ("u32", integer(false, 32), 0),
+    ("u64", integer(false, 64), 0),
+    ("f32", Head::Scalar(Type::Float(FloatType::F32)), 0),
+    ("f64", Head::Scalar(FLOAT), 0),
+    ("bool", Head::Scalar(Type::Bool), 0),
+];
+
+pub(super) fn type_named(name: &str) -> Option<(Head, usize)> {
+    TYPES.iter().find(|each| each.0 == name).map(|(_, head, count)| (head.clone(), *count))
+}
+
+pub(super) const CONSTRUCTORS: &[&str] = &["Nil", "Cons", "None", "Some", "True", "False"];
+
+/// A function's operator, and its result type where the operator leaves that open.
+pub(super) const FUNCTIONS: &[(&str, Operator, Option<Type>)] = &[
+    ("abs", Operator::Abs(Overflow::Fault), None),
+    ("min", Operator::Min, None),
+    ("max", Operator::Max, None),
+    ("convert", Operator::Convert(Overflow::Fault), None),
+    ("toInt", Operator::Convert(Overflow::Fault), Some(INT)),
+    ("toFloat", Operator::Convert(Overflow::Fault), Some(FLOAT)),
+    ("length", Operator::Length, None),
+    ("substring", Operator::Substring, None),
+    ("contains", Operator::Contains, None),
+    ("startsWith", Operator::StartsWith, None),
+    ("endsWith", Operator::EndsWith, None),
+    ("uppercase", Operator::Uppercase, None),
+    ("lowercase", Operator::Lowercase, None),
+    ("show", Operator::Show, None),
+    ("parse", Operator::Parse, None),
+];
+
+pub(super) const AGGREGATORS: &[(&str, Aggregator)] = &[
+    ("count", Aggregator::Count),
+    ("sum", Aggregator::Sum(Overflow::Fault)),
+    ("min", Aggregator::Min),
+    ("max", Aggregator::Max),
+    ("mean", Aggregator::Mean),
+    ("collect", Aggregator::Collect),
+];
+
+impl Checker<'_> {
+    /// The number and the type of a constructor of `List` or `Maybe`.
+    pub(super) fn built_in_constructor(
+        &mut self,
+        name: &str,
+        at: Span,
+    ) -> Option<(usize, Signature)> {
+        let item = self.open(Class::ANY, at);
+        let head = if matches!(name, "Nil" | "Cons") { Head::List } else { Head::Maybe };
+        let result = self.known(head, vec![item], at);
+        let (number, parameters) = match name {
+            "Nil" | "None" => (0, vec![]),
+            "Cons" => (1, vec![item, result]),
+            "Some" => (1, vec![item]),
+            _ => return None,
+        };
+        Some((number, Signature { parameters, result }))
+    }
+
+    pub(super) fn built_in_function(
+        &mut self,
+        name: &str,
+        at: Span,
+    ) -> Option<(Operator, Signature)> {
+        let (_, operator, result) = FUNCTIONS.iter().find(|each| each.0 == name)?;
+        let mut signature = self.operator_signature(*operator, at);
+        if let Some(result) = result {
+            signature.result = self.scalar(result.clone(), at);
+        }
+        Some((*operator, signature))
+    }
+
+    pub(super) fn operator_signature(&mut self, operator: Operator, at: Span) -> Signature {
+        let [any, number, sequence] =
+            [Class::ANY, Class::NUMBER, Class::SEQUENCE].map(|class| self.open(class, at));
+        let [bool, int, string] = [Type::Bool, INT, Type::String].map(|ty| self.scalar(ty, at));
+        let (parameters, result) = match operator {
+            Operator::Arithmetic(..) => (vec![number, number], number),
+            Operator::Negate(_) | Operator::Abs(_) => (vec![number], number),
+            Operator::Compare(_) => (vec![any, any], bool),
+            Operator::Min | Operator::Max => (vec![any, any], any),
+            Operator::And | Operator::Or => (vec![bool, bool], bool),
+            Operator::Not => (vec![bool], bool),
+            Operator::Convert(_) => (vec![number], self.open(Class::NUMBER, at)),
+            Operator::Concat => (vec![sequence, sequence], sequence),
+            Operator::Length => (vec![sequence], int),
+            Operator::Substring => (vec![string, int, int], string),
+            Operator::Contains | Operator::StartsWith | Operator::EndsWith => {
+                (vec![string, string], bool)
+            }
+            Operator::Uppercase | Operator::Lowercase => (vec![string], string),
+            Operator::Show => (vec![any], string),
+            Operator::Parse => {
+                let value = self.open(Class::NUMBER.or(Class::INSTANT), at);
+                (vec![string], self.known(Head::Maybe, vec![value], at))
+            }
+        };
+        Signature { parameters, result }
+    }
+
+    /// Its parameter, if it has one, is the type of the values that it summarises.
+    pub(super) fn aggregator_signature(&mut self, aggregator: Aggregator, at: Span) -> Signature {
+        let [any, number] = [Class::ANY, Class::NUMBER].map(|class| self.open(class, at));
+        let (parameters, result) = match aggregator {
+            Aggregator::Count => (vec![], self.open(Class::INTEGER, at)),
+            Aggregator::Sum(_) => (vec![number], number),
+            Aggregator::Mean => (vec![number], self.open(Class::FLOAT, at)),
+            Aggregator::Collect => (vec![any], self.known(Head::List, vec![any], at)),
+            _ => (vec![any], any),
+        };
+        Signature { parameters, result }
+    }
+}

@@ -1,0 +1,196 @@
+//! The clauses of a conjunction, and the variables that they share.
+
+use std::collections::BTreeSet;
+
+use super::scope::Frame;
+use super::{Checker, Global, builtin};
+use crate::diagnostic::Diagnostic;
+use crate::front::names::Name;
+use crate::front::rql::ast::{self, ExprKind as Written, Names};
+use crate::front::rql::typed::*;
+use crate::front::unify::{Class, Shape, Ty};
+use crate::ir::{Comparison, ForeignRole, Operator, Type};
+use crate::source::Span;
+
+impl<'m> Checker<'m> {
+    /// Gives the innermost conjunction the variables that `parts` use outside their aggregates.
+    pub(super) fn declare_variables(&mut self, parts: &[&'m ast::Expr]) {
+        let mut columns = BTreeSet::new();
+        parts.iter().for_each(|part| self.find_column_names(part, &mut columns));
+        for name in parts.iter().flat_map(|part| part.free_names(Names::OuterValues)) {
+            let is_val = match self.global(name) {
+                // No column holds a function or a report, so there such a name is a variable.
+                Some(Global::Val(index)) => {
+                    let val = &self.typed.vals[index];
+                    let is_function =
+                        matches!(self.typed.unifier.shape(val.ty), Shape::Known(Head::Function, _));
+                    !((is_function || val.fold.is_some()) && columns.contains(name.text.as_str()))
+                }
+                _ => false,
+            };
+            if !is_val && !ast::is_capital(name) {
+                self.declare_variable(name);
+            }
+        }
+    }
+
+    /// Collects the names that stand alone for a column of an atom or a field of an event.
+    fn find_column_names(&self, clause: &'m ast::Expr, found: &mut BTreeSet<&'m str>) {
+        let columns = match (&clause.ungrouped().kind, self.as_atom(clause.ungrouped())) {
+            (Written::And(parts), _) => {
+                return parts.iter().for_each(|part| self.find_column_names(part, found));
+            }
+            (Written::Event(parts), _) => [parts[0].kind.operands(), vec![&parts[1]]].concat(),
+            (_, Some((_, _, arguments))) => arguments.iter().collect(),
+            _ => return,
+        };
+        found.extend(columns.into_iter().filter_map(|each| Some(each.as_name()?.text.as_str())));
+    }
+
+    fn as_atom(&self, clause: &'m ast::Expr) -> Option<(usize, &'m Name, &'m [ast::Expr])> {
+        let (name, arguments) = clause.as_call()?;
+        let Global::Relation(index) = self.global(name)? else { return None };
+        Some((index, name, arguments))
+    }
+
+    /// Adds a clause, or each clause of a conjunction, to the innermost conjunction.
+    pub(super) fn clause(&mut self, written: &'m ast::Expr) {
+        let written = written.ungrouped();
+        let kind = match &written.kind {
+            Written::And(parts) => return parts.iter().for_each(|part| self.clause(part)),
+            Written::Not(inner) => Some(ClauseKind::Not(self.subquery(|this| this.clause(inner)))),
+            Written::Event(parts) => self.event_clause(&parts[0], &parts[1]),
+            Written::Member(parts) => {
+                let (generator, item) = self.generator(&parts[1]);
+                Some(ClauseKind::Member(self.expect(&parts[0], item), generator))
+            }
+            Written::Operate(Operator::Compare(Comparison::Equal), _, sides) => {
+                self.equality(&sides[0], &sides[1])
+            }
+            _ => self.atom_or_condition(written),
+        };
+        self.scope.frame().body.extend(kind.map(|kind| Clause { kind, span: written.span }));
+    }
+
+    fn subquery(&mut self, fill: impl FnOnce(&mut Self)) -> Subquery {
+        self.scope.frames.push(Frame::default());
+        fill(self);
+        let Frame { locals, body, .. } = self.scope.frames.pop().expect("it was just pushed");
+        Subquery { locals, body }
+    }
+
+    fn equality(&mut self, left: &'m ast::Expr, right: &'m ast::Expr) -> Option<ClauseKind> {
+        let is_aggregate = |side: &ast::Expr| matches!(side.kind, Written::Aggregate { .. });
+        let (left, right) = if is_aggregate(left) { (right, left) } else { (left, right) };
+        let left = self.expr(left);
+        if is_aggregate(right) {
+            self.aggregate(left, right);
+            return None;
+        }
+        let right = self.expect(right, left.ty);
+        Some(ClauseKind::Equal(left, right))
+    }
+
+    fn atom_or_condition(&mut self, written: &'m ast::Expr) -> Option<ClauseKind> {
+        if let Some((index, name, arguments)) = self.as_atom(written) {
+            let types: Vec<Ty> = self.typed.relations[index].columns.iter().map(|c| c.ty).collect();
+            if arguments.len() == types.len() {
+                return Some(ClauseKind::Atom(index, self.expect_each(arguments, &types)));
+            }
+            let declared = self.module.relations[index].name.span;
+            let error = name.wrong_count("argument", types.len(), arguments.len());
+            self.report(error.related(declared, "declared here"));
+            self.discard(arguments, written.span);
+            return None;
+        }
+        if let Some((name, arguments)) = written.as_call()
+            && self.global(name).is_none()
+            && builtin::FUNCTIONS.iter().all(|(function, ..)| *function != name.text)
+        {
+            let functions = builtin::FUNCTIONS.iter().map(|(function, ..)| *function);
+            let error = name.unknown("relation", self.globals.keys().copied().chain(functions));
+            self.report_unknown(name, error);
+            self.discard(arguments, written.span);
+            return None;
+        }
+        let bool = self.scalar(Type::Bool, written.span);
+        Some(ClauseKind::Condition(self.expect(written, bool)))
+    }
+
+    /// What follows `in`, and the type of its values.
+    fn generator(&mut self, written: &'m ast::Expr) -> (Generator, Ty) {
+        if let Written::Range { ends, includes_end } = &written.kind {
+            let item = self.open(Class::INTEGER, written.span);
+            let [start, end] = [0, 1].map(|at| self.expect(&ends[at], item));
+            return (Generator::Range { start, end, includes_end: *includes_end }, item);
+        }
+        if let Some((name, arguments)) = written.as_call()
+            && let Some(index) = self.extern_in_role(name, ForeignRole::Generator)
+        {
+            let Signature { parameters, result } = self.typed.externs[index].clone();
+            if arguments.len() != parameters.len() {
+                self.report(name.wrong_count("argument", parameters.len(), arguments.len()));
+            }
+            return (Generator::Extern(index, self.expect_each(arguments, &parameters)), result);
+        }
+        let item = self.open(Class::ANY, written.span);
+        let list = self.known(Head::List, vec![item], written.span);
+        (Generator::List(self.expect(written, list)), item)
+    }
+
+    fn extern_in_role(&self, name: &Name, role: ForeignRole) -> Option<usize> {
+        let Global::Extern(index) = self.global(name)? else { return None };
+        (self.module.externs[index].role == role).then_some(index)
+    }
+
+    /// Adds the clause that `result` is the value of an aggregate.
+    pub(super) fn aggregate(&mut self, result: Expr, written: &'m ast::Expr) {
+        let Written::Aggregate { aggregator: name, value: summarised, over } = &written.kind else {
+            unreachable!("only aggregates are passed here");
+        };
+        let Some((aggregator, signature)) = self.aggregator(name) else { return };
+        let summarised = summarised.as_deref();
+        if summarised.is_some() == signature.parameters.is_empty() {
+            return self.report(misshapen_aggregate(name, summarised.map(|value| value.span)));
+        }
+        let mut value = None;
+        let over = self.subquery(|this| {
+            this.declare_variables(&[&**over].into_iter().chain(summarised).collect::<Vec<_>>());
+            this.clause(over);
+            value = summarised.map(|value| this.expect(value, signature.parameters[0]));
+        });
+        self.unify(signature.result, result.ty, written.span);
+        let kind = ClauseKind::Aggregate { result, aggregator, value, over };
+        self.scope.frame().body.push(Clause { kind, span: written.span });
+    }
+
+    fn aggregator(&mut self, name: &Name) -> Option<(Aggregator, Signature)> {
+        if let Some(index) = self.extern_in_role(name, ForeignRole::Aggregator) {
+            return Some((Aggregator::Extern(index), self.typed.externs[index].clone()));
+        }
+        if let Some(&(_, built_in)) = builtin::AGGREGATORS.iter().find(|each| each.0 == name.text) {
+            return Some((
+                Aggregator::BuiltIn(built_in),
+                self.aggregator_signature(built_in, name.span),
+            ));
+        }
+        let externs =
+            self.module.externs.iter().filter(|each| each.role == ForeignRole::Aggregator);
+        let known = externs.map(|each| each.name.text.as_str());
+        let error =
+            name.unknown("aggregator", known.chain(builtin::AGGREGATORS.iter().map(|each| each.0)));
+        self.report_unknown(name, error);
+        None
+    }
+}
+
+fn misshapen_aggregate(name: &Name, value: Option<Span>) -> Diagnostic {
+    match value {
+        Some(value) => Diagnostic::error(format!("`{name}` takes no value"), value, "not needed")
+            .hint(format!("write `{name} {{ ... }}`")),
+        None => {
+            Diagnostic::error(format!("`{name}` needs a value to summarise"), name.span, "has none")
+                .hint(format!("write `{name}(value) {{ ... }}`"))
+        }
+    }
+}

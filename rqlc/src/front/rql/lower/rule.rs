@@ -1,0 +1,149 @@
+//! Relations, queries and their rules.
+
+use super::{Body, Lowerer, attribute};
+use crate::front::rql::typed::{self, Aggregator, ClauseKind, Generator};
+use crate::ir::{self, Atom, FunctionId, Literal, LiteralKind, Output, RelationId, VarId};
+use crate::source::{Sources, Span};
+
+impl<'m> Lowerer<'m> {
+    pub(super) fn lower_relations(&mut self) {
+        let marks_outputs = self.module.relations.iter().any(|relation| relation.is_output);
+        for (written, typed) in self.module.relations.iter().zip(&self.typed.relations) {
+            let columns = self.columns(&typed.columns);
+            let mut relation =
+                ir::Relation::internal(&written.name.text, columns, written.name.span);
+            relation.docs.clone_from(&written.docs);
+            relation.is_input = written.is_input;
+            relation.may_be_infinite = !written.is_input;
+            if written.is_output {
+                relation.output = Output::Yes;
+            } else if !marks_outputs && !written.clauses.is_empty() {
+                relation.output = Output::IfFinite;
+            }
+            self.diagnostics.extend(attribute::apply(written, &mut relation));
+            self.program.relations.push(relation);
+        }
+    }
+
+    pub(super) fn lower_rules(&mut self) {
+        for (index, relation) in self.typed.relations.iter().enumerate() {
+            for rule in &relation.rules {
+                let head = self.atom(RelationId::new(index), &rule.head);
+                let body = self.clauses(&rule.body, &mut Vec::new());
+                self.add_rule(head, body, rule.span);
+            }
+        }
+    }
+
+    pub(super) fn lower_queries(&mut self, sources: &Sources) {
+        for (index, typed::Query { argument_count, relation }) in
+            self.typed.queries.iter().enumerate()
+        {
+            let declared = self.module.queries.get(index);
+            let span = declared.map_or(relation.rules[0].span, |query| query.name.span);
+            let name = sources.text(span).to_owned();
+            let (given, wanted) = relation.columns.split_at(*argument_count);
+            let [given, wanted] = [given, wanted].map(|columns| self.columns(columns));
+            let arguments = self.add_relation(format!("{name}.arguments"), given, span);
+            let answers = self.add_relation(name.clone(), wanted, span);
+            for rule in &relation.rules {
+                let (given, wanted) = rule.head.split_at(*argument_count);
+                let mut body =
+                    vec![Literal { kind: LiteralKind::Atom(self.atom(arguments, given)), span }];
+                let head = self.atom(answers, wanted);
+                body.extend(self.clauses(&rule.body, &mut Vec::new()));
+                self.add_rule(head, body, rule.span);
+            }
+            let docs = declared.map(|query| query.docs.clone()).unwrap_or_default();
+            self.program.queries.push(ir::Query {
+                name,
+                docs,
+                arguments,
+                answers,
+                is_printed: declared.is_none(),
+            });
+        }
+    }
+
+    fn atom(&mut self, relation: RelationId, locals: &[typed::LocalId]) -> Atom {
+        let variables: Vec<VarId> = locals.iter().map(|&local| self.local(local)).collect();
+        self.atom_of_variables(relation, &variables)
+    }
+
+    pub(super) fn atom_of_variables(&self, relation: RelationId, variables: &[VarId]) -> Atom {
+        let arguments = variables.iter().map(|&variable| self.variable(variable)).collect();
+        Atom { relation, arguments, span: self.program.relations[relation].span }
+    }
+
+    /// Ends the rule being lowered.
+    pub(super) fn add_rule(&mut self, head: Atom, body: Vec<Literal>, span: Span) {
+        let Body { variables, .. } = std::mem::take(&mut self.body);
+        self.program.rules.push(ir::Rule { head, body, variables, span });
+    }
+
+    /// Adds to `locals` the variables made for what the clauses leave unsaid.
+    fn clauses(&mut self, clauses: &'m [typed::Clause], locals: &mut Vec<VarId>) -> Vec<Literal> {
+        clauses
+            .iter()
+            .map(|clause| Literal { kind: self.clause(clause, locals), span: clause.span })
+            .collect()
+    }
+
+    fn clause(&mut self, clause: &'m typed::Clause, locals: &mut Vec<VarId>) -> LiteralKind {
+        match &clause.kind {
+            ClauseKind::Atom(relation, arguments) => LiteralKind::Atom(Atom {
+                relation: RelationId::new(*relation),
+                arguments: self.exprs(arguments),
+                span: clause.span,
+            }),
+            ClauseKind::Event(event) => {
+                LiteralKind::Atom(self.event_atom(event, clause.span, locals))
+            }
+            ClauseKind::Not(subquery) => LiteralKind::Not(self.subquery(subquery)),
+            ClauseKind::Condition(condition) => LiteralKind::Condition(self.expr(condition)),
+            ClauseKind::Equal(left, right) => {
+                LiteralKind::Equal(self.matched(left), self.expr(right))
+            }
+            ClauseKind::Member(element, generator) => {
+                LiteralKind::Member(self.matched(element), self.generator(generator))
+            }
+            ClauseKind::Aggregate { result, aggregator, value, over } => {
+                let aggregator = match aggregator {
+                    Aggregator::BuiltIn(built_in) => *built_in,
+                    Aggregator::Extern(index) => ir::Aggregator::Foreign(FunctionId::new(*index)),
+                };
+                let (over, value) =
+                    (self.subquery(over), value.as_ref().map(|value| self.matched(value)));
+                LiteralKind::Aggregate(self.expr(result), ir::Aggregate { aggregator, value, over })
+            }
+        }
+    }
+
+    /// An expression whose value is compared with others.
+    fn matched(&mut self, expr: &'m typed::Expr) -> ir::Expr {
+        let expr = self.expr(expr);
+        self.refuse_function(&expr.ty, expr.span, "a value in a clause");
+        expr
+    }
+
+    fn generator(&mut self, generator: &'m Generator) -> ir::Generator {
+        match generator {
+            Generator::Range { start, end, includes_end } => ir::Generator::Range {
+                start: self.expr(start),
+                end: self.expr(end),
+                includes_end: *includes_end,
+            },
+            Generator::List(list) => ir::Generator::List(self.expr(list)),
+            Generator::Extern(index, arguments) => {
+                ir::Generator::Foreign(FunctionId::new(*index), self.exprs(arguments))
+            }
+        }
+    }
+
+    fn subquery(&mut self, subquery: &'m typed::Subquery) -> ir::Subquery {
+        let mut unsaid = Vec::new();
+        let body = self.clauses(&subquery.body, &mut unsaid);
+        let locals = subquery.locals.iter().map(|&local| self.local(local)).chain(unsaid).collect();
+        ir::Subquery { locals, body }
+    }
+}

@@ -1,0 +1,24 @@
+//! The front end for RQL.
+
+mod ast;
+mod infer;
+mod lower;
+mod parse;
+#[cfg(test)]
+mod tests;
+mod typed;
+
+use crate::diagnostic::Checked;
+use crate::ir;
+use crate::source::{FileId, Sources};
+
+/// `question` holds a conjunction whose answers are to be printed.
+pub(super) fn lower(
+    sources: &Sources,
+    file: FileId,
+    question: Option<FileId>,
+) -> Checked<ir::Program> {
+    let (module, syntax_errors) = parse::parse(sources, file, question);
+    let typed = infer::infer(&module, syntax_errors)?;
+    lower::lower(sources, &module, &typed)
+}

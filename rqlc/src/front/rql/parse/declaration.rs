@@ -1,0 +1,222 @@
+//! The parse trees of declarations and types.
+
+use super::expr::expr;
+use super::{Node, Parsed, Rule};
+use crate::diagnostic::Diagnostic;
+use crate::front::nesting;
+use crate::front::rql::ast::*;
+use crate::ir::{Docs, ForeignRole, Join, RustCode};
+
+/// Gathers declarations into a module.
+#[derive(Default)]
+pub(super) struct Reader {
+    pub module: Module,
+    /// The kind of the `rec` declaration that a `with` here would continue.
+    open_group: Option<Rule>,
+    follows_mistake: bool,
+}
+
+impl Reader {
+    pub fn add(&mut self, declaration: &Node) -> Parsed<()> {
+        let attributes: Vec<Node> = declaration.all(Rule::attribute).collect();
+        let node = declaration.children().nth(attributes.len()).expect("a declaration has a body");
+        let docs = attributes.iter().chain([&node]).flat_map(docs).collect();
+        if let Some(attribute) = attributes.first().filter(|_| node.rule() != Rule::relation) {
+            let message = "only a relation can have attributes";
+            return Err(Diagnostic::error(message, attribute.span(), "not on a relation"));
+        }
+        let is_rec = self.join_group(&node)?;
+        let module = &mut self.module;
+        match node.rule() {
+            Rule::header => module.headers.push(header(&node, docs)?),
+            Rule::relation => module.relations.push(Relation {
+                name: node.get(Rule::identifier).name(),
+                docs,
+                attributes: attributes.iter().map(attribute).collect(),
+                is_input: node.has(Rule::kw_input),
+                is_output: node.has(Rule::kw_output),
+                is_rec,
+                parameters: parameters(&node.get(Rule::parameters)),
+                clauses: node.all(Rule::formula).map(expr).collect::<Parsed<_>>()?,
+            }),
+            Rule::query => {
+                let lists: Vec<Node> = node.all(Rule::parameters).collect();
+                module.queries.push(Query {
+                    name: node.get(Rule::identifier).name(),
+                    docs,
+                    arguments: parameters(&lists[0]),
+                    answers: parameters(&lists[1]),
+                    clauses: node.all(Rule::formula).map(expr).collect::<Parsed<_>>()?,
+                });
+            }
+            Rule::val => module.vals.push(Val {
+                name: node.get(Rule::name).name(),
+                docs,
+                is_rec,
+                ty: node.find(Rule::full_type).map(ty),
+                body: expr(node.get(Rule::expr))?,
+            }),
+            Rule::extern_function => module.externs.push(extern_function(&node, docs)?),
+            _ => module.types.push(type_declaration(&node, docs)?),
+        }
+        Ok(())
+    }
+
+    /// Passes over a declaration that has a mistake.
+    pub fn skip(&mut self, text: &str) {
+        let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        self.module.unparsed_words.extend(words.map(str::to_owned));
+        self.follows_mistake = true;
+    }
+
+    /// Whether the declaration may be recursive.
+    fn join_group(&mut self, node: &Node) -> Parsed<bool> {
+        let follows_mistake = std::mem::take(&mut self.follows_mistake);
+        if let Some(with) = node.find(Rule::kw_with)
+            && self.open_group != Some(node.rule())
+            && !follows_mistake
+        {
+            let kind = if node.rule() == Rule::val { "val" } else { "relation" };
+            let message = format!("`with` must follow a `{kind} rec`");
+            return Err(Diagnostic::error(message, with.span(), "continues nothing"));
+        }
+        let is_rec = node.has(Rule::kw_rec) || node.has(Rule::kw_with);
+        self.open_group = is_rec.then(|| node.rule());
+        Ok(is_rec)
+    }
+}
+
+/// The `///` lines above a node that starts its line.
+fn docs(node: &Node) -> Docs {
+    let mut lines = node.fragment().preceding_text().rsplit('\n').map(str::trim);
+    if lines.next() != Some("") {
+        return Docs::new();
+    }
+    let comments = lines.take_while(|line| line.is_empty() || line.starts_with("//"));
+    let texts =
+        comments.filter_map(|line| line.strip_prefix("///")).filter(|t| !t.starts_with('/'));
+    let mut docs: Docs = texts.map(|text| text.strip_prefix(' ').unwrap_or(text).into()).collect();
+    docs.reverse();
+    docs
+}
+
+fn header(node: &Node, docs: Docs) -> Parsed<Header> {
+    let visibility =
+        node.find(Rule::visibility).map(|node| rust::<syn::Visibility>(&node, "visibility"));
+    let visibility = visibility.transpose()?.map(|code| code.text).unwrap_or_default();
+    Ok(Header { name: node.get(Rule::identifier).name(), docs, visibility })
+}
+
+fn attribute(node: &Node) -> Attribute {
+    let mut words = node.all(Rule::word).map(|word| word.name());
+    Attribute { name: words.next().expect("an attribute has a name"), arguments: words.collect() }
+}
+
+fn parameters(list: &Node) -> Vec<Parameter> {
+    let parameter = |node: Node| Parameter {
+        name: node.get(Rule::name).name(),
+        merge: node.find(Rule::merge).map(|merge| match merge.text() {
+            "min" => Join::Min,
+            "max" => Join::Max,
+            _ => Join::Foreign(node.span()),
+        }),
+        ty: node.find(Rule::full_type).map(ty),
+    };
+    list.all(Rule::parameter).map(parameter).collect()
+}
+
+fn extern_function(node: &Node, docs: Docs) -> Parsed<Extern> {
+    let role = if node.has(Rule::kw_generator) {
+        ForeignRole::Generator
+    } else if node.has(Rule::kw_aggregator) {
+        ForeignRole::Aggregator
+    } else {
+        ForeignRole::Value
+    };
+    let parameter = |node: Node| Field {
+        name: node.find(Rule::name).map(|name| name.name()),
+        docs: Docs::new(),
+        ty: ty(node.get(Rule::full_type)),
+    };
+    Ok(Extern {
+        name: node.get(Rule::name).name(),
+        docs,
+        role,
+        parameters: node.all(Rule::extern_parameter).map(parameter).collect(),
+        result: ty(node.get(Rule::full_type)),
+        path: rust::<syn::ExprPath>(&node.get(Rule::rust_code), "path")?,
+    })
+}
+
+/// The text of a node, if Rust would read it as a `T`.
+fn rust<T: syn::parse::Parse>(node: &Node, kind: &str) -> Parsed<RustCode> {
+    let (text, span) = (node.fragment().text(), node.span());
+    nesting::check_depth(
+        text.matches(|c: char| c.is_ascii_punctuation() && c != ':').count(),
+        span,
+    )?;
+    match syn::parse_str::<T>(text) {
+        Ok(_) => Ok(RustCode { text: text.to_owned(), span }),
+        Err(cause) => {
+            Err(Diagnostic::error(format!("expected a Rust {kind}"), span, cause.to_string()))
+        }
+    }
+}
+
+fn type_declaration(node: &Node, docs: Docs) -> Parsed<TypeDeclaration> {
+    let definition = if let Some(code) = node.find(Rule::rust_code) {
+        Definition::Extern(rust::<syn::Type>(&code, "type")?)
+    } else if let Some(aliased) = node.find(Rule::full_type) {
+        Definition::Alias(ty(aliased))
+    } else if let Some(supertype) = node.find(Rule::supertype) {
+        let supertype = supertype.get(Rule::capital).name();
+        Definition::Event { supertype, own: variant(node, Docs::new()) }
+    } else if node.has(Rule::field_types) {
+        Definition::Record(variant(node, Docs::new()))
+    } else {
+        let variants = node.all(Rule::variant).map(|each| variant(&each, self::docs(&each)));
+        Definition::Sum(variants.collect())
+    };
+    let parameters = node.all(Rule::name).map(|name| name.name()).collect();
+    Ok(TypeDeclaration { name: node.get(Rule::capital).name(), docs, parameters, definition })
+}
+
+fn variant(node: &Node, docs: Docs) -> Variant {
+    let named = node.all(Rule::field_types).flat_map(|list| list.all(Rule::field_type));
+    let named = named.map(|field| Field {
+        name: Some(field.get(Rule::word).name()),
+        docs: self::docs(&field),
+        ty: ty(field.get(Rule::full_type)),
+    });
+    let positional = node.all(Rule::simple_type).map(|each| Field {
+        name: None,
+        docs: Docs::new(),
+        ty: ty(each),
+    });
+    Variant {
+        name: node.get(Rule::capital).name(),
+        docs,
+        fields: named.chain(positional).collect(),
+    }
+}
+
+pub(super) fn ty(node: Node) -> Type {
+    let first = node.first();
+    let kind = match first.rule() {
+        Rule::applied_type => {
+            let parts: Vec<Type> = node.all(Rule::applied_type).map(ty).collect();
+            let function = |result: Type, parameter: Type| Type {
+                span: parameter.span.to(result.span),
+                kind: TypeKind::Function(Box::new(parameter), Box::new(result)),
+            };
+            return parts.into_iter().rev().reduce(function).expect("a type has a part");
+        }
+        Rule::simple_type => return ty(first),
+        Rule::open_round => {
+            let mut items: Vec<Type> = node.all(Rule::full_type).map(ty).collect();
+            if items.len() == 1 { items.remove(0).kind } else { TypeKind::Tuple(items) }
+        }
+        _ => TypeKind::Named(first.name(), node.all(Rule::simple_type).map(ty).collect()),
+    };
+    Type { kind, span: node.span() }
+}

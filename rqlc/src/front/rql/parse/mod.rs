@@ -1,0 +1,126 @@
+//! From text to the parse tree. Each declaration is parsed by itself, so that one pass finds the
+//! syntax errors of them all.
+
+mod declaration;
+mod expr;
+
+use super::ast::Module;
+use crate::diagnostic::Diagnostic;
+use crate::front::nesting::{self, Effect};
+use crate::front::syntax::{self, Described, Fragment};
+use crate::source::{FileId, Sources};
+
+use grammar::{Grammar, Rule};
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "front/rql/parse/grammar.pest"]
+    pub(super) struct Grammar;
+}
+
+type Node<'s> = syntax::Node<'s, Rule>;
+type Parsed<T> = Result<T, Diagnostic>;
+
+/// The declarations that are well formed, and the mistakes in the others.
+pub(super) fn parse(
+    sources: &Sources,
+    file: FileId,
+    question: Option<FileId>,
+) -> (Module, Vec<Diagnostic>) {
+    let mut reader = declaration::Reader::default();
+    let mut diagnostics = Vec::new();
+    for chunk in chunks(Fragment::whole(sources, file), &mut diagnostics) {
+        let parsed = guard([chunk.clone()])
+            .and_then(|()| parse_as(Rule::declaration, chunk.fragment()))
+            .and_then(|declaration| reader.add(&declaration));
+        if let Err(error) = parsed {
+            diagnostics.push(error);
+            reader.skip(chunk.fragment().text());
+        }
+    }
+    let mut module = reader.module;
+    if let Some(question) = question.map(|file| Fragment::whole(sources, file)) {
+        let parsed = guard(chunks(question, &mut diagnostics))
+            .and_then(|()| parse_as(Rule::question, question))
+            .and_then(|question| expr::expr(question.first()));
+        module.question = parsed.map_err(|error| diagnostics.push(error)).ok();
+    }
+    (module, diagnostics)
+}
+
+fn chunks<'s>(text: Fragment<'s>, diagnostics: &mut Vec<Diagnostic>) -> Vec<Node<'s>> {
+    let outline = text.parse::<Grammar, _>(Rule::outline).map_err(|error| diagnostics.push(error));
+    outline.iter().flat_map(|outline| outline.all(Rule::chunk)).collect()
+}
+
+fn guard<'s>(chunks: impl IntoIterator<Item = Node<'s>>) -> Parsed<()> {
+    let tokens = chunks.into_iter().flat_map(|chunk| chunk.all(Rule::token));
+    nesting::check(tokens.filter_map(|token| {
+        let effect = match token.text() {
+            "(" | "[" | "{" => Effect::Open,
+            ")" | "]" | "}" => Effect::Close,
+            "->" | "if" | "let" | "for" | "match" => Effect::Prefix,
+            "\\" | "fn" => Effect::Alternatives,
+            "|" => Effect::NextAlternative,
+            "," | "and" => Effect::Separator,
+            _ => return None,
+        };
+        Some((effect, token.span()))
+    }))
+}
+
+fn parse_as(rule: Rule, text: Fragment<'_>) -> Parsed<Node<'_>> {
+    text.parse::<Grammar, _>(rule).map_err(|error| {
+        let found = text.part(error.primary.span);
+        let onward = &text.text()[found.span.start - text.span.start..];
+        let hint = match found.text() {
+            "=" if onward.starts_with("==") => "equality is written `=`",
+            "=" if onward.starts_with("=>") => "a case is written `pattern -> result`",
+            ":" if onward.starts_with(":-") => "a clause starts with `|`",
+            "\"" if onward.matches('"').count() == 1 => "this string is never closed",
+            "and" | "not" if text.text().starts_with("val") => {
+                "outside brackets, a `val` uses `&&`, `||` and `!`"
+            }
+            _ => return error,
+        };
+        error.hint(hint)
+    })
+}
+
+impl Described for Rule {
+    fn description(self) -> Option<&'static str> {
+        use Rule::*;
+        Some(match self {
+            declaration | relation | val | query | type_declaration | extern_type => {
+                "a declaration"
+            }
+            formula | clause | question => "a clause",
+            expr | operand | application => "an expression",
+            pattern | arm => "a pattern",
+            full_type | applied_type | extern_parameter => "a type",
+            identifier | name | word | parameter => "a name",
+            capital => "a capitalised name",
+            field_type | entry | entry_pattern => "a field",
+            rust_code => "a Rust path",
+            operator => "an operator",
+            kw_and => "`and`",
+            kw_do => "`do`",
+            kw_else => "`else`",
+            kw_in => "`in`",
+            kw_relation => "`relation`",
+            bar | variant => "`|`",
+            arrow => "`->`",
+            equals => "`=`",
+            colon | supertype => "`:`",
+            comma => "`,`",
+            open_round | parameters | group => "`(`",
+            close_round => "`)`",
+            open_square => "`[`",
+            close_square => "`]`",
+            open_curly | field_types => "`{`",
+            close_curly => "`}`",
+            EOI => "the next declaration",
+            _ => return None,
+        })
+    }
+}
