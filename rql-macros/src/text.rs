@@ -1,0 +1,122 @@
+//! Source text rebuilt from tokens.
+
+use proc_macro::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
+
+/// Each token stands on the line that it has in its file, so that the line numbers in a run-time
+/// error are those of the user's own source.
+pub(crate) struct Text {
+    file: String,
+    text: String,
+    /// The line on which `text` ends, counted from 1.
+    line: usize,
+    /// Where each token starts in `text`, in order.
+    tokens: Vec<(usize, Span)>,
+    /// Whether the last token forms one word with the next, as in `->` or `.field`.
+    is_joint: bool,
+}
+
+impl Text {
+    pub fn of(input: TokenStream) -> Self {
+        let first = input.clone().into_iter().next().map_or_else(Span::call_site, |token| token.span());
+        let mut text = Self { file: first.file(), text: String::new(), line: 1, tokens: Vec::new(), is_joint: false };
+        text.push_stream(input);
+        text
+    }
+
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// The last token that starts at or before `offset`.
+    pub fn token_at(&self, offset: usize) -> Span {
+        let started = self.tokens.partition_point(|&(start, _)| start <= offset);
+        self.tokens[..started].last().map_or_else(Span::call_site, |&(_, span)| span)
+    }
+
+    fn push_stream(&mut self, stream: TokenStream) {
+        let tokens: Vec<TokenTree> = stream.into_iter().collect();
+        let mut rest = tokens.as_slice();
+        while let [token, after @ ..] = rest {
+            rest = after;
+            match token {
+                TokenTree::Group(group) => self.push_group(group),
+                TokenTree::Punct(punct) => {
+                    if punct.as_char() == '#'
+                        && let Some((comment, after)) = comment(rest)
+                    {
+                        self.push_comment(&comment, punct.span());
+                        rest = after;
+                        continue;
+                    }
+                    self.push(&punct.to_string(), punct.span());
+                    self.is_joint = punct.spacing() == Spacing::Joint || punct.as_char() == '.';
+                }
+                word => self.push(&word.to_string(), word.span()),
+            }
+        }
+    }
+
+    fn push_group(&mut self, group: &Group) {
+        let (open, close) = match group.delimiter() {
+            Delimiter::Parenthesis => ("(", ")"),
+            Delimiter::Bracket => ("[", "]"),
+            Delimiter::Brace => ("{", "}"),
+            Delimiter::None => return self.push_stream(group.stream()),
+        };
+        // `f g(x)` and `f g (x)` differ.
+        let position = |span: Span| (span.line(), span.column());
+        let touches = |(_, last): &(usize, Span)| position(last.end()) == position(group.span_open());
+        self.is_joint |= self.tokens.last().is_some_and(touches);
+        self.push(open, group.span_open());
+        self.push_stream(group.stream());
+        self.push(close, group.span_close());
+    }
+
+    fn push_comment(&mut self, comment: &str, span: Span) {
+        self.move_to(span);
+        if !self.text.is_empty() && !self.text.ends_with('\n') {
+            self.write("\n");
+        }
+        self.write(comment);
+    }
+
+    fn push(&mut self, token: &str, span: Span) {
+        if !std::mem::take(&mut self.is_joint) {
+            self.move_to(span);
+            self.text.push(' ');
+        }
+        self.tokens.push((self.text.len(), span));
+        self.write(token);
+    }
+
+    /// Another macro may have put tokens out of order, or brought them from another file.
+    fn move_to(&mut self, span: Span) {
+        if span.line() > self.line && span.file() == self.file {
+            self.write(&"\n".repeat(span.line() - self.line));
+        }
+    }
+
+    fn write(&mut self, text: &str) {
+        self.line += text.matches('\n').count();
+        self.text.push_str(text);
+    }
+}
+
+/// The doc comment that rustc has turned into the attribute after a `#`, and the tokens left.
+fn comment(tokens: &[TokenTree]) -> Option<(String, &[TokenTree])> {
+    let (marker, attribute, rest) = match tokens {
+        [TokenTree::Group(attribute), rest @ ..] => ("///", attribute, rest),
+        [TokenTree::Punct(_), TokenTree::Group(attribute), rest @ ..] => ("//!", attribute, rest),
+        _ => return None,
+    };
+    let parser = |input: syn::parse::ParseStream| {
+        let (name, _, text): (syn::Ident, syn::Token![=], syn::LitStr) = (input.parse()?, input.parse()?, input.parse()?);
+        Ok((name == "doc").then(|| text.value()))
+    };
+    let text = syn::parse::Parser::parse(parser, attribute.stream()).ok()??;
+    Some((text.split(['\n', '\r']).map(|line| format!("{marker}{line}\n")).collect(), rest))
+}
