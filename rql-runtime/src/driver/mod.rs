@@ -78,6 +78,7 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     }
 
     instance.database.set_threads(options.threads);
+    instance.database.set_profiling(options.wants_profile);
     facts::load_directory(instance, &options.facts)?;
     options.events.iter().try_for_each(|file| facts::load_events(instance, file))?;
 
@@ -92,7 +93,11 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
         sections.extend(outputs.map(|(relation, _)| Section::Output(relation)));
     }
     sections.extend(asked.into_iter().map(|(question, words)| Section::Answer(question, words)));
-    print(instance, &sections, options.format)
+    print(instance, &sections, options.format)?;
+    if let Some(profile) = instance.database.set_profiling(false) {
+        write!(io::stderr(), "{profile}")?;
+    }
+    Ok(())
 }
 
 fn help(instance: &Instance, questions: &[Question]) -> Result<(), Stop> {

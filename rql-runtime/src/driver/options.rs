@@ -15,6 +15,7 @@ Options:
       --format FORMAT        Write results as tsv, csv or jsonl [default: tsv]
       --events FILE          Append the events of a JSON Lines file
       --report NAME [ARG]... Print the result of a `val` or a query
+      --profile              Print the cost of each rule and relation to standard error
   -h, --help                 Print this help";
 
 pub(super) struct Options {
@@ -26,6 +27,7 @@ pub(super) struct Options {
     pub events: Vec<PathBuf>,
     /// The name and the arguments of each report asked for.
     pub reports: Vec<(String, Vec<String>)>,
+    pub wants_profile: bool,
     pub wants_help: bool,
 }
 
@@ -38,6 +40,7 @@ impl Options {
             format: Format::Tsv,
             events: Vec::new(),
             reports: Vec::new(),
+            wants_profile: false,
             wants_help: false,
         };
         while let Some(argument) = parser.next()? {
@@ -59,6 +62,7 @@ impl Options {
                     let arguments = arguments.map(ValueExt::string).collect::<Result<_, _>>()?;
                     options.reports.push((name, arguments));
                 }
+                Long("profile") => options.wants_profile = true,
                 Short('h') | Long("help") => options.wants_help = true,
                 _ => return Err(argument.unexpected()),
             }

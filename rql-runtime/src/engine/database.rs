@@ -1,5 +1,6 @@
 //! One instance of a program, as everything outside the engine sees it.
 
+use super::profile::Profile;
 use super::schema::{Joins, Schema};
 use super::state::State;
 use crate::Error;
@@ -48,6 +49,7 @@ pub(super) trait Store: Send + Sync {
     fn len(&self, relation: usize) -> usize;
     fn contains(&self, relation: usize, row: &[u64]) -> bool;
     fn rows(&self, relation: usize) -> Vec<u64>;
+    fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
     fn take_change(&mut self, relation: usize) -> Change;
 }
 
@@ -116,6 +118,11 @@ impl Database {
     /// Applies the edits, and brings `wanted` and what they depend on up to date.
     pub fn run_for(&mut self, wanted: &[usize]) -> Result<(), Error> {
         self.store.run((&self.workers, &self.values), wanted)
+    }
+
+    /// Starts or stops measuring runs, and returns the measurements since it last started.
+    pub fn set_profiling(&mut self, is_on: bool) -> Option<Profile> {
+        self.store.set_profiling(is_on)
     }
 
     /// The number of rows.

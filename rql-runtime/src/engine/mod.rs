@@ -8,6 +8,7 @@ mod context;
 mod database;
 mod input;
 mod policy;
+mod profile;
 mod round;
 mod schema;
 mod state;

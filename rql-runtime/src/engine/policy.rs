@@ -88,12 +88,11 @@ fn choose<W: Word>(
     candidates: &Batch<W>,
 ) -> Vec<W> {
     let order = schema.indexes[0].order;
-    let mut rows = Vec::new();
-    flatten(candidates.runs(), order, &mut rows);
+    let mut rows = flatten(candidates.runs(), schema, candidates.len());
     let types: Vec<_> = schema.columns.iter().map(|column| column.ty).collect();
     values.sort_rows(&types, &mut rows);
     let mut chosen = Vec::new();
-    for row in rows.chunks_exact(order.len()) {
+    for row in rows.chunks_exact(types.len()) {
         let key = |domain: &Domain| -> Vec<u64> { arrange(row, domain.columns).collect() };
         if domains.iter().all(|domain| !domain.taken.contains(&key(domain))) {
             for domain in &mut *domains {

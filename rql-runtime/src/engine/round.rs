@@ -23,6 +23,25 @@ pub(super) enum Start<W> {
     Fresh,
     /// These rows, in the order that the join scans.
     Rows(Batch<W>),
+    /// None: the job has been evaluated, and gave these rows, in the primary order of its head.
+    Finished(Batch<W>),
+}
+
+/// Which derived rows a round is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    /// Those that their relation lacks.
+    NewRows,
+    AllRows,
+}
+
+impl<W> Job<W> {
+    fn result(&self) -> Option<&Batch<W>> {
+        match &self.start {
+            Start::Finished(rows) => Some(rows),
+            _ => None,
+        }
+    }
 }
 
 /// The evaluation of jobs. It changes no relation.
@@ -31,6 +50,7 @@ pub(super) struct Round<'a, W: 'static> {
     pub context: Context<'a, W>,
     pub joins: &'static [Join<W>],
     pub workers: &'a Workers,
+    pub wanted: Wanted,
 }
 
 /// A chunk, and what to do with it.
@@ -74,33 +94,49 @@ impl<'a, W: Word> Round<'a, W> {
         Ok(())
     }
 
-    /// The rows, in its primary order, that the last stages of `jobs` derive and `relation` lacks.
+    /// Evaluates `job` apart from the others, so that it can be measured, and counts its rows.
+    pub fn finish_alone(self, job: &mut Job<W>) -> Result<usize, Error> {
+        self.advance(job)?;
+        let rows = self.derive(job.rule.head, std::slice::from_ref(job))?;
+        let count = rows.len();
+        job.start = Start::Finished(rows);
+        Ok(count)
+    }
+
+    /// The wanted rows of `relation`, in its primary order, that the last stages of `jobs` derive.
     pub fn derive(self, relation: usize, jobs: &[Job<W>]) -> Result<Batch<W>, Error> {
         let table = &self.context.tables[relation];
+        let jobs = || jobs.iter().filter(|job| job.rule.head == relation);
         let tasks_for = |index: usize| {
             let mut tasks = Tasks::default();
-            for job in
-                jobs.iter().filter(|job| (job.rule.head, job.variant.target) == (relation, index))
-            {
-                self.add_job(&mut tasks, job, job.variant.join);
-            }
+            let own = jobs().filter(|job| job.variant.target == index && job.result().is_none());
+            own.for_each(|job| self.add_job(&mut tasks, job, job.variant.join));
             tasks
+        };
+        let perform = |tasks: &Tasks<'_, W>, index: usize| {
+            let is_subtracted = self.wanted == Wanted::NewRows && table.is_complete(index);
+            self.perform(
+                tasks,
+                table.index(index).layout,
+                is_subtracted.then(|| table.index(index)),
+            )
         };
         // Rows written in another order are united there first, so that each is moved once.
         let mut detours = Vec::new();
         for index in 1..table.schema.indexes.len() {
             let tasks = tasks_for(index);
             if !tasks.list.is_empty() {
-                let known = table.is_complete(index).then(|| table.index(index));
-                let rows = self.perform(&tasks, table.index(index).layout, known)?;
-                detours.push((rows, table.permutation(index, 0)));
+                detours.push((perform(&tasks, index)?, table.permutation(index, 0)));
             }
         }
+        let finished: Vec<_> =
+            jobs().filter_map(|job| Some((job.result()?, table.permutation(0, 0)))).collect();
         let mut tasks = tasks_for(0);
-        for (rows, order) in &detours {
+        let detours = detours.iter().map(|(rows, order)| (rows, order));
+        for (rows, order) in detours.chain(finished.iter().map(|(rows, order)| (*rows, order))) {
             tasks.add(rows.runs(), |chunk| Task::Reorder(order, chunk));
         }
-        self.perform(&tasks, table.primary().layout, Some(table.primary()))
+        perform(&tasks, 0)
     }
 
     fn add_job<'t>(self, tasks: &mut Tasks<'t, W>, job: &'t Job<W>, join: usize)
@@ -113,7 +149,7 @@ impl<'a, W: Word> Round<'a, W> {
             (Start::Rows(rows), _) => tasks.add(rows.runs(), task),
             (Start::All, Some(driver)) => tasks.add(driver.runs(), task),
             (Start::Fresh, Some(driver)) => tasks.add(driver.fresh_runs(), task),
-            (_, None) => unreachable!("a variant without a driver starts from given rows"),
+            (Start::Finished(_), _) | (_, None) => unreachable!("the job has no rows to scan"),
         }
     }
 

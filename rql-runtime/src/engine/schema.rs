@@ -28,7 +28,7 @@ pub enum Joins {
 /// Joins a chunk of rows with other relations, and writes what follows to a sink.
 pub type Join<W> = for<'a> fn(Context<'a, W>, Chunk<'a, W>, &mut Sink<'a, W>) -> Result<(), Fault>;
 
-/// A relation. One without columns is stored with one, which holds zero.
+/// A relation. Its indexes may end in one more column than it has, which holds zero.
 pub struct RelationSchema {
     /// The name in the source.
     pub name: &'static str,
@@ -42,6 +42,8 @@ pub struct RelationSchema {
     pub indexes: &'static [IndexSchema],
     /// What becomes of a derived row.
     pub merge: Merge,
+    /// Its stratum stops after the round in which it reaches this many rows.
+    pub size_limit: Option<u64>,
 }
 
 /// A column of a relation.
@@ -81,6 +83,9 @@ pub struct Stratum {
     pub dependencies: &'static [Dependency],
     /// The rules.
     pub rules: &'static [Rule],
+    /// Rules whose head is removed. The first variant of each starts from the row that is
+    /// subsumed, and the second from the row that subsumes it.
+    pub subsumptions: &'static [Rule],
 }
 
 /// A relation that a stratum reads.

@@ -4,9 +4,10 @@ use super::change::Unseen;
 use super::database::{Change, Fill, Store};
 use super::input::Edits;
 use super::policy::Policy;
+use super::profile::Profile;
 use super::schema::{Join, Schema};
 use super::stratum::Fixpoint;
-use super::table::{Table, arrange, flatten};
+use super::table::{Table, arrange};
 use crate::Error;
 use crate::storage::Word;
 use crate::value::Values;
@@ -20,6 +21,7 @@ pub(super) struct State<W: 'static> {
     strata: Vec<Progress>,
     /// For each relation, the reader number of the user's code.
     watchers: Vec<Option<usize>>,
+    profile: Option<Profile>,
 }
 
 /// Where a stratum stands.
@@ -39,7 +41,15 @@ impl<W: Word> State<W> {
         });
         let strata = strata.collect();
         let edits = tables.iter().map(|_| Edits::default()).collect();
-        Self { schema, joins, watchers: vec![None; tables.len()], tables, edits, strata }
+        Self {
+            schema,
+            joins,
+            watchers: vec![None; tables.len()],
+            tables,
+            edits,
+            strata,
+            profile: None,
+        }
     }
 
     /// The strata that `wanted` depend on, in order.
@@ -70,8 +80,14 @@ impl<W: Word> State<W> {
         }
         let restarted = if continues { &[] } else { stratum.relations };
         let previous: Vec<_> = restarted.iter().map(|&at| self.tables[at].set_aside()).collect();
-        let fixpoint =
-            Fixpoint { stratum, joins: self.joins, tables: &mut self.tables, values, workers };
+        let fixpoint = Fixpoint {
+            stratum,
+            joins: self.joins,
+            tables: &mut self.tables,
+            values,
+            workers,
+            profile: self.profile.as_mut(),
+        };
         let outcome = match (continues, growth.is_empty()) {
             (false, _) => fixpoint.start_over(),
             (true, false) => fixpoint.continue_from(&growth),
@@ -129,10 +145,7 @@ impl<W: Word> Store for State<W> {
     }
 
     fn len(&self, relation: usize) -> usize {
-        match self.tables[relation].policy() {
-            Policy::Equivalence(classes) => classes.len(),
-            _ => self.tables[relation].primary().len(),
-        }
+        self.tables[relation].len()
     }
 
     fn contains(&self, relation: usize, row: &[u64]) -> bool {
@@ -145,28 +158,30 @@ impl<W: Word> Store for State<W> {
 
     fn rows(&self, relation: usize) -> Vec<u64> {
         let table = &self.tables[relation];
-        if let Policy::Equivalence(classes) = table.policy() {
-            return classes.pairs();
+        match table.policy() {
+            Policy::Equivalence(classes) => classes.pairs(),
+            _ => table.flatten(table.primary()),
         }
-        let words = table.primary().len() * table.schema.columns.len();
-        let mut rows = Vec::with_capacity(words);
-        flatten(table.primary().runs(), self.order(relation), &mut rows);
-        rows.truncate(words);
-        rows
+    }
+
+    fn set_profiling(&mut self, is_on: bool) -> Option<Profile> {
+        let mut finished =
+            std::mem::replace(&mut self.profile, is_on.then(|| Profile::new(self.schema)))?;
+        self.tables
+            .iter()
+            .zip(&mut finished.relations)
+            .for_each(|(table, cost)| table.measure(cost));
+        Some(finished)
     }
 
     fn take_change(&mut self, relation: usize) -> Change {
-        let (order, table) = (self.order(relation), &mut self.tables[relation]);
+        let table = &mut self.tables[relation];
         let reader = *self.watchers[relation].get_or_insert_with(|| table.add_reader());
         let is_listed =
             !table.schema.columns.is_empty() && !matches!(table.policy(), Policy::Equivalence(_));
         match table.catch_up(reader) {
             Unseen::Nothing => Change::Unchanged,
-            Unseen::Growth(growth) if is_listed => {
-                let mut rows = Vec::new();
-                flatten(growth.runs(), order, &mut rows);
-                Change::Grown(rows)
-            }
+            Unseen::Growth(growth) if is_listed => Change::Grown(table.flatten(&growth)),
             Unseen::Growth(_) | Unseen::Everything => Change::Replaced,
         }
     }

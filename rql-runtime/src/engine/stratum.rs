@@ -1,7 +1,10 @@
 //! The semi-naive fixpoint of one stratum.
 
+use std::time::Instant;
+
 use super::context::{Context, Memo};
-use super::round::{Job, Round, Start};
+use super::profile::Profile;
+use super::round::{Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
 use crate::Error;
@@ -16,6 +19,7 @@ pub(super) struct Fixpoint<'a, W: 'static> {
     pub tables: &'a mut [Table<W>],
     pub values: &'a Values,
     pub workers: &'a Workers,
+    pub profile: Option<&'a mut Profile>,
 }
 
 impl<W: Word> Fixpoint<'_, W> {
@@ -28,8 +32,8 @@ impl<W: Word> Fixpoint<'_, W> {
                 continue;
             };
             let start = match variant.driver {
-                Some(driver) => {
-                    self.tables[driver.relation].complete(self.workers, driver.index);
+                Some(IndexId { relation, index }) => {
+                    self.update(relation, |table, workers| table.complete(workers, index));
                     Start::All
                 }
                 None => {
@@ -57,33 +61,82 @@ impl<W: Word> Fixpoint<'_, W> {
 
     /// Runs `jobs`, and then the recursive rules until they derive nothing new.
     fn iterate(mut self, mut jobs: Vec<Job<W>>) -> Result<(), Error> {
-        let memo = Memo::default();
+        let (memo, values) = (Memo::default(), self.values);
         let is_recursive = |(.., driver): &(_, _, IndexId)| self.derives(driver.relation);
         let recursive: Vec<_> = self.driven_variants().filter(is_recursive).collect();
         let mut derived = Vec::new();
-        while !jobs.is_empty() {
-            let context = Context { tables: self.tables, values: self.values, memo: &memo };
-            let round = Round { context, joins: self.joins, workers: self.workers };
-            jobs.iter_mut().try_for_each(|job| round.advance(job))?;
-            for &relation in self.stratum.relations {
-                derived.push((relation, round.derive(relation, &jobs)?));
-            }
-            jobs.clear();
+        for round in 0.. {
+            self.evaluate(&memo, round, &mut jobs, Wanted::NewRows, &mut derived)?;
             for (relation, rows) in derived.drain(..) {
-                self.tables[relation].commit(self.workers, self.values, rows);
+                self.update(relation, |table, workers| table.commit(workers, values, rows));
             }
-            for &(rule, variant, driver) in &recursive {
-                if self.tables[driver.relation].primary().has_fresh() && self.can_derive(variant) {
-                    self.tables[driver.relation].cover_fresh(self.workers, driver.index);
-                    jobs.push(self.job(rule, variant, Start::Fresh));
-                }
+            self.subsume(&memo, round)?;
+            if !self.has_reached_a_limit() {
+                jobs.extend(
+                    recursive
+                        .iter()
+                        .filter_map(|&(rule, variant, _)| self.fresh_job(rule, variant)),
+                );
+            }
+            if jobs.is_empty() {
+                break;
             }
         }
-        self.stratum
-            .relations
-            .iter()
-            .for_each(|&relation| self.tables[relation].retire(self.workers));
+        self.stratum.relations.iter().for_each(|&relation| self.update(relation, Table::retire));
         Ok(())
+    }
+
+    /// Removes first the fresh rows that any row subsumes, and then the rows that the remaining
+    /// fresh ones do. Of an old and a fresh row that subsume each other, the old one thus stays.
+    fn subsume(&mut self, memo: &Memo, round: u64) -> Result<(), Error> {
+        let rules = self.stratum.subsumptions;
+        for side in (0..2).filter(|_| !rules.is_empty()) {
+            let mut jobs = rules
+                .iter()
+                .filter_map(|rule| self.fresh_job(rule, &rule.variants[side]))
+                .collect();
+            let mut subsumed = Vec::new();
+            self.evaluate(memo, round, &mut jobs, Wanted::AllRows, &mut subsumed)?;
+            for (relation, rows) in subsumed {
+                self.update(relation, |table, workers| table.remove(workers, &rows));
+            }
+        }
+        Ok(())
+    }
+
+    /// Drains `jobs`, and appends their rows for each of the stratum's relations to `results`.
+    fn evaluate(
+        &mut self,
+        memo: &Memo,
+        number: u64,
+        jobs: &mut Vec<Job<W>>,
+        wanted: Wanted,
+        results: &mut Vec<(usize, Batch<W>)>,
+    ) -> Result<(), Error> {
+        let context = Context { tables: self.tables, values: self.values, memo };
+        let round = Round { context, joins: self.joins, workers: self.workers, wanted };
+        for job in &mut *jobs {
+            let Some(profile) = &mut self.profile else {
+                round.advance(job)?;
+                continue;
+            };
+            let began = Instant::now();
+            let rows = round.finish_alone(job)?;
+            profile.record(job.rule, number, began.elapsed(), rows);
+        }
+        for &relation in self.stratum.relations {
+            results.push((relation, round.derive(relation, jobs)?));
+        }
+        jobs.clear();
+        Ok(())
+    }
+
+    fn update(&mut self, relation: usize, change: impl FnOnce(&mut Table<W>, &Workers)) {
+        let began = self.profile.is_some().then(Instant::now);
+        change(&mut self.tables[relation], self.workers);
+        if let Some((profile, began)) = self.profile.as_mut().zip(began) {
+            profile.relations[relation].time += began.elapsed();
+        }
     }
 
     fn driven_variants(
@@ -96,6 +149,11 @@ impl<W: Word> Fixpoint<'_, W> {
 
     fn derives(&self, relation: usize) -> bool {
         self.stratum.relations.binary_search(&relation).is_ok()
+    }
+
+    fn has_reached_a_limit(&self) -> bool {
+        let mut tables = self.stratum.relations.iter().map(|&relation| &self.tables[relation]);
+        tables.any(|table| table.schema.size_limit.is_some_and(|limit| table.len() as u64 >= limit))
     }
 
     /// Whether every relation that must match has a row.
@@ -114,14 +172,27 @@ impl<W: Word> Fixpoint<'_, W> {
         variant.driver.into_iter().chain(missing).map(|id| rows(&id)).sum()
     }
 
+    /// The job that starts from the fresh rows of the variant's driver, if it can derive anything.
+    fn fresh_job(&mut self, rule: &'static Rule, variant: &'static Variant) -> Option<Job<W>> {
+        let IndexId { relation, index } = variant.driver?;
+        if !self.tables[relation].primary().has_fresh() || !self.can_derive(variant) {
+            return None;
+        }
+        self.update(relation, |table, workers| table.cover_fresh(workers, index));
+        Some(self.job(rule, variant, Start::Fresh))
+    }
+
     /// A job, with the indexes that it reads made ready.
     fn job(&mut self, rule: &'static Rule, variant: &'static Variant, start: Start<W>) -> Job<W> {
         for read in variant.reads {
             let IndexId { relation, index } = read.id;
-            self.tables[relation].complete(self.workers, index);
-            if !self.derives(relation) {
-                self.tables[relation].compact(self.workers, index);
-            }
+            let is_finished = !self.derives(relation);
+            self.update(relation, |table, workers| {
+                table.complete(workers, index);
+                if is_finished {
+                    table.compact(workers, index);
+                }
+            });
         }
         Job { rule, variant, start }
     }

@@ -2,6 +2,7 @@
 
 use super::change::Unseen;
 use super::policy::Policy;
+use super::profile::RelationCost;
 use super::schema::{Merge, RelationSchema};
 use crate::storage::{Batch, Index, Layout, Run, Word, permute};
 use crate::value::Values;
@@ -49,6 +50,25 @@ impl<W: Word> Table<W> {
 
     pub fn policy(&self) -> &Policy<W> {
         &self.policy
+    }
+
+    /// The number of rows, as users see them.
+    pub fn len(&self) -> usize {
+        match &self.policy {
+            Policy::Equivalence(classes) => classes.len(),
+            _ => self.primary().len(),
+        }
+    }
+
+    /// Rows given in the primary order, flat and in declared column order.
+    pub fn flatten(&self, rows: &Index<W>) -> Vec<u64> {
+        flatten(rows.runs(), self.schema, rows.len())
+    }
+
+    pub fn measure(&self, cost: &mut RelationCost) {
+        let built = || self.indexes.iter().filter(|(_, coverage)| *coverage == Coverage::All);
+        cost.bytes = built().flat_map(|(index, _)| index.runs()).map(Run::bytes).sum();
+        (cost.rows, cost.indexes) = (self.len(), built().count());
     }
 
     pub fn is_complete(&self, index: usize) -> bool {
@@ -131,6 +151,7 @@ impl<W: Word> Table<W> {
     /// Removes rows given in the primary order.
     pub fn remove(&mut self, workers: &Workers, rows: &Batch<W>) {
         if self.remove_rows(workers, rows) {
+            self.drop_partial_indexes();
             self.invalidate_readers();
         }
     }
@@ -210,20 +231,22 @@ impl<W: Word> Table<W> {
     }
 }
 
-/// Appends the rows of `runs`, which are in `order`, to `rows` in declared column order.
+/// The `count` rows of `runs`, which are in the primary order, flat and in declared column order.
 pub(super) fn flatten<'a, W: Word>(
     runs: impl Iterator<Item = &'a Run<W>>,
-    order: &[usize],
-    rows: &mut Vec<u64>,
-) {
-    let mut row = vec![0; order.len()];
+    schema: &RelationSchema,
+    count: usize,
+) -> Vec<u64> {
+    let (order, arity) = (schema.indexes[0].order, schema.columns.len());
+    let (mut row, mut rows) = (vec![0; order.len()], Vec::with_capacity(count * arity));
     for (key, set) in runs.flat_map(Run::iter) {
         order.iter().zip(key).for_each(|(&column, word)| row[column] = word.get());
         for value in set.values() {
             row[order[key.len()]] = value;
-            row.iter().for_each(|&word| rows.push(word));
+            row[..arity].iter().for_each(|&word| rows.push(word));
         }
     }
+    rows
 }
 
 /// The columns of a row given in declared order, in `order`.

@@ -36,6 +36,10 @@ impl Directory {
         Self { lowest, shift, starts }
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.starts)
+    }
+
     /// Whether [`Self::candidates`] gives only the positions that hold the value.
     #[inline(always)]
     pub fn is_exact(&self) -> bool {

@@ -56,6 +56,14 @@ impl<W: Word> Run<W> {
         self.blocks.len()
     }
 
+    /// The memory that the run holds.
+    pub fn bytes(&self) -> usize {
+        let words = (self.keys.capacity() + self.blocks.capacity()) * size_of::<W>();
+        let rest =
+            self.ends.capacity() * size_of::<u32>() + self.masks.capacity() * size_of::<u64>();
+        size_of::<Self>() + words + rest + self.directory.bytes()
+    }
+
     /// The key of a group. Callers pass the width so that it can be a constant.
     #[inline(always)]
     pub(super) fn key(&self, group: usize, width: usize) -> &[W] {

@@ -73,9 +73,7 @@ fn why_listed(
         Some(&span) => (span, "an output is listed"),
         None if is_recursive => (relation.span, "a recursive relation is listed"),
         None if relation.inline == Preference::Never => (relation.span, "it may not be inlined"),
-        None if relation.is_input || relation.merge != Merge::Union => {
-            (relation.span, "it is stored")
-        }
+        None if relation.is_input || !relation.is_plain_union() => (relation.span, "it is stored"),
         None => return None,
     };
     Some((span, format!("`{}` would be infinite, but {reason}", relation.name)))

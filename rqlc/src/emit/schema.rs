@@ -1,12 +1,12 @@
 //! The static tables that tell the runtime what to run, and the joins that they name.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::join::{self, number};
 use super::names::snake_case;
 use super::value::ValueEmitter;
-use crate::ir::{Merge, Output, Relation};
+use crate::ir::{Effect, Merge, Output, Relation};
 use crate::plan::{Index, IndexId, Join, Plan, RulePlan, Stratum, Variant};
 use crate::source::Sources;
 
@@ -39,6 +39,13 @@ fn numbers(values: impl IntoIterator<Item = usize>) -> TokenStream {
     quote!(&[#(#values),*])
 }
 
+fn option(value: Option<impl ToTokens>) -> TokenStream {
+    match value {
+        Some(value) => quote!(::core::option::Option::Some(#value)),
+        None => quote!(::core::option::Option::None),
+    }
+}
+
 fn index_id(IndexId { relation, index }: IndexId) -> TokenStream {
     let (relation, index) = (number(relation.index()), number(index));
     quote!(__rt::IndexId { relation: #relation, index: #index })
@@ -46,7 +53,7 @@ fn index_id(IndexId { relation, index }: IndexId) -> TokenStream {
 
 fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_>) -> TokenStream {
     let merge = match &relation.merge {
-        Merge::Union => quote!(Union),
+        Merge::Union | Merge::Subsumption => quote!(Union),
         Merge::Equivalence => quote!(Equivalence),
         Merge::Lattice { column, join } => {
             let join = values.lattice_join(*join, &relation.columns[*column].ty);
@@ -67,6 +74,7 @@ fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_
     });
     let (name, is_input, is_output) =
         (&relation.name, relation.is_input, relation.output == Output::Yes);
+    let size_limit = option(relation.size_limit);
     quote! {
         __rt::RelationSchema {
             name: #name,
@@ -75,6 +83,7 @@ fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_
             is_output: #is_output,
             indexes: &[#(#indexes),*],
             merge: __rt::Merge::#merge,
+            size_limit: #size_limit,
         }
     }
 }
@@ -94,9 +103,21 @@ impl StrataEmitter<'_, '_> {
             let relation = number(id.index());
             quote!(__rt::Dependency { relation: #relation, continues: #continues })
         });
-        let rules = stratum.rules.iter().map(|rule| self.rule(rule));
+        let [rules, subsumptions] = [Effect::Derive, Effect::Subsume].map(|effect| {
+            let rules = stratum
+                .rules
+                .iter()
+                .filter(|rule| rule.effect == effect)
+                .map(|rule| self.rule(rule));
+            quote!(&[#(#rules),*])
+        });
         quote! {
-            __rt::Stratum { relations: #relations, dependencies: &[#(#dependencies),*], rules: &[#(#rules),*] }
+            __rt::Stratum {
+                relations: #relations,
+                dependencies: &[#(#dependencies),*],
+                rules: #rules,
+                subsumptions: #subsumptions,
+            }
         }
     }
 
@@ -111,10 +132,7 @@ impl StrataEmitter<'_, '_> {
     }
 
     fn variant(&mut self, rule: &RulePlan<Variant>, variant: &Variant, place: &str) -> TokenStream {
-        let driver = match variant.driver.map(index_id) {
-            Some(id) => quote!(::core::option::Option::Some(#id)),
-            None => quote!(::core::option::Option::None),
-        };
+        let driver = option(variant.driver.map(index_id));
         let reads = variant.reads().into_iter().map(|((id, old), required)| {
             let id = index_id(id);
             quote!(__rt::Read { id: #id, old: #old, required: #required })

@@ -18,6 +18,9 @@ pub(crate) struct Relation {
     /// Whether rules may leave head variables for each use of the relation to bind.
     pub may_be_infinite: bool,
     pub merge: Merge,
+    /// Its stratum stops after the round in which it reaches this many rows.
+    pub size_limit: Option<u64>,
+    pub representation: Representation,
     pub inline: Preference,
     /// Whether to compute only the rows that the relation's uses ask for.
     pub magic: Preference,
@@ -35,10 +38,37 @@ impl Relation {
             output: Output::No,
             may_be_infinite: false,
             merge: Merge::Union,
+            size_limit: None,
+            representation: Representation::Masked,
             inline: Preference::Unstated,
             magic: Preference::Unstated,
         }
     }
+
+    /// Whether it holds just what its rules derive, so that they can stand in for it.
+    pub fn is_plain_union(&self) -> bool {
+        self.merge == Merge::Union && self.size_limit.is_none()
+    }
+
+    /// Whether each stored row ends in a further column, which holds zero. An index keeps its last
+    /// column as sets, so this is how it holds no column, or holds them all as plain keys.
+    pub fn is_padded(&self) -> bool {
+        let merges_last_column = matches!(self.merge, Merge::Lattice { .. } | Merge::Equivalence);
+        self.columns.is_empty()
+            || (self.representation == Representation::Plain && !merges_last_column)
+    }
+
+    pub fn stored_arity(&self) -> usize {
+        self.columns.len() + usize::from(self.is_padded())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Representation {
+    /// The values of one column are held as sets, in bit masks.
+    Masked,
+    /// Whole rows, in order.
+    Plain,
 }
 
 #[derive(Clone, Debug)]
@@ -74,6 +104,8 @@ pub(crate) enum Merge {
     Equivalence,
     /// It is dropped if, for some domain, a row with the same values in those columns is held.
     Choice { domains: Vec<Vec<usize>> },
+    /// It joins the others, and stays until a subsuming rule removes it.
+    Subsumption,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,6 +10,22 @@ pub(crate) struct Rule {
     /// Every variable of the rule, in subqueries and inside expressions too.
     pub variables: Variables,
     pub span: Span,
+    pub effect: Effect,
+}
+
+/// What a match of a rule's body does to its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effect {
+    Derive,
+    /// Removes it from its relation, whose merge is `Subsumption`. The body starts with two atoms
+    /// of that relation, the head and the row that subsumes it, and rejects a row paired with itself.
+    Subsume,
+}
+
+impl Rule {
+    pub fn new(head: Atom, body: Vec<Literal>, variables: Variables, span: Span) -> Self {
+        Self { head, body, variables, span, effect: Effect::Derive }
+    }
 }
 
 /// A relation applied to arguments. In a body, an argument is a pattern: variables under

@@ -72,6 +72,12 @@ impl Expr {
         Self { kind: ExprKind::Variable(id), ty: ty.clone(), span: *span }
     }
 
+    /// A new unnamed variable, with the type and place of `like`.
+    pub fn fresh(like: &Expr, variables: &mut Variables) -> Self {
+        let id = variables.push(Variable { name: None, ty: like.ty.clone(), span: like.span });
+        Self::variable(id, variables)
+    }
+
     pub fn as_variable(&self) -> Option<VarId> {
         match self.kind {
             ExprKind::Variable(id) => Some(id),

@@ -13,10 +13,10 @@ use crate::ir::{RelationId, VarId, VarSet};
 
 pub(super) fn lower(stratum: Stratum<Draft>, indexes: &Indexes) -> Stratum<Variant> {
     let rules = stratum.rules.into_iter().map(|rule| {
-        let RulePlan { head, span, variables, constants, is_recursive, variants } = rule;
+        let RulePlan { head, span, variables, constants, effect, is_recursive, variants } = rule;
         let variants =
             variants.into_iter().map(|draft| lower_variant(draft, head, indexes)).collect();
-        RulePlan { head, span, variables, constants, is_recursive, variants }
+        RulePlan { head, span, variables, constants, effect, is_recursive, variants }
     });
     Stratum {
         relations: stratum.relations,

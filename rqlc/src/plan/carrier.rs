@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use super::lookup::{Carrier, Draft, Heat, Lookup, Origin, SetFilter, Stage, sole_position};
 use super::step::{Evaluation, Step};
 use super::tree::Stratum;
-use crate::ir::{Program, RelationId, VarId};
+use crate::ir::{Program, Relation, RelationId, VarId};
 
 /// How large the sets of a lookup are likely to be, least first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,13 +29,15 @@ enum Promise {
 
 struct Chooser {
     is_derived: Vec<bool>,
+    is_padded: Vec<bool>,
     /// The column in which each relation was first wanted as sets. Agreeing with it saves an index.
     favourites: BTreeMap<RelationId, usize>,
 }
 
 pub(super) fn choose(program: &Program, strata: &mut [Stratum<Draft>]) {
     let is_derived = program.rules_by_head().iter().map(|rules| !rules.is_empty()).collect();
-    let mut chooser = Chooser { is_derived, favourites: BTreeMap::new() };
+    let is_padded = program.relations.iter().map(Relation::is_padded).collect();
+    let mut chooser = Chooser { is_derived, is_padded, favourites: BTreeMap::new() };
     for heat in [Heat::EveryRound, Heat::FirstRun, Heat::LaterRuns] {
         for Stratum { relations, rules, .. } in &mut *strata {
             for rule in rules {
@@ -110,6 +112,9 @@ impl Chooser {
             return None;
         }
         let relation = lookup.relation();
+        if relation.into_iter().chain(head).any(|id| self.is_padded[id.index()]) {
+            return None;
+        }
         let accumulates = relation.is_some() && (relation, column) == (head, output_column);
         let promise = match (relation, lookup.is_start()) {
             (_, true) if accumulates => Promise::RecentAccumulator,

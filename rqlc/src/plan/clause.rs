@@ -17,6 +17,7 @@ pub(super) struct Clause {
     pub variables: Variables,
     pub constants: BTreeMap<VarId, Expr>,
     pub span: Span,
+    pub effect: Effect,
 }
 
 #[derive(Debug)]
@@ -98,9 +99,17 @@ fn flatten(program: &Program, rule: &Rule) -> Clause {
             flattener.literal(literal);
         }
     }
-    let arguments = flattener.arguments(&rule.head);
+    let arguments = flattener.arguments(&rule.head, true);
     let Flattener { variables, constants, goals, .. } = flattener;
-    Clause { head: rule.head.relation, arguments, goals, variables, constants, span: rule.span }
+    Clause {
+        head: rule.head.relation,
+        arguments,
+        goals,
+        variables,
+        constants,
+        span: rule.span,
+        effect: rule.effect,
+    }
 }
 
 struct Flattener<'p> {
@@ -124,7 +133,7 @@ impl Flattener<'_> {
     fn literal(&mut self, literal: &Literal) {
         match &literal.kind {
             LiteralKind::Atom(atom) => {
-                let arguments = self.arguments(atom);
+                let arguments = self.arguments(atom, false);
                 self.push([], arguments.clone(), GoalKind::Atom(atom.relation, arguments));
             }
             LiteralKind::Not(over) => {
@@ -155,16 +164,24 @@ impl Flattener<'_> {
         }
     }
 
-    fn arguments(&mut self, atom: &Atom) -> Vec<VarId> {
-        if atom.arguments.is_empty() {
+    /// The variables of an atom's stored columns. Padding is written as zero, and read as anything.
+    fn arguments(&mut self, atom: &Atom, is_head: bool) -> Vec<VarId> {
+        let mut arguments: Vec<VarId> =
+            atom.arguments.iter().map(|argument| self.name(argument)).collect();
+        if self.program.relations[atom.relation].is_padded() {
             let zero = Expr {
                 kind: ExprKind::Constant(Constant::Bool(false)),
                 ty: Type::Bool,
                 span: atom.span,
             };
-            return vec![self.name(&zero)];
+            let is_constant = is_head || arguments.is_empty();
+            arguments.push(if is_constant {
+                self.name(&zero)
+            } else {
+                self.variables.push(unnamed(&zero))
+            });
         }
-        atom.arguments.iter().map(|argument| self.name(argument)).collect()
+        arguments
     }
 
     fn equal(&mut self, left: &Expr, right: &Expr) {

@@ -97,17 +97,17 @@ pub(super) fn select(program: &Program, strata: &[Stratum<Draft>]) -> Indexes {
     }
     let relations = program.relations.iter().zip(collector.requests);
     let indexes = relations.map(|(relation, mut requests)| {
-        let arity = relation.columns.len().max(1);
+        let arity = relation.stored_arity();
         // The runtime merges values in the last column of the primary index.
         let merged_column = match relation.merge {
             Merge::Lattice { column, .. } => Some(column),
             Merge::Equivalence => Some(1),
-            Merge::Union | Merge::Choice { .. } => None,
+            Merge::Union | Merge::Choice { .. } | Merge::Subsumption => None,
         };
         requests.needs.extend(
             merged_column.map(|column| (Need::ending_in(column, arity), u64::from(u32::MAX))),
         );
-        requests.indexes(arity)
+        requests.indexes(arity, relation.is_padded())
     });
     indexes.collect()
 }
@@ -170,7 +170,7 @@ impl Collector {
 
 impl Requests {
     /// The most used first.
-    fn indexes(self, arity: usize) -> Vec<Index> {
+    fn indexes(self, arity: usize, is_padded: bool) -> Vec<Index> {
         let by_weight = |requests: &BTreeMap<Need, u64>| {
             let mut all: Vec<Need> = requests.keys().cloned().collect();
             all.sort_by_key(|need| Reverse(requests[need]));
@@ -190,6 +190,9 @@ impl Requests {
             chains.push(Need::default());
         }
         for chain in &mut chains {
+            if is_padded {
+                *chain = chain.merged(&Need::ending_in(arity - 1, arity));
+            }
             for wish in by_weight(&self.wishes) {
                 if chain.fits(&wish) {
                     *chain = chain.merged(&wish);

@@ -32,7 +32,7 @@ pub(crate) use step::*;
 pub(crate) use tree::*;
 
 use crate::check::{Dependencies, Polarity, for_each_atom};
-use crate::ir::{Program, RelationId, Rule};
+use crate::ir::{Effect, Program, RelationId, Rule};
 use clause::Clause;
 use lookup::{Draft, Heat};
 
@@ -97,7 +97,8 @@ fn draft_rule(
 ) -> RulePlan<Draft> {
     let is_recursive = clause.atoms().any(|(_, relation)| members.contains(&relation));
     let alternatives = clause.promising_drivers(MAX_ALTERNATIVES);
-    let drivers = clause.atoms().filter_map(|(position, relation)| {
+    let starts = if clause.effect == Effect::Subsume { 2 } else { usize::MAX };
+    let drivers = clause.atoms().take(starts).filter_map(|(position, relation)| {
         let heat = if members.contains(&relation) {
             Heat::EveryRound
         } else if !is_recursive && alternatives.contains(&position) {
@@ -119,6 +120,6 @@ fn draft_rule(
         }
     });
     let variants = variants.collect();
-    let Clause { head, span, variables, constants, .. } = clause;
-    RulePlan { head, span, variables, constants, is_recursive, variants }
+    let Clause { head, span, variables, constants, effect, .. } = clause;
+    RulePlan { head, span, variables, constants, effect, is_recursive, variants }
 }

@@ -6,8 +6,11 @@ use super::lookup::sole_position;
 use crate::ir::*;
 
 pub(super) fn is_order_free(program: &Program, stratum: &[RelationId], clauses: &[Clause]) -> bool {
-    let chooses = |&id: &RelationId| matches!(program.relations[id].merge, Merge::Choice { .. });
-    !stratum.iter().any(chooses)
+    let drops_rows = |&id: &RelationId| {
+        let Relation { merge, size_limit, .. } = &program.relations[id];
+        size_limit.is_some() || matches!(merge, Merge::Choice { .. } | Merge::Subsumption)
+    };
+    !stratum.iter().any(drops_rows)
         && clauses.iter().all(|clause| uses_lattices_monotonically(program, stratum, clause))
 }
 

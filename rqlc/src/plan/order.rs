@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use super::clause::{Clause, Goal, GoalKind, Summation};
 use super::lookup::{Columns, Lookup, Origin};
 use super::step::*;
-use crate::ir::{Comparison, RelationId, VarId, VarSet};
+use crate::ir::{Comparison, Effect, RelationId, VarId, VarSet};
 
 /// The steps of the variant that starts from the goal at `driver`.
 pub(super) fn order(
@@ -24,9 +24,8 @@ pub(super) fn order(
         .map(|(at, _)| at)
         .collect();
     // A match with new rows in several atoms is found by the first of them only.
-    let earlier = recursive
-        .iter()
-        .filter(|&&at| driver.is_some_and(|driver| at < driver && recursive.contains(&driver)));
+    let first = driver.filter(|at| recursive.contains(at) && clause.effect == Effect::Derive);
+    let earlier = recursive.iter().filter(|&&at| Some(at) < first);
     let variant = Variant { clause, stratum, old: earlier.map(|&at| &clause.goals[at]).collect() };
     let scope = Scope {
         variant: &variant,

@@ -108,13 +108,15 @@ impl JoinPrinter<'_, '_> {
                 }
                 _ => format!("stage#{position}"),
             };
+            let removes =
+                self.rule.effect == ir::Effect::Subsume && position + 1 == variant.joins.len();
+            let verb = if removes { "remove from" } else { "union into" };
             let last = if join.form == Form::Value {
                 self.variable(join.last)
             } else {
                 self.set(join.last)
             };
-            self.printer
-                .line(3, format!("union into {}", self.row(&self.start, &join.key, [last])));
+            self.printer.line(3, format!("{verb} {}", self.row(&self.start, &join.key, [last])));
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use index_vec::IndexVec;
 
 use super::step::{Bounds, Slot, Step};
-use crate::ir::{Expr, RelationId, VarId, Variables};
+use crate::ir::{Effect, Expr, RelationId, VarId, Variables};
 use crate::source::Span;
 
 #[derive(Debug)]
@@ -21,7 +21,7 @@ pub(crate) struct Plan {
 pub(crate) type Indexes = IndexVec<RelationId, Vec<Index>>;
 
 /// An order of a relation's columns. All but the last are the *key*, under which the values of
-/// the last are held as a set. A relation without columns is stored with one, holding zero.
+/// the last are held as a set. The last may be padding.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Index {
     pub order: Vec<usize>,
@@ -51,7 +51,9 @@ pub(crate) struct RulePlan<V> {
     pub variables: Variables,
     /// Variables that are bound throughout.
     pub constants: BTreeMap<VarId, Expr>,
+    pub effect: Effect,
     pub is_recursive: bool,
+    /// A subsuming rule has two: from the row that is subsumed, and from the one that subsumes it.
     pub variants: Vec<V>,
 }
 

@@ -9,8 +9,8 @@
 //!   deriving it cannot fault.
 //! - Demand can close a cycle through a negation or an aggregate. Where it does, that atom reads
 //!   the whole relation, and the rewrite is tried again.
-//! - A stratum with a lattice, an equivalence or a choice is left alone, with all that it reads: its result can depend on
-//!   rows that nobody asks for, and on the round in which each arrives.
+//! - A stratum that merges or limits its rows is left alone, with all that it reads: its result can
+//!   depend on rows that nobody asks for, and on the round in which each arrives.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -25,7 +25,7 @@ pub(super) fn restrict_to_demand(program: &mut Program) {
         return;
     }
     let dependencies = Dependencies::of(program);
-    let merges = |&id: &RelationId| program.relations[id].merge != Merge::Union;
+    let merges = |&id: &RelationId| !program.relations[id].is_plain_union();
     let delicate = dependencies.components.iter().filter(|members| members.iter().any(merges));
     let mut limits = Limits {
         untouched: dependencies.closure(delicate.flatten().copied()),
@@ -153,12 +153,12 @@ impl<'p> Rewriter<'p> {
                     asked.push(argument.clone());
                     continue;
                 }
-                let (ty, span) = (argument.ty.clone(), argument.span);
-                let stand_in = rule.variables.push(Variable { name: None, ty, span });
-                asked.push(Expr::variable(stand_in, &rule.variables));
-                let kind =
-                    LiteralKind::Equal(Expr::variable(stand_in, &rule.variables), argument.clone());
-                checks.push(Literal { kind, span });
+                let stand_in = Expr::fresh(argument, &mut rule.variables);
+                asked.push(stand_in.clone());
+                checks.push(Literal {
+                    kind: LiteralKind::Equal(stand_in, argument.clone()),
+                    span: argument.span,
+                });
             }
             let guard =
                 Literal::from(Atom { relation: demand, arguments: asked, span: rule.head.span });
@@ -279,7 +279,7 @@ impl<'p> Rewriter<'p> {
             .is_some_and(|guard| is_same(guard, &head))
         {
             let (body, variables) = (prefix.literals.clone(), variables.clone());
-            self.result.rules.push(Rule { head, body, variables, span: atom.span });
+            self.result.rules.push(Rule::new(head, body, variables, atom.span));
         }
         atom.relation = restricted;
     }

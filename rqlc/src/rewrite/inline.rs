@@ -32,9 +32,7 @@ fn expansion_order(
 ) -> (Vec<RelationId>, Vec<usize>) {
     let is_wanted = |id: RelationId| {
         let relation = &program.relations[id];
-        relation.inline == Preference::Always
-            && relation.merge == Merge::Union
-            && !rules[id].is_empty()
+        relation.inline == Preference::Always && relation.is_plain_union() && !rules[id].is_empty()
     };
     let among_wanted = program.rules.iter().filter(|rule| is_wanted(rule.head.relation));
     let dependencies = Dependencies::among(program, among_wanted);

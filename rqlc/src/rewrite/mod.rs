@@ -3,6 +3,7 @@
 mod demand;
 mod distribute;
 mod inline;
+mod pushdown;
 mod simplify;
 mod storage;
 
@@ -17,6 +18,7 @@ pub(crate) fn rewrite(program: &mut Program) -> Checked<()> {
     drop_unobserved_rules(program);
     distribute::distribute(program)?;
     program.rules.iter_mut().for_each(simplify::simplify);
+    pushdown::push_selections(program);
     demand::restrict_to_demand(program);
     drop_unobserved_rules(program);
     storage::expand_equivalences(program);

@@ -26,12 +26,7 @@ pub(super) fn separate_inputs(program: &mut Program) {
         let arguments: Vec<_> =
             variables.indices().map(|id| Expr::variable(id, &variables)).collect();
         let atom = |relation| Atom { relation, arguments: arguments.clone(), span };
-        program.rules.push(Rule {
-            head: atom(id),
-            body: vec![atom(facts).into()],
-            variables,
-            span,
-        });
+        program.rules.push(Rule::new(atom(id), vec![atom(facts).into()], variables, span));
     }
 }
 

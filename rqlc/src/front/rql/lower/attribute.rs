@@ -2,14 +2,16 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::front::rql::ast::{self, Attribute};
-use crate::ir::{Join, Merge, Preference, Relation, Type};
+use crate::ir::{Join, Merge, Preference, Relation, Representation, Type};
 use crate::source::Span;
 
-const SUPPORTED: [&str; 6] = ["eqrel", "choice", "inline", "no_inline", "magic", "no_magic"];
-const UNSUPPORTED: [&str; 4] = ["btree", "brie", "edges", "functional"];
+const SUPPORTED: [&str; 8] =
+    ["btree", "brie", "eqrel", "choice", "inline", "no_inline", "magic", "no_magic"];
+const UNSUPPORTED: [&str; 2] = ["edges", "functional"];
 
 pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> Vec<Diagnostic> {
-    let mut settings = Settings { relation, merge: None, inline: None, magic: None };
+    let mut settings =
+        Settings { relation, merge: None, representation: None, inline: None, magic: None };
     let mut results: Vec<_> =
         written.attributes.iter().map(|each| settings.attribute(each)).collect();
     for (column, parameter) in written.parameters.iter().enumerate() {
@@ -24,6 +26,7 @@ pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> Vec<Dia
 struct Settings<'r> {
     relation: &'r mut Relation,
     merge: Option<Span>,
+    representation: Option<Span>,
     inline: Option<Span>,
     magic: Option<Span>,
 }
@@ -73,6 +76,11 @@ impl Settings<'_> {
             "eqrel" => {
                 decide(&mut self.merge, name.span, MERGE)?;
                 self.relation.merge = Merge::Equivalence;
+            }
+            "btree" | "brie" => {
+                decide(&mut self.representation, name.span, "how it is stored")?;
+                self.relation.representation =
+                    if text == "btree" { Representation::Plain } else { Representation::Masked };
             }
             "inline" | "no_inline" => {
                 decide(&mut self.inline, name.span, "whether it is inlined")?;

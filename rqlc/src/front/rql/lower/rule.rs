@@ -78,7 +78,7 @@ impl<'m> Lowerer<'m> {
     /// Ends the rule being lowered.
     pub(super) fn add_rule(&mut self, head: Atom, body: Vec<Literal>, span: Span) {
         let Body { variables, .. } = std::mem::take(&mut self.body);
-        self.program.rules.push(ir::Rule { head, body, variables, span });
+        self.program.rules.push(ir::Rule::new(head, body, variables, span));
     }
 
     /// Adds to `locals` the variables made for what the clauses leave unsaid.

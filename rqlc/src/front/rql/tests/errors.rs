@@ -169,7 +169,7 @@ fn forms_out_of_place() {
 
 #[test]
 fn attributes_and_merged_columns() {
-    refuses("#[«btree»] relation a(x) | edge(x, _)", "`btree` is not supported");
+    refuses("#[brie] #[«btree»] relation a(x) | edge(x, _)", "how it is stored");
     refuses("#[eqrel] relation «a»(x) | edge(x, _)", "two columns");
     refuses("#[choice(«z»)] relation a(x) | edge(x, _)", "unknown column");
     refuses("#[inline] #[«no_inline»] relation a(x) | edge(x, _)", "only once");
