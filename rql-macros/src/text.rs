@@ -17,8 +17,15 @@ pub(crate) struct Text {
 
 impl Text {
     pub fn of(input: TokenStream) -> Self {
-        let first = input.clone().into_iter().next().map_or_else(Span::call_site, |token| token.span());
-        let mut text = Self { file: first.file(), text: String::new(), line: 1, tokens: Vec::new(), is_joint: false };
+        let first =
+            input.clone().into_iter().next().map_or_else(Span::call_site, |token| token.span());
+        let mut text = Self {
+            file: first.file(),
+            text: String::new(),
+            line: 1,
+            tokens: Vec::new(),
+            is_joint: false,
+        };
         text.push_stream(input);
         text
     }
@@ -69,7 +76,8 @@ impl Text {
         };
         // `f g(x)` and `f g (x)` differ.
         let position = |span: Span| (span.line(), span.column());
-        let touches = |(_, last): &(usize, Span)| position(last.end()) == position(group.span_open());
+        let touches =
+            |(_, last): &(usize, Span)| position(last.end()) == position(group.span_open());
         self.is_joint |= self.tokens.last().is_some_and(touches);
         self.push(open, group.span_open());
         self.push_stream(group.stream());
@@ -114,7 +122,8 @@ fn comment(tokens: &[TokenTree]) -> Option<(String, &[TokenTree])> {
         _ => return None,
     };
     let parser = |input: syn::parse::ParseStream| {
-        let (name, _, text): (syn::Ident, syn::Token![=], syn::LitStr) = (input.parse()?, input.parse()?, input.parse()?);
+        let (name, _, text): (syn::Ident, syn::Token![=], syn::LitStr) =
+            (input.parse()?, input.parse()?, input.parse()?);
         Ok((name == "doc").then(|| text.value()))
     };
     let text = syn::parse::Parser::parse(parser, attribute.stream()).ok()??;

@@ -49,22 +49,27 @@ impl Build {
     ///
     /// If the program has mistakes, or a file cannot be read or written.
     pub fn compile(&self) -> Result<(), Error> {
-        let directory = self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(Into::into));
+        let directory =
+            self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(Into::into));
         let directory = directory.ok_or_else(|| {
             Error::message("OUT_DIR is not set: outside a build script, call `Build::out_dir`")
         })?;
         let mut sources = Sources::default();
-        let file = sources.read(self.path.display().to_string(), &self.path).map_err(Error::message)?;
+        let file =
+            sources.read(self.path.display().to_string(), &self.path).map_err(Error::message)?;
         let options = front::Options { dialect: self.dialect, ..front::Options::default() };
         let accepted = front::lower(&mut sources, file, &options).and_then(Accepted::new);
         for path in sources.paths() {
             println!("cargo::rerun-if-changed={}", path.display());
         }
         let accepted = accepted.map_err(|mistakes| Error::new(&sources, &mistakes))?;
-        let code = pipeline::format(accepted.library(&sources, &|_| proc_macro2::Span::call_site()));
+        let code =
+            pipeline::pretty(accepted.library(&sources, &|_| proc_macro2::Span::call_site()));
 
         let target = directory.join(self.path.file_name().unwrap_or_default()).with_extension("rs");
-        let written = std::fs::create_dir_all(&directory).and_then(|()| std::fs::write(&target, code));
-        written.map_err(|cause| Error::message(format!("cannot write {}: {cause}", target.display())))
+        let written =
+            std::fs::create_dir_all(&directory).and_then(|()| std::fs::write(&target, code));
+        written
+            .map_err(|cause| Error::message(format!("cannot write {}: {cause}", target.display())))
     }
 }

@@ -29,7 +29,8 @@ pub fn expand_text(file_name: &str, text: &str, token_at: &dyn Fn(usize) -> Span
         // A macro can only raise errors, so each related place is one as well.
         Err(mistakes) => (mistakes.iter())
             .flat_map(|mistake| {
-                let notes = mistake.related.iter().map(|at| error_at(at, format!("note: {}", at.text)));
+                let notes =
+                    mistake.related.iter().map(|at| error_at(at, format!("note: {}", at.text)));
                 [error_at(&mistake.primary, summary(mistake))].into_iter().chain(notes)
             })
             .collect(),
@@ -60,6 +61,7 @@ fn summary(Diagnostic { message, primary, hint, .. }: &Diagnostic) -> String {
 
 /// rustc underlines from the first token of an invocation to its last.
 fn compile_error(first: Span, last: Span, message: &str) -> TokenStream {
-    let (path, body) = (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));
+    let (path, body) =
+        (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));
     quote!(#path #body)
 }

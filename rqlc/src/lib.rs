@@ -1,8 +1,10 @@
 //! A compiler from Datalog rules to specialized Rust.
 
+mod build;
 mod check;
 mod diagnostic;
 mod emit;
+mod expand;
 mod front;
 mod ir;
 mod pipeline;
@@ -10,5 +12,12 @@ mod plan;
 mod rewrite;
 mod source;
 
+pub use build::Build;
 pub use diagnostic::Error;
 pub use front::Dialect;
+
+/// What only `rql-macros` calls. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::expand::{expand_file, expand_text};
+}
