@@ -1,5 +1,8 @@
 //! What programs compiled by `rqlc` link against.
 
+// The engine's bulk loading serves only fact files.
+#![cfg_attr(not(feature = "tsv"), allow(dead_code))]
+
 mod api;
 #[cfg(feature = "driver")]
 mod driver;
@@ -27,4 +30,7 @@ pub mod __private {
     pub use crate::error::Fault;
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};
     pub use crate::value::*;
+
+    /// Where the `rqlc` command's build script finds the source that it embeds.
+    pub const SOURCE_DIRECTORY: &str = env!("CARGO_MANIFEST_DIR");
 }

@@ -2,6 +2,8 @@
 
 mod build;
 mod check;
+#[cfg(feature = "cli")]
+mod command;
 mod diagnostic;
 mod emit;
 mod expand;
@@ -16,8 +18,10 @@ pub use build::Build;
 pub use diagnostic::Error;
 pub use front::Dialect;
 
-/// What only `rql-macros` calls. It may change in any release.
+/// What only the command and the macro crate call. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "cli")]
+    pub use crate::command::main;
     pub use crate::expand::{expand_file, expand_text};
 }

@@ -18,7 +18,6 @@ pub struct EventSchema {
 /// One instance of a program.
 pub struct Instance {
     pub(crate) database: Database,
-    #[cfg_attr(not(feature = "tsv"), expect(dead_code))]
     pub(crate) events: &'static [EventSchema],
     folds: Folds,
     appended: u64,

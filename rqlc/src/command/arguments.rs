@@ -1,0 +1,157 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::Dialect;
+
+/// Compiles Datalog rules to specialized Rust, and runs them.
+///
+/// `rqlc PROGRAM ...` is short for `rqlc run PROGRAM ...`.
+#[derive(Parser)]
+#[command(name = "rqlc", version, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    input: Option<Input>,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+impl Arguments {
+    pub fn into_command(self) -> Command {
+        let Self { command, input, run } = self;
+        let bare = || input.map(|input| Command::Run { input, run });
+        command.or_else(bare).expect("clap requires a subcommand or a program")
+    }
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Compile a program, or find it in the cache, and run it
+    Run {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        run: RunFlags,
+    },
+    /// Report a program's mistakes, without calling rustc
+    Check(Input),
+    /// Print a program's strata, joins and indexes
+    Plan(Input),
+    /// Compile a program to an executable that takes the data flags of `run`
+    Build {
+        #[command(flatten)]
+        input: Input,
+        /// Where to put the executable
+        #[arg(short, value_name = "EXE")]
+        output: PathBuf,
+        #[command(flatten)]
+        optimisation: Optimisation,
+        /// The processor to compile for, as rustc names it; `generic` runs on any of this kind
+        #[arg(long, value_name = "CPU", default_value = super::toolchain::NATIVE)]
+        target_cpu: String,
+    },
+    /// Print the Rust code of a program
+    Gen {
+        #[command(flatten)]
+        input: Input,
+        /// Write it to a file, to be a module of a crate that depends on rql-runtime
+        #[arg(short, value_name = "FILE.rs")]
+        output: Option<PathBuf>,
+        /// Write a whole crate, with the runtime, that builds the executable
+        #[arg(long = "crate", value_name = "DIR", conflicts_with = "output")]
+        package: Option<PathBuf>,
+    },
+}
+
+/// What to compile.
+#[derive(Args)]
+pub(super) struct Input {
+    /// The rules: RQL (.rql) or textbook Datalog (.datalog, .dl)
+    pub program: PathBuf,
+    /// The folder of each input's NAME.facts, .tsv, .csv or .jsonl [default: .]
+    #[arg(short = 'F', long, value_name = "DIR")]
+    pub facts: Option<PathBuf>,
+    /// The language of the rules, whatever their file is called
+    #[arg(long)]
+    pub dialect: Option<DialectName>,
+    /// Compute only the answers to this conjunction, such as 'path(1, x)'
+    #[arg(long, value_name = "TEXT")]
+    pub query: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum DialectName {
+    Rql,
+    Textbook,
+}
+
+impl From<DialectName> for Dialect {
+    fn from(name: DialectName) -> Self {
+        match name {
+            DialectName::Rql => Dialect::Rql,
+            DialectName::Textbook => Dialect::Textbook,
+        }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Optimisation {
+    /// How hard rustc optimises the rules; the runtime is always optimised
+    #[arg(long, value_name = "0..3", default_value_t = 3)]
+    #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
+    pub opt_level: u8,
+}
+
+/// How to run it.
+#[derive(Args)]
+pub(super) struct RunFlags {
+    /// Write each output to a file in this folder; `-` is standard output [default: -]
+    #[arg(short = 'D', long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Use at most N threads; 0 or `auto`, the default, is one for each processor
+    #[arg(short, long, value_name = "N", value_parser = threads)]
+    jobs: Option<usize>,
+    /// How results are written [default: tsv]
+    #[arg(long, value_parser = ["tsv", "csv", "jsonl"])]
+    format: Option<String>,
+    /// Append the events of a JSON Lines file
+    #[arg(long, value_name = "FILE")]
+    events: Vec<PathBuf>,
+    /// Print the result of a `val` or a query, given its arguments
+    #[arg(long, value_names = ["NAME", "ARG"], num_args = 1.., allow_negative_numbers = true)]
+    #[arg(action = clap::ArgAction::Set, conflicts_with = "query")]
+    report: Vec<String>,
+    #[command(flatten)]
+    pub optimisation: Optimisation,
+}
+
+fn threads(text: &str) -> Result<usize, std::num::ParseIntError> {
+    if text == "auto" { Ok(0) } else { text.parse() }
+}
+
+impl RunFlags {
+    /// The command line of the compiled program.
+    pub fn data_flags(&self, input: &Input) -> Vec<OsString> {
+        let single = [
+            ("-F", input.facts.clone().map(OsString::from)),
+            ("-D", self.output.clone().map(OsString::from)),
+            ("-j", self.jobs.map(|jobs| jobs.to_string().into())),
+            ("--format", self.format.clone().map(OsString::from)),
+        ];
+        let single = single.into_iter().filter_map(|(flag, value)| Some((flag, value?)));
+        let events = self.events.iter().map(|file| ("--events", file.into()));
+        let mut flags: Vec<_> =
+            single.chain(events).flat_map(|(flag, value)| [flag.into(), value]).collect();
+        if !self.report.is_empty() {
+            flags.push("--report".into());
+            flags.extend(self.report.iter().map(OsString::from));
+        }
+        flags
+    }
+}

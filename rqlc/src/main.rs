@@ -1,0 +1,5 @@
+//! The `rqlc` command.
+
+fn main() -> std::process::ExitCode {
+    rqlc::__private::main()
+}
