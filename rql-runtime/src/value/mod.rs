@@ -7,6 +7,7 @@
 pub mod aggregate;
 mod codec;
 mod datetime;
+mod debug;
 mod function;
 pub(crate) mod integer;
 mod lattice;
@@ -23,6 +24,7 @@ mod values;
 
 pub use codec::{Codec, Encode, Encoder, Foreign, Shared};
 pub use datetime::{DateTime, ParseDateTimeError};
+pub use debug::{IsDebug, IsOpaque, Probe};
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};

@@ -39,6 +39,7 @@ impl ApiEmitter<'_, '_> {
         });
         let types = fields.iter().map(|field| self.values.native_type(&field.ty));
         let contents = Type::Tuple(fields.iter().map(|field| field.ty.clone()).collect());
+        self.support.extend(self.values.struct_debug_impl(&name, &names, &contents));
         let (docs, attributes) =
             (doc_attributes(&event.docs), self.values.type_attributes(&contents));
         let visibility = self.values.visibility();

@@ -13,7 +13,7 @@ pub(super) fn descriptor_name(id: AdtId) -> Ident {
 }
 
 /// The Rust names of a constructor's fields; none if they are positional.
-fn field_names(constructor: &Constructor) -> Vec<Ident> {
+pub(super) fn field_names(constructor: &Constructor) -> Vec<Ident> {
     let mut namespace = Namespace::default();
     let names = constructor.fields.iter().filter_map(|field| field.name.as_deref());
     names.map(|name| namespace.claim(&snake_case(name))).collect()
@@ -41,7 +41,7 @@ impl ValueEmitter<'_> {
             _ => !is_scalar(ty) && !matches!(ty, Type::Tuple(_) | Type::Option(_)),
         };
         let copy = (!holds(&needs_clone)).then(|| quote!(Copy,));
-        let debug = (!holds(&|ty| matches!(ty, Type::Foreign(_)))).then(|| quote!(Debug,));
+        let debug = self.derives_debug(contents).then(|| quote!(Debug,));
         let total = (!holds(&|ty| matches!(ty, Type::Float(_)))).then(|| quote!(Eq, Ord, Hash));
         quote! {
             #[derive(Clone, #copy #debug PartialEq, PartialOrd, #total)]

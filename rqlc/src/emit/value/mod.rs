@@ -6,6 +6,7 @@
 //! rule, named by [`variable`].
 
 mod adt;
+mod debug;
 mod expr;
 mod fold;
 mod function;
@@ -185,7 +186,7 @@ impl<'p> ValueEmitter<'p> {
     /// The functions, codecs and descriptors that the code emitted so far uses.
     pub fn items(&mut self) -> TokenStream {
         self.emit_pending();
-        self.items.values().cloned().collect()
+        self.items.values().cloned().chain([self.adt_debug_impls()]).collect()
     }
 
     /// The `&[&str]` to give to `Values::new`, for the code emitted so far.

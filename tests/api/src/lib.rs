@@ -1,0 +1,16 @@
+//! Generated programs, as Rust code uses them.
+
+#![forbid(unsafe_code)]
+
+#[cfg(test)]
+mod expressions;
+#[cfg(test)]
+mod foreign;
+#[cfg(test)]
+mod relations;
+#[cfg(test)]
+mod reports;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rust.md")]
+struct Manual;
