@@ -102,8 +102,6 @@ pub struct Rule {
     pub place: &'static str,
     /// The relation that it derives.
     pub head: usize,
-    /// Whether it reads its own stratum.
-    pub is_recursive: bool,
     /// Ways to evaluate it, each starting from another atom. Any gives the whole result from all
     /// the rows of that atom, and what is new from the atom's new rows.
     pub variants: &'static [Variant],
@@ -113,6 +111,8 @@ pub struct Rule {
 pub struct Variant {
     /// The index that the first stage scans; `None` if it starts from one empty row.
     pub driver: Option<IndexId>,
+    /// Whether it may be chosen to start from all the rows of its driver, not only from new ones.
+    pub starts_over: bool,
     /// Every lookup of every stage.
     pub reads: &'static [Read],
     /// The stages before the last. Each derives the rows that the next one scans.

@@ -26,8 +26,9 @@ impl<W: Word> Fixpoint<'_, W> {
     /// Derives the stratum's relations, which are empty.
     pub fn start_over(mut self) -> Result<(), Error> {
         let mut jobs = Vec::new();
-        for rule in self.stratum.rules.iter().filter(|rule| !rule.is_recursive) {
-            let cheapest = rule.variants.iter().min_by_key(|variant| self.cost_from_all(variant));
+        for rule in self.stratum.rules {
+            let alternatives = rule.variants.iter().filter(|variant| variant.starts_over);
+            let cheapest = alternatives.min_by_key(|variant| self.cost_from_all(variant));
             let Some(variant) = cheapest.filter(|variant| self.can_derive(variant)) else {
                 continue;
             };

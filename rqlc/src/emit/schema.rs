@@ -124,10 +124,10 @@ impl StrataEmitter<'_, '_> {
     fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
         let name = &self.values.program().relations[rule.head].name;
         let place = format!("`{name}` at {}", self.sources.place(rule.span));
-        let (head, is_recursive) = (number(rule.head.index()), rule.is_recursive);
+        let head = number(rule.head.index());
         let variants = rule.variants.iter().map(|variant| self.variant(rule, variant, &place));
         quote! {
-            __rt::Rule { place: #place, head: #head, is_recursive: #is_recursive, variants: &[#(#variants),*] }
+            __rt::Rule { place: #place, head: #head, variants: &[#(#variants),*] }
         }
     }
 
@@ -137,6 +137,7 @@ impl StrataEmitter<'_, '_> {
             let id = index_id(id);
             quote!(__rt::Read { id: #id, old: #old, required: #required })
         });
+        let starts_over = variant.starts_over;
         let (last, earlier) = variant.joins.split_last().expect("a variant has a join");
         let stages = earlier.iter().map(|join| {
             let (position, handover) =
@@ -146,7 +147,14 @@ impl StrataEmitter<'_, '_> {
         let stages: Vec<_> = stages.collect();
         let (join, target) = (self.join(rule, last, place), number(variant.target));
         quote! {
-            __rt::Variant { driver: #driver, reads: &[#(#reads),*], stages: &[#(#stages),*], join: #join, target: #target }
+            __rt::Variant {
+                driver: #driver,
+                starts_over: #starts_over,
+                reads: &[#(#reads),*],
+                stages: &[#(#stages),*],
+                join: #join,
+                target: #target,
+            }
         }
     }
 

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::index::Need;
-use super::lookup::{Draft, Lookup, Origin, SetFilter, Stage, mentioned, sole_position};
+use super::lookup::{Draft, Heat, Lookup, Origin, SetFilter, Stage, mentioned, sole_position};
 use super::step::*;
 use super::tree::*;
 use crate::ir::{RelationId, VarId, VarSet};
@@ -62,7 +62,7 @@ fn lower_variant(draft: Draft, head: RelationId, indexes: &Indexes) -> Variant {
             handover,
         });
     }
-    Variant { driver, joins, target }
+    Variant { driver, starts_over: draft.heat == Heat::FirstRun, joins, target }
 }
 
 /// The most used index that serves `need`.

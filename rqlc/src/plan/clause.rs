@@ -1,10 +1,9 @@
-//! Rules as goals over plain variables.
-//!
-//! Each constant, pattern and computed argument gets a variable and a goal of its own. A goal has
-//! no direction: which of its variables it binds depends on where it is placed.
+//! Rules as goals over plain variables. Each constant, pattern and computed argument gets a
+//! variable and a goal of its own.
 
 use std::collections::BTreeMap;
 
+use super::goal::{Goal, GoalKind, Summation};
 use super::step::{Bound, Bounds, Constructor};
 use crate::ir::*;
 use crate::source::Span;
@@ -18,41 +17,6 @@ pub(super) struct Clause {
     pub constants: BTreeMap<VarId, Expr>,
     pub span: Span,
     pub effect: Effect,
-}
-
-#[derive(Debug)]
-pub(super) struct Goal {
-    pub kind: GoalKind,
-    /// The variables that must be bound before it. For `Compose`, the whole will do instead.
-    pub needs: VarSet,
-    /// Those, and the ones that it can bind.
-    pub variables: VarSet,
-    pub can_fault: bool,
-}
-
-#[derive(Debug)]
-pub(super) enum GoalKind {
-    Atom(RelationId, Vec<VarId>),
-    Compare(VarId, Comparison, VarId),
-    Compose { whole: VarId, constructor: Constructor, parts: Vec<VarId> },
-    Range(VarId, Bounds),
-    Table(Vec<VarId>, Vec<Vec<Expr>>),
-    Test(Expr),
-    Let(VarId, Expr),
-    Generate(VarId, Generator),
-    Not(Vec<Goal>),
-    Aggregate(VarId, Summation),
-}
-
-#[derive(Debug)]
-pub(super) struct Summation {
-    pub aggregate: Aggregate,
-    pub value: Option<VarId>,
-    /// The variables that tell matches apart; `None` if a repeated match changes nothing.
-    pub distinct: Option<Vec<VarId>>,
-    /// Whether the branches, together, can find one match twice.
-    pub may_repeat: bool,
-    pub branches: Vec<Vec<Goal>>,
 }
 
 /// The clauses of `rules`, where the facts of each relation make one table.
@@ -186,8 +150,7 @@ impl Flattener<'_> {
 
     fn equal(&mut self, left: &Expr, right: &Expr) {
         match (left.as_variable(), right.as_variable()) {
-            // Variables still set equal after simplification are both bound further out.
-            (Some(left), Some(right)) => self.compare(left, Comparison::Equal, right),
+            (Some(left), Some(right)) => self.push([left], [right], GoalKind::Same(left, right)),
             (None, Some(right)) => self.define(right, left),
             _ => {
                 let left = self.name(left);
@@ -205,14 +168,10 @@ impl Flattener<'_> {
                 if compares_words(*comparison, operands) =>
             {
                 let (left, right) = (self.name(&operands[0]), self.name(&operands[1]));
-                self.compare(left, *comparison, right);
+                self.push([left, right], [], GoalKind::Compare(left, *comparison, right));
             }
             _ => self.push(condition.free_variables(), [], GoalKind::Test(condition.clone())),
         }
-    }
-
-    fn compare(&mut self, left: VarId, comparison: Comparison, right: VarId) {
-        self.push([left, right], [], GoalKind::Compare(left, comparison, right));
     }
 
     fn summation(&mut self, aggregate: &Aggregate) -> Summation {
@@ -311,53 +270,5 @@ impl Clause {
             GoalKind::Atom(relation, _) => Some((position, relation)),
             _ => None,
         })
-    }
-
-    /// The positions of at most `count` atoms that are likely to be good starts: those with
-    /// variables before those without, and among them, those that constants restrict.
-    pub fn promising_drivers(&self, count: usize) -> Vec<usize> {
-        let constants = |position: usize| {
-            self.goals[position].variables.iter().map(|id| self.constants.contains_key(id))
-        };
-        let (mut open, closed): (Vec<usize>, Vec<usize>) =
-            self.atoms().map(|(position, _)| position).partition(|&at| constants(at).any(|is| !is));
-        open.sort_by_key(|&position| !constants(position).any(|is| is));
-        open.truncate(count);
-        if open.is_empty() { closed.into_iter().take(1).collect() } else { open }
-    }
-}
-
-impl Goal {
-    pub fn is_atom(&self) -> bool {
-        matches!(self.kind, GoalKind::Atom(..))
-    }
-
-    pub fn is_ready(&self, bound: &VarSet) -> bool {
-        self.needs.is_subset(bound)
-            || matches!(&self.kind, GoalKind::Compose { whole, .. } if bound.contains(whole))
-    }
-
-    /// Whether it passes on at most one match for each that it is given.
-    pub fn is_single_valued(&self) -> bool {
-        !matches!(
-            self.kind,
-            GoalKind::Atom(..) | GoalKind::Range(..) | GoalKind::Table(..) | GoalKind::Generate(..)
-        )
-    }
-
-    /// The limits that the goal puts on a variable.
-    pub fn bounds_on(&self, id: VarId) -> Bounds {
-        let (lesser, greater, is_strict) = match self.kind {
-            GoalKind::Range(element, bounds) if element == id => return bounds,
-            GoalKind::Compare(left, Comparison::Less, right) => (left, right, true),
-            GoalKind::Compare(left, Comparison::LessOrEqual, right) => (left, right, false),
-            GoalKind::Compare(left, Comparison::Greater, right) => (right, left, true),
-            GoalKind::Compare(left, Comparison::GreaterOrEqual, right) => (right, left, false),
-            _ => return Bounds::default(),
-        };
-        Bounds {
-            low: (greater == id).then_some(Bound { limit: lesser, is_strict }),
-            high: (lesser == id).then_some(Bound { limit: greater, is_strict }),
-        }
     }
 }

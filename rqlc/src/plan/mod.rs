@@ -4,7 +4,7 @@
 //!
 //! 1. [`clause`] flattens it to goals over plain variables.
 //! 2. [`order`] makes a variant for each atom that evaluation may start from, and orders the
-//!    other goals by what is bound.
+//!    other goals by what is bound. [`start`] picks those that a first run chooses among.
 //! 3. [`split`] cuts a variant into stages where a variable is no longer needed.
 //! 4. [`carrier`] picks the variable of each stage that is handled a set at a time.
 //! 5. [`index`] finds, for all rules at once, the fewest column orders that serve every lookup.
@@ -13,12 +13,14 @@
 mod access;
 mod carrier;
 mod clause;
+mod goal;
 mod index;
 mod lookup;
 mod monotone;
 mod order;
 mod print;
 mod split;
+mod start;
 mod step;
 mod tree;
 
@@ -43,10 +45,6 @@ pub(crate) enum Runs {
     Once,
     Many,
 }
-
-/// In a program that runs once, a rule without recursion has at most this many variants. The one
-/// with the fewest rows to scan and index is picked at run time.
-const MAX_ALTERNATIVES: usize = 3;
 
 /// Plans a checked and rewritten program.
 pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
@@ -96,30 +94,29 @@ fn draft_rule(
     continues: &BTreeMap<RelationId, bool>,
 ) -> RulePlan<Draft> {
     let is_recursive = clause.atoms().any(|(_, relation)| members.contains(&relation));
-    let alternatives = clause.promising_drivers(MAX_ALTERNATIVES);
     let starts = if clause.effect == Effect::Subsume { 2 } else { usize::MAX };
-    let drivers = clause.atoms().take(starts).filter_map(|(position, relation)| {
-        let heat = if members.contains(&relation) {
-            Heat::EveryRound
-        } else if !is_recursive && alternatives.contains(&position) {
-            Heat::FirstRun
-        } else if continues[&relation] {
-            Heat::LaterRuns
-        } else {
-            return None;
-        };
-        Some((Some((position, relation)), heat))
-    });
-    let no_driver = alternatives.is_empty().then_some((None, Heat::FirstRun));
-    let variants = drivers.chain(no_driver).map(|(driver, heat)| {
-        let steps = order::order(&clause, driver.map(|(position, _)| position), members);
-        Draft {
-            driver: driver.map(|(_, relation)| relation),
-            heat,
-            stages: split::split(steps, &clause),
-        }
-    });
-    let variants = variants.collect();
+    let is_planned = |&(_, relation): &(usize, RelationId)| {
+        !is_recursive || continues.get(&relation).is_none_or(|&continues| continues)
+    };
+    let mut drivers: Vec<_> = clause.atoms().take(starts).filter(is_planned).map(Some).collect();
+    drivers.extend(drivers.is_empty().then_some(None));
+    let orders: Vec<_> = drivers
+        .iter()
+        .map(|driver| order::order(&clause, driver.map(|(at, _)| at), members))
+        .collect();
+    let first_run = if is_recursive { Vec::new() } else { start::alternatives(&clause, &orders) };
+    let drafts =
+        drivers.into_iter().zip(orders).enumerate().filter_map(|(position, (driver, steps))| {
+            let driver = driver.map(|(_, relation)| relation);
+            let heat = match driver {
+                _ if first_run.contains(&position) => Heat::FirstRun,
+                Some(relation) if members.contains(&relation) => Heat::EveryRound,
+                Some(relation) if continues[&relation] => Heat::LaterRuns,
+                _ => return None,
+            };
+            Some(Draft { driver, heat, stages: split::split(steps, &clause) })
+        });
+    let variants = drafts.collect();
     let Clause { head, span, variables, constants, effect, .. } = clause;
     RulePlan { head, span, variables, constants, effect, is_recursive, variants }
 }

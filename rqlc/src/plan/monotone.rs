@@ -1,7 +1,8 @@
 //! Whether a stratum's result is the same in whatever order its rows arrive. Only then can it
 //! continue from new facts.
 
-use super::clause::{Clause, GoalKind};
+use super::clause::Clause;
+use super::goal::GoalKind;
 use super::lookup::sole_position;
 use crate::ir::*;
 

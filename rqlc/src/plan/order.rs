@@ -7,10 +7,11 @@
 
 use std::cmp::Reverse;
 
-use super::clause::{Clause, Goal, GoalKind, Summation};
+use super::clause::Clause;
+use super::goal::{Goal, GoalKind, Summation};
 use super::lookup::{Columns, Lookup, Origin};
 use super::step::*;
-use crate::ir::{Comparison, Effect, RelationId, VarId, VarSet};
+use crate::ir::{Comparison, Effect, Expr, RelationId, VarId, VarSet};
 
 /// The steps of the variant that starts from the goal at `driver`.
 pub(super) fn order(
@@ -147,7 +148,7 @@ impl<'c> Scope<'_, 'c> {
         let is_key = !unbound.is_disjoint(keys);
         let is_used = || self.others(goal).any(|other| !other.variables.is_disjoint(&unbound));
         Some(match &goal.kind {
-            GoalKind::Compare(..) => Priority::WordTest,
+            GoalKind::Compare(..) | GoalKind::Same(..) => Priority::WordTest,
             GoalKind::Compose { whole, .. } if self.bound.contains(whole) => Priority::WordTest,
             _ if unbound.is_empty() && goal.can_fault => Priority::LateTest,
             _ if unbound.is_empty() => Priority::Test,
@@ -298,6 +299,14 @@ impl<'c> Scope<'_, 'c> {
             }
             GoalKind::Not(goals) => {
                 return vec![self.exists(goals.iter().collect(), true, on_fault)];
+            }
+            &GoalKind::Same(left, right) => {
+                let (known, other) =
+                    if self.bound.contains(&left) { (left, right) } else { (right, left) };
+                Evaluation::Let(
+                    self.slot(other),
+                    Expr::variable(known, &self.variant.clause.variables),
+                )
             }
             GoalKind::Test(expr) => Evaluation::Test(expr.clone()),
             GoalKind::Let(id, expr) => Evaluation::Let(self.slot(*id), expr.clone()),

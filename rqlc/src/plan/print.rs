@@ -61,7 +61,7 @@ impl Printer<'_> {
                 let start = variant.driver.map_or("nothing".to_owned(), |id| self.index(id));
                 self.line(
                     2,
-                    format!("from {}{start}", if rule.is_recursive { "new " } else { "" }),
+                    format!("from {}{start}", if variant.starts_over { "" } else { "new " }),
                 );
                 JoinPrinter { printer: self, rule, start }.variant(variant);
             }

@@ -1,1 +1,82 @@
+//! Snapshots of plans, and index selection against exhaustive search.
 
+use super::index::{Need, cover};
+use super::lookup::Columns;
+use super::{Runs, plan, print};
+use crate::source::Sources;
+use crate::{Error, check, front, rewrite};
+
+fn plan_of(runs: Runs, rules: &str) -> String {
+    let mut sources = Sources::default();
+    let file = sources.add("test.rql", format!("input relation edge(from: u32, to: u32)\n{rules}"));
+    let checked =
+        front::lower(&mut sources, file, &front::Options::default()).and_then(|mut program| {
+            check::check(&mut program)
+                .and_then(|()| rewrite::rewrite(&mut program))
+                .map(|()| program)
+        });
+    let program = checked.map_err(|diagnostics| Error::new(&sources, &diagnostics)).unwrap();
+    print(&plan(&program, runs), &program, &sources)
+}
+
+macro_rules! snapshots {
+    ($($name:ident: $runs:ident $rules:literal,)*) => {$(
+        #[test]
+        fn $name() {
+            insta::assert_snapshot!(stringify!($name), plan_of(Runs::$runs, $rules), $rules);
+        }
+    )*};
+}
+
+snapshots! {
+    closure_carries_the_column_passed_on: Many
+        "relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)",
+    a_chain_of_three_is_split: Once
+        "relation rec same(a, b) | edge(p, a) and edge(p, b) and a != b
+         | same(p, q) and edge(p, a) and edge(q, b)",
+    a_cycle_is_intersected: Once
+        "relation triangle(a, b, c) | edge(a, b) and edge(b, c) and edge(c, a)",
+    negation_is_subtracted_from_a_carried_set: Once
+        "input relation blocked(start: u32, node: u32)
+         relation rec open(a, c) | edge(a, c) | open(a, b) and edge(b, c) and not blocked(a, c)",
+    comparisons_become_ranges: Once
+        "input relation mark(at: u32)
+         relation near(m, b) | mark(m) and edge(a, b) and m <= a and a < m + 10",
+    a_guard_confirms_a_fault: Once
+        "relation ratio(q, c) | edge(a, b) and q = a / b and edge(q, c) and b - 1 != 4",
+    unneeded_atoms_stop_at_one_match: Once
+        "input relation mark(at: u32)
+         relation leads(a) | mark(a) and edge(a, b) and edge(b, c) and c != a",
+    a_count_takes_whole_sets: Once
+        "relation degree(n, d) | edge(_, n) and d = count { edge(n, _) }",
+    a_query_computes_on_demand: Once
+        "relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)
+         query from(a) -> (c) | path(a, c)
+         output relation loops(a) | edge(a, a)",
+    a_selection_is_pushed_into_recursion: Once
+        "input relation goal(node: u32)
+         relation rec path(a, c) | edge(a, c) | edge(a, b) and path(b, c)
+         output relation arrives(a) | path(a, c) and goal(c)",
+}
+
+/// The number of indexes that serve lookups by each of `prefixes`.
+fn indexes_for(prefixes: &[Columns]) -> usize {
+    cover(&prefixes.iter().cloned().map(Need::starting_with).collect::<Vec<_>>()).len()
+}
+
+/// By Dilworth's theorem, the fewest chains are as many as the most sets of which none holds another.
+#[test]
+fn the_cover_is_as_small_as_the_largest_antichain() {
+    let columns =
+        |bits: usize| -> Columns { (0..4).filter(|column| bits >> column & 1 == 1).collect() };
+    for family in (1..1_usize << 14).step_by(131) {
+        let sets: Vec<Columns> =
+            (1..15).filter(|set| family >> (set - 1) & 1 == 1).map(columns).collect();
+        let is_antichain = |chosen: &usize| {
+            let members = || (0..sets.len()).filter(|at| chosen >> at & 1 == 1);
+            members().all(|a| members().all(|b| a == b || !sets[a].is_subset(&sets[b])))
+        };
+        let widest = (0..1 << sets.len()).filter(is_antichain).map(usize::count_ones).max();
+        assert_eq!(Some(indexes_for(&sets) as u32), widest, "{sets:?}");
+    }
+}

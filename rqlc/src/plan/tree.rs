@@ -61,6 +61,8 @@ pub(crate) struct RulePlan<V> {
 #[derive(Debug)]
 pub(crate) struct Variant {
     pub driver: Option<IndexId>,
+    /// Whether it may be chosen to start from all the rows of its driver, not only from new ones.
+    pub starts_over: bool,
     /// Each join but the last derives the rows that the next one scans.
     pub joins: Vec<Join>,
     /// The index of the head in whose order the last join writes.
