@@ -1,0 +1,93 @@
+//! Random programs give the naive evaluator's answers: on every shape of data, at one thread and
+//! at two, with and without inlining and magic sets, and after any insertions and removals.
+
+#[macro_use]
+mod subject;
+
+use rql_oracle::{Facts, Failure, Hints, Program, Row, Rows, evaluate, generate};
+use subject::Subject;
+
+const DATA_SETS: u64 = 12;
+/// After the first facts, whether each further batch of edits may remove rows.
+const REMOVES: [bool; 5] = [false, false, true, false, true];
+
+fn check(seed: u64, variants: &[fn(usize) -> Box<dyn Subject>]) {
+    let program = generate(seed);
+    let mut compared = 0;
+    for data in 0..DATA_SETS {
+        let mut subjects: Vec<_> = variants.iter().flat_map(|start| [start(1), start(2)]).collect();
+        let mut facts = Facts::new(&program, seed * DATA_SETS + data);
+        for round in 0..=REMOVES.len() {
+            let edits =
+                if round == 0 { facts.first_edits() } else { facts.next_edits(REMOVES[round - 1]) };
+            let expected = evaluate(&program, &facts.inputs);
+            if expected == Err(Failure::TooLarge) {
+                break;
+            }
+            for (number, subject) in subjects.iter_mut().enumerate() {
+                edits.iter().for_each(|edit| subject.edit(edit));
+                if let Err(difference) =
+                    compare(&program, subject.as_mut(), expected.as_deref().ok(), &mut facts)
+                {
+                    let source = program.source(Hints::Off, 0);
+                    panic!(
+                        "data set {data}, round {round}, subject {number}: {difference}\n{source}"
+                    );
+                }
+            }
+            compared += 1;
+        }
+    }
+    assert!(compared >= 2 * REMOVES.len(), "only {compared} states were small enough to compare");
+}
+
+/// `expected` is `None` if the run must fault.
+fn compare(
+    program: &Program,
+    subject: &mut dyn Subject,
+    expected: Option<&[Rows]>,
+    facts: &mut Facts,
+) -> Result<(), String> {
+    let Some(expected) = expected else {
+        return subject.run().map_or(Ok(()), |()| Err("the run did not fault".to_owned()));
+    };
+    // Queries come first, so that they meet strata that are behind.
+    for (number, query) in program.queries.iter().enumerate() {
+        let rows = &expected[query.relation];
+        let given = |row: &Row| -> Row { query.given.iter().map(|&column| row[column]).collect() };
+        let absent = query.given.iter().map(|_| facts.value()).collect();
+        for arguments in rows.iter().step_by(rows.len() / 2 + 1).map(given).chain([absent]) {
+            let free = |row: &Row| {
+                (0..row.len()).filter(|at| !query.given.contains(at)).map(|at| row[at]).collect()
+            };
+            let wanted = rows.iter().filter(|row| given(row) == arguments).map(free).collect();
+            let found = subject.ask(number, &arguments).map_err(|error| error.to_string())?;
+            same(&format!("q{number}{arguments:?}"), &found, &wanted)?;
+        }
+    }
+    subject.run().map_err(|error| error.to_string())?;
+    for number in (0..expected.len()).filter(|&number| program.relations[number].is_output) {
+        let (found, length) = subject.output(number);
+        same(&format!("r{number}"), &found, &expected[number])?;
+        if length != found.len() {
+            return Err(format!("r{number} has {} rows and reports {length}", found.len()));
+        }
+    }
+    Ok(())
+}
+
+/// Whether `found` is `wanted`, in sorted order.
+fn same(name: &str, found: &[Row], wanted: &Rows) -> Result<(), String> {
+    if found.iter().eq(wanted) {
+        return Ok(());
+    }
+    let missing = wanted.iter().find(|row| !found.contains(row));
+    let extra = found.iter().find(|row| !wanted.contains(*row));
+    Err(format!(
+        "{name} has {} rows, not {}; missing {missing:?}, extra {extra:?}",
+        found.len(),
+        wanted.len()
+    ))
+}
+
+include!(concat!(env!("OUT_DIR"), "/tests.rs"));
