@@ -1,0 +1,41 @@
+//! RQL beside its peers. Every figure is a ratio within one run, of results that agree.
+
+mod borrowck;
+mod compare;
+mod engines;
+mod process;
+mod workload;
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+use engines::Engine;
+use workload::Workload;
+
+#[derive(Parser)]
+#[command(about, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(flatten)]
+    compare: compare::Options,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Borrow checking beside polonius-engine, on the largest functions of a crate.
+    Borrowck(borrowck::Options),
+    /// One measured process.
+    #[command(hide = true)]
+    Solve { engine: Engine, workload: Workload, threads: usize, facts: PathBuf },
+}
+
+fn main() -> anyhow::Result<()> {
+    let arguments = Arguments::parse();
+    match arguments.command {
+        Some(Command::Borrowck(options)) => borrowck::run(&options),
+        None => compare::run(&arguments.compare),
+        Some(Command::Solve { engine, workload, threads, facts }) => engine.solve(workload, threads, &facts),
+    }
+}
