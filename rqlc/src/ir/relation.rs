@@ -121,14 +121,9 @@ pub(crate) enum Join {
 pub(crate) struct Event {
     pub name: String,
     pub docs: Docs,
-    /// The declared fields, inherited ones first.
-    pub fields: Vec<Column>,
-    /// Whether some rule reads the built-in field, which events must then carry.
-    pub reads_agent: bool,
-    pub reads_timestamp: bool,
     /// The events of exactly this type. It has no rules and is no `is_input`. Its columns are a
-    /// serial number (`u32`, unique among all events of the program), the contract, the agent
-    /// if it is read, the timestamp if it is read, and then `fields`.
+    /// serial number (`u32`, unique among all events of the program), `contract`, `agent` and
+    /// `timestamp` if some rule reads them, and then the declared fields, inherited ones first.
     pub log: RelationId,
 }
 

@@ -196,7 +196,9 @@ impl<'m> Checker<'m> {
                     span,
                     "not in brackets",
                 );
-                return self.mistake(error.hint(format!("write `{name}(a, b)`")));
+                let letters: Vec<_> =
+                    ('a'..='z').take(parameters.len()).map(String::from).collect();
+                return self.mistake(error.hint(format!("write `{name}({})`", letters.join(", "))));
             }
         };
         if listed.len() != parameters.len() {

@@ -41,13 +41,9 @@ impl<'m> Lowerer<'m> {
         let event = &self.typed.events[lineage[0]];
         let declaration = &self.module.types[event.declaration?.0];
         let table = self.table(declaration.name.text.clone(), lineage, declaration.name.span);
-        let fields = self.columns(&event.fields);
         self.program.events.push(ir::Event {
             name: declaration.name.text.clone(),
             docs: declaration.docs.clone(),
-            fields,
-            reads_agent: table.has_agent,
-            reads_timestamp: table.has_timestamp,
             log: table.relation,
         });
         Some(table)
