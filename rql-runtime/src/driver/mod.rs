@@ -71,7 +71,6 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     let asked = options.reports.iter();
     let asked = asked.map(|(name, arguments)| question::pose(instance, questions, name, arguments));
     let mut asked: Vec<_> = asked.collect::<Result<_, _>>().map_err(Stop::Usage)?;
-    let prints_outputs = asked.is_empty() && options.output.is_none();
     if asked.is_empty() {
         let printed = questions.iter().filter(|question| question.is_printed());
         asked.extend(printed.map(|question| (question, Vec::new())));
@@ -86,7 +85,7 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     if let Some(directory) = &options.output {
         instance.run()?;
         facts::write_directory(&instance.database, directory, options.format)?;
-    } else if prints_outputs {
+    } else if asked.is_empty() {
         instance.run()?;
         let relations = instance.database.schema().relations.iter().enumerate();
         let outputs = relations.filter(|(_, relation)| relation.is_output);

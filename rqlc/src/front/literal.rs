@@ -4,16 +4,24 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{Constant, FloatType, IntType, Type};
 use crate::source::Span;
 
-/// Reads digits with an optional `-`, base prefix and underscores.
+/// Reads digits with an optional base prefix and underscores.
 pub(super) fn integer(text: &str, span: Span) -> Result<Constant, Diagnostic> {
-    let digits = text.trim_start_matches('-').replace('_', "");
+    let digits = text.replace('_', "");
     let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)]
         .into_iter()
         .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
     let (digits, radix) = prefixed.unwrap_or((&digits, 10));
-    let magnitude =
-        i128::from_str_radix(digits, radix).map_err(|_| out_of_range(span, "any integer type"))?;
-    Ok(Constant::Int(if text.starts_with('-') { -magnitude } else { magnitude }))
+    let value = i128::from_str_radix(digits, radix);
+    value.map(Constant::Int).map_err(|_| out_of_range(span, "any integer type"))
+}
+
+/// A sign is a part of a number's literal, or the least value of a type could not be written.
+pub(super) fn negated(literal: &Constant) -> Option<Constant> {
+    match literal {
+        Constant::Int(value) => Some(Constant::Int(-value)),
+        Constant::Float(value) => Some(Constant::Float(-value)),
+        _ => None,
+    }
 }
 
 pub(super) fn float(text: &str, span: Span) -> Result<Constant, Diagnostic> {
@@ -61,8 +69,20 @@ fn unescape(escape: &str) -> Option<(char, &str)> {
     })
 }
 
-/// The value of a literal as a constant of type `ty`.
-pub(super) fn fit(literal: &Constant, ty: &Type, span: Span) -> Result<Constant, Diagnostic> {
+/// The value of a literal as a constant of type `ty`. If it has none, `mistakes` says why.
+pub(super) fn fit(
+    literal: &Constant,
+    ty: &Type,
+    span: Span,
+    mistakes: &mut Vec<Diagnostic>,
+) -> Constant {
+    convert(literal, ty, span).unwrap_or_else(|mistake| {
+        mistakes.push(mistake);
+        literal.clone()
+    })
+}
+
+fn convert(literal: &Constant, ty: &Type, span: Span) -> Result<Constant, Diagnostic> {
     match (literal, ty) {
         (Constant::Int(value), Type::Int(IntType { signed, bits })) => {
             let least = if *signed { -(1 << (bits - 1)) } else { 0 };
@@ -74,7 +94,9 @@ pub(super) fn fit(literal: &Constant, ty: &Type, span: Span) -> Result<Constant,
             let hint = format!("{name} holds {least} to {greatest}");
             Err(out_of_range(span, &name).hint(hint))
         }
-        (Constant::Int(value), Type::Float(_)) => fit(&Constant::Float(*value as f64), ty, span),
+        (Constant::Int(value), Type::Float(_)) => {
+            convert(&Constant::Float(*value as f64), ty, span)
+        }
         (Constant::Float(value), Type::Float(FloatType::F32)) => match *value as f32 {
             rounded if rounded.is_finite() => Ok(Constant::Float(rounded.into())),
             _ => Err(out_of_range(span, "f32")),

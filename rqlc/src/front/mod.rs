@@ -8,6 +8,7 @@ mod rql;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod textbook;
 mod unify;
 
 use std::path::{Path, PathBuf};
@@ -49,7 +50,8 @@ pub(crate) fn lower(
     let dialect = options.dialect.map_or_else(|| detect(sources, file), Ok)?;
     let query = options.query.as_ref().map(|text| sources.add("--query", text));
     let mut program = stacker::grow(STACK_BYTES, || match dialect {
-        Dialect::Rql | Dialect::Textbook => rql::lower(sources, file, query),
+        Dialect::Rql => rql::lower(sources, file, query),
+        Dialect::Textbook => textbook::lower(sources, file, query, options.facts.as_deref()),
     })
     .map_err(in_source_order)?;
 

@@ -35,7 +35,12 @@ impl ApiEmitter<'_, '_> {
     }
 
     pub(super) fn queries(&mut self) -> TokenStream {
-        self.program.queries.iter().map(|query| self.query(query)).collect()
+        self.program
+            .queries
+            .iter()
+            .zip(1..)
+            .map(|(query, number)| self.query(query, number))
+            .collect()
     }
 
     fn report(&mut self, id: FunctionId, function: &Function) -> TokenStream {
@@ -56,9 +61,11 @@ impl ApiEmitter<'_, '_> {
         }
     }
 
-    fn query(&mut self, query: &Query) -> TokenStream {
-        let (docs, name) =
-            (doc_attributes(&query.docs), self.methods.claim(&snake_case(&query.name)));
+    fn query(&mut self, query: &Query, number: usize) -> TokenStream {
+        // A printed query has its text for a name.
+        let name =
+            if query.is_printed { format!("query{number}") } else { snake_case(&query.name) };
+        let (docs, name) = (doc_attributes(&query.docs), self.methods.claim(&name));
         let given = &self.program.relations[query.arguments].columns;
         let Parameters { declarations, arguments } = self.parameters(given);
         let words = given.iter().zip(arguments).map(|(Column { ty, .. }, argument)| {

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::front::rql::typed::{self, ExprKind as Typed};
 use crate::front::{exhaustive, literal};
 use crate::ir::{
-    self, Arm, Constant, Expr, ExprKind, FunctionId, Operator, Pattern, RelationId, Type, VarId,
+    self, Arm, Expr, ExprKind, FunctionId, Operator, Pattern, RelationId, Type, VarId,
 };
 use crate::source::Span;
 
@@ -72,7 +72,9 @@ impl<'m> Lowerer<'m> {
             }
             Typed::List(items) => return list(self.exprs(items), &ty, span),
             Typed::Wildcard => unreachable!("inference refuses `_` as a value"),
-            Typed::Literal(value) => ExprKind::Constant(self.constant(value, &ty, span)),
+            Typed::Literal(value) => {
+                ExprKind::Constant(literal::fit(value, &ty, span, &mut self.diagnostics))
+            }
             Typed::Local(id) => ExprKind::Variable(self.local(*id)),
             Typed::Extern(index, operands) => {
                 ExprKind::Call(FunctionId::new(*index), self.exprs(operands))
@@ -90,13 +92,6 @@ impl<'m> Lowerer<'m> {
             }
         };
         arguments.into_iter().fold(Expr { kind, ty, span }, apply)
-    }
-
-    fn constant(&mut self, value: &Constant, ty: &Type, span: Span) -> Constant {
-        literal::fit(value, ty, span).unwrap_or_else(|error| {
-            self.report(error);
-            value.clone()
-        })
     }
 
     fn field_position(&self, record: &Type, name: &str) -> usize {
@@ -225,7 +220,7 @@ impl<'m> Lowerer<'m> {
             Typed::Local(id) => Pattern::Bind(self.local(*id)),
             Typed::Literal(value) => {
                 let ty = self.ty(pattern.ty, pattern.span);
-                Pattern::Constant(self.constant(value, &ty, pattern.span))
+                Pattern::Constant(literal::fit(value, &ty, pattern.span, &mut self.diagnostics))
             }
             _ => Pattern::Wildcard,
         }

@@ -163,18 +163,16 @@ fn annotate(inner: Expr, node: &Node) -> Parsed<Expr> {
     build(ExprKind::Annotated(Box::new(inner), ty(annotation.get(Rule::applied_type))), node.span())
 }
 
-/// A sign is a part of a number's literal, or the least value of a type could not be written.
 fn negate(sign: &Node, inner: Expr) -> Parsed<Expr> {
     let span = sign.span().to(inner.span);
-    let kind = match (sign.text(), &inner.kind) {
-        ("-", ExprKind::Literal(Constant::Int(value))) => ExprKind::Literal(Constant::Int(-value)),
-        ("-", ExprKind::Literal(Constant::Float(value))) => {
-            ExprKind::Literal(Constant::Float(-value))
-        }
-        ("-", _) => ExprKind::Operate(Operator::Negate(Overflow::Fault), sign.span(), vec![inner]),
-        _ => ExprKind::Operate(Operator::Not, sign.span(), vec![inner]),
-    };
-    build(kind, span)
+    let operator =
+        if sign.text() == "-" { Operator::Negate(Overflow::Fault) } else { Operator::Not };
+    if let (Operator::Negate(_), ExprKind::Literal(value)) = (operator, &inner.kind)
+        && let Some(value) = literal::negated(value)
+    {
+        return build(ExprKind::Literal(value), span);
+    }
+    build(ExprKind::Operate(operator, sign.span(), vec![inner]), span)
 }
 
 fn pattern(node: &Node) -> Parsed<Expr> {

@@ -1,0 +1,34 @@
+//! The front end for textbook Datalog, which has no declarations.
+
+mod ast;
+mod files;
+mod infer;
+mod lower;
+mod parse;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use crate::diagnostic::Checked;
+use crate::ir;
+use crate::source::{FileId, Sources};
+
+/// `question` holds a query that takes the place of the program's own. The files in `facts` decide
+/// the types that the rules leave open.
+pub(super) fn lower(
+    sources: &Sources,
+    file: FileId,
+    question: Option<FileId>,
+    facts: Option<&Path>,
+) -> Checked<ir::Program> {
+    let mut diagnostics = Vec::new();
+    let parsed = parse::program(sources, file).into_iter();
+    let parsed = parsed.chain(question.map(|question| parse::question(sources, question)));
+    let statements =
+        parsed.filter_map(|parsed| parsed.map_err(|error| diagnostics.push(error)).ok());
+    let statements: Vec<ast::Statement> = statements.collect();
+
+    let types = infer::infer(&statements, file, facts, diagnostics)?;
+    lower::lower(sources, &statements, &types, question)
+}
