@@ -1,0 +1,77 @@
+//! The macros and `Build`, as ways to bring rules into a crate.
+
+use std::fs;
+
+use rql_macros::{include_rql, rql};
+use rqlc::{Build, Dialect};
+
+use crate::assert_rows;
+
+#[test]
+fn a_fault_names_the_line_in_the_rust_file() {
+    let before = line!();
+    rql! {
+        /// A doc comment is a token, and a plain comment is not.
+        input relation divisor(d: Int)
+        // Neither may move the lines that follow.
+
+        relation share(s)
+        | s = 0
+        | divisor(d) and s = 100 / d
+    }
+    let mut rules = Rules::new();
+    rules.divisor_mut().insert(0);
+    let error = rules.run().unwrap_err().to_string();
+    assert!(error.contains(&format!("{}:{}", file!(), before + 8)), "{error}");
+}
+
+#[test]
+fn another_macro_can_write_the_rules() {
+    macro_rules! multiples {
+        ($name:ident, $ty:ty, $step:literal) => {
+            rql! {
+                program $name;
+                /// The first three.
+                relation multiple(m: $ty) | n in 1..=3 and m = n * $step
+            }
+        };
+    }
+    multiples!(Descending, i8, -2);
+    let mut rules = Descending::new();
+    rules.run().unwrap();
+    assert_rows!(rules.multiple(), [-6, -4, -2]);
+}
+
+#[test]
+fn a_file_may_have_a_byte_order_mark_and_carriage_returns() {
+    include_rql!("tests/language/programs/windows.rql");
+    let mut rules = Windows::new();
+    rules.run().unwrap();
+    assert_rows!(rules.text(), ["two\nlines"]);
+}
+
+#[test]
+fn build_writes_a_file_named_after_the_program() {
+    let directory = tempfile::tempdir().unwrap();
+    let rules = directory.path().join("family-tree.txt");
+    fs::write(&rules, "parent(ann, bob). child(X, Y) :- parent(Y, X).").unwrap();
+    Build::new(&rules).dialect(Dialect::Textbook).out_dir(directory.path()).compile().unwrap();
+    let code = fs::read_to_string(directory.path().join("family-tree.rs")).unwrap();
+    assert!(code.contains("pub struct FamilyTree") && code.contains("pub fn child("), "{code}");
+}
+
+#[test]
+fn build_reports_every_mistake_with_its_line() {
+    let directory = tempfile::tempdir().unwrap();
+    let rules = directory.path().join("bad.rql");
+    let build = Build::new(&rules).out_dir(directory.path());
+    assert!(build.compile().unwrap_err().to_string().starts_with("error: cannot read"));
+
+    fs::write(&rules, "relation a(x) | b(x)\r\nrelation c(x) | d(x)\r\n").unwrap();
+    let report = format!("{:?}", build.compile().unwrap_err());
+    assert!(
+        report.contains("bad.rql:1:17") && report.contains("2 | relation c(x) | d(x)\n"),
+        "{report}"
+    );
+    assert!(!directory.path().join("bad.rs").exists());
+}

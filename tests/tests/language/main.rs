@@ -1,0 +1,25 @@
+//! The languages, feature by feature, compiled by the macros and run.
+
+#![forbid(unsafe_code)]
+
+mod aggregates;
+mod embedding;
+mod events;
+mod functions;
+mod relations;
+mod textbook;
+mod values;
+
+/// Checks the rows of a relation, in their sorted order. Rows are compared as they print, so that
+/// a `&str` can stand for a `String`.
+macro_rules! assert_rows {
+    ($relation:expr, $rows:expr) => {
+        assert_eq!(format!("{:?}", std::vec::Vec::from_iter($relation)), format!("{:?}", $rows))
+    };
+}
+use assert_rows;
+
+#[test]
+fn mistakes_are_shown_at_the_users_tokens() {
+    trybuild::TestCases::new().compile_fail("tests/language/mistakes/*.rs");
+}

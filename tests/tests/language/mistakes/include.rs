@@ -1,0 +1,3 @@
+rql_macros::include_rql!(rules.rql);
+
+fn main() {}
