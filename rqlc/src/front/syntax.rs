@@ -12,6 +12,11 @@ use crate::source::{FileId, Sources, Span};
 pub(super) trait Described: RuleType {
     /// What to say is expected where this rule failed; `None` if that would only be noise.
     fn description(self) -> Option<&'static str>;
+
+    /// Whether this rule goes without saying where `other` is expected too.
+    fn is_implied_by(self, _other: Self) -> bool {
+        false
+    }
 }
 
 /// A part of a file that is parsed by itself, so that a mistake in it spoils no other part.
@@ -69,11 +74,9 @@ impl<'s> Fragment<'s> {
             ErrorVariant::CustomError { message } => return Diagnostic::error(message, span, ""),
         };
         let (message, label) = match (expected, found) {
-            (Some(expected), Some(found)) => {
-                (format!("expected {expected}, found `{found}`"), "unexpected")
-            }
+            (Some(expected), Some(found)) => (format!("expected {expected}, found `{found}`"), ""),
             (Some(expected), None) => (format!("expected {expected}"), "it must follow this"),
-            (None, Some(found)) => (format!("unexpected `{found}`"), "unexpected"),
+            (None, Some(found)) => (format!("unexpected `{found}`"), ""),
             (None, None) => ("the text ends too early".to_owned(), "more must follow this"),
         };
         Diagnostic::error(format!("syntax error: {message}"), span, label)
@@ -91,7 +94,9 @@ fn first_token(text: &str) -> &str {
 
 fn one_of<R: Described>(rules: &[R]) -> Option<String> {
     let mut options = Vec::new();
-    for description in rules.iter().filter_map(|rule| rule.description()) {
+    let worth_saying =
+        rules.iter().filter(|rule| !rules.iter().any(|&other| rule.is_implied_by(other)));
+    for description in worth_saying.filter_map(|rule| rule.description()) {
         if !options.contains(&description) {
             options.push(description);
         }

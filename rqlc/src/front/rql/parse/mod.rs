@@ -123,4 +123,8 @@ impl Described for Rule {
             _ => return None,
         })
     }
+
+    fn is_implied_by(self, other: Self) -> bool {
+        other == Rule::operator && matches!(self, Rule::colon | Rule::open_curly)
+    }
 }

@@ -11,6 +11,8 @@ fn refuses(marked: &str, expected: &str) {
 
 #[test]
 fn syntax() {
+    refuses("input relation a(x: Int «y»: Int)", "`,` or `)`, found `y`");
+    refuses("val a = let x = 1 «do» x", "`in`");
     refuses("relation a(x «y») | edge(x, y)", "expected `:`, `,` or `)`, found `y`");
     refuses("relation a(x) | edge(x, «_» // no bracket", "`)`");
     refuses("relation a(x) | edge(x, _) an«d»", "expected a clause");
