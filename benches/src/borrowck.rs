@@ -28,14 +28,18 @@ pub struct Options {
 pub fn run(options: &Options) -> anyhow::Result<()> {
     let mut facts = Facts::of(&options.source)?;
     facts.functions.sort_by_cached_key(|function| Reverse(bytes_in(function)));
-    println!("| function | MB of facts | live loans | RQL s | Naive s | DatafrogOpt s | Naive / RQL | DatafrogOpt / RQL |");
+    println!(
+        "| function | MB of facts | live loans | RQL s | Naive s | DatafrogOpt s | Naive / RQL | DatafrogOpt / RQL |"
+    );
     println!("|---|--:|--:|--:|--:|--:|--:|--:|");
     for function in facts.functions.iter().take(options.functions) {
         let name = function.file_name().unwrap_or_default().display();
         let found = Findings::from(&analyse(function, 2)?);
         ensure!(found == Polonius::load(function)?.findings(), "the analyses disagree on {name}");
         let ours = median_seconds(options.runs, || Ok(analyse(function, 2)?))?;
-        let time = |algorithm| median_seconds(options.runs, || Ok(Polonius::load(function)?.compute(algorithm, false)));
+        let time = |algorithm| {
+            median_seconds(options.runs, || Ok(Polonius::load(function)?.compute(algorithm, false)))
+        };
         let (naive, optimised) = (time(Algorithm::Naive)?, time(Algorithm::DatafrogOpt)?);
         println!(
             "| {name} | {:.1} | {} | {ours:.3} | {naive:.3} | {optimised:.3} | {:.1} | {:.1} |",

@@ -30,8 +30,11 @@ fn name(value: impl ValueEnum) -> String {
 }
 
 pub fn run(options: &Options) -> anyhow::Result<()> {
-    let workloads = if options.workloads.is_empty() { Workload::value_variants() } else { &options.workloads };
-    println!("| workload | rows | engine | threads | seconds | peak MB | time / RQL's on 2 threads |");
+    let workloads =
+        if options.workloads.is_empty() { Workload::value_variants() } else { &options.workloads };
+    println!(
+        "| workload | rows | engine | threads | seconds | peak MB | time / RQL's on 2 threads |"
+    );
     println!("|---|--:|---|--:|--:|--:|--:|");
     for &workload in workloads {
         let facts = tempfile::tempdir()?;
@@ -39,11 +42,26 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         let solve = |engine, threads| solve(engine, workload, threads, facts.path(), options.runs);
         let ours = solve(Engine::Rql, 2)?;
         let print = |engine: Engine, threads: usize, theirs: &Measurement| {
-            ensure!(theirs.digest == ours.digest, "{} disagrees on {}: {:?}, not {:?}", name(engine), name(workload), theirs.digest, ours.digest);
-            let rows: u64 = theirs.digest.iter().filter_map(|line| line.split(' ').next()?.parse::<u64>().ok()).sum();
+            ensure!(
+                theirs.digest == ours.digest,
+                "{} disagrees on {}: {:?}, not {:?}",
+                name(engine),
+                name(workload),
+                theirs.digest,
+                ours.digest
+            );
+            let rows: u64 = theirs
+                .digest
+                .iter()
+                .filter_map(|line| line.split(' ').next()?.parse::<u64>().ok())
+                .sum();
             let peak = theirs.peak_megabytes.map_or("?".to_owned(), |size| format!("{size:.0}"));
             let (seconds, ratio) = (theirs.seconds, theirs.seconds / ours.seconds);
-            println!("| {} | {rows} | {} | {threads} | {seconds:.3} | {peak} | {ratio:.2} |", name(workload), name(engine));
+            println!(
+                "| {} | {rows} | {} | {threads} | {seconds:.3} | {peak} | {ratio:.2} |",
+                name(workload),
+                name(engine)
+            );
             Ok(())
         };
         print(Engine::Rql, 2, &ours)?;
@@ -57,7 +75,13 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn solve(engine: Engine, workload: Workload, threads: usize, facts: &Path, runs: usize) -> anyhow::Result<Measurement> {
+fn solve(
+    engine: Engine,
+    workload: Workload,
+    threads: usize,
+    facts: &Path,
+    runs: usize,
+) -> anyhow::Result<Measurement> {
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["solve", &name(engine), &name(workload), &threads.to_string()]).arg(facts);
     measure(&mut command, runs)

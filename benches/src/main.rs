@@ -36,6 +36,8 @@ fn main() -> anyhow::Result<()> {
     match arguments.command {
         Some(Command::Borrowck(options)) => borrowck::run(&options),
         None => compare::run(&arguments.compare),
-        Some(Command::Solve { engine, workload, threads, facts }) => engine.solve(workload, threads, &facts),
+        Some(Command::Solve { engine, workload, threads, facts }) => {
+            engine.solve(workload, threads, &facts)
+        }
     }
 }

@@ -47,13 +47,18 @@ pub fn finish() {
 pub fn digest<Row: std::hash::Hash>(rows: impl IntoIterator<Item = Row>) {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-    let hashes = rows.into_iter().map(|row| BuildHasherDefault::<DefaultHasher>::new().hash_one(row));
-    let (count, sum) = hashes.fold((0_u64, 0_u64), |(count, sum), hash| (count + 1, sum.wrapping_add(hash)));
+    let hashes =
+        rows.into_iter().map(|row| BuildHasherDefault::<DefaultHasher>::new().hash_one(row));
+    let (count, sum) =
+        hashes.fold((0_u64, 0_u64), |(count, sum), hash| (count + 1, sum.wrapping_add(hash)));
     println!("{count} {sum:x}");
 }
 
 /// The median time of `work`, done `runs` times in this process. Its result is dropped off the clock.
-pub fn median_seconds<T>(runs: usize, mut work: impl FnMut() -> anyhow::Result<T>) -> anyhow::Result<f64> {
+pub fn median_seconds<T>(
+    runs: usize,
+    mut work: impl FnMut() -> anyhow::Result<T>,
+) -> anyhow::Result<f64> {
     let mut times = Vec::new();
     for _ in 0..runs {
         let start = Instant::now();

@@ -60,7 +60,11 @@ impl Workload {
     }
 }
 
-fn write(directory: &Path, name: &str, lines: impl Iterator<Item = impl std::fmt::Display>) -> io::Result<()> {
+fn write(
+    directory: &Path,
+    name: &str,
+    lines: impl Iterator<Item = impl std::fmt::Display>,
+) -> io::Result<()> {
     let mut file = BufWriter::new(File::create(directory.join(name).with_extension("facts"))?);
     for line in lines {
         writeln!(file, "{line}")?;
@@ -83,14 +87,16 @@ fn modular_graph(random: &mut Rng, nodes: u32, edges: u32) -> Pairs {
 /// Each node points to a random earlier one.
 fn scattered_tree(random: &mut Rng, nodes: u32) -> Pairs {
     let mut taken = HashSet::new();
-    let ids = std::iter::repeat_with(|| random.u32(..i32::MAX as u32)).filter(|&id| taken.insert(id));
+    let ids =
+        std::iter::repeat_with(|| random.u32(..i32::MAX as u32)).filter(|&id| taken.insert(id));
     let ids: Vec<u32> = ids.take(nodes as usize).collect();
     (1..ids.len()).map(|node| (ids[node], ids[random.usize(..node)])).collect()
 }
 
 /// A path, and a hub joined both ways to each of its nodes.
 fn wheel(random: &mut Rng, spokes: u32) -> Pairs {
-    let mut edges: Pairs = (1..=spokes).flat_map(|node| [(0, node), (node, 0), (node, node + 1)]).collect();
+    let mut edges: Pairs =
+        (1..=spokes).flat_map(|node| [(0, node), (node, 0), (node, node + 1)]).collect();
     random.shuffle(&mut edges);
     edges
 }

@@ -35,7 +35,8 @@ impl Engine {
 /// The peers have no loader. This one parses bytes and checks nothing, so as not to slow them.
 fn numbers(facts: &Path, name: &str) -> anyhow::Result<impl Iterator<Item = u32> + use<>> {
     let path = facts.join(name).with_extension("facts");
-    let mut bytes = std::fs::read(&path).with_context(|| path.display().to_string())?.into_iter().peekable();
+    let mut bytes =
+        std::fs::read(&path).with_context(|| path.display().to_string())?.into_iter().peekable();
     Ok(std::iter::from_fn(move || {
         bytes.peek()?;
         let digits = bytes.by_ref().take_while(u8::is_ascii_digit);

@@ -18,9 +18,9 @@ pub fn declared_lifetimes<'a, 'b: 'a, 'c: 'b>(_: &'a u8, _: &'b u8, long: &'c u8
     long
 }
 
-pub fn move_one_field(pair: (String, String)) -> usize {
-    drop(pair.0);
-    pair.1.len()
+pub fn borrow_two_fields(mut pair: (String, String)) {
+    let (left, right) = (&mut pair.0, &mut pair.1);
+    left.push_str(right);
 }
 
 pub fn assign_after_move(mut text: String, again: bool) -> String {
