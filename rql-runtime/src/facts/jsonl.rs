@@ -8,7 +8,7 @@ use super::{events, in_column, wrong_width};
 use crate::Error;
 use crate::api::{EventSchema, Instance};
 use crate::engine::{Column, Database};
-use crate::value::{Values, excerpt};
+use crate::value::{Values, excerpt, utf8};
 use crate::workers::Effort;
 
 /// Loads a relation whose rows are objects keyed by its column names, or arrays.
@@ -45,10 +45,10 @@ fn each_line<'t>(
 ) -> Result<(), BadLine> {
     let (mut members, mut offset) = (Members::default(), 0);
     for end in memchr::memchr_iter(b'\n', text) {
-        let outcome = match str::from_utf8(text[offset..end].trim_ascii()) {
+        let outcome = match utf8(text[offset..end].trim_ascii()) {
             Ok("") => Ok(()),
             Ok(line) => read(line, &mut members),
-            Err(_) => Err("the text is not valid UTF-8".to_owned()),
+            Err(cause) => Err(cause),
         };
         outcome.map_err(|cause| BadLine { offset, cause })?;
         offset = end + 1;

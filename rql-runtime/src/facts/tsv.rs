@@ -4,6 +4,7 @@
 //! backslash. `\&` stands for nothing, and keeps a lone empty string from being a blank line. Any
 //! other backslash stands for itself.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use memchr::{memchr, memchr2, memchr3};
@@ -12,7 +13,7 @@ use super::lines::{BadLine, Lines};
 use super::{in_column, wrong_width};
 use crate::Error;
 use crate::engine::{Column, Database};
-use crate::value::{Type, Values};
+use crate::value::{Type, Values, utf8};
 
 pub(super) fn load(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
     let (lines, columns) = (Lines::open(file)?, database.schema().relations[relation].columns);
@@ -20,6 +21,9 @@ pub(super) fn load(database: &mut Database, relation: usize, file: &Path) -> Res
         lines.parse(part, |text| parse(text, columns, values, rows))
     })
 }
+
+/// The strings of a part. Until they are all interned together, a row holds their positions here.
+type Strings<'t> = Vec<Cow<'t, str>>;
 
 /// How the common spelling of a column is read without the general parser.
 enum Shortcut<'t> {
@@ -49,7 +53,7 @@ impl<'t> Shortcut<'t> {
 
     /// The word and the length of the field that starts `text`, if it is plain and ends in `end`.
     #[inline]
-    fn read(&mut self, text: &'t [u8], end: u8, values: &Values) -> Option<(u64, usize)> {
+    fn read(&mut self, text: &'t [u8], end: u8, strings: &mut Strings<'t>) -> Option<(u64, usize)> {
         match self {
             Self::Integer { zero, most } => {
                 let (number, len) = leading_number(text)?;
@@ -67,7 +71,8 @@ impl<'t> Shortcut<'t> {
                 if text[len] != end || field.ends_with(b"\r") {
                     return None;
                 }
-                let word = values.intern_bytes(field)?;
+                let word = strings.len() as u64;
+                strings.push(str::from_utf8(field).ok()?.into());
                 *previous = Some((field, word));
                 Some((word, len))
             }
@@ -108,7 +113,7 @@ fn parse(
     rows: &mut Vec<u64>,
 ) -> Result<(), BadLine> {
     let mut shortcuts: Vec<_> = columns.iter().map(Shortcut::new).collect();
-    let (mut rest, mut unescaped) = (text, Vec::new());
+    let (mut rest, mut strings, start) = (text, Strings::new(), rows.len());
     while !rest.is_empty() {
         if let [b'\n', next @ ..] | [b'\r', b'\n', next @ ..] = rest {
             rest = next;
@@ -117,9 +122,9 @@ fn parse(
         let line = rest;
         for (at, shortcut) in shortcuts.iter_mut().enumerate() {
             let end = if at + 1 == columns.len() { b'\n' } else { b'\t' };
-            let (word, len) = match shortcut.read(rest, end, values) {
+            let (word, len) = match shortcut.read(rest, end, &mut strings) {
                 Some(field) => field,
-                None => read_field(rest, end, &columns[at].ty, values, &mut unescaped).map_err(
+                None => read_field(rest, end, &columns[at].ty, values, &mut strings).map_err(
                     |cause| BadLine {
                         offset: text.len() - line.len(),
                         cause: explain(line, columns, at, cause),
@@ -130,29 +135,36 @@ fn parse(
             rest = &rest[len + 1..];
         }
     }
+    let words = values.intern_all(&strings);
+    for (at, _) in
+        columns.iter().enumerate().filter(|(_, column)| matches!(column.ty, Type::String))
+    {
+        let cells = rows[start..].iter_mut().skip(at).step_by(columns.len());
+        cells.for_each(|cell| *cell = words[*cell as usize]);
+    }
     Ok(())
 }
 
 /// The word and the length of the field that starts `text`. Fails without a cause if something
 /// other than `end` follows it.
 #[inline(never)]
-fn read_field(
-    text: &[u8],
+fn read_field<'t>(
+    text: &'t [u8],
     end: u8,
     ty: &Type,
     values: &Values,
-    unescaped: &mut Vec<u8>,
+    strings: &mut Strings<'t>,
 ) -> Result<(u64, usize), Option<String>> {
     let len = memchr2(b'\t', b'\n', text).filter(|&len| text[len] == end).ok_or(None)?;
     let mut field = &text[..len];
     if end == b'\n' {
         field = field.strip_suffix(b"\r").unwrap_or(field);
     }
-    if matches!(ty, Type::String) {
-        unescape(field, unescaped);
-        field = unescaped;
+    if !matches!(ty, Type::String) {
+        return Ok((values.parse_bytes(ty, field)?, len));
     }
-    Ok((values.parse_bytes(ty, field)?, len))
+    strings.push(unescape(utf8(field)?));
+    Ok((strings.len() as u64 - 1, len))
 }
 
 #[cold]
@@ -167,22 +179,24 @@ fn explain(line: &[u8], columns: &[Column], at: usize, cause: Option<String>) ->
     }
 }
 
-fn unescape(mut field: &[u8], out: &mut Vec<u8>) {
-    out.clear();
-    while let Some(at) = memchr(b'\\', field) {
-        let (meaning, len): (&[u8], _) = match field.get(at + 1) {
-            Some(b't') => (b"\t", 2),
-            Some(b'n') => (b"\n", 2),
-            Some(b'r') => (b"\r", 2),
-            Some(b'\\') => (b"\\", 2),
-            Some(b'&') => (b"", 2),
-            _ => (b"\\", 1),
-        };
-        out.extend_from_slice(&field[..at]);
-        out.extend_from_slice(meaning);
-        field = &field[at + len..];
+fn unescape(mut field: &str) -> Cow<'_, str> {
+    if !field.contains('\\') {
+        return field.into();
     }
-    out.extend_from_slice(field);
+    let mut text = String::with_capacity(field.len());
+    while let Some((plain, rest)) = field.split_once('\\') {
+        let (meaning, len) = match rest.bytes().next() {
+            Some(b't') => ("\t", 1),
+            Some(b'n') => ("\n", 1),
+            Some(b'r') => ("\r", 1),
+            Some(b'\\') => ("\\", 1),
+            Some(b'&') => ("", 1),
+            _ => ("\\", 0),
+        };
+        text.extend([plain, meaning]);
+        field = &rest[len..];
+    }
+    (text + field).into()
 }
 
 /// Appends `text` as a field that reads back as it.

@@ -28,6 +28,8 @@ pub use debug::{IsDebug, IsOpaque, Probe};
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
+#[cfg(feature = "tsv")]
+pub(crate) use parse::utf8;
 #[cfg(feature = "jsonl")]
 pub(crate) use parse::{excerpt, expected};
 #[cfg(feature = "driver")]

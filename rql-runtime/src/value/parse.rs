@@ -29,10 +29,14 @@ pub(crate) fn expected(ty: &Type, found: &str) -> String {
     format!("expected {ty}{choices}, found {}", excerpt(found))
 }
 
+pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, String> {
+    str::from_utf8(bytes).map_err(|_| "the text is not valid UTF-8".to_owned())
+}
+
 impl Values {
     /// As [`Self::parse`], for bytes that should be UTF-8.
     pub(crate) fn parse_bytes(&self, ty: &Type, bytes: &[u8]) -> Result<u64, String> {
-        self.parse(ty, str::from_utf8(bytes).map_err(|_| "the text is not valid UTF-8")?)
+        self.parse(ty, utf8(bytes)?)
     }
 
     /// The word of the value that [`Self::print`] spells as `text`, or why there is none.

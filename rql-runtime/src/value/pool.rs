@@ -53,7 +53,8 @@ impl<T> Pool<T> {
         matches: impl Fn(&T) -> bool,
         make: impl FnOnce() -> Option<T>,
     ) -> Option<u64> {
-        let (mut table, hash) = self.lock(self.hasher.hash_one(key));
+        let (shard, hash) = self.locate(key);
+        let mut table = self.lock(shard);
         let is_match = |slot: &Slot| slot.hash == hash && matches(self.get(slot.id.into()));
         if let Some(slot) = table.find(widen(hash), is_match) {
             return Some(slot.id.into());
@@ -64,10 +65,37 @@ impl<T> Pool<T> {
         Some(id as u64)
     }
 
+    /// For each of `keys`, an item that probably hashes as it does, if there is one, and its id.
+    ///
+    /// A lookup is a chain of cache misses, and a lock keeps one lookup's misses from overlapping
+    /// the next one's. So this takes each lock once, and makes a pass for each link of the chain.
+    pub fn candidates(&self, keys: impl Iterator<Item: Hash>) -> Vec<Option<(u32, &T)>> {
+        let mut searches: Vec<Vec<(usize, u32)>> = vec![Vec::new(); SHARDS];
+        let mut ids = Vec::new();
+        for key in keys {
+            let (shard, hash) = self.locate(key);
+            searches[shard].push((ids.len(), hash));
+            ids.push(None);
+        }
+        for (shard, searches) in searches.into_iter().enumerate() {
+            let table = self.lock(shard);
+            for (at, hash) in searches {
+                ids[at] = table.find(widen(hash), |slot| slot.hash == hash).map(|slot| slot.id);
+            }
+        }
+        ids.into_iter().map(|id| id.map(|id| (id, self.get(id.into())))).collect()
+    }
+
+    /// The shard of `key`, and its hash there.
     #[inline]
-    fn lock(&self, hash: u64) -> (MutexGuard<'_, HashTable<Slot>>, u32) {
-        let Shard(table) = &self.shards[(hash >> 32) as usize % SHARDS];
+    fn locate(&self, key: impl Hash) -> (usize, u32) {
+        let hash = self.hasher.hash_one(key);
+        ((hash >> 32) as usize % SHARDS, hash as u32)
+    }
+
+    #[inline]
+    fn lock(&self, shard: usize) -> MutexGuard<'_, HashTable<Slot>> {
         // A user's `Eq` or `Clone` can panic under the lock, but only before the table changes.
-        (table.lock().unwrap_or_else(PoisonError::into_inner), hash as u32)
+        self.shards[shard].0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

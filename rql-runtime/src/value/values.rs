@@ -1,6 +1,7 @@
 //! The interned values of one program instance.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::hash::Hash;
 
 use super::pool::Pool;
@@ -72,12 +73,25 @@ impl Values {
         self.string_word(text, true)
     }
 
-    /// The word of the string with these bytes, unless they are not UTF-8. Only a new string is
-    /// validated.
-    #[inline]
-    pub fn intern_bytes(&self, bytes: &[u8]) -> Option<u64> {
-        let make = || str::from_utf8(bytes).ok().map(Box::from);
-        self.strings.find_or_add(bytes, |held| held.as_bytes() == bytes, make)
+    /// The word of each of `texts`: faster than one at a time, if there are many.
+    pub(crate) fn intern_all(&self, texts: &[Cow<'_, str>]) -> Vec<u64> {
+        const GROUP: usize = 64;
+        let found = self.strings.candidates(texts.iter().map(|text| text.as_bytes()));
+        let touch = |bytes: &[u8]| match bytes {
+            [first, .., last] => first ^ bytes[bytes.len() / 2] ^ last,
+            _ => 0,
+        };
+        let mut words = Vec::with_capacity(texts.len());
+        for (found, texts) in found.chunks(GROUP).zip(texts.chunks(GROUP)) {
+            // Reads that nothing waits for bring a whole group into the cache at once.
+            let held = found.iter().flatten().map(|(_, held)| held.as_bytes());
+            std::hint::black_box(held.fold(0, |sum, bytes| sum ^ touch(bytes)));
+            words.extend(found.iter().zip(texts).map(|(candidate, text)| match *candidate {
+                Some((id, held)) if **held == **text => id.into(),
+                _ => self.intern(text),
+            }));
+        }
+        words
     }
 
     /// The string that `word` stands for.
@@ -175,8 +189,8 @@ mod tests {
     fn constants_get_their_positions() {
         let values = Values::new(&["b", "", "a"]);
         assert_eq!(["b", "", "a", "new"].map(|text| values.intern(text)), [0, 1, 2, 3]);
-        assert_eq!(values.intern_bytes(b"a"), Some(2));
-        assert_eq!(values.intern_bytes(b"\xFF"), None);
+        let texts = ["a", "y", "", "x", "y", "b"].map(Cow::from);
+        assert_eq!(values.intern_all(&texts), [2, 4, 1, 5, 4, 0]);
     }
 
     #[test]
