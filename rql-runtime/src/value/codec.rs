@@ -104,7 +104,7 @@ impl<S: AsRef<str> + ?Sized> Encode<String> for S {
 /// Rows hold plain `T`s; no value of this type exists.
 pub struct Foreign<T>(PhantomData<fn() -> T>);
 
-impl<T: RustValue> Codec for Foreign<T> {
+impl<T: Clone + 'static> Codec for Foreign<T> {
     type Value = T;
 
     fn decode(word: u64, values: &Values) -> T {

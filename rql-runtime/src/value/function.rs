@@ -14,7 +14,10 @@ pub fn function<'v, Argument, Output>(
     Rc::new(body)
 }
 
-/// Checks that a user's generator yields the type that was declared for it.
-pub fn generated<T, Items: IntoIterator<Item = T>>(items: Items) -> Items::IntoIter {
-    items.into_iter()
+/// The words of what a user's generator yields.
+pub fn generated<T, Items: IntoIterator<Item = T>>(
+    items: Items,
+    encode: impl Fn(T) -> u64,
+) -> Vec<u64> {
+    items.into_iter().map(encode).collect()
 }

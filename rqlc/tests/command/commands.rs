@@ -89,6 +89,8 @@ fn mistakes_and_wrong_usage_have_their_own_statuses() {
     assert_eq!(folder.succeeds(&["check", "graph.rql"]), "");
     folder.write("typo.rql", &GRAPH.replace("| edge", "| edeg"));
     assert!(folder.fails(1, &["check", "typo.rql"]).contains("typo.rql:2:"));
+    folder.write("wide.rql", &format!("relation r(x) | x = [({})]", ["0"; 13].join(", ")));
+    assert!(folder.fails(1, &["check", "wide.rql"]).starts_with("a tuple has at most 12 elements"));
     assert!(folder.fails(1, &["absent.rql"]).starts_with("cannot read absent.rql"));
     assert!(folder.fails(2, &["graph.rql", "--opt-level", "4"]).contains("--opt-level"));
     assert!(folder.fails(2, &["-F", "in"]).contains("<PROGRAM>"));

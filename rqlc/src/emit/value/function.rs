@@ -123,12 +123,13 @@ impl ValueEmitter<'_> {
             },
             ForeignRole::Generator => {
                 let word = self.encode(&function.result, &quote!(&#item));
-                let items = quote_spanned!(span=> __rt::generated::<#result, _>(#call));
+                let encode = quote!(|#item| #word);
+                let words = quote_spanned!(span=> __rt::generated::<#result, _>(#call, #encode));
                 quote! {
                     fn #name(
                         __values: &__rt::Values, #(#arguments: #types),*
                     ) -> ::std::vec::Vec<u64> {
-                        #items.map(|#item| #word).collect()
+                        #words
                     }
                 }
             }
