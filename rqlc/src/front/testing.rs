@@ -48,7 +48,7 @@ impl Dialect {
     /// Checks that a program too large to mark is refused for one cause.
     #[track_caller]
     pub(super) fn gives_up(self, text: &str, expected: &str) {
-        let diagnostics = lower(text, &self.options()).1.err().expect("it is refused");
+        let diagnostics = lower(text, &self.options()).1.expect_err("it is refused");
         assert!(diagnostics[0].message.contains(expected), "{}", diagnostics[0].message);
     }
 }
