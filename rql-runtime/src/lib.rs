@@ -2,6 +2,7 @@
 
 // The engine's bulk loading serves only fact files.
 #![cfg_attr(not(feature = "tsv"), allow(dead_code))]
+#![deny(unsafe_code)]
 
 mod api;
 #[cfg(feature = "driver")]

@@ -1,5 +1,6 @@
 //! One round: every join that has new rows to start from, against the state before the round.
 
+use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use super::context::Context;
@@ -26,6 +27,9 @@ pub(super) enum Start<W> {
     /// None: the job has been evaluated, and gave these rows, in the primary order of its head.
     Finished(Batch<W>),
 }
+
+/// For each stage that skips repeats, by its join, the rows that it has handed over.
+pub(super) type History<W> = BTreeMap<usize, Index<W>>;
 
 /// Which derived rows a round is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,12 +84,16 @@ impl<'a, W: Word> Tasks<'a, W> {
 
 impl<'a, W: Word> Round<'a, W> {
     /// Runs the stages of `job` before its last, which then starts from their result.
-    pub fn advance(self, job: &mut Job<W>) -> Result<(), Error> {
+    pub fn advance(self, job: &mut Job<W>, history: &mut History<W>) -> Result<(), Error> {
         for stage in job.variant.stages {
             let layout = Layout::new(stage.handover.len(), false);
             let mut tasks = Tasks::default();
             self.add_job(&mut tasks, job, stage.join);
-            let mut rows = self.perform(&tasks, layout, None)?;
+            let earlier = stage
+                .skips_repeats
+                .then(|| history.entry(stage.join).or_insert_with(|| Index::new(layout)));
+            let mut rows = self.perform(&tasks, layout, earlier.as_deref())?;
+            earlier.into_iter().for_each(|earlier| earlier.add(self.workers, rows.clone()));
             if !stage.handover.is_sorted() {
                 rows = permute(self.workers, rows.runs(), stage.handover, layout);
             }
@@ -95,8 +103,8 @@ impl<'a, W: Word> Round<'a, W> {
     }
 
     /// Evaluates `job` apart from the others, so that it can be measured, and counts its rows.
-    pub fn finish_alone(self, job: &mut Job<W>) -> Result<usize, Error> {
-        self.advance(job)?;
+    pub fn finish_alone(self, job: &mut Job<W>, history: &mut History<W>) -> Result<usize, Error> {
+        self.advance(job, history)?;
         let rows = self.derive(job.rule.head, std::slice::from_ref(job))?;
         let count = rows.len();
         job.start = Start::Finished(rows);

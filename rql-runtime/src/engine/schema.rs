@@ -129,6 +129,8 @@ pub struct Stage {
     pub join: usize,
     /// For each column that the next stage scans, its position in the rows that this one writes.
     pub handover: &'static [usize],
+    /// Whether a row that it handed over in an earlier round is left out.
+    pub skips_repeats: bool,
 }
 
 /// One index of one relation.

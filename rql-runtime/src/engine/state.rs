@@ -5,6 +5,7 @@ use super::database::{Change, Fill, Store};
 use super::input::Edits;
 use super::policy::Policy;
 use super::profile::Profile;
+use super::round::History;
 use super::schema::{Join, Schema};
 use super::stratum::Fixpoint;
 use super::table::{Table, arrange};
@@ -87,6 +88,7 @@ impl<W: Word> State<W> {
             values,
             workers,
             profile: self.profile.as_mut(),
+            history: History::new(),
         };
         let outcome = match (continues, growth.is_empty()) {
             (false, _) => fixpoint.start_over(),

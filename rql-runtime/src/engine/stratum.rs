@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::context::{Context, Memo};
 use super::profile::Profile;
-use super::round::{Job, Round, Start, Wanted};
+use super::round::{History, Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
 use crate::Error;
@@ -20,6 +20,7 @@ pub(super) struct Fixpoint<'a, W: 'static> {
     pub values: &'a Values,
     pub workers: &'a Workers,
     pub profile: Option<&'a mut Profile>,
+    pub history: History<W>,
 }
 
 impl<W: Word> Fixpoint<'_, W> {
@@ -118,11 +119,11 @@ impl<W: Word> Fixpoint<'_, W> {
         let round = Round { context, joins: self.joins, workers: self.workers, wanted };
         for job in &mut *jobs {
             let Some(profile) = &mut self.profile else {
-                round.advance(job)?;
+                round.advance(job, &mut self.history)?;
                 continue;
             };
             let began = Instant::now();
-            let rows = round.finish_alone(job)?;
+            let rows = round.finish_alone(job, &mut self.history)?;
             profile.record(job.rule, number, began.elapsed(), rows);
         }
         for &relation in self.stratum.relations {

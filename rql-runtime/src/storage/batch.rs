@@ -10,7 +10,7 @@ use crate::workers::{Effort, Workers};
 /// Work is cut into about this many tasks, so that threads finish together.
 const TASKS: usize = 128;
 /// A task has at least this many entries, so that it pays for its start.
-const MIN_CHUNK: usize = 16;
+const MIN_CHUNK: usize = 4;
 
 /// Distinct rows in one column order: a sealed run, never empty, for each of some shards.
 #[derive(Clone, Debug, Default)]

@@ -22,6 +22,7 @@ mod set;
 mod sink;
 mod sort;
 mod union;
+mod vector;
 mod view;
 mod word;
 

@@ -8,6 +8,7 @@ use super::run::{Chunk, Run};
 use super::search::{compare, gallop};
 use super::set::Set;
 use super::sink::Sink;
+use super::vector::vectorized;
 use super::word::{BLOCK_BITS, IN_BLOCK, Word, specialize};
 use crate::workers::{Effort, Workers};
 
@@ -132,7 +133,10 @@ impl<'a, W: Word> Chunk<'a, W> {
                     *set = Set { blocks: &set.blocks[1..], masks: &set.masks[1..] };
                 }
             }
-            transpose(&mut tile);
+            vectorized(
+                #[inline(always)]
+                || transpose(&mut tile),
+            );
             for (bit, mask) in (0..).zip(tile).filter(|&(_, mask)| mask != 0) {
                 row[moved] = W::new(block.get() << BLOCK_BITS | bit);
                 sink.copy_set(&row[..width], Set { blocks: &new_block, masks: &[mask] });
@@ -147,6 +151,7 @@ fn position_of_last(order: &[usize]) -> usize {
 }
 
 /// Transposes a bit matrix by swapping the off-diagonal quarters of ever smaller squares.
+#[inline(always)]
 fn transpose(tile: &mut [u64; TILE]) {
     let (mut side, mut low_halves) = (TILE / 2, u64::from(u32::MAX));
     while side > 0 {

@@ -1,6 +1,7 @@
 //! Sets of values, as sorted blocks with masks.
 
 use super::search::{bisect, for_each_common, is_contiguous};
+use super::vector::vectorized;
 use super::word::{BLOCK_BITS, IN_BLOCK, Word, split};
 
 /// The values of an index's last column under one key. A mask is zero where rows were removed.
@@ -12,9 +13,17 @@ pub struct Set<'a, W> {
 
 impl<'a, W: Word> Set<'a, W> {
     /// The number of values.
-    #[inline]
     pub fn len(self) -> u64 {
-        self.masks.iter().map(|mask| u64::from(mask.count_ones())).sum()
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut count = 0;
+                for mask in self.masks {
+                    count += u64::from(mask.count_ones());
+                }
+                count
+            },
+        )
     }
 
     /// Whether there is no value.

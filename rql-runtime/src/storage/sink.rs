@@ -3,12 +3,13 @@
 use super::layout::{Layout, SHARDS};
 use super::merge::{settle, union_all};
 use super::run::Run;
+use super::search::compare;
 use super::set::Set;
 use super::sort::sorted_run;
 use super::union::united_run;
 use super::word::{Word, specialize};
 
-/// A bucket is sorted into a run once it holds this many words, which bounds the memory that
+/// A bucket is first sorted into a run once it holds this many words, which bounds the memory that
 /// repeated derivations can take.
 const SPILL_WORDS: usize = 1 << 17;
 /// What a set costs a bucket, in words.
@@ -23,6 +24,7 @@ pub struct Sink<'a, W> {
     /// For each shard, one more than the position of its bucket, or zero. Small rounds touch few.
     slots: [u8; SHARDS],
     buckets: Vec<Bucket<'a, W>>,
+    first_limit: usize,
     /// [`Bucket::spill`]. Called through a pointer so that it is compiled here, once, and not in
     /// each program.
     spill: fn(&mut Bucket<'a, W>),
@@ -32,16 +34,25 @@ pub struct Sink<'a, W> {
 pub(super) struct Bucket<'a, W> {
     pub shard: usize,
     rows: Vec<W>,
-    lent_keys: Vec<W>,
     lent: Vec<Set<'a, W>>,
+    /// For each streak of `lent` sets with one key: that key, and where the streak starts.
+    streaks: Vec<W>,
     /// Computed sets, as groups in no order.
     copied: Run<W>,
     spilled: Vec<Run<W>>,
+    /// How many words of one kind it holds before they are sorted.
+    limit: usize,
 }
 
 impl<'a, W: Word> Sink<'a, W> {
     pub(crate) fn new(layout: Layout) -> Self {
-        Self { layout, slots: [0; SHARDS], buckets: Vec::new(), spill: Bucket::spill }
+        Self {
+            layout,
+            slots: [0; SHARDS],
+            buckets: Vec::new(),
+            first_limit: SPILL_WORDS,
+            spill: Bucket::spill,
+        }
     }
 
     pub(super) fn into_buckets(self) -> Vec<Bucket<'a, W>> {
@@ -66,8 +77,10 @@ impl<'a, W: Word> Sink<'a, W> {
         self.copy_set(&key.map(W::new), set);
     }
 
-    /// Adds flat rows, taking column `i` from their column `order[i]`.
+    /// Adds flat rows of facts, taking column `i` from their column `order[i]`.
     pub(crate) fn push_rows(&mut self, rows: &[u64], order: &[usize]) {
+        // Facts seldom repeat, so sorting them in parts would only add merges.
+        self.first_limit = usize::MAX;
         let arity = order.len();
         let mut arranged = vec![W::default(); arity];
         specialize!(arity in [1, 2, 3] => {
@@ -89,7 +102,11 @@ impl<'a, W: Word> Sink<'a, W> {
     #[inline]
     pub(super) fn lend_set(&mut self, key: &[W], set: Set<'a, W>) {
         self.fill(key, |bucket| {
-            bucket.lent_keys.extend_from_slice(key);
+            let last_key = bucket.streaks.rchunks(key.len() + 1).next();
+            if last_key.is_none_or(|last| compare(last, key).is_ne()) {
+                bucket.streaks.extend_from_slice(key);
+                bucket.streaks.push(W::new(bucket.lent.len() as u64));
+            }
             bucket.lent.push(set);
             bucket.lent.len() * SET_WORDS
         });
@@ -112,7 +129,7 @@ impl<'a, W: Word> Sink<'a, W> {
             self.open_bucket(shard);
         }
         let bucket = &mut self.buckets[usize::from(self.slots[shard]) - 1];
-        if push(bucket) >= SPILL_WORDS {
+        if push(bucket) >= bucket.limit {
             (self.spill)(bucket);
         }
     }
@@ -122,10 +139,11 @@ impl<'a, W: Word> Sink<'a, W> {
         self.buckets.push(Bucket {
             shard,
             rows: Vec::new(),
-            lent_keys: Vec::new(),
+            streaks: Vec::new(),
             lent: Vec::new(),
             copied: Run::new(self.layout),
             spilled: Vec::new(),
+            limit: self.first_limit,
         });
         self.slots[shard] = self.buckets.len() as u8;
     }
@@ -140,10 +158,14 @@ impl<W: Word> Bucket<'_, W> {
 
     fn spill(&mut self) {
         let run = Self::sort_pending(std::slice::from_ref(self));
+        if run.entries() * run.layout.arity() > self.limit / 2 {
+            // Few rows were repeats, so sorting early saved little.
+            self.limit *= 2;
+        }
         self.spilled.push(run);
         settle(&mut self.spilled);
         self.rows.clear();
-        self.lent_keys.clear();
+        self.streaks.clear();
         self.lent.clear();
         self.copied = self.copied.blank();
     }
@@ -154,7 +176,7 @@ impl<W: Word> Bucket<'_, W> {
         let mut spilled = Vec::new();
         for bucket in buckets {
             spilled.append(&mut bucket.spilled);
-            (bucket.rows, bucket.lent, bucket.copied) = Default::default();
+            (bucket.rows, bucket.lent, bucket.streaks, bucket.copied) = Default::default();
         }
         match union_all(spilled) {
             Some(spilled) => spilled.union(pending),
@@ -168,22 +190,29 @@ impl<W: Word> Bucket<'_, W> {
             [only] => sorted_run(layout, &[&only.rows]),
             _ => sorted_run(layout, &buckets.iter().map(|b| &b.rows[..]).collect::<Vec<_>>()),
         };
-        let count = buckets.iter().map(|b| b.lent.len() + b.copied.groups()).sum();
-        if count == 0 {
+        if buckets.iter().all(|bucket| bucket.lent.is_empty() && bucket.copied.groups() == 0) {
             return rows;
         }
-        let mut keyed = Vec::with_capacity(count * layout.arity());
-        let mut sets = Vec::with_capacity(count);
+        let copied = || buckets.iter().flat_map(|bucket| bucket.copied.iter());
+        let copied_sets: Vec<_> = copied().map(|(_, set)| set).collect();
+        let count = buckets.iter().map(|b| b.streaks.len() / layout.arity()).sum::<usize>()
+            + copied_sets.len();
+        let (mut keyed, mut streaks) =
+            (Vec::with_capacity(count * layout.arity()), Vec::with_capacity(count));
+        let mut add = |key: &[W], streak| {
+            key.iter().for_each(|&column| keyed.push(column));
+            keyed.push(W::new(streaks.len() as u64));
+            streaks.push(streak);
+        };
         for bucket in buckets {
-            let key =
-                |position: usize| &bucket.lent_keys[position * layout.width..][..layout.width];
-            let lent = bucket.lent.iter().enumerate().map(|(position, set)| (key(position), *set));
-            lent.chain(bucket.copied.iter()).for_each(|(key, set)| {
-                key.iter().for_each(|&column| keyed.push(column));
-                keyed.push(W::new(sets.len() as u64));
-                sets.push(set);
-            });
+            let mut rows = bucket.streaks.chunks_exact(layout.arity()).peekable();
+            let start = |row: &[W]| row[layout.width].get() as usize;
+            while let Some(row) = rows.next() {
+                let end = rows.peek().map_or(bucket.lent.len(), |next| start(next));
+                add(&row[..layout.width], &bucket.lent[start(row)..end]);
+            }
         }
-        rows.union(united_run(layout, &keyed, &sets))
+        copied().zip(copied_sets.chunks(1)).for_each(|((key, _), streak)| add(key, streak));
+        rows.union(united_run(layout, &keyed, &streaks))
     }
 }

@@ -142,7 +142,8 @@ impl StrataEmitter<'_, '_> {
         let stages = earlier.iter().map(|join| {
             let (position, handover) =
                 (self.join(rule, join, place), numbers(join.handover.iter().copied()));
-            quote!(__rt::Stage { join: #position, handover: #handover })
+            let skips = join.skips_repeats;
+            quote!(__rt::Stage { join: #position, handover: #handover, skips_repeats: #skips })
         });
         let stages: Vec<_> = stages.collect();
         let (join, target) = (self.join(rule, last, place), number(variant.target));

@@ -31,7 +31,7 @@ fn lower_variant(draft: Draft, head: RelationId, indexes: &Indexes) -> Variant {
     let driver = driver.map(|(relation, lookup)| serving(indexes, relation, &Need::of(lookup)));
     let (mut joins, mut target) = (Vec::new(), 0);
     let mut stages = VecDeque::from(draft.stages);
-    while let Some(Stage { steps, output, carrier }) = stages.pop_front() {
+    while let Some(Stage { steps, output, carrier, skips_repeats }) = stages.pop_front() {
         let essential =
             carrier.filter(|carrier| carrier.is_essential).map(|carrier| carrier.variable);
         let mut acceptable = essential.map_or_else(|| output.clone(), |variable| vec![variable]);
@@ -60,6 +60,7 @@ fn lower_variant(draft: Draft, head: RelationId, indexes: &Indexes) -> Variant {
             last,
             form: carried.map_or(Form::Value, |(_, form)| form),
             handover,
+            skips_repeats,
         });
     }
     Variant { driver, starts_over: draft.heat == Heat::FirstRun, joins, target }

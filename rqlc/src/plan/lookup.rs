@@ -29,6 +29,7 @@ pub(super) struct Stage {
     /// The head's arguments, or the variables that the next stage needs.
     pub output: Vec<VarId>,
     pub carrier: Option<Carrier>,
+    pub skips_repeats: bool,
 }
 
 /// An output variable that can travel as a set from the lookup that binds it.

@@ -34,7 +34,7 @@ pub(crate) use step::*;
 pub(crate) use tree::*;
 
 use crate::check::{Dependencies, Polarity, for_each_atom};
-use crate::ir::{Effect, Program, RelationId, Rule};
+use crate::ir::{Effect, Merge, Program, RelationId, Rule};
 use clause::Clause;
 use lookup::{Draft, Heat};
 
@@ -74,6 +74,7 @@ fn draft_stratum(
 ) -> Stratum<Draft> {
     let clauses = clause::flatten_all(program, rules);
     let can_continue = runs == Runs::Many && monotone::is_order_free(program, members, &clauses);
+    let only_grows = members.iter().all(|&id| program.relations[id].merge == Merge::Union);
     let mut dependencies = BTreeMap::new();
     for rule in rules {
         for_each_atom(&rule.body, &mut |atom, polarity| {
@@ -83,8 +84,10 @@ fn draft_stratum(
             }
         });
     }
-    let rules =
-        clauses.into_iter().map(|clause| draft_rule(clause, members, &dependencies)).collect();
+    let rules = clauses
+        .into_iter()
+        .map(|clause| draft_rule(clause, members, &dependencies, only_grows))
+        .collect();
     Stratum { relations: members.to_vec(), dependencies, rules }
 }
 
@@ -92,6 +95,7 @@ fn draft_rule(
     clause: Clause,
     members: &[RelationId],
     continues: &BTreeMap<RelationId, bool>,
+    only_grows: bool,
 ) -> RulePlan<Draft> {
     let is_recursive = clause.atoms().any(|(_, relation)| members.contains(&relation));
     let starts = if clause.effect == Effect::Subsume { 2 } else { usize::MAX };
@@ -114,7 +118,11 @@ fn draft_rule(
                 Some(relation) if continues[&relation] => Heat::LaterRuns,
                 _ => return None,
             };
-            Some(Draft { driver, heat, stages: split::split(steps, &clause) })
+            Some(Draft {
+                driver,
+                heat,
+                stages: split::split(steps, &clause, only_grows && heat == Heat::EveryRound),
+            })
         });
     let variants = drafts.collect();
     let Clause { head, span, variables, constants, effect, .. } = clause;

@@ -12,7 +12,12 @@ use crate::ir::{VarId, VarSet};
 /// Wider rows seldom repeat, and are not worth sorting.
 const MAX_HANDOVER_COLUMNS: usize = 3;
 
-pub(super) fn split(steps: Vec<Step<Lookup>>, clause: &Clause) -> Vec<Stage> {
+/// Keeping wider rows from round to round costs more than it saves.
+const MAX_REMEMBERED_COLUMNS: usize = 2;
+
+/// `repeats` says that the variant runs round after round on relations that lose no rows. A row
+/// handed over once then needs no second turn: what it has yet to meet, other variants start from.
+pub(super) fn split(steps: Vec<Step<Lookup>>, clause: &Clause, repeats: bool) -> Vec<Stage> {
     let live = live_after(&steps, &clause.arguments.iter().copied().collect());
     let mut stages = Vec::new();
     let mut current = Vec::new();
@@ -32,14 +37,20 @@ pub(super) fn split(steps: Vec<Step<Lookup>>, clause: &Clause) -> Vec<Stage> {
             {
                 (bound, expansions) = (output.iter().copied().collect(), 1);
                 let steps = std::mem::replace(&mut current, vec![handover(&output)]);
-                stages.push(Stage { steps, output, carrier: None });
+                let skips_repeats = repeats && output.len() <= MAX_REMEMBERED_COLUMNS;
+                stages.push(Stage { steps, output, carrier: None, skips_repeats });
             }
             expansions += 1;
         }
         bound.extend(live_after.iter().filter(|&&id| step.binds(id)));
         current.push(step);
     }
-    stages.push(Stage { steps: current, output: clause.arguments.clone(), carrier: None });
+    stages.push(Stage {
+        steps: current,
+        output: clause.arguments.clone(),
+        carrier: None,
+        skips_repeats: false,
+    });
     stages
 }
 

@@ -78,6 +78,8 @@ pub(crate) struct Join {
     pub form: Form,
     /// For each column that the next join scans, its position in the rows written here.
     pub handover: Vec<usize>,
+    /// Whether rows handed over in an earlier round are left out.
+    pub skips_repeats: bool,
 }
 
 /// How a variable is held.
