@@ -75,3 +75,15 @@ impl Aggregator {
         }
     }
 }
+
+impl Literal {
+    /// Whether anything in the literal can fault.
+    pub fn can_fault(&self, program: &Program) -> bool {
+        let mut can_fault = false;
+        self.walk(&mut |literal| {
+            can_fault |= literal.expressions().iter().any(|expr| expr.can_fault(program))
+                || matches!(&literal.kind, LiteralKind::Aggregate(result, aggregate) if aggregate.aggregator.can_fault(&result.ty));
+        });
+        can_fault
+    }
+}

@@ -53,6 +53,10 @@ snapshots! {
         "relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)
          query from(a) -> (c) | path(a, c)
          output relation loops(a) | edge(a, a)",
+    a_query_against_the_recursion_is_factored: Once
+        "relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)
+         query to(c) -> (a) | path(a, c)
+         output relation loops(a) | edge(a, a)",
     a_selection_is_pushed_into_recursion: Once
         "input relation goal(node: u32)
          relation rec path(a, c) | edge(a, c) | edge(a, b) and path(b, c)

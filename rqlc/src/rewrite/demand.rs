@@ -27,27 +27,33 @@ pub(super) fn restrict_to_demand(program: &mut Program) {
     let dependencies = Dependencies::of(program);
     let merges = |&id: &RelationId| !program.relations[id].is_plain_union();
     let delicate = dependencies.components.iter().filter(|members| members.iter().any(merges));
-    let mut limits = Limits {
-        untouched: dependencies.closure(delicate.flatten().copied()),
-        ..Limits::default()
-    };
+    let mut scope =
+        Scope { untouched: dependencies.closure(delicate.flatten().copied()), ..Scope::default() };
+    for query in &program.queries {
+        let is_asked = |&id: &RelationId| dependencies.closure([id]).contains(&query.arguments);
+        let asked = dependencies.closure([query.answers]).into_iter().filter(is_asked);
+        scope.queries.extend(asked.map(|id| (id, query.arguments)));
+    }
     loop {
-        let (rewritten, origins) = Rewriter::run(program, &limits);
+        let (rewritten, origins) = Rewriter::run(program, &scope);
         let Some(cycle) = Dependencies::of(&rewritten).unstratified().next() else {
             return *program = rewritten;
         };
         match origins.get(&cycle.read) {
-            Some(&origin) => limits.whole_when_negated.extend([origin]),
-            None => limits.untouched.extend(dependencies.closure([cycle.read])),
+            Some(&origin) => scope.whole_when_negated.extend([origin]),
+            None => scope.untouched.extend(dependencies.closure([cycle.read])),
         }
     }
 }
 
+/// Where the rewrite applies.
 #[derive(Default)]
-struct Limits {
+struct Scope {
     /// Relations that get no restricted copy, and whose rules stay as they are.
     untouched: BTreeSet<RelationId>,
     whole_when_negated: BTreeSet<RelationId>,
+    /// For each relation that depends on a query's arguments, those arguments.
+    queries: BTreeMap<RelationId, RelationId>,
 }
 
 /// Uses share a restricted copy only within one context. So a query computes nothing for the
@@ -82,7 +88,7 @@ struct Prefix {
 struct Rewriter<'p> {
     source: &'p Program,
     rules: IndexVec<RelationId, Vec<usize>>,
-    limits: &'p Limits,
+    scope: &'p Scope,
     result: Program,
     restrictions: BTreeMap<Request, Restriction>,
     pending: Vec<(Request, Restriction)>,
@@ -90,11 +96,11 @@ struct Rewriter<'p> {
 
 impl<'p> Rewriter<'p> {
     /// The rewritten program, and the origin of each restricted relation in it.
-    fn run(source: &'p Program, limits: &'p Limits) -> (Program, BTreeMap<RelationId, RelationId>) {
+    fn run(source: &'p Program, scope: &'p Scope) -> (Program, BTreeMap<RelationId, RelationId>) {
         let mut rewriter = Self {
             source,
             rules: source.rules_by_head(),
-            limits,
+            scope,
             result: Program { rules: Vec::new(), ..source.clone() },
             restrictions: BTreeMap::new(),
             pending: Vec::new(),
@@ -115,10 +121,10 @@ impl<'p> Rewriter<'p> {
                 continue;
             }
             let first_new = self.result.rules.len();
-            let is_query = self.source.queries.iter().any(|query| query.answers == relation);
-            let context = Context { query: is_query.then_some(relation), negated: None };
+            let context =
+                Context { query: self.scope.queries.get(&relation).copied(), negated: None };
             for mut rule in self.rules_of(relation) {
-                if !self.limits.untouched.contains(&relation) {
+                if !self.scope.untouched.contains(&relation) {
                     self.restrict_body(
                         &mut rule.body,
                         &rule.variables,
@@ -229,8 +235,7 @@ impl<'p> Rewriter<'p> {
                 let given =
                     atom.arguments.iter().filter(|argument| self.is_given(argument, bound)).count();
                 let is_stored = self.rules[atom.relation].is_empty();
-                let is_question =
-                    self.source.queries.iter().any(|query| query.arguments == atom.relation);
+                let is_question = self.scope.queries.contains_key(&atom.relation);
                 Some((if is_question { 2 } else { given.min(1) }, is_stored, given))
             }
             _ => None,
@@ -259,9 +264,9 @@ impl<'p> Rewriter<'p> {
             Preference::Unstated => context.query.is_some(),
             preference => preference == Preference::Always,
         };
-        let is_barred = self.limits.untouched.contains(&relation)
+        let is_barred = self.scope.untouched.contains(&relation)
             || (polarity != Polarity::Positive
-                && self.limits.whole_when_negated.contains(&relation));
+                && self.scope.whole_when_negated.contains(&relation));
         if !is_wanted || is_barred || known.is_empty() || self.rules[relation].is_empty() {
             return;
         }

@@ -2,6 +2,7 @@
 
 mod demand;
 mod distribute;
+mod factor;
 mod inline;
 mod pushdown;
 mod simplify;
@@ -18,6 +19,8 @@ pub(crate) fn rewrite(program: &mut Program) -> Checked<()> {
     drop_unobserved_rules(program);
     distribute::distribute(program)?;
     program.rules.iter_mut().for_each(simplify::simplify);
+    factor::factor_queries(program);
+    drop_unobserved_rules(program);
     pushdown::push_selections(program);
     demand::restrict_to_demand(program);
     drop_unobserved_rules(program);

@@ -96,6 +96,9 @@ struct RuleBuilder<'b> {
 
 impl RuleBuilder<'_> {
     fn rule(mut self, head: usize, recursive: Range<usize>) -> Rule {
+        if recursive.len() == 1 && self.program.relations[head].arity == 2 && self.chance(2) {
+            return self.closure_step(head);
+        }
         let mut body = Vec::new();
         for position in 0..[1, 2, 2, 2, 3, 3, 4][self.random.usize(..7)] {
             let is_recursive = !recursive.is_empty() && (position == 0 || self.chance(4));
@@ -124,6 +127,23 @@ impl RuleBuilder<'_> {
             head[1] = Term::Variable(self.worsen(best, merge, &mut body));
         }
         Rule { head, body, variables: self.variables }
+    }
+
+    /// A step of a transitive closure, to the left or to the right. Several rewrites look for this
+    /// shape, and chance alone seldom gives it.
+    fn closure_step(mut self, head: usize) -> Rule {
+        let [kept, from, to] = [0, 1, 2].map(Term::Variable);
+        let turns = self.random.bool();
+        let pair = |a: Term, b: Term| if turns { vec![b, a] } else { vec![a, b] };
+        let mut body = vec![
+            Literal::Atom(head, pair(kept, from)),
+            Literal::Atom(self.random.usize(..2), vec![from, to]),
+        ];
+        (self.variables, self.stored, self.known) = (3, vec![1, 2], vec![1, 2]);
+        if self.random.bool() {
+            body.push(self.extra());
+        }
+        Rule { head: pair(kept, to), body, variables: self.variables }
     }
 
     fn head_term(&mut self, choices: &mut Vec<usize>) -> Term {
