@@ -2,6 +2,7 @@
 
 mod borrowck;
 mod compare;
+mod demand;
 mod engines;
 mod process;
 mod workload;
@@ -26,6 +27,10 @@ struct Arguments {
 enum Command {
     /// Borrow checking beside polonius-engine, on the largest functions of a crate.
     Borrowck(borrowck::Options),
+    /// Bound queries beside the whole transitive closure.
+    Queries,
+    /// A report over five million events, and again after one more.
+    Events,
     /// One measured process.
     #[command(hide = true)]
     Solve { engine: Engine, workload: Workload, threads: usize, facts: PathBuf },
@@ -35,6 +40,8 @@ fn main() -> anyhow::Result<()> {
     let arguments = Arguments::parse();
     match arguments.command {
         Some(Command::Borrowck(options)) => borrowck::run(&options),
+        Some(Command::Queries) => demand::queries(),
+        Some(Command::Events) => demand::events(),
         None => compare::run(&arguments.compare),
         Some(Command::Solve { engine, workload, threads, facts }) => {
             engine.solve(workload, threads, &facts)

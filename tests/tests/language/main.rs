@@ -5,6 +5,7 @@
 mod aggregates;
 mod embedding;
 mod events;
+mod examples;
 mod functions;
 mod relations;
 mod textbook;
