@@ -51,14 +51,39 @@ pub(super) fn is_contiguous<W: Word>(blocks: &[W]) -> bool {
     }
 }
 
-/// Calls `meet` with the two positions of each block that is in both sorted lists. Each side
-/// gallops to the other, so the cost follows the shorter one.
+/// Where `block` is among sorted, distinct `blocks`.
+#[inline(always)]
+pub(super) fn position<W: Word>(blocks: &[W], block: W) -> Option<usize> {
+    let at = if is_contiguous(blocks) {
+        block.get().wrapping_sub(blocks[0].get()).min(blocks.len() as u64) as usize
+    } else {
+        bisect(0..blocks.len(), |at| blocks[at] < block)
+    };
+    (blocks.get(at) == Some(&block)).then_some(at)
+}
+
+/// Whether it is quicker to look each of `few` up in `many` than to walk both: such a lookup has no
+/// branch to mispredict.
+#[inline(always)]
+fn is_direct<W: Word>(few: &[W], many: &[W]) -> bool {
+    few.len() <= 4 || is_contiguous(many)
+}
+
+/// Calls `meet` with the two positions of each block that is in both sorted lists. The cost
+/// follows the shorter one.
 #[inline(always)]
 pub(super) fn for_each_common<W: Word>(
     left: &[W],
     right: &[W],
     mut meet: impl FnMut(usize, usize),
 ) {
+    if left.len() <= right.len() && is_direct(left, right) {
+        let found = left.iter().map(|&block| position(right, block));
+        return found.enumerate().for_each(|(i, j)| j.into_iter().for_each(|j| meet(i, j)));
+    } else if right.len() < left.len() && is_direct(right, left) {
+        let found = right.iter().map(|&block| position(left, block));
+        return found.enumerate().for_each(|(j, i)| i.into_iter().for_each(|i| meet(i, j)));
+    }
     let (mut i, mut j) = (0, 0);
     while i < left.len() && j < right.len() {
         match left[i].cmp(&right[j]) {

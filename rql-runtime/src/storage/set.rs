@@ -1,6 +1,6 @@
 //! Sets of values, as sorted blocks with masks.
 
-use super::search::{bisect, for_each_common, is_contiguous};
+use super::search::{bisect, for_each_common, position};
 use super::vector::vectorized;
 use super::word::{BLOCK_BITS, IN_BLOCK, Word, split};
 
@@ -36,12 +36,7 @@ impl<'a, W: Word> Set<'a, W> {
     #[inline]
     pub fn contains(self, value: u64) -> bool {
         let (block, bit) = split::<W>(value);
-        let at = if is_contiguous(self.blocks) {
-            block.get().wrapping_sub(self.blocks[0].get()).min(self.blocks.len() as u64) as usize
-        } else {
-            bisect(0..self.blocks.len(), |at| self.blocks[at] < block)
-        };
-        self.blocks.get(at) == Some(&block) && self.masks[at] & bit != 0
+        position(self.blocks, block).is_some_and(|at| self.masks[at] & bit != 0)
     }
 
     /// The values, in ascending order.

@@ -92,11 +92,12 @@ enum Priority {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Looseness {
     has_no_key: bool,
+    /// The new variables that something else needs.
+    new: usize,
     /// Atoms that become tests once this one is placed.
     closes: Reverse<usize>,
     is_recursive: bool,
     bound: Reverse<usize>,
-    unbound: usize,
 }
 
 impl<'c> Scope<'_, 'c> {
@@ -170,12 +171,15 @@ impl<'c> Scope<'_, 'c> {
         let after = &self.bound | &goal.variables;
         let is_closed = |other: &&Goal| other.is_atom() && other.variables.is_subset(&after);
         let bound = arguments.iter().filter(|id| self.bound.contains(id)).count();
+        let is_needed = |id: &&VarId| {
+            self.wanted.contains(id) || self.others(goal).any(|other| other.variables.contains(id))
+        };
         let looseness = Looseness {
             has_no_key: bound == 0,
+            new: self.unbound(goal).iter().filter(is_needed).count(),
             closes: Reverse(self.others(goal).filter(is_closed).count()),
             is_recursive: self.variant.stratum.contains(&relation),
             bound: Reverse(bound),
-            unbound: arguments.len() - bound,
         };
         let is_ranged = self
             .range(arguments)

@@ -50,8 +50,8 @@ snapshots! {
     a_count_takes_whole_sets: Once
         "relation degree(n, d) | edge(_, n) and d = count { edge(n, _) }",
     a_query_computes_on_demand: Once
-        "relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)
-         query from(a) -> (c) | path(a, c)
+        "relation rec same(a, b) | edge(p, a) and edge(p, b) | same(p, q) and edge(p, a) and edge(q, b)
+         query peers(a) -> (b) | same(a, b)
          output relation loops(a) | edge(a, a)",
     a_query_against_the_recursion_is_factored: Once
         "relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)

@@ -4,6 +4,9 @@
 //! when it is `path(a, b) and edge(b, c)` and `c` is given. Magic sets would then answer the same
 //! question for every value reached from the given one. Only the union of those answers is wanted,
 //! so it is enough to collect the values reached, and apply the other rules to them once.
+//!
+//! If the recursion passes the *given* columns on instead, they have one value throughout, and are
+//! simply dropped.
 
 use crate::check::Dependencies;
 use crate::ir::*;
@@ -20,11 +23,15 @@ pub(super) fn factor_queries(program: &mut Program) {
                 let relation = question.atom.relation;
                 let definition: Vec<Rule> =
                     rules[relation].iter().map(|&at| program.rules[at].clone()).collect();
-                if dependencies.is_recursive(relation)
-                    && dependencies.components[dependencies.component_of[relation]].len() == 1
-                    && definition.iter().all(|rule| question.factors(program, rule))
+                let is_alone =
+                    dependencies.components[dependencies.component_of[relation]].len() == 1;
+                let keeps_given = definition.iter().all(|rule| question.keeps_given(rule));
+                if is_alone
+                    && dependencies.is_recursive(relation)
+                    && (keeps_given || definition.iter().all(|rule| question.steps(program, rule)))
                 {
-                    program.rules[position].body[at] = question.factor(program, definition).into();
+                    program.rules[position].body[at] =
+                        question.factor(program, definition, keeps_given).into();
                 }
             }
         }
@@ -77,9 +84,20 @@ impl Question {
         (recursive.into_iter().filter_map(Literal::as_atom).collect(), rest)
     }
 
+    fn keeps_given(&self, rule: &Rule) -> bool {
+        let is_kept = |call: &Atom, column: usize| {
+            let head = rule.head.arguments[column].as_variable();
+            head.is_some() && call.arguments[column].as_variable() == head
+        };
+        self.separate(rule)
+            .0
+            .iter()
+            .all(|call| self.given.iter().all(|&column| is_kept(call, column)))
+    }
+
     /// Whether a rule has no recursion, or can step from given values to others without it. Such a
     /// step must not fault, as the recursive atom no longer guards it, nor compute new values.
-    fn factors(&self, program: &Program, rule: &Rule) -> bool {
+    fn steps(&self, program: &Program, rule: &Rule) -> bool {
         let (recursive, rest) = self.separate(rule);
         let [call] = recursive[..] else { return recursive.is_empty() };
         let variables = |atom: &Atom, columns: &[usize]| -> Option<Vec<VarId>> {
@@ -114,7 +132,7 @@ impl Question {
     }
 
     /// Adds the factored rules, and returns the atom that stands for the question.
-    fn factor(self, program: &mut Program, definition: Vec<Rule>) -> Atom {
+    fn factor(self, program: &mut Program, definition: Vec<Rule>, keeps_given: bool) -> Atom {
         let Relation { name, columns, span, .. } = program.relations[self.atom.relation].clone();
         let [reached, found] =
             [("reached", &self.given), ("found", &self.free)].map(|(role, kept)| {
@@ -124,12 +142,13 @@ impl Question {
             });
         for rule in definition {
             let (recursive, rest) = self.separate(&rule);
-            let head = match recursive[..] {
-                [call] => project(call, &self.given, reached),
-                _ => project(&rule.head, &self.free, found),
+            let (head, calls) = match recursive[..] {
+                [call] if !keeps_given => (project(call, &self.given, reached), &[][..]),
+                _ => (project(&rule.head, &self.free, found), &recursive[..]),
             };
+            let calls = calls.iter().map(|call| project(call, &self.free, found).into());
             let start = Literal::from(project(&rule.head, &self.given, reached));
-            let body = [start].into_iter().chain(rest.into_iter().cloned()).collect();
+            let body = [start].into_iter().chain(calls).chain(rest.into_iter().cloned()).collect();
             program.rules.push(Rule { head, body, ..rule });
         }
         let first = project(&self.atom, &self.given, reached);

@@ -128,11 +128,9 @@ impl JoinEmitter<'_, '_> {
             }
             Step::Table(ids, rows) => {
                 let ids = self.variables(ids);
-                let rows = rows.iter().map(|row| {
-                    let words = row.iter().map(|expr| self.values.word(expr, &self.rule.variables));
-                    quote!([#(#words),*])
-                });
-                quote!(for &[#(#ids),*] in &[#(#rows),*] { #rest })
+                let rows: Vec<Vec<_>> = rows.iter().map(|row| row.iter().collect()).collect();
+                let rows = self.values.table(&rows, &self.rule.variables);
+                quote!(for [#(#ids),*] in (#rows) { #rest })
             }
         }
     }

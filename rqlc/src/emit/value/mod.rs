@@ -18,7 +18,7 @@ use std::collections::btree_map::{BTreeMap, Entry};
 
 use index_vec::IndexVec;
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use super::names::{Namespace, snake_case, type_case};
 use crate::ir::*;
@@ -118,8 +118,11 @@ impl<'p> ValueEmitter<'p> {
             }
             Generator::List(list) => match expr::list_literal(list) {
                 Some(elements) if !elements.is_empty() => {
-                    let words = elements.into_iter().map(|element| emitter.word(element));
-                    quote!([#(#words),*])
+                    let rows = self.table(
+                        &elements.chunks(1).map(<[_]>::to_vec).collect::<Vec<_>>(),
+                        variables,
+                    );
+                    quote!(#rows.map(|[__element]| __element))
                 }
                 _ => {
                     let list = emitter.word(list);
@@ -128,6 +131,36 @@ impl<'p> ValueEmitter<'p> {
             },
             Generator::Foreign(function, arguments) => emitter.call(*function, arguments),
         }
+    }
+
+    /// An iterator of the words of each of some `rows`. Rows of plain constants become data, which
+    /// rustc takes in a fraction of the time of code.
+    pub fn table(&mut self, rows: &[Vec<&Expr>], variables: &Variables) -> TokenStream {
+        let datum = |values: &mut Self, expr: &Expr| match &expr.kind {
+            ExprKind::Constant(Constant::String(text)) => {
+                Some(values.string_id(text).into_token_stream())
+            }
+            ExprKind::Constant(constant) => Some(expr::literal(constant, &expr.ty)),
+            _ => None,
+        };
+        let (mut data, mut code) = (Vec::new(), Vec::new());
+        for row in rows {
+            match row.iter().map(|expr| datum(self, expr)).collect::<Option<Vec<_>>>() {
+                Some(data_row) => data.push(quote!((#(#data_row,)*))),
+                None => {
+                    let words = row.iter().map(|expr| self.word(expr, variables));
+                    code.push(quote!([#(#words),*]));
+                }
+            }
+        }
+        let code_rows = quote!(::core::iter::IntoIterator::into_iter([#(#code),*]));
+        if data.is_empty() {
+            return code_rows;
+        }
+        let fields = (0..rows[0].len()).map(syn::Index::from);
+        let words = quote!([#(__rt::Scalar::to_word(__row.#fields)),*]);
+        let more = (!code.is_empty()).then(|| quote!(.chain(#code_rows)));
+        quote!(const { &[#(#data),*] }.iter().map(|__row| #words) #more)
     }
 
     /// A fresh value with `add(word, values)` and `finish(values)`. `Count` is given numbers of
