@@ -25,7 +25,7 @@ pub struct Options {
     runs: usize,
 }
 
-fn name(value: impl ValueEnum) -> String {
+pub fn name(value: impl ValueEnum) -> String {
     value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
@@ -66,7 +66,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
         };
         print(Engine::Rql, 2, &ours)?;
         print(Engine::Rql, 1, &solve(Engine::Rql, 1)?)?;
-        for &peer in &options.peers {
+        for &peer in options.peers.iter().filter(|_| workload.has_peers()) {
             for threads in 1..=peer.most_threads() {
                 print(peer, threads, &solve(peer, threads)?)?;
             }

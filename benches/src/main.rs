@@ -5,6 +5,8 @@ mod compare;
 mod demand;
 mod engines;
 mod process;
+mod programs;
+mod reorder;
 mod workload;
 
 use std::path::PathBuf;
@@ -27,6 +29,8 @@ struct Arguments {
 enum Command {
     /// Borrow checking beside polonius-engine, on the largest functions of a crate.
     Borrowck(borrowck::Options),
+    /// Soufflé programs through the command: build times, reordered rules, and Soufflé itself.
+    Programs(programs::Options),
     /// Bound queries beside the whole transitive closure.
     Queries,
     /// A report over five million events, and again after one more.
@@ -42,6 +46,7 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Borrowck(options)) => borrowck::run(&options),
         Some(Command::Queries) => demand::queries(),
         Some(Command::Events) => demand::events(),
+        Some(Command::Programs(options)) => programs::run(&options),
         None => compare::run(&arguments.compare),
         Some(Command::Solve { engine, workload, threads, facts }) => {
             engine.solve(workload, threads, &facts)

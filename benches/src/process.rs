@@ -3,11 +3,14 @@
 //! The clock runs from the start of a child until it has its answer, loading included. The child
 //! then digests that answer, off the clock, so that answers can be compared.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, ensure};
+
+const LONG_RUN_SECONDS: f64 = 4.0;
 
 pub struct Measurement {
     pub seconds: f64,
@@ -19,9 +22,7 @@ pub struct Measurement {
 
 /// The run of `command` that took the median time, among `runs`.
 pub fn measure(command: &mut Command, runs: usize) -> anyhow::Result<Measurement> {
-    let mut all = (0..runs).map(|_| measure_once(command)).collect::<anyhow::Result<Vec<_>>>()?;
-    all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    all.into_iter().nth(runs / 2).context("at least one run is needed")
+    median(runs, || measure_once(command), |run| run.seconds)
 }
 
 fn measure_once(command: &mut Command) -> anyhow::Result<Measurement> {
@@ -43,28 +44,42 @@ pub fn finish() {
     println!("{}", peak.unwrap_or_default().trim());
 }
 
-/// In the child: reports one output, in any order of its rows.
-pub fn digest<Row: std::hash::Hash>(rows: impl IntoIterator<Item = Row>) {
-    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
-    let hashes =
-        rows.into_iter().map(|row| BuildHasherDefault::<DefaultHasher>::new().hash_one(row));
-    let (count, sum) =
-        hashes.fold((0_u64, 0_u64), |(count, sum), hash| (count + 1, sum.wrapping_add(hash)));
-    println!("{count} {sum:x}");
+/// In the child: reports one output.
+pub fn digest(rows: impl IntoIterator<Item = impl Hash>) {
+    let (count, hash) = fingerprint(rows);
+    println!("{count} {hash:x}");
 }
 
-/// The median time of `work`, done `runs` times in this process. Its result is dropped off the clock.
+/// The number of rows, and a hash of them that ignores their order.
+pub fn fingerprint(rows: impl IntoIterator<Item = impl Hash>) -> (u64, u64) {
+    let hashes =
+        rows.into_iter().map(|row| BuildHasherDefault::<DefaultHasher>::new().hash_one(row));
+    hashes.fold((0, 0), |(count, sum), hash| (count + 1, sum.wrapping_add(hash)))
+}
+
+/// The median time of `work`, done in this process. Its result is dropped off the clock.
 pub fn median_seconds<T>(
     runs: usize,
     mut work: impl FnMut() -> anyhow::Result<T>,
 ) -> anyhow::Result<f64> {
-    let mut times = Vec::new();
-    for _ in 0..runs {
+    let timed = || {
         let start = Instant::now();
         let _result = std::hint::black_box(work()?);
-        times.push(start.elapsed().as_secs_f64());
+        Ok(start.elapsed().as_secs_f64())
+    };
+    median(runs, timed, |&seconds| seconds)
+}
+
+/// Of `runs` results of `run`, the one with the median time. A long run is not repeated.
+pub fn median<T>(
+    runs: usize,
+    mut run: impl FnMut() -> anyhow::Result<T>,
+    seconds: impl Fn(&T) -> f64,
+) -> anyhow::Result<T> {
+    let mut all = vec![run()?];
+    while all.len() < runs && seconds(&all[0]) < LONG_RUN_SECONDS {
+        all.push(run()?);
     }
-    times.sort_by(f64::total_cmp);
-    times.get(runs / 2).copied().context("at least one run is needed")
+    all.sort_by(|a, b| seconds(a).total_cmp(&seconds(b)));
+    Ok(all.swap_remove(all.len() / 2))
 }

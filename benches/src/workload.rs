@@ -23,6 +23,10 @@ pub enum Workload {
     Triangles,
     /// Reachability along a path: a million rounds of one row.
     Chain,
+    /// `tc` with 64-bit columns, in RQL alone.
+    TcInt,
+    /// `tc` with string columns, in RQL alone.
+    TcString,
 }
 
 pub type Pairs = Vec<(u32, u32)>;
@@ -31,6 +35,22 @@ pub type Pairs = Vec<(u32, u32)>;
 const MODULE: u32 = 300;
 
 impl Workload {
+    pub fn has_peers(self) -> bool {
+        !matches!(self, Workload::TcInt | Workload::TcString)
+    }
+
+    pub fn souffle_source(self) -> &'static str {
+        match self {
+            Workload::Tc | Workload::TcInt | Workload::TcString | Workload::Forest => {
+                include_str!("../rules/tc.dl")
+            }
+            Workload::Sg => include_str!("../rules/sg.dl"),
+            Workload::Cspa => include_str!("../rules/cspa.dl"),
+            Workload::Reach | Workload::Chain => include_str!("../rules/reach.dl"),
+            Workload::Triangles => include_str!("../rules/triangles.dl"),
+        }
+    }
+
     /// Writes the facts into `directory`, as tab-separated files.
     pub fn write_facts(self, scale: f64, directory: &Path) -> io::Result<()> {
         let random = &mut Rng::with_seed(1);
@@ -39,7 +59,9 @@ impl Workload {
             write(directory, name, pairs.into_iter().map(|(a, b)| format!("{a}\t{b}")))
         };
         match self {
-            Workload::Tc => write_pairs("edge", graph(random, scaled(4000), 5)),
+            Workload::Tc | Workload::TcInt | Workload::TcString => {
+                write_pairs("edge", graph(random, scaled(4000), 5))
+            }
             Workload::Sg => write_pairs("edge", graph(random, scaled(2500), 4)),
             Workload::Cspa => {
                 let variables = scaled(6000);

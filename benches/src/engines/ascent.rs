@@ -74,7 +74,8 @@ macro_rules! workloads {
                         let source = numbers(facts, "source")?.map(|node| (node,)).collect();
                         solve!(Reach { edge: load("edge")?, source: source } => reached)
                     }
-                    Workload::Triangles => solve!(Triangles { edge: load("edge")? } => triangle),
+                    Workload::TcInt | Workload::TcString => anyhow::bail!("this workload is for RQL alone"),
+Workload::Triangles => solve!(Triangles { edge: load("edge")? } => triangle),
                 }
                 Ok(())
             }

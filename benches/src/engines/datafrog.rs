@@ -17,6 +17,7 @@ pub fn solve(workload: Workload, facts: &Path) -> anyhow::Result<()> {
         Workload::Sg => same_generation(&load("edge")?),
         Workload::Cspa => aliases(&load("assign")?, &load("deref")?),
         Workload::Reach | Workload::Chain => reach(&load("edge")?, numbers(facts, "source")?),
+        Workload::TcInt | Workload::TcString => anyhow::bail!("this workload is for RQL alone"),
         Workload::Triangles => triangles(&load("edge")?),
     }
     Ok(())

@@ -13,6 +13,18 @@ rql_macros::include_rql!("rules/cspa.rql");
 rql_macros::include_rql!("rules/reach.rql");
 rql_macros::include_rql!("rules/triangles.rql");
 
+rql_macros::rql! {
+    program WideTc;
+    input relation edge(a: Int, b: Int)
+    output relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)
+}
+
+rql_macros::rql! {
+    program TextTc;
+    input relation edge(a: String, b: String)
+    output relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)
+}
+
 pub fn solve(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result<()> {
     macro_rules! solve {
         ($program:ident: $($output:ident),*) => {{
@@ -26,6 +38,8 @@ pub fn solve(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result
     }
     match workload {
         Workload::Tc | Workload::Forest => solve!(Tc: path),
+        Workload::TcInt => solve!(WideTc: path),
+        Workload::TcString => solve!(TextTc: path),
         Workload::Sg => solve!(Sg: same),
         Workload::Cspa => solve!(Cspa: flows, same_cell, same_value),
         Workload::Reach | Workload::Chain => solve!(Reach: reached),
