@@ -17,8 +17,10 @@ mod runtime {
     /// Writes `runtime.rs`: an array of each file's path in a workspace, and its text.
     pub fn embed() -> Result<(), Box<dyn Error>> {
         let root = Path::new(rql_runtime::__private::SOURCE_DIRECTORY);
-        let manifest = stand_alone(&read(&root.join("Cargo.toml"))?)?;
-        let mut files = vec![("rql-runtime/Cargo.toml".to_owned(), manifest)];
+        let mut manifest: toml::Table = read(&root.join("Cargo.toml"))?.parse()?;
+        let mut files = extensions(root, &manifest)?;
+        manifest.retain(|section, _| matches!(section, "features" | "dependencies" | "target"));
+        files.push(("rql-runtime/Cargo.toml".to_owned(), stand_alone("rql-runtime", manifest)));
         // The workspace's in a checkout, and the runtime's own once packaged. Cargo keeps the
         // versions that it needs from either.
         let mut locks = root.ancestors().map(|directory| directory.join("Cargo.lock"));
@@ -50,18 +52,39 @@ mod runtime {
         Ok(())
     }
 
-    /// The manifest of just the library, which inherits nothing from a workspace.
-    fn stand_alone(manifest: &str) -> Result<String, Box<dyn Error>> {
-        let mut manifest: toml::Table = manifest.parse()?;
-        manifest.retain(|section, _| matches!(section, "features" | "dependencies" | "target"));
+    /// A package for each of the runtime's extensions, with the dependencies of its feature.
+    fn extensions(root: &Path, runtime: &toml::Table) -> io::Result<Vec<(String, String)>> {
+        let mut files = Vec::new();
+        for (feature, enabled) in runtime["features"].as_table().into_iter().flatten() {
+            let source = root.join(format!("src/extension/{feature}.rs"));
+            if !source.is_file() {
+                continue;
+            }
+            let enabled = enabled.as_array().into_iter().flatten().filter_map(toml::Value::as_str);
+            let dependencies = enabled.filter_map(|each| each.strip_prefix("dep:")).map(|name| {
+                let mut dependency = runtime["dependencies"][name].clone();
+                dependency["optional"] = false.into();
+                (name.to_owned(), dependency)
+            });
+            let dependencies = toml::Value::Table(dependencies.collect());
+            let manifest = toml::Table::from_iter([("dependencies".to_owned(), dependencies)]);
+            let name = format!("rql-{feature}");
+            files.push((format!("{name}/Cargo.toml"), stand_alone(&name, manifest)));
+            files.push((format!("{name}/src/lib.rs"), read(&source)?));
+        }
+        Ok(files)
+    }
+
+    /// The manifest of a package that inherits nothing from a workspace.
+    fn stand_alone(name: &str, mut manifest: toml::Table) -> String {
         let (version, rust) = (env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_RUST_VERSION"));
         let package = toml::toml! {
-            name = "rql-runtime"
+            name = name
             version = version
             edition = "2024"
             rust-version = rust
         };
         manifest.insert("package".to_owned(), package.into());
-        Ok(manifest.to_string())
+        manifest.to_string()
     }
 }

@@ -9,6 +9,7 @@ mod api;
 mod driver;
 mod engine;
 mod error;
+mod extension;
 #[cfg(feature = "tsv")]
 mod facts;
 mod storage;
@@ -24,11 +25,12 @@ pub use value::{DateTime, Foreign, Lattice, List, ListIter, ParseDateTimeError};
 pub mod __private {
     pub use hashbrown::HashSet as Seen;
 
-    pub use crate::api::{EventSchema, Folds, Instance};
+    pub use crate::api::{Delimited, Encoding, EventSchema, Folds, Instance, Port, Ports};
     #[cfg(feature = "driver")]
     pub use crate::driver::{Answer, Question, main};
     pub use crate::engine::*;
     pub use crate::error::Fault;
+    pub use crate::extension::*;
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};
     pub use crate::value::*;
 

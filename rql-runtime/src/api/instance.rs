@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Columns, Folds, Relation, RelationMut};
+use super::{Columns, Folds, Ports, Relation, RelationMut};
 use crate::engine::{Database, Schema};
 use crate::error::{Error, Fault};
 use crate::value::Values;
@@ -19,13 +19,25 @@ pub struct EventSchema {
 pub struct Instance {
     pub(crate) database: Database,
     pub(crate) events: &'static [EventSchema],
+    /// `None` if files are found by the names of the relations.
+    pub(crate) ports: Option<&'static Ports>,
     folds: Folds,
     appended: u64,
 }
 
 impl Instance {
-    pub fn new(schema: &'static Schema, events: &'static [EventSchema]) -> Self {
-        Self { database: Database::new(schema), events, folds: Folds::default(), appended: 0 }
+    pub fn new(
+        schema: &'static Schema,
+        events: &'static [EventSchema],
+        ports: Option<&'static Ports>,
+    ) -> Self {
+        Self {
+            database: Database::new(schema),
+            events,
+            ports,
+            folds: Folds::default(),
+            appended: 0,
+        }
     }
 
     pub fn values(&self) -> &Values {

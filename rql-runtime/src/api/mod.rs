@@ -2,6 +2,7 @@
 
 mod folds;
 mod instance;
+mod port;
 mod program;
 mod relation;
 mod row;
@@ -9,6 +10,7 @@ mod sorted;
 
 pub use folds::Folds;
 pub use instance::{EventSchema, Instance};
+pub use port::{Delimited, Encoding, Port, Ports};
 pub use program::{Event, Program};
 pub use relation::{Relation, RelationMut, Rows};
 pub use row::{AsRow, Columns};

@@ -34,7 +34,8 @@ pub trait Program: Sized {
     }
 
     /// Adds to each input relation the rows of the first of `NAME.facts`, `NAME.tsv`, `NAME.csv`
-    /// and `NAME.jsonl` in `directory`, and appends the events of each `TYPE.csv` there.
+    /// and `NAME.jsonl` in `directory`, and appends the events of each `TYPE.csv` there. A
+    /// Soufflé program reads what its `.input` directives say instead.
     ///
     /// # Errors
     ///
@@ -56,14 +57,19 @@ pub trait Program: Sized {
     }
 
     /// Writes each output, as of the last run, to `NAME.tsv` in `directory`, which is created if
-    /// need be. Rows are sorted, and there is no header.
+    /// need be. Rows are sorted, and there is no header. A Soufflé program does what its `.output`
+    /// and `.printsize` directives say instead.
     ///
     /// # Errors
     ///
     /// If a file cannot be written. No file is ever left half-written.
     #[cfg(feature = "tsv")]
     fn write_facts(&self, directory: impl AsRef<Path>) -> Result<(), Error> {
-        facts::write_directory(&self.__instance().database, directory.as_ref(), facts::Format::Tsv)
+        let (Instance { database, ports, .. }, directory) = (self.__instance(), directory.as_ref());
+        match ports {
+            Some(ports) => facts::store(database, ports, facts::Destination::Directory(directory)),
+            None => facts::write_directory(database, directory, facts::Format::Tsv),
+        }
     }
 }
 

@@ -11,8 +11,9 @@ use options::{HELP, Options};
 pub use question::{Answer, Question};
 use terminal::{Section, print};
 
+use crate::Error;
 use crate::api::Instance;
-use crate::{Error, facts};
+use crate::facts::{self, Destination};
 
 /// Recursive functions and values take stack in proportion to the data. Pages that are never
 /// touched cost nothing.
@@ -63,7 +64,7 @@ pub fn main(instance: &mut Instance, questions: &[Question]) -> ExitCode {
 }
 
 fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
-    let options = Options::parse(lexopt::Parser::from_env())
+    let options = Options::parse(lexopt::Parser::from_env(), instance.ports)
         .map_err(|error| Stop::Usage(format!("{error}; try --help")))?;
     if options.wants_help {
         return help(instance, questions);
@@ -82,7 +83,11 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     options.events.iter().try_for_each(|file| facts::load_events(instance, file))?;
 
     let mut sections = Vec::new();
-    if let Some(directory) = &options.output {
+    if let Some(ports) = instance.ports.filter(|_| asked.is_empty()) {
+        instance.run()?;
+        let to = options.output.as_deref().map_or(Destination::Terminal, Destination::Directory);
+        facts::store(&instance.database, ports, to)?;
+    } else if let Some(directory) = &options.output {
         instance.run()?;
         facts::write_directory(&instance.database, directory, options.format)?;
     } else if asked.is_empty() {

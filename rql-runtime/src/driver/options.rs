@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use lexopt::prelude::*;
 
+use crate::api::Ports;
 use crate::facts::Format;
 
 pub(super) const HELP: &str = "\
@@ -32,10 +33,14 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub fn parse(mut parser: lexopt::Parser) -> Result<Self, lexopt::Error> {
+    /// A program that has `ports` brings its own defaults.
+    pub fn parse(mut parser: lexopt::Parser, ports: Option<&Ports>) -> Result<Self, lexopt::Error> {
         let mut options = Self {
-            facts: ".".into(),
-            output: None,
+            facts: ports.map_or(".", |ports| ports.input_directory).into(),
+            output: ports
+                .map(|ports| ports.output_directory)
+                .filter(|&to| to != "-")
+                .map(Into::into),
             threads: 0,
             format: Format::Tsv,
             events: Vec::new(),
@@ -45,13 +50,18 @@ impl Options {
         };
         while let Some(argument) = parser.next()? {
             match argument {
-                Short('F') | Long("facts") => options.facts = parser.value()?.into(),
-                Short('D') | Long("output") => {
+                Short('F') | Long("facts" | "fact-dir") => options.facts = parser.value()?.into(),
+                Short('D') | Long("output" | "output-dir") => {
                     options.output = Some(parser.value()?).filter(|to| to != "-").map(Into::into);
                 }
                 Short('j') | Long("jobs") => {
                     let threads = parser.value()?;
                     options.threads = if threads == "auto" { 0 } else { threads.parse()? };
+                }
+                Long("format") if ports.is_some() => {
+                    return Err(
+                        "this program's directives say how it is written, not --format".into()
+                    );
                 }
                 Long("format") => options.format = parser.value()?.parse_with(format)?,
                 Long("events") => options.events.push(parser.value()?.into()),

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use super::{Answer, Question, Stop};
 use crate::Error;
 use crate::api::Instance;
-use crate::facts::{Format, Table, WriteError};
+use crate::facts::{Format, Table};
 use crate::value::{Scalar, Type, quote_json};
 
 /// One result.
@@ -46,9 +46,9 @@ pub(super) fn print(
             Content::Rows(relation) => {
                 let margins = (&*before, after);
                 let table = Table { database: &instance.database, relation, format, margins };
-                table.write(&mut out).map_err(|error| match error {
-                    WriteError::Io(cause) => Stop::from(cause),
-                    WriteError::Value(cause) => unprintable(cause).into(),
+                table.write(&mut out).map_err(|cause| match cause.kind() {
+                    io::ErrorKind::Other => unprintable(cause.to_string()).into(),
+                    _ => Stop::from(cause),
                 })?;
             }
             Content::Value(ty, word) => {

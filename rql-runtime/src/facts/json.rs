@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 use crate::value::{Adt, Constructor, Type, Values, expected};
 
 /// How deep values may nest. Lists do not count by their length.
-const DEPTH: usize = 128;
+pub(super) const DEPTH: usize = 128;
 
 /// The members of an object, each as its JSON text.
 #[derive(Default)]

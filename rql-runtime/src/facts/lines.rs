@@ -45,6 +45,17 @@ impl<'a> Lines<'a> {
         open().map_err(|cause: io::Error| unreadable(path, cause))
     }
 
+    /// Lines that are already in memory, and that messages say are from `path`.
+    pub fn held(path: &'a Path, bytes: Vec<u8>) -> Self {
+        let (len, piped) = (bytes.len() as u64, Some(bytes));
+        Self { path, len, part_bytes: PART_BYTES, piped, buffers: Mutex::default() }
+    }
+
+    /// The same lines, all in one part.
+    pub fn uncut(self) -> Self {
+        Self { part_bytes: self.len.max(1), ..self }
+    }
+
     pub fn parts(&self) -> usize {
         self.len.div_ceil(self.part_bytes) as usize
     }

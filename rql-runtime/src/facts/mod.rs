@@ -10,6 +10,8 @@ mod json;
 mod jsonl;
 mod lines;
 mod output;
+mod ports;
+mod shortcut;
 mod tsv;
 
 use std::fmt::Display;
@@ -17,9 +19,10 @@ use std::path::{Path, PathBuf};
 
 #[cfg(feature = "jsonl")]
 pub(crate) use jsonl::load_events;
-pub(crate) use output::{Format, write_directory};
 #[cfg(feature = "driver")]
-pub(crate) use output::{Table, WriteError};
+pub(crate) use output::Table;
+pub(crate) use output::{Format, write_directory};
+pub(crate) use ports::{Destination, store};
 
 use crate::Error;
 use crate::api::Instance;
@@ -30,6 +33,9 @@ const EXTENSIONS: [&str; 4] = ["facts", "tsv", "csv", "jsonl"];
 
 /// Loads every input, and the events that have a file, from `directory`.
 pub(crate) fn load_directory(instance: &mut Instance, directory: &Path) -> Result<(), Error> {
+    if let Some(ports) = instance.ports {
+        return ports::load(&mut instance.database, ports, directory);
+    }
     for (relation, file) in find_inputs(&instance.database, directory)? {
         load_file(&mut instance.database, relation, &file)?;
     }
@@ -99,7 +105,6 @@ fn load_flag(database: &mut Database, relation: usize, file: &Path) -> Result<()
     Ok(())
 }
 
-#[cfg(not(all(feature = "csv", feature = "jsonl")))]
 fn needs_feature(file: &Path, feature: &str) -> Error {
     unreadable(file, format!("that takes the feature `{feature}` of rql-runtime"))
 }

@@ -1,5 +1,6 @@
 //! Writing relations, sorted by value.
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -12,7 +13,8 @@ use crate::engine::{Column, Database};
 use crate::value::{Type, Values, integer};
 use crate::workers::Effort;
 
-const ROWS_PER_TASK: usize = 1 << 13;
+/// About how much text a task spells, so that long rows take no more memory than short ones.
+const BYTES_PER_TASK: usize = 1 << 17;
 const TASKS_PER_WRITE: usize = 32;
 
 /// How rows are spelled.
@@ -37,12 +39,6 @@ impl Format {
     }
 }
 
-pub(crate) enum WriteError {
-    Io(io::Error),
-    /// A value has no spelling, for this reason.
-    Value(String),
-}
-
 /// One relation, to be written.
 pub(crate) struct Table<'a> {
     pub database: &'a Database,
@@ -53,29 +49,50 @@ pub(crate) struct Table<'a> {
 }
 
 impl Table<'_> {
-    /// Spells the rows in parallel, a bounded number at a time.
-    pub fn write(&self, out: &mut dyn Write) -> Result<(), WriteError> {
-        let rows = SortedRows::of(self.database, self.relation);
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let columns = self.database.schema().relations[self.relation].columns;
-        let spell = |start: usize| {
-            let mut text = String::new();
-            for at in start..rows.len().min(start + ROWS_PER_TASK) {
-                text.push_str(self.margins.0);
-                spell_row(rows.row(at), columns, self.format, self.database.values(), &mut text)?;
-                text.push_str(self.margins.1);
-                text.push('\n');
-            }
-            Ok(text)
-        };
-        let starts: Vec<_> = (0..rows.len()).step_by(ROWS_PER_TASK).collect();
-        for tasks in starts.chunks(TASKS_PER_WRITE) {
-            for text in self.database.workers().map(tasks.iter().copied(), Effort::Heavy, spell) {
-                out.write_all(text.map_err(WriteError::Value)?.as_bytes())
-                    .map_err(WriteError::Io)?;
-            }
-        }
-        Ok(())
+        write_rows(self.database, self.relation, out, &|_, row, text| {
+            text.push_str(self.margins.0);
+            spell_row(row, columns, self.format, self.database.values(), text)?;
+            text.push_str(self.margins.1);
+            text.push('\n');
+            Ok(())
+        })
     }
+}
+
+/// Appends the text of the row that has this number, or says why it has none.
+type Spell<'a> = &'a (dyn Fn(usize, &[u64], &mut String) -> Result<(), String> + Sync);
+
+/// Spells the sorted rows in parallel, a bounded amount at a time.
+pub(super) fn write_rows(
+    database: &Database,
+    relation: usize,
+    out: &mut dyn Write,
+    spell: Spell<'_>,
+) -> io::Result<()> {
+    let rows = SortedRows::of(database, relation);
+    let (mut done, mut per_task) = (0, 64);
+    while done < rows.len() {
+        let end = rows.len().min(done + per_task * TASKS_PER_WRITE);
+        let task = |start: usize| {
+            let mut text = String::with_capacity(BYTES_PER_TASK + BYTES_PER_TASK / 4);
+            let mut numbers = start..end.min(start + per_task);
+            numbers.try_for_each(|at| spell(at, rows.row(at), &mut text)).map(|()| text)
+        };
+        let starts: Vec<_> = (done..end).step_by(per_task).collect();
+        let effort =
+            if starts.len() < TASKS_PER_WRITE { Effort::of(end - done) } else { Effort::Heavy };
+        let mut written = 0;
+        for text in database.workers().map(starts.into_iter(), effort, task) {
+            let text = text.map_err(io::Error::other)?;
+            out.write_all(text.as_bytes())?;
+            written += text.len();
+        }
+        per_task = BYTES_PER_TASK.div_ceil(written.div_ceil(end - done).max(1));
+        done = end;
+    }
+    Ok(())
 }
 
 fn spell_row(
@@ -124,18 +141,39 @@ fn spell_row(
     Ok(())
 }
 
-/// A file that takes its place only when complete, and is otherwise removed.
+/// Files that take their places together once all are complete, and are otherwise removed.
+#[derive(Default)]
+pub(super) struct Drafts(Vec<Draft>);
+
 struct Draft {
     path: PathBuf,
     target: PathBuf,
 }
 
-impl Draft {
-    fn create(target: PathBuf) -> io::Result<(Self, File)> {
+impl Drafts {
+    pub fn write(
+        &mut self,
+        target: &Path,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
         static DRAFTS: AtomicU64 = AtomicU64::new(0);
         let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
-        let path = target.with_file_name(format!(".rql-{}-{number}.tmp", std::process::id()));
-        File::create(&path).map(|file| (Self { path, target }, file))
+        // A device, a pipe or a link is written through, not replaced.
+        let path = if target.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
+            target.to_owned()
+        } else {
+            let path = target.with_file_name(format!(".rql-{}-{number}.tmp", std::process::id()));
+            self.0.push(Draft { path: path.clone(), target: target.to_owned() });
+            path
+        };
+        let written = File::create(path).and_then(|mut file| fill(&mut file));
+        written.map_err(|cause| unwritable(target, cause))
+    }
+
+    pub fn place(self) -> Result<(), Error> {
+        self.0.iter().try_for_each(|Draft { path, target }| {
+            fs::rename(path, target).map_err(|cause| unwritable(target, cause))
+        })
     }
 }
 
@@ -146,29 +184,23 @@ impl Drop for Draft {
     }
 }
 
+pub(super) fn unwritable(path: &Path, cause: impl Display) -> Error {
+    Error::new(format!("cannot write {}: {cause}", path.display()))
+}
+
 /// Writes each output to a file in `directory`. None appears until all are written.
 pub(crate) fn write_directory(
     database: &Database,
     directory: &Path,
     format: Format,
 ) -> Result<(), Error> {
-    let unwritable = |path: &Path, cause: &dyn std::fmt::Display| {
-        Error::new(format!("cannot write {}: {cause}", path.display()))
-    };
-    fs::create_dir_all(directory).map_err(|cause| unwritable(directory, &cause))?;
-    let mut drafts = Vec::new();
+    fs::create_dir_all(directory).map_err(|cause| unwritable(directory, cause))?;
+    let mut drafts = Drafts::default();
     let relations = database.schema().relations.iter().enumerate();
     for (relation, schema) in relations.filter(|(_, schema)| schema.is_output) {
         let target = directory.join(format!("{}.{}", schema.name, format.extension()));
-        let (draft, mut file) =
-            Draft::create(target.clone()).map_err(|e| unwritable(&target, &e))?;
-        match (Table { database, relation, format, margins: ("", "") }).write(&mut file) {
-            Ok(()) => drafts.push(draft),
-            Err(WriteError::Io(cause)) => return Err(unwritable(&target, &cause)),
-            Err(WriteError::Value(cause)) => return Err(unwritable(&target, &cause)),
-        }
+        let table = Table { database, relation, format, margins: ("", "") };
+        drafts.write(&target, |out| table.write(out))?;
     }
-    drafts.iter().try_for_each(|Draft { path, target }| {
-        fs::rename(path, target).map_err(|cause| unwritable(target, &cause))
-    })
+    drafts.place()
 }

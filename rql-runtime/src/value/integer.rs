@@ -6,7 +6,7 @@ fn zero(signed: bool, bits: u32) -> u64 {
 }
 
 /// The word of `value`, if its type holds it.
-pub(super) fn word(value: i128, signed: bool, bits: u32) -> Option<u64> {
+pub(crate) fn word(value: i128, signed: bool, bits: u32) -> Option<u64> {
     let word = u64::try_from(value.checked_add(zero(signed, bits).into())?).ok()?;
     (word <= u64::MAX >> (64 - bits)).then_some(word)
 }

@@ -29,10 +29,8 @@ pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
 #[cfg(feature = "tsv")]
-pub(crate) use parse::utf8;
-#[cfg(feature = "jsonl")]
-pub(crate) use parse::{excerpt, expected};
-#[cfg(feature = "driver")]
+pub(crate) use parse::{excerpt, expected, utf8};
+#[cfg(feature = "tsv")]
 pub(crate) use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
 pub use types::{Adt, Constructor, Type};

@@ -35,7 +35,7 @@ fn append(out: &mut String, text: std::fmt::Arguments<'_>) {
 }
 
 /// Appends `text` as a JSON string.
-#[cfg(feature = "driver")]
+#[cfg(feature = "tsv")]
 pub(crate) fn quote_json(text: &str, out: &mut String) {
     quote(text, true, out);
 }

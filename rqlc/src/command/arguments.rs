@@ -48,13 +48,10 @@ pub(super) enum Command {
         #[command(flatten)]
         input: Input,
         /// Where to put the executable
-        #[arg(short, value_name = "EXE")]
+        #[arg(short, alias = "dl-program", value_name = "EXE")]
         output: PathBuf,
         #[command(flatten)]
         optimisation: Optimisation,
-        /// The processor to compile for, as rustc names it; `generic` runs on any of this kind
-        #[arg(long, value_name = "CPU", default_value = super::toolchain::NATIVE)]
-        target_cpu: String,
     },
     /// Print the Rust code of a program
     Gen {
@@ -75,7 +72,7 @@ pub(super) struct Input {
     /// The rules: RQL (.rql) or textbook Datalog (.datalog, .dl)
     pub program: PathBuf,
     /// The folder of each input's NAME.facts, .tsv, .csv or .jsonl [default: .]
-    #[arg(short = 'F', long, value_name = "DIR")]
+    #[arg(short = 'F', long, alias = "fact-dir", value_name = "DIR")]
     pub facts: Option<PathBuf>,
     /// The language of the rules, whatever their file is called
     #[arg(long)]
@@ -83,6 +80,12 @@ pub(super) struct Input {
     /// Compute only the answers to this conjunction, such as 'path(1, x)'
     #[arg(long, value_name = "TEXT")]
     pub query: Option<String>,
+    /// Take the user's Rust functions from NAME.rs [default: functors.rs, or PROGRAM.rs]
+    #[arg(short = 'l', long, value_name = "NAME")]
+    pub libraries: Vec<String>,
+    /// Look for those files here, before the program's folder and the current one
+    #[arg(short = 'L', long, value_name = "DIR")]
+    pub library_dir: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -111,9 +114,9 @@ pub(super) struct Optimisation {
 /// How to run it.
 #[derive(Args)]
 pub(super) struct RunFlags {
-    /// Write each output to a file in this folder; `-` is standard output [default: -]
-    #[arg(short = 'D', long, value_name = "DIR")]
-    output: Option<PathBuf>,
+    /// Write each output to a file in this folder; `-` is standard output [default: -; for Soufflé, .]
+    #[arg(short = 'D', long, alias = "output-dir", value_name = "DIR")]
+    pub output: Option<PathBuf>,
     /// Use at most N threads; 0 or `auto`, the default, is one for each processor
     #[arg(short, long, value_name = "N", value_parser = threads)]
     jobs: Option<usize>,
@@ -127,6 +130,15 @@ pub(super) struct RunFlags {
     #[arg(long, value_names = ["NAME", "ARG"], num_args = 1.., allow_negative_numbers = true)]
     #[arg(action = clap::ArgAction::Set, conflicts_with = "query")]
     report: Vec<String>,
+    /// Print the cost of each rule and relation to standard error
+    #[arg(long)]
+    profile: bool,
+    /// Write an executable, whose -F and -D default to those given here, instead of running
+    #[arg(short = 'o', long = "dl-program", value_name = "EXE")]
+    pub executable: Option<PathBuf>,
+    /// Run even with -o; a program is always compiled
+    #[arg(short = 'c', long = "compile", short_alias = 'C', alias = "compile-many")]
+    pub runs_anyway: bool,
     #[command(flatten)]
     pub optimisation: Optimisation,
 }
@@ -148,6 +160,7 @@ impl RunFlags {
         let events = self.events.iter().map(|file| ("--events", file.into()));
         let mut flags: Vec<_> =
             single.chain(events).flat_map(|(flag, value)| [flag.into(), value]).collect();
+        flags.extend(self.profile.then(|| "--profile".into()));
         if !self.report.is_empty() {
             flags.push("--report".into());
             flags.extend(self.report.iter().map(OsString::from));

@@ -1,6 +1,6 @@
 //! Executables, kept by their content.
 //!
-//! Each runtime and each program has a folder named by a hash of all that goes into it. Whoever
+//! Each library and each program has a folder named by a hash of all that goes into it. Whoever
 //! builds there holds the folder's lock, and the product appears last and at once, so a reader
 //! needs no lock and an interrupted build is simply done again.
 
@@ -9,45 +9,61 @@ use std::fs::{self, File};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use proc_macro2::TokenStream;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::package::{RUNTIME, WORKSPACE, write_workspace};
-use super::toolchain::{NATIVE, Toolchain, native_features};
+use super::executable::Executable;
+use super::package::{Library, PROFILE, write_workspace};
+use super::toolchain::Toolchain;
 use super::{Failure, tell, write_file};
 
 /// The variable that says where the cache is.
 const VARIABLE: &str = "RQLC_CACHE";
 
-/// The executable of `code`, which is built unless the cache has it.
-pub(super) fn executable(code: TokenStream, opt_level: u8, cpu: &str) -> Result<PathBuf, Failure> {
+/// The file of `executable`, which is built unless the cache has it.
+pub(super) fn build(executable: &Executable, opt_level: u8) -> Result<PathBuf, Failure> {
     let root = root()?;
-    let features = if cpu == NATIVE { native_features() } else { env::consts::ARCH.to_owned() };
-    let sources = RUNTIME.iter().flat_map(|&(path, text)| [path, text]);
-    let runtime = hash(sources.chain([WORKSPACE, cpu, &features]));
+    let libraries: Vec<_> = executable.libraries.iter().map(|&library| identify(library)).collect();
+    let modules = executable.modules.iter().map(|module| &*module.text);
     // Any rustc gives a working executable, so a hit does not wait to ask for its version.
-    let key = hash([&*runtime, &opt_level.to_string(), &code.to_string()]);
+    let own = [opt_level.to_string(), executable.code.to_string()];
+    let key = hash(libraries.iter().chain(&own).map(String::as_str).chain(modules));
     let folder = root.join("programs").join(key);
-    let executable = folder.join("program").with_extension(env::consts::EXE_EXTENSION);
-    build_once(&folder, &executable, || {
-        let toolchain = Toolchain::find(&root, cpu)?;
-        let workspace = root.join("runtimes").join(hash([&*runtime, &toolchain.version]));
-        let mark = workspace.join("compiled");
-        build_once(&workspace, &mark, || {
-            tell("Compiling the runtime, which later programs will reuse...");
-            write_workspace(&workspace, "")?;
-            toolchain.compile_runtime(&workspace)?;
-            write_file(&mark, "")
-        })?;
+    let product = folder.join("program").with_extension(env::consts::EXE_EXTENSION);
+    build_once(&folder, &product, || {
+        let toolchain = Toolchain::find(&root)?;
+        let workspaces = executable.libraries.iter().zip(&libraries).map(|(&library, key)| {
+            let workspace = root.join("runtimes").join(hash([&**key, &toolchain.version]));
+            build_library(library, &workspace, &toolchain).map(|()| workspace)
+        });
+        let workspaces = workspaces.collect::<Result<Vec<_>, _>>()?;
         if std::io::stderr().is_terminal() {
             tell("Compiling the program...");
         }
-        let (source, draft) = (folder.join("main.rs"), folder.join("draft"));
-        write_file(&source, &crate::pipeline::pretty(code))?;
-        toolchain.compile_program(&source, &workspace, opt_level, &draft)?;
-        fs::rename(&draft, &executable).map_err(Failure::unwritable(&executable))
+        let draft = folder.join("draft");
+        executable.write(&folder)?;
+        toolchain.compile_program((executable, &folder), &workspaces, opt_level, &draft)?;
+        fs::rename(&draft, &product).map_err(Failure::unwritable(&product))
     })?;
-    Ok(executable)
+    Ok(product)
+}
+
+fn identify(library: Library) -> String {
+    let sources = library.files().flat_map(|(path, text)| [path, text]);
+    hash(sources.chain([PROFILE, env::consts::ARCH, env::consts::OS]))
+}
+
+fn build_library(library: Library, workspace: &Path, toolchain: &Toolchain) -> Result<(), Failure> {
+    let mark = workspace.join("compiled");
+    build_once(workspace, &mark, || {
+        let what = match library {
+            Library::Runtime => "the runtime".to_owned(),
+            Library::Extension(extension) => format!("support for {}", extension.name()),
+        };
+        tell(format!("Compiling {what}, which later programs will reuse..."));
+        write_workspace(workspace, &[library], "")?;
+        toolchain.compile_library(library, workspace)?;
+        write_file(&mark, "")
+    })
 }
 
 fn root() -> Result<PathBuf, Failure> {

@@ -2,20 +2,24 @@
 
 mod arguments;
 mod cache;
+mod executable;
+mod functions;
 mod package;
 mod toolchain;
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{fmt, fs};
 
 use clap::Parser;
 
+use crate::diagnostic::Diagnostic;
 use crate::pipeline::{Accepted, pretty};
 use crate::source::Sources;
-use crate::{Error, front};
+use crate::{Error, front, ir};
 use arguments::{Arguments, Command, Input};
+use executable::{Data, Executable};
 
 /// Why the command fails, with status 1.
 enum Failure {
@@ -24,6 +28,10 @@ enum Failure {
 }
 
 impl Failure {
+    fn mistakes(sources: &Sources) -> impl FnOnce(Vec<Diagnostic>) -> Self {
+        move |mistakes| Self::Mistakes(Error::new(sources, &mistakes))
+    }
+
     fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::Other(format!("cannot write {}: {cause}", path.display()))
     }
@@ -44,25 +52,31 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
     let sources = &mut Sources::default();
     match command {
         Command::Run { input, run } => {
-            let code = accept(sources, &input)?.executable(sources);
-            let executable =
-                cache::executable(code, run.optimisation.opt_level, toolchain::NATIVE)?;
-            let outcome =
-                hand_over(std::process::Command::new(&executable).args(run.data_flags(&input)));
-            let failed = |cause| format!("cannot start {}: {cause}", executable.display());
-            return outcome.map_err(|cause| Failure::Other(failed(cause)));
+            let opt_level = run.optimisation.opt_level;
+            let executable = match &run.executable {
+                Some(file) => build(sources, &input, run.output.as_deref(), opt_level, file)?,
+                None => {
+                    let accepted = accept(sources, &input)?;
+                    let data = Data::In(input.facts.as_deref());
+                    cache::build(&Executable::new(&accepted, sources, &input, data)?, opt_level)?
+                }
+            };
+            if run.executable.is_none() || run.runs_anyway {
+                let mut command = std::process::Command::new(&executable);
+                let failed = |cause| format!("cannot start {}: {cause}", executable.display());
+                let outcome = hand_over(command.args(run.data_flags(&input)));
+                return outcome.map_err(|cause| Failure::Other(failed(cause)));
+            }
         }
         Command::Check(input) => drop(accept(sources, &input)?),
         Command::Plan(input) => print(&accept(sources, &input)?.plan(sources))?,
-        Command::Build { input, output, optimisation, target_cpu } => {
-            refuse_to_overwrite(&input, &output)?;
-            let code = accept(sources, &input)?.executable(sources);
-            let executable = cache::executable(code, optimisation.opt_level, &target_cpu)?;
-            replace(&output, |draft| fs::copy(executable, draft).map(drop))?;
+        Command::Build { input, output, optimisation } => {
+            build(sources, &input, None, optimisation.opt_level, &output)?;
         }
         Command::Gen { input, package: Some(directory), .. } => {
-            let source = pretty(accept(sources, &input)?.executable(sources));
-            package::write_crate(&directory, &package::name_for(&input.program), &source)?;
+            let accepted = accept(sources, &input)?;
+            let executable = Executable::new(&accepted, sources, &input, Data::Unknown)?;
+            package::write_crate(&directory, &package::name_for(&input.program), &executable)?;
         }
         Command::Gen { input, output, package: None } => {
             let anywhere = |_| proc_macro2::Span::call_site();
@@ -78,7 +92,36 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Puts an executable at `file`, and returns its copy in the cache. A program that names its own
+/// files keeps `-F` and `output` as its defaults.
+fn build(
+    sources: &mut Sources,
+    input: &Input,
+    output: Option<&Path>,
+    opt_level: u8,
+    file: &Path,
+) -> Result<PathBuf, Failure> {
+    refuse_to_overwrite(input, file)?;
+    let mut program = lower(sources, input)?;
+    if let Some(ir::Ports { input_directory, output_directory, .. }) = &mut program.ports {
+        for (default, given) in
+            [(input_directory, input.facts.as_deref()), (output_directory, output)]
+        {
+            given.inspect(|given| *default = given.display().to_string());
+        }
+    }
+    let accepted = Accepted::new(program).map_err(Failure::mistakes(sources))?;
+    let executable = Executable::new(&accepted, sources, input, Data::Unknown)?;
+    let cached = cache::build(&executable, opt_level)?;
+    replace(file, |draft| fs::copy(&cached, draft).map(drop))?;
+    Ok(cached)
+}
+
 fn accept(sources: &mut Sources, input: &Input) -> Result<Accepted, Failure> {
+    Accepted::new(lower(sources, input)?).map_err(Failure::mistakes(sources))
+}
+
+fn lower(sources: &mut Sources, input: &Input) -> Result<ir::Program, Failure> {
     let options = front::Options {
         dialect: input.dialect.map(Into::into),
         query: input.query.clone(),
@@ -87,8 +130,7 @@ fn accept(sources: &mut Sources, input: &Input) -> Result<Accepted, Failure> {
     };
     let name = input.program.display().to_string();
     let file = sources.read(name, &input.program).map_err(Failure::Other)?;
-    let accepted = front::lower(sources, file, &options).and_then(Accepted::new);
-    accepted.map_err(|mistakes| Failure::Mistakes(Error::new(sources, &mistakes)))
+    front::lower(sources, file, &options).map_err(Failure::mistakes(sources))
 }
 
 /// Lets `program` take the place of this process, where the system allows it.

@@ -1,8 +1,10 @@
 //! Turns a planned program into Rust tokens.
 
 mod api;
+mod extension;
 mod join;
 mod names;
+mod ports;
 mod schema;
 mod value;
 
@@ -13,6 +15,7 @@ use crate::ir::Program;
 use crate::plan::Plan;
 use crate::source::{Sources, Span};
 use api::Api;
+pub(crate) use extension::{Extension, Extensions};
 use value::{ValueEmitter, lint_allowances};
 
 /// Gives the place at which rustc is to report a mistake in the user's own Rust.
@@ -26,23 +29,32 @@ pub(crate) fn library(
     spans: Spans<'_>,
 ) -> TokenStream {
     let mut values = ValueEmitter::new(program, spans);
-    let api = api::api(&mut values, &quote!(&__SCHEMA));
-    assemble(api, plan, sources, values)
+    let api = api::api(&mut values);
+    assemble(api, &extension::from_features(), plan, sources, values)
 }
 
 /// A crate that runs the program as its command line says.
-pub(crate) fn executable(program: &Program, plan: &Plan, sources: &Sources) -> TokenStream {
+pub(crate) fn executable(
+    program: &Program,
+    plan: &Plan,
+    sources: &Sources,
+    linked: &Extensions,
+) -> TokenStream {
     let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
-    let api = api::api(&mut values, &quote!(&__SCHEMA));
     let main = api::main_function(&mut values);
-    let (public, internal) = ([api.public, main.public], [api.internal, main.internal]);
-    let both = Api { public: quote!(#(#public)*), internal: quote!(#(#internal)*) };
-    assemble(both, plan, sources, values)
+    assemble(main, &extension::from_crates(linked), plan, sources, values)
 }
 
 /// The internals stand in an unnamed block, which unlike a module sees the user's local items.
-fn assemble(api: Api, plan: &Plan, sources: &Sources, mut values: ValueEmitter<'_>) -> TokenStream {
+fn assemble(
+    api: Api,
+    runtime: &TokenStream,
+    plan: &Plan,
+    sources: &Sources,
+    mut values: ValueEmitter<'_>,
+) -> TokenStream {
     let Api { public, internal } = api;
+    let ports = ports::table(values.program().ports.as_ref());
     let schema = schema::items(plan, sources, &mut values);
     let (items, strings, allowances) = (values.items(), values.strings(), lint_allowances());
     quote! {
@@ -50,11 +62,12 @@ fn assemble(api: Api, plan: &Plan, sources: &Sources, mut values: ValueEmitter<'
 
         #allowances
         const _: () = {
-            use ::rql_runtime::__private as __rt;
+            #runtime
 
             #internal
             #items
             #schema
+            static __PORTS: ::core::option::Option<&__rt::Ports> = #ports;
             const __STRINGS: &[&str] = #strings;
         };
     }

@@ -34,12 +34,12 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
     }
 }
 
-fn numbers(values: impl IntoIterator<Item = usize>) -> TokenStream {
+pub(super) fn numbers(values: impl IntoIterator<Item = usize>) -> TokenStream {
     let values = values.into_iter().map(number);
     quote!(&[#(#values),*])
 }
 
-fn option(value: Option<impl ToTokens>) -> TokenStream {
+pub(super) fn option(value: Option<impl ToTokens>) -> TokenStream {
     match value {
         Some(value) => quote!(::core::option::Option::Some(#value)),
         None => quote!(::core::option::Option::None),

@@ -6,6 +6,7 @@
 mod expr;
 mod fault;
 mod operator;
+mod port;
 mod relation;
 mod rule;
 mod types;
@@ -15,6 +16,7 @@ use index_vec::IndexVec;
 
 pub(crate) use expr::*;
 pub(crate) use operator::*;
+pub(crate) use port::*;
 pub(crate) use relation::*;
 pub(crate) use rule::*;
 pub(crate) use types::*;
@@ -37,6 +39,8 @@ pub(crate) struct Program {
     pub rules: Vec<Rule>,
     pub events: Vec<Event>,
     pub queries: Vec<Query>,
+    /// `None` if files are found by the names of the relations.
+    pub ports: Option<Ports>,
 }
 
 /// The lines of a doc comment, without their markers.

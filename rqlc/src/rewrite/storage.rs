@@ -23,6 +23,8 @@ pub(super) fn separate_inputs(program: &mut Program) {
             ..Relation::internal(&relation.name, columns, span)
         };
         let facts = program.relations.push(facts);
+        let ports = program.ports.iter_mut().flat_map(|ports| &mut ports.inputs);
+        ports.filter(|port| port.relation == id).for_each(|port| port.relation = facts);
         let arguments: Vec<_> =
             variables.indices().map(|id| Expr::variable(id, &variables)).collect();
         let atom = |relation| Atom { relation, arguments: arguments.clone(), span };

@@ -3,8 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Api;
 use super::question::{exported, parameters};
+use super::{Api, new_instance};
 use crate::emit::value::ValueEmitter;
 use crate::ir::Column;
 
@@ -34,16 +34,23 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
         let parameters = &program.relations[query.arguments].columns;
         questions.push(question(values, &query.name, parameters, &answer));
     }
+    let (types, instance) = (values.type_definitions(), new_instance(program));
     let public = quote! {
+        struct #name;
+
+        #types
+
         fn main() -> ::std::process::ExitCode {
-            // The system frees everything faster than destructors would.
-            let mut program = ::core::mem::ManuallyDrop::new(#name::new());
-            ::rql_runtime::__private::main(&mut program.instance, #name::__QUESTIONS)
+            #name::main()
         }
     };
     let internal = quote! {
         impl #name {
-            const __QUESTIONS: &[__rt::Question] = &[#(#questions),*];
+            fn main() -> ::std::process::ExitCode {
+                const QUESTIONS: &[__rt::Question] = &[#(#questions),*];
+                // The system frees everything faster than destructors would.
+                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS)
+            }
         }
     };
     Api { public, internal }

@@ -8,15 +8,9 @@ use crate::emit::names::{Namespace, doc_attributes, snake_case};
 use crate::ir::{Event, Type};
 
 impl ApiEmitter<'_, '_> {
-    /// The public structs, and an `EventSchema` for each.
-    pub(super) fn events(&mut self) -> (TokenStream, Vec<TokenStream>) {
+    pub(super) fn events(&mut self) -> TokenStream {
         let events = self.program.events.iter().enumerate();
-        let definitions = events.map(|(number, event)| self.event(number, event)).collect();
-        let schemas = self.program.events.iter().map(|Event { name, log, .. }| {
-            let log = log.index();
-            quote!(__rt::EventSchema { name: #name, log: #log })
-        });
-        (definitions, schemas.collect())
+        events.map(|(number, event)| self.event(number, event)).collect()
     }
 
     fn event(&mut self, number: usize, event: &Event) -> TokenStream {

@@ -13,7 +13,7 @@ use quote::quote;
 
 use super::names::{Namespace, doc_attributes};
 use super::value::ValueEmitter;
-use crate::ir::Program;
+use crate::ir::{Event, Program};
 pub(crate) use driver::main_function;
 
 /// The Rust interface of a program.
@@ -24,9 +24,8 @@ pub(crate) struct Api {
     pub internal: TokenStream,
 }
 
-/// `schema` is an expression of type `&'static Schema`. Call it before `values` gives up its
-/// strings and items.
-pub(crate) fn api(values: &mut ValueEmitter<'_>, schema: &TokenStream) -> Api {
+/// Call it before `values` gives up its strings and items.
+pub(crate) fn api(values: &mut ValueEmitter<'_>) -> Api {
     let (program, name) = (values.program(), values.program_name());
     let (visibility, types) = (values.visibility(), values.type_definitions());
     let docs = match program.docs.is_empty() {
@@ -40,7 +39,7 @@ pub(crate) fn api(values: &mut ValueEmitter<'_>, schema: &TokenStream) -> Api {
         support: TokenStream::new(),
     };
     let methods = emitter.methods();
-    let (event_types, event_schemas) = emitter.events();
+    let (event_types, instance) = (emitter.events(), new_instance(program));
     let (support, text) = (emitter.support, &program.name);
     let public = quote! {
         #docs
@@ -56,7 +55,7 @@ pub(crate) fn api(values: &mut ValueEmitter<'_>, schema: &TokenStream) -> Api {
         impl #name {
             /// An instance without facts.
             pub fn new() -> Self {
-                Self { instance: __rt::Instance::new(#schema, &[#(#event_schemas),*]) }
+                Self { instance: #instance }
             }
 
             /// Applies the edits made since the last run, and brings every output up to date.
@@ -97,6 +96,15 @@ pub(crate) fn api(values: &mut ValueEmitter<'_>, schema: &TokenStream) -> Api {
         #support
     };
     Api { public, internal }
+}
+
+/// An expression that makes an `Instance` without facts.
+fn new_instance(program: &Program) -> TokenStream {
+    let events = program.events.iter().map(|Event { name, log, .. }| {
+        let log = log.index();
+        quote!(__rt::EventSchema { name: #name, log: #log })
+    });
+    quote!(__rt::Instance::new(&__SCHEMA, &[#(#events),*], __PORTS))
 }
 
 struct ApiEmitter<'e, 'p> {

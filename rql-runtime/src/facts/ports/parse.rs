@@ -1,0 +1,160 @@
+//! Reading values such as `-1`, `[a, nil]` and `$Leaf(2.5)`, in constant stack space.
+
+use super::{pack, record};
+use crate::value::{Adt, Scalar, Type, Values, excerpt, expected, integer};
+
+/// The word of the value that is all of `text`. A string stands as it is.
+pub(super) fn parse(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
+    match ty {
+        Type::String => Ok(values.intern(text)),
+        Type::Int { .. } | Type::F32 | Type::F64 => number(text, ty),
+        _ => {
+            let mut parser = Parser { rest: text, values, open: Vec::new(), fields: Vec::new() };
+            let word = parser.value(*ty)?;
+            match parser.rest {
+                "" => Ok(word),
+                rest => Err(format!("expected the end of the value, found {}", excerpt(rest))),
+            }
+        }
+    }
+}
+
+fn number(text: &str, ty: &Type) -> Result<u64, String> {
+    let (digits, wrong) = (text.trim_ascii_start(), || expected(ty, text));
+    let out_of_range = || format!("{digits} is out of range for {ty}");
+    let (word, is_infinite) = match *ty {
+        Type::Int { signed, bits } => {
+            let value = match digits.split_at_checked(2) {
+                Some(("0x", digits)) if !signed => i128::from_str_radix(digits, 16),
+                Some(("0b", digits)) if !signed => i128::from_str_radix(digits, 2),
+                _ => digits.parse(),
+            };
+            let value = value.map_err(|_| wrong())?;
+            return integer::word(value, signed, bits).ok_or_else(out_of_range);
+        }
+        Type::F32 => digits.parse().map(|value: f32| (value.to_word(), value.is_infinite())),
+        _ => digits.parse().map(|value: f64| (value.to_word(), value.is_infinite())),
+    }
+    .map_err(|_| wrong())?;
+    if is_infinite && !digits.contains(['i', 'I']) { Err(out_of_range()) } else { Ok(word) }
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    values: &'a Values,
+    /// The values that have begun, outermost first.
+    open: Vec<Open>,
+    /// The fields that they have so far.
+    fields: Vec<u64>,
+}
+
+#[derive(Clone, Copy)]
+struct Open {
+    /// The type and the constructor's number, unless it is a record.
+    branch: Option<(&'static Adt, u32)>,
+    types: &'static [Type],
+    first_field: usize,
+}
+
+impl Open {
+    fn closer(&self) -> char {
+        if self.branch.is_some() { ')' } else { ']' }
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn value(&mut self, ty: Type) -> Result<u64, String> {
+        self.begin(&ty)?;
+        while let Some(&open) = self.open.last() {
+            let given = self.fields.len() - open.first_field;
+            if let Some(ty) = open.types.get(given) {
+                if given > 0 {
+                    self.expect(',')?;
+                }
+                self.begin(ty)?;
+                continue;
+            }
+            self.expect(open.closer())?;
+            let fields = &self.fields[open.first_field..];
+            let word = match open.branch {
+                Some((adt, tag)) => {
+                    self.values.construct(adt.constructors.len() as u32, tag, fields)
+                }
+                None => pack(fields, self.values),
+            };
+            self.fields.truncate(open.first_field);
+            self.fields.push(word);
+            self.open.pop();
+        }
+        Ok(self.fields[0])
+    }
+
+    /// Reads a value that has no fields, or else opens one.
+    fn begin(&mut self, ty: &Type) -> Result<(), String> {
+        self.rest = self.rest.trim_ascii_start();
+        let first_field = self.fields.len();
+        if let Some(record) = record(ty) {
+            if let Some(rest) = self.rest.strip_prefix("nil") {
+                self.rest = rest;
+                self.fields.push(0);
+            } else {
+                self.expect('[')?;
+                self.open.push(Open { branch: None, types: record.fields, first_field });
+            }
+        } else if let Type::Adt(adt) = *ty {
+            self.expect('$')?;
+            self.rest = self.rest.trim_ascii_start();
+            let name = self.take_until(|c| !c.is_ascii_alphanumeric() && !"_?.".contains(c));
+            let tag = adt.tag(name).ok_or_else(|| expected(ty, name))?;
+            match adt.constructors[tag as usize].fields {
+                [] => self.fields.push(tag.into()),
+                types => {
+                    self.expect('(')?;
+                    self.open.push(Open { branch: Some((adt, tag)), types, first_field });
+                }
+            }
+        } else {
+            let word = self.leaf(ty)?;
+            self.fields.push(word);
+        }
+        Ok(())
+    }
+
+    fn leaf(&mut self, ty: &Type) -> Result<u64, String> {
+        let closer = self.open.last().map(Open::closer);
+        let ends = |c| c == ',' || Some(c) == closer;
+        match (ty, self.rest.strip_prefix('"')) {
+            (Type::String, Some(quoted)) => self.quoted(quoted),
+            (Type::String, None) => Ok(self.values.intern(self.take_until(ends))),
+            _ => number(self.take_until(ends).trim_ascii_end(), ty),
+        }
+    }
+
+    fn quoted(&mut self, content: &'a str) -> Result<u64, String> {
+        let (mut characters, mut text) = (content.chars(), String::new());
+        while let Some(character) = characters.next() {
+            match character {
+                '"' => {
+                    self.rest = characters.as_str();
+                    return Ok(self.values.intern(&text));
+                }
+                '\\' => text.extend(characters.next()),
+                _ => text.push(character),
+            }
+        }
+        Err("a quoted string has no end".into())
+    }
+
+    fn expect(&mut self, mark: char) -> Result<(), String> {
+        let rest = self.rest.trim_ascii_start();
+        let wrong = || format!("expected `{mark}`, found {}", excerpt(rest));
+        self.rest = rest.strip_prefix(mark).ok_or_else(wrong)?;
+        Ok(())
+    }
+
+    fn take_until(&mut self, ends: impl Fn(char) -> bool) -> &'a str {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(self.rest.find(ends).unwrap_or(self.rest.len()));
+        taken
+    }
+}

@@ -1,0 +1,143 @@
+//! Filling the inputs.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::delimited::Reader;
+use super::locate;
+use super::parse::parse;
+use crate::Error;
+use crate::api::{Delimited, Encoding, Port, Ports};
+use crate::engine::Database;
+use crate::extension::Extensions;
+use crate::facts::lines::Lines;
+use crate::facts::{in_column, needs_feature, unreadable, wrong_width};
+use crate::value::utf8;
+
+const STANDARD_INPUT: &str = "standard input";
+
+/// Reads every input. If one has no file, none is read.
+pub(crate) fn load(database: &mut Database, ports: &Ports, directory: &Path) -> Result<(), Error> {
+    let (mut found, mut missing) = (Vec::new(), Vec::new());
+    for port in ports.inputs {
+        match locate(port, directory) {
+            Some(file) if !matches!(port.encoding, Encoding::Sqlite) && !file.exists() => {
+                let (name, file) = (port.name, file.display());
+                let message = format!("no facts for the input `{name}`: there is no file {file}");
+                missing.extend((!port.is_optional).then_some(message));
+            }
+            file => found.push((port, file)),
+        }
+    }
+    if !missing.is_empty() {
+        return Err(Error::new(missing.join("\n")));
+    }
+    found.iter().try_for_each(|(port, file)| {
+        let (file, extensions) = (file.as_deref(), &ports.extensions);
+        let name = file.unwrap_or(Path::new(STANDARD_INPUT));
+        match &port.encoding {
+            Encoding::Delimited(layout) => {
+                load_lines(database, port.relation, layout, open(file, extensions)?)
+            }
+            Encoding::Json { .. } => load_json(database, port.relation, file),
+            Encoding::Sqlite => load_table(database, port, name, extensions),
+            Encoding::Size => unreachable!("a size is only written"),
+        }
+    })
+}
+
+fn standard_input() -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+}
+
+fn open<'a>(file: Option<&'a Path>, extensions: &Extensions) -> Result<Lines<'a>, Error> {
+    let name = file.unwrap_or(Path::new(STANDARD_INPUT));
+    let bytes = match file {
+        Some(file) if !is_compressed(file) => return Lines::open(file),
+        Some(file) => {
+            let gzip = extensions.gzip.as_ref().ok_or_else(|| needs_feature(file, "gzip"))?;
+            (gzip.read)(file)
+        }
+        None => standard_input(),
+    };
+    Ok(Lines::held(name, bytes.map_err(|cause| unreadable(name, cause))?))
+}
+
+fn is_compressed(file: &Path) -> bool {
+    let mut start = [0; 2];
+    let read = |mut file: File| file.read_exact(&mut start);
+    file.is_file() && File::open(file).and_then(read).is_ok() && start == [0x1F, 0x8B]
+}
+
+fn load_lines(
+    database: &mut Database,
+    relation: usize,
+    layout: &Delimited,
+    lines: Lines<'_>,
+) -> Result<(), Error> {
+    let columns = database.schema().relations[relation].columns;
+    // A quoted field may span lines.
+    let lines = if layout.is_quoted || columns.is_empty() { lines.uncut() } else { lines };
+    if columns.is_empty() {
+        return (0..lines.parts()).try_for_each(|part| {
+            lines.parse(part, |text| {
+                if memchr::memchr_iter(b'\n', text).count() > usize::from(layout.has_header) {
+                    database.insert(relation, &[]);
+                }
+                Ok(())
+            })
+        });
+    }
+    database.load(relation, lines.parts(), &|part, values, rows| {
+        let reader = Reader { layout, columns, values };
+        lines.parse(part, |text| reader.read(text, layout.has_header && part == 0, rows))
+    })
+}
+
+#[cfg(feature = "jsonl")]
+fn load_json(database: &mut Database, relation: usize, file: Option<&Path>) -> Result<(), Error> {
+    let name = file.unwrap_or(Path::new(STANDARD_INPUT));
+    let bytes = file.map_or_else(standard_input, std::fs::read);
+    let bytes = bytes.map_err(|cause| unreadable(name, cause))?;
+    let (columns, mut rows) = (database.schema().relations[relation].columns, Vec::new());
+    let count = utf8(&bytes)
+        .and_then(|text| super::json::read(text, columns, database.values(), &mut rows))
+        .map_err(|cause| unreadable(name, cause))?;
+    insert_all(database, relation, &rows, count);
+    Ok(())
+}
+
+#[cfg(not(feature = "jsonl"))]
+fn load_json(_: &mut Database, _: usize, file: Option<&Path>) -> Result<(), Error> {
+    Err(needs_feature(file.unwrap_or(Path::new(STANDARD_INPUT)), "jsonl"))
+}
+
+fn load_table(
+    database: &mut Database,
+    port: &Port,
+    file: &Path,
+    extensions: &Extensions,
+) -> Result<(), Error> {
+    let sqlite = extensions.sqlite.as_ref().ok_or_else(|| needs_feature(file, "sqlite"))?;
+    let columns = database.schema().relations[port.relation].columns;
+    let (mut rows, mut count) = (Vec::new(), 0);
+    let mut accept = |cells: &[&[u8]]| {
+        for (at, column) in columns.iter().enumerate() {
+            let cell = cells.get(at).ok_or_else(|| wrong_width(columns, cells.len()))?;
+            let word = utf8(cell).and_then(|text| parse(text, &column.ty, database.values()));
+            rows.push(word.map_err(|cause| in_column(columns, at, cause))?);
+        }
+        count += 1;
+        Ok(())
+    };
+    (sqlite.read)(file, port.name, &mut accept).map_err(|cause| unreadable(file, cause))?;
+    insert_all(database, port.relation, &rows, count);
+    Ok(())
+}
+
+fn insert_all(database: &mut Database, relation: usize, rows: &[u64], count: usize) {
+    let arity = database.schema().relations[relation].columns.len();
+    (0..count).for_each(|row| database.insert(relation, &rows[row * arity..][..arity]));
+}

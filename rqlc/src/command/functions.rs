@@ -1,0 +1,106 @@
+//! The Rust files that supply a program's foreign functions and types.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use super::arguments::Input;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{ExprKind, FunctionBody, Program};
+use crate::pipeline::GENERATED;
+use crate::source::Sources;
+
+/// One of the user's files. The program sees its public items.
+pub(super) struct Module {
+    pub name: String,
+    pub origin: PathBuf,
+    pub text: String,
+}
+
+impl Module {
+    pub fn file_name(&self) -> String {
+        format!("{}.rs", self.name)
+    }
+}
+
+/// The files that `-l` names, or else the default ones; none if the program has no use for any.
+pub(super) fn find(
+    program: &Program,
+    sources: &Sources,
+    input: &Input,
+) -> Result<Vec<Module>, Failure> {
+    let mut bodies = program.functions.iter().map(|function| &function.body);
+    if program.foreign_types.is_empty()
+        && !bodies.any(|body| matches!(body, FunctionBody::Foreign(..)))
+    {
+        return Ok(Vec::new());
+    }
+    let beside = input.program.parent().unwrap_or(Path::new(""));
+    let folders = input.library_dir.iter().map(PathBuf::as_path).chain([beside, Path::new("")]);
+    let search = |name: &str| {
+        let name = name.strip_suffix(".rs").unwrap_or(name);
+        let names = [format!("{name}.rs"), format!("lib{name}.rs")];
+        let mut files =
+            folders.clone().flat_map(|folder| names.iter().map(|name| folder.join(name)));
+        files.find(|file| file.is_file())
+    };
+    let named = input.libraries.iter().flat_map(|names| names.split_whitespace()).map(|name| {
+        search(name).ok_or_else(|| {
+            Failure::Other(format!(
+                "cannot find the library `{name}`: it must be a Rust file, {name}.rs, in a folder \
+                 of -L, beside the program or in the current folder"
+            ))
+        })
+    });
+    let mut files = named.collect::<Result<Vec<_>, _>>()?;
+    if files.is_empty() {
+        files.extend(search("functors"));
+        files.extend(Some(input.program.with_extension("rs")).filter(|file| file.is_file()));
+        files.dedup();
+    }
+    let mut modules = Vec::new();
+    for origin in files {
+        let unreadable =
+            |cause| Failure::Other(format!("cannot read {}: {cause}", origin.display()));
+        let text = std::fs::read_to_string(&origin).map_err(unreadable)?;
+        if !text.starts_with(GENERATED) {
+            modules.push(Module { name: format!("user_{}", modules.len()), origin, text });
+        }
+    }
+    match undefined(program, &modules) {
+        mistakes if mistakes.is_empty() => Ok(modules),
+        mistakes => Err(Failure::mistakes(sources)(mistakes)),
+    }
+}
+
+/// The functions that rules call by a bare name which no module so much as mentions. Any subtler
+/// mistake is rustc's to report.
+fn undefined(program: &Program, modules: &[Module]) -> Vec<Diagnostic> {
+    let mut called = BTreeSet::new();
+    for rule in &program.rules {
+        let mut expressions: Vec<_> = rule.head.arguments.iter().collect();
+        for literal in &rule.body {
+            literal.walk(&mut |literal| expressions.extend(literal.expressions()));
+        }
+        for expr in expressions {
+            expr.walk(&mut |expr| {
+                if let ExprKind::Call(function, _) = expr.kind {
+                    called.insert(function);
+                }
+            });
+        }
+    }
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let words = modules.iter().flat_map(|module| module.text.split(move |c| !is_word(c)));
+    let undefined = called.into_iter().filter_map(|function| {
+        let FunctionBody::Foreign(path, _) = &program.functions[function].body else { return None };
+        let name = path.text.trim_start_matches("r#");
+        (name.chars().all(is_word) && !words.clone().any(|word| word == name)).then(|| {
+            Diagnostic::error(format!("no Rust function `{name}` is supplied"), path.span, "declared here")
+                .hint(format!(
+                    "write `pub fn {name}` in functors.rs beside the program, or in a file that -l names"
+                ))
+        })
+    });
+    undefined.collect()
+}

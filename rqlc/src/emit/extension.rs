@@ -1,0 +1,75 @@
+//! The parts of the runtime that are costly to compile, and that few programs need.
+//!
+//! A library finds them in `rql-runtime`, behind its features. An executable links each as a crate
+//! of its own, so that one compiled runtime serves every combination.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::schema::option;
+use crate::ir::{Encoding, Ports, Program};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Extension {
+    Gzip,
+    Sqlite,
+}
+
+pub(crate) type Extensions = BTreeSet<Extension>;
+
+impl Extension {
+    /// The name of its module and of its feature.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gzip => "gzip",
+            Self::Sqlite => "sqlite",
+        }
+    }
+
+    pub fn crate_name(self) -> String {
+        format!("rql_{}", self.name())
+    }
+
+    /// Those that `program` needs whatever its data.
+    pub fn needed_by(program: &Program) -> Extensions {
+        let ports = program.ports.iter().flat_map(Ports::all);
+        let needed = ports.filter_map(|port| match &port.encoding {
+            Encoding::Delimited(layout) if layout.is_compressed => Some(Self::Gzip),
+            Encoding::Sqlite => Some(Self::Sqlite),
+            _ => None,
+        });
+        needed.collect()
+    }
+}
+
+/// The items that define `__rt` and `__EXTENSIONS` in a library.
+pub(super) fn from_features() -> TokenStream {
+    quote! {
+        use ::rql_runtime::__private as __rt;
+
+        const __EXTENSIONS: __rt::Extensions = __rt::Extensions::ENABLED;
+    }
+}
+
+/// The same items in an executable that links these extensions.
+pub(super) fn from_crates(linked: &Extensions) -> TokenStream {
+    let imports = linked.iter().map(|extension| {
+        let (package, name) = (extension.crate_name(), extension.name());
+        let (package, name) = (format_ident!("{package}"), format_ident!("{name}"));
+        quote!(pub use ::#package as #name;)
+    });
+    let gzip = quote!(__rt::Gzip { read: __rt::gzip::read, write: __rt::gzip::write });
+    let sqlite = quote!(__rt::Sqlite { read: __rt::sqlite::read, write: __rt::sqlite::write });
+    let gzip = option(linked.contains(&Extension::Gzip).then_some(gzip));
+    let sqlite = option(linked.contains(&Extension::Sqlite).then_some(sqlite));
+    quote! {
+        mod __rt {
+            pub use ::rql_runtime::__private::*;
+            #(#imports)*
+        }
+
+        const __EXTENSIONS: __rt::Extensions = __rt::Extensions { gzip: #gzip, sqlite: #sqlite };
+    }
+}
