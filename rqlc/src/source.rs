@@ -18,9 +18,13 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    /// From the start of this span to the end of a later one in the same file.
+    /// The span that covers both. Macros can reorder text, or join that of two files; in the latter
+    /// case this span stands for both.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
+        if last.file != self.file {
+            return self;
+        }
+        Span { start: self.start.min(last.start), end: self.end.max(last.end), ..self }
     }
 }
 

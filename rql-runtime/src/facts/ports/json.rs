@@ -1,7 +1,7 @@
 //! Reading a JSON array of rows. A row or a record is an array, or an object keyed by names.
 
 use super::parse::parse;
-use super::{pack, record};
+use super::record;
 use crate::engine::Column;
 use crate::facts::json::{DEPTH, Members, elements, string};
 use crate::value::{Type, Values};
@@ -47,7 +47,7 @@ fn fields(
     let word = |(json, ty): (&str, &Type)| match (ty, record(ty)) {
         (_, Some(_)) if json == "null" => Ok(0),
         (_, Some(record)) => fields(json, record.field_names, record.fields, values, depth + 1)
-            .map(|fields| pack(&fields, values)),
+            .map(|fields| values.construct(2, 1, &fields)),
         (Type::String, _) => Ok(values.intern(&string(json)?)),
         _ => parse(json, ty, values),
     };

@@ -14,7 +14,7 @@ pub(super) use read::load;
 pub(crate) use write::{Destination, store};
 
 use crate::api::{Encoding, Port};
-use crate::value::{Constructor, Type};
+use crate::value::{Adt, Constructor, Type};
 
 /// Where the file of `port` lies, unless it is a standard stream.
 fn locate(port: &Port, directory: &Path) -> Option<PathBuf> {
@@ -25,20 +25,10 @@ fn locate(port: &Port, directory: &Path) -> Option<PathBuf> {
     })
 }
 
-/// The fields of a record type: one whose values are `nil`, which is the word 0, or else fields.
+/// The second constructor of a record type, whose first is `nil`.
 fn record(ty: &Type) -> Option<&'static Constructor> {
     match ty {
-        Type::Option(Type::Adt(adt)) => adt.constructors.first(),
+        Type::Adt(Adt { constructors: [nil, record], .. }) if nil.name == "nil" => Some(record),
         _ => None,
     }
-}
-
-/// The word of a record that is not `nil`.
-fn pack(fields: &[u64], values: &crate::value::Values) -> u64 {
-    values.construct(2, 1, &[values.construct(1, 0, fields)])
-}
-
-/// The fields of a record that is not `nil`, perhaps followed by padding.
-fn unpack(word: u64, values: &crate::value::Values) -> &[u64] {
-    values.destructure(values.destructure(word, 2).1[0], 1).1
 }

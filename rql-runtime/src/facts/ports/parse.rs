@@ -1,6 +1,6 @@
 //! Reading values such as `-1`, `[a, nil]` and `$Leaf(2.5)`, in constant stack space.
 
-use super::{pack, record};
+use super::record;
 use crate::value::{Adt, Scalar, Type, Values, excerpt, expected, integer};
 
 /// The word of the value that is all of `text`. A string stands as it is.
@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
                 Some((adt, tag)) => {
                     self.values.construct(adt.constructors.len() as u32, tag, fields)
                 }
-                None => pack(fields, self.values),
+                None => self.values.construct(2, 1, fields),
             };
             self.fields.truncate(open.first_field);
             self.fields.push(word);

@@ -1,6 +1,6 @@
 //! Spelling values such as `[a, nil]` and `$Leaf(2.5)`, in constant stack space.
 
-use super::{record, unpack};
+use super::record;
 use crate::value::{Constructor, Scalar, Type, Values, integer, quote_json};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Printer<'_> {
             (_, Some(record)) => {
                 let is_keyed = self.style == Style::Json { is_keyed: true };
                 let marks = if is_keyed { ["{", "}"] } else { ["[", "]"] };
-                self.fields(marks, record, unpack(word, self.values), is_keyed);
+                self.fields(marks, record, self.values.destructure(word, 2).1, is_keyed);
             }
             (Type::Adt(adt), _) => {
                 let (tag, fields) = self.values.destructure(word, adt.constructors.len() as u32);
