@@ -11,6 +11,10 @@ pub enum Fault {
     DivisionByZero,
     /// A number is converted to a type that cannot hold it.
     OutOfRange,
+    /// A string is converted to a number, and starts with none that fits.
+    NotANumber,
+    /// A number is taken as the id of a string, and no string has it.
+    UnknownString,
 }
 
 impl fmt::Display for Fault {
@@ -19,6 +23,8 @@ impl fmt::Display for Fault {
             Fault::Overflow => "integer overflow",
             Fault::DivisionByZero => "division by zero",
             Fault::OutOfRange => "conversion of a number to a type that cannot hold it",
+            Fault::NotANumber => "conversion of a string that spells no number of the type",
+            Fault::UnknownString => "cast to a symbol of a number that stands for none",
         })
     }
 }

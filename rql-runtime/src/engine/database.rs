@@ -60,7 +60,8 @@ impl Database {
             Joins::Narrow(joins) => Box::new(State::new(schema, joins)),
             Joins::Wide(joins) => Box::new(State::new(schema, joins)),
         };
-        Self { schema, values: Values::new(schema.strings), workers: Workers::default(), store }
+        let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
+        Self { schema, values: Values::new(schema.strings), workers, store }
     }
 
     /// The program.
@@ -75,7 +76,9 @@ impl Database {
 
     /// Uses at most `threads` threads; zero, the default, means one for each processor.
     pub fn set_threads(&mut self, threads: usize) {
-        self.workers = Workers::new(threads);
+        if !self.schema.is_sequential {
+            self.workers = Workers::new(threads);
+        }
     }
 
     pub(crate) fn workers(&self) -> &Workers {

@@ -13,6 +13,8 @@ pub struct Schema {
     pub relations: &'static [RelationSchema],
     /// Each stratum comes after those that it reads.
     pub strata: &'static [Stratum],
+    /// Whether its results show the order of evaluation, so that it may use only one thread.
+    pub is_sequential: bool,
     /// The function of each [`Stage`].
     pub joins: Joins,
 }

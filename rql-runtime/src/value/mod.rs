@@ -16,12 +16,16 @@ pub mod operator;
 mod order;
 #[cfg(feature = "tsv")]
 mod parse;
+mod pattern;
 mod pool;
 mod print;
 mod scalar;
+mod steps;
+pub mod text;
 mod types;
 mod values;
 
+pub use crate::__rql_matches as matches;
 pub use codec::{Codec, Encode, Encoder, Foreign, Shared};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{IsDebug, IsOpaque, Probe};
@@ -33,6 +37,7 @@ pub(crate) use parse::{excerpt, expected, utf8};
 #[cfg(feature = "tsv")]
 pub(crate) use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
+pub use steps::steps;
 pub use types::{Adt, Constructor, Type};
 pub use values::{RustValue, Values};
 

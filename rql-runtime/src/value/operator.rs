@@ -86,6 +86,14 @@ pub fn truncate<To: Integer>(number: f64) -> Result<To, Fault> {
     if number.is_nan() { Err(Fault::OutOfRange) } else { convert(number as i128) }
 }
 
+/// As [`truncate`], but never fails: out of range, it gives the least value of a signed type, and
+/// the low bits of an unsigned one.
+#[inline]
+pub fn force<To: Integer>(number: f64) -> To {
+    let least = To::from_word(0);
+    truncate(number).unwrap_or(if least.into() < 0 { least } else { To::wrap(number as i128) })
+}
+
 /// The words of the integers from `start` up to `end`.
 #[inline]
 pub fn range(start: u64, end: u64, includes_end: bool) -> impl Iterator<Item = u64> {
@@ -123,6 +131,8 @@ mod tests {
         assert_eq!(truncate::<u8>(-0.9), Ok(0));
         assert_eq!(truncate::<i64>(2_f64.powi(63)), Err(Fault::OutOfRange));
         assert_eq!(truncate::<i64>(f64::NAN), Err(Fault::OutOfRange));
+        assert_eq!([3e9, -2.9, f64::NAN].map(force::<i32>), [i32::MIN, -2, i32::MIN]);
+        assert_eq!(force::<u32>(-1.5), u32::MAX);
         assert_eq!(range(0, 0, false).count(), 0);
         assert_eq!(range(u64::MAX - 1, u64::MAX, true).count(), 2);
     }

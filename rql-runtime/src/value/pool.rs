@@ -44,6 +44,10 @@ impl<T> Pool<T> {
         &self.items[id as usize]
     }
 
+    pub fn has(&self, id: u64) -> bool {
+        usize::try_from(id).is_ok_and(|id| self.items.get(id).is_some())
+    }
+
     /// The id of the item that hashes as `key` and `matches`. If there is none, that of the item
     /// which `make` gives, if it gives one.
     #[inline]

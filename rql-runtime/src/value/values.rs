@@ -3,8 +3,10 @@
 use std::any::Any;
 use std::borrow::Cow;
 use std::hash::Hash;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::pool::Pool;
+use crate::error::Fault;
 
 /// The word that a lookup gives for a value that was never interned. No row holds it.
 const ABSENT: u64 = u32::MAX as u64;
@@ -23,6 +25,9 @@ pub struct Values {
     strings: Pool<Box<str>>,
     records: Pool<Record>,
     foreign: Pool<Box<dyn Any + Send + Sync>>,
+    serial: AtomicU64,
+    #[cfg(feature = "regex")]
+    pub(super) patterns: super::pattern::Patterns,
 }
 
 /// A constructor applied to its fields. Its type tells how many there are, so a short record is
@@ -60,7 +65,14 @@ impl Record {
 impl Values {
     /// The word of each of `strings`, which are distinct, is its position.
     pub fn new(strings: &[&str]) -> Self {
-        let values = Self { strings: Pool::new(), records: Pool::new(), foreign: Pool::new() };
+        let values = Self {
+            strings: Pool::new(),
+            records: Pool::new(),
+            foreign: Pool::new(),
+            serial: AtomicU64::new(0),
+            #[cfg(feature = "regex")]
+            patterns: Default::default(),
+        };
         for (position, text) in strings.iter().enumerate() {
             assert_eq!(values.intern(text), position as u64, "{text:?} is listed twice");
         }
@@ -98,6 +110,16 @@ impl Values {
     #[inline]
     pub fn string(&self, word: u64) -> &str {
         self.strings.get(word)
+    }
+
+    /// The string whose word is `number`, which may be any.
+    pub fn numbered_string(&self, number: u64) -> Result<&str, Fault> {
+        if self.strings.has(number) { Ok(self.string(number)) } else { Err(Fault::UnknownString) }
+    }
+
+    /// Zero at first, and one more at each call.
+    pub fn next_serial(&self) -> u64 {
+        self.serial.fetch_add(1, Ordering::Relaxed)
     }
 
     /// The word of constructor number `tag`, of a type that has `constructors`, with `fields`.

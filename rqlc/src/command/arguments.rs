@@ -91,6 +91,7 @@ pub(super) struct Input {
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum DialectName {
     Rql,
+    Souffle,
     Textbook,
 }
 
@@ -98,6 +99,7 @@ impl From<DialectName> for Dialect {
     fn from(name: DialectName) -> Self {
         match name {
             DialectName::Rql => Dialect::Rql,
+            DialectName::Souffle => Dialect::Souffle,
             DialectName::Textbook => Dialect::Textbook,
         }
     }

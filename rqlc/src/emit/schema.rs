@@ -22,6 +22,7 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
         StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
     let strata: Vec<_> = plan.strata.iter().map(|stratum| emitter.stratum(stratum)).collect();
     let StrataEmitter { names, functions, .. } = emitter;
+    let is_sequential = values.program().numbering.is_some();
     quote! {
         #(#functions)*
 
@@ -29,6 +30,7 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
             strings: __STRINGS,
             relations: &[#(#relations),*],
             strata: &[#(#strata),*],
+            is_sequential: #is_sequential,
             joins: __rt::Joins::#width(&[#(#names),*]),
         };
     }

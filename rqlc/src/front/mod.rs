@@ -5,6 +5,7 @@ mod literal;
 mod names;
 mod nesting;
 mod rql;
+mod souffle;
 mod syntax;
 #[cfg(test)]
 mod testing;
@@ -25,6 +26,8 @@ pub enum Dialect {
     Rql,
     /// Datalog as a database course teaches it, in files named `*.datalog`.
     Textbook,
+    /// Soufflé's language, in files named `*.dl`.
+    Souffle,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -37,6 +40,16 @@ pub(crate) struct Options {
     pub query: Option<String>,
     /// Where fact files lie, for the languages that take column types from them.
     pub facts: Option<PathBuf>,
+    /// Whether a Soufflé rule may put a value into a column of a narrower type, as it once could.
+    pub legacy: bool,
+    /// Whether Soufflé's numeric types have 64 bits, not 32.
+    pub wide: bool,
+    /// Soufflé relations to treat as `magic`. In these three lists, `*` stands for all.
+    pub magic_transform: Vec<String>,
+    /// Soufflé relations to treat as `no_magic`.
+    pub magic_transform_exclude: Vec<String>,
+    /// Soufflé relations to treat as `no_inline`.
+    pub inline_exclude: Vec<String>,
 }
 
 /// Enough for a program nested to [`nesting::LIMIT`], in an unoptimised build.
@@ -51,6 +64,7 @@ pub(crate) fn lower(
     let query = options.query.as_ref().map(|text| sources.add("--query", text));
     let mut program = stacker::grow(STACK_BYTES, || match dialect {
         Dialect::Rql => rql::lower(sources, file, query),
+        Dialect::Souffle => souffle::lower(sources, file, query, options),
         Dialect::Textbook => textbook::lower(sources, file, query, options.facts.as_deref()),
     })
     .map_err(in_source_order)?;
@@ -70,22 +84,18 @@ fn detect(sources: &Sources, file: FileId) -> Checked<Dialect> {
     match Path::new(&source.name).extension().and_then(|extension| extension.to_str()) {
         Some("datalog") => Ok(Dialect::Textbook),
         Some("dl") => {
-            let marks =
-                [(".decl", "Soufflé"), ("input relation ", "DDlog"), ("output relation ", "DDlog")];
             let mut start = 0;
             for line in source.text.split_inclusive('\n') {
                 let code = line.trim_start();
-                if let Some((mark, language)) =
-                    marks.iter().find(|(mark, _)| code.starts_with(mark))
-                {
+                if souffle::is_marked_by(code) {
+                    return Ok(Dialect::Souffle);
+                }
+                let marks = ["input relation ", "output relation "];
+                if let Some(mark) = marks.iter().find(|&mark| code.starts_with(mark)) {
                     let start = start + line.len() - code.len();
                     let span = Span { file, start, end: start + mark.trim_end().len() };
-                    let message = format!("{language} programs are not supported");
-                    return Err(vec![Diagnostic::error(
-                        message,
-                        span,
-                        format!("this is {language}"),
-                    )]);
+                    let message = "DDlog programs are not supported";
+                    return Err(vec![Diagnostic::error(message, span, "this is DDlog")]);
                 }
                 start += line.len();
             }

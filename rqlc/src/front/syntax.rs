@@ -24,12 +24,26 @@ pub(super) trait Described: RuleType {
 pub(super) struct Fragment<'s> {
     file_text: &'s str,
     pub span: Span,
+    /// Where a range of the text was written, if the text is not its file's own.
+    origin: Option<Origin<'s>>,
 }
+
+/// The place in the sources of the bytes of a text from one offset up to another.
+pub(super) type Origin<'s> = &'s dyn Fn(usize, usize) -> Span;
 
 impl<'s> Fragment<'s> {
     pub fn whole(sources: &'s Sources, file: FileId) -> Self {
         let file_text = sources.files[file].text.as_str();
-        Self { file_text, span: Span { file, start: 0, end: file_text.len() } }
+        Self { file_text, span: Span { file, start: 0, end: file_text.len() }, origin: None }
+    }
+
+    /// The whole of a text that was made from `file`. It is not to be cut into parts.
+    pub fn expanded(file: FileId, text: &'s str, origin: Origin<'s>) -> Self {
+        Self {
+            file_text: text,
+            span: Span { file, start: 0, end: text.len() },
+            origin: Some(origin),
+        }
     }
 
     /// The part of the same file that `span` covers.
@@ -83,7 +97,8 @@ impl<'s> Fragment<'s> {
     }
 
     fn locate(self, start: usize, end: usize) -> Span {
-        Span { file: self.span.file, start: self.span.start + start, end: self.span.start + end }
+        let (start, end) = (self.span.start + start, self.span.start + end);
+        self.origin.map_or(Span { start, end, ..self.span }, |origin| origin(start, end))
     }
 }
 
@@ -137,6 +152,11 @@ impl<'s, R: RuleType> Node<'s, R> {
 
     pub fn fragment(&self) -> Fragment<'s> {
         self.fragment.part(self.span())
+    }
+
+    /// Everything in the text before the node.
+    pub fn preceding_text(&self) -> &'s str {
+        &self.fragment.file_text[..self.fragment.span.start + self.pair.as_span().start()]
     }
 
     pub fn name(&self) -> Name {

@@ -34,7 +34,11 @@ impl Expr {
 impl Operator {
     /// Whether the operator itself can fault, given the values of its operands.
     pub fn can_fault(self, operands: &[Expr], result: &Type) -> bool {
-        let Type::Int(result) = result else { return false };
+        let result = match (self, result) {
+            (Operator::ParsePrefix, _) | (Operator::Reinterpret, Type::String) => return true,
+            (_, Type::Int(result)) => result,
+            _ => return false,
+        };
         match self {
             Operator::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder, _) => {
                 !matches!(operands[1].kind, ExprKind::Constant(Constant::Int(n)) if n != 0 && n != -1)
@@ -60,7 +64,9 @@ impl Generator {
                 start.can_fault(program) || end.can_fault(program)
             }
             Generator::List(list) => list.can_fault(program),
-            Generator::Foreign(_, arguments) => arguments.iter().any(|e| e.can_fault(program)),
+            Generator::Steps(operands) | Generator::Foreign(_, operands) => {
+                operands.iter().any(|operand| operand.can_fault(program))
+            }
         }
     }
 }

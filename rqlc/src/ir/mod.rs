@@ -41,6 +41,15 @@ pub(crate) struct Program {
     pub queries: Vec<Query>,
     /// `None` if files are found by the names of the relations.
     pub ports: Option<Ports>,
+    /// Present if results show the order in which values are interned or matches are found.
+    pub numbering: Option<Numbering>,
+}
+
+/// Makes the order of evaluation the same in every run: the program then has only one thread.
+#[derive(Clone, Debug)]
+pub(crate) struct Numbering {
+    /// Distinct strings, to be interned before any other and in this order.
+    pub strings: Vec<String>,
 }
 
 /// The lines of a doc comment, without their markers.

@@ -4,6 +4,10 @@
 pub(crate) enum Operator {
     /// Two numbers of one type. Integer division truncates, and faults on a zero divisor.
     Arithmetic(Arithmetic, Overflow),
+    /// Two numbers of one type. It is computed in `f64`, and converted as by `Convert(Wrap)`.
+    Power,
+    /// Two integers of one type.
+    Bitwise(Bitwise),
     Negate(Overflow),
     Abs(Overflow),
     /// Two values of one type, compared by value.
@@ -14,15 +18,32 @@ pub(crate) enum Operator {
     /// Evaluates its second operand only if the first leaves the result open, as does `Or`.
     And,
     Or,
+    /// The opposite of a Boolean, or of each bit of an integer.
     Not,
-    /// A number as the result's numeric type. Floats are truncated towards zero.
+    /// A number as the result's numeric type. Floats are truncated towards zero; one that wraps
+    /// becomes the least value of a signed type.
     Convert(Overflow),
+    /// The value of the result's type that has the same bits; an interned value's are its id.
+    /// It faults if no string has the id. An algebraic value comes only from one of like layout.
+    Reinterpret,
+    /// The next of 0, 1, 2 and so on, which the whole program shares. Its operands are not read:
+    /// they say for which matches it is evaluated.
+    Serial,
     /// Two strings, or two lists, end to end.
     Concat,
     /// The number of characters of a string, or of elements of a list.
     Length,
     /// `(text, start, count)`, in characters; a range past either end is clipped.
     Substring,
+    /// The number of bytes of a string.
+    ByteLength,
+    /// `(text, start, count)`, in bytes. It is empty from a start outside the text, and a negative
+    /// count takes all the rest. What is left of a character that is cut becomes U+FFFD.
+    ByteSubstring,
+    /// `(text, pattern)`: whether the whole text matches an ECMAScript regular expression.
+    Matches,
+    /// The opposite of `Matches`, except that both are false of an invalid pattern.
+    Mismatches,
     /// `(text, part)`, as are `StartsWith` and `EndsWith`.
     Contains,
     StartsWith,
@@ -33,6 +54,20 @@ pub(crate) enum Operator {
     Show,
     /// The number or instant that a string spells, as an `Option` of it.
     Parse,
+    /// A float with six decimals.
+    ShowFixed,
+    /// The number with which a string starts. It faults if there is none that fits.
+    ParsePrefix,
+}
+
+/// A shift is by its second operand modulo the width. To the right, it keeps a sign.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bitwise {
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -72,6 +72,9 @@ pub(crate) struct Subquery {
 pub(crate) enum Generator {
     /// The integers from `start` up to `end`.
     Range { start: Expr, end: Expr, includes_end: bool },
+    /// `start, end` or `start, end, step`: numbers from the start to just short of the end. By
+    /// default the step is one, in the direction of the end; a zero step gives only the start.
+    Steps(Vec<Expr>),
     /// The elements of a list.
     List(Expr),
     /// The values yielded by a foreign generator.

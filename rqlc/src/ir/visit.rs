@@ -40,7 +40,7 @@ macro_rules! children {
                     LiteralKind::Member(element, generator) => match generator {
                         Generator::Range { start, end, .. } => vec![element, start, end],
                         Generator::List(list) => vec![element, list],
-                        Generator::Foreign(_, arguments) => {
+                        Generator::Steps(arguments) | Generator::Foreign(_, arguments) => {
                             [element].into_iter().chain(arguments).collect()
                         }
                     },
@@ -107,7 +107,11 @@ impl Expr {
 
     /// Whether the expression has one value, wherever and whenever it is computed.
     pub fn is_constant(&self, program: &Program) -> bool {
-        self.free_variables().is_empty() && !self.can_fault(program)
+        let mut counts = false;
+        self.walk(&mut |expr| {
+            counts |= matches!(expr.kind, ExprKind::Operate(Operator::Serial, _))
+        });
+        !counts && self.free_variables().is_empty() && !self.can_fault(program)
     }
 
     /// The variables that matching a value against the expression binds.
@@ -205,6 +209,23 @@ impl Literal {
     }
 }
 
+impl Rule {
+    /// Visits every expression of the rule, from the head on and outermost first.
+    pub fn walk_expressions<'r>(&'r self, visit: &mut impl FnMut(&'r Expr)) {
+        self.head.arguments.iter().for_each(|argument| argument.walk(visit));
+        for literal in &self.body {
+            literal.walk(&mut |inner| inner.expressions().iter().for_each(|expr| expr.walk(visit)));
+        }
+    }
+
+    /// The first expression of the rule that is `wanted`.
+    pub fn find(&self, wanted: impl Fn(&Expr) -> bool) -> Option<&Expr> {
+        let mut found = None;
+        self.walk_expressions(&mut |expr| found = found.or(wanted(expr).then_some(expr)));
+        found
+    }
+}
+
 impl From<Atom> for Literal {
     fn from(atom: Atom) -> Self {
         Self { span: atom.span, kind: LiteralKind::Atom(atom) }
@@ -253,7 +274,7 @@ impl Generator {
         match self {
             Generator::Range { start, end, .. } => &start.free_variables() | &end.free_variables(),
             Generator::List(list) => list.free_variables(),
-            Generator::Foreign(_, arguments) => {
+            Generator::Steps(arguments) | Generator::Foreign(_, arguments) => {
                 arguments.iter().flat_map(Expr::free_variables).collect()
             }
         }

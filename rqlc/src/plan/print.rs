@@ -300,6 +300,9 @@ impl JoinPrinter<'_, '_> {
             ir::Generator::Range { start, end, .. } => {
                 format!("{}..{}", self.expr(start), self.expr(end))
             }
+            ir::Generator::Steps(bounds) => {
+                format!("range({})", list(bounds.iter().map(|bound| self.expr(bound))))
+            }
             ir::Generator::List(elements) => self.expr(elements),
             ir::Generator::Foreign(function, arguments) => {
                 let name = &self.printer.program.functions[*function].name;

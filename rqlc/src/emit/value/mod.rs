@@ -71,13 +71,14 @@ impl<'p> ValueEmitter<'p> {
         let mut claim = |name: &str| types.claim(&type_case(name));
         let event_names = program.events.iter().map(|event| claim(&event.name)).collect();
         let adt_names = program.adts.iter().map(|adt| claim(&adt.name)).collect();
+        let numbered = program.numbering.iter().flat_map(|numbering| &numbering.strings);
         Self {
             program,
             spans,
             program_name: claim(&program.name),
             adt_names,
             event_names,
-            string_ids: BTreeMap::new(),
+            string_ids: numbered.cloned().zip(0..).collect(),
             items: BTreeMap::new(),
             pending: Vec::new(),
             folds: 0,
@@ -115,6 +116,10 @@ impl<'p> ValueEmitter<'p> {
             Generator::Range { start, end, includes_end } => {
                 let (start, end) = (emitter.word(start), emitter.word(end));
                 quote!(__rt::operator::range(#start, #end, #includes_end))
+            }
+            Generator::Steps(bounds) => {
+                let bounds: Vec<_> = bounds.iter().map(|bound| emitter.owned(bound)).collect();
+                quote!(__rt::steps(&[#(#bounds),*]))
             }
             Generator::List(list) => match expr::list_literal(list) {
                 Some(elements) if !elements.is_empty() => {

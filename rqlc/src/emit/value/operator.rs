@@ -5,13 +5,16 @@ use quote::quote;
 
 use super::expr::ExprEmitter;
 use super::types::{holds, is_scalar};
-use crate::ir::{Arithmetic, Comparison, Expr, ExprKind, Operator, Overflow, Type};
+use crate::ir::{Arithmetic, Bitwise, Comparison, Expr, ExprKind, Operator, Overflow, Type};
 
 impl ExprEmitter<'_, '_> {
     /// The owned result, of type `result`.
     pub fn operate(&mut self, operator: Operator, operands: &[Expr], result: &Type) -> TokenStream {
-        let first = &operands[0];
         let ty = self.values.native_type(result);
+        if operator == Operator::Serial {
+            return quote!((__values.next_serial() as #ty));
+        }
+        let first = &operands[0];
         match operator {
             Operator::Compare(comparison) => return self.compare(comparison, first, &operands[1]),
             Operator::Min | Operator::Max => {
@@ -21,6 +24,12 @@ impl ExprEmitter<'_, '_> {
             Operator::Show => {
                 let (descriptor, word) = (self.values.descriptor(&first.ty), self.word(first));
                 return quote!(__values.show(&#descriptor, #word));
+            }
+            Operator::Reinterpret => return self.reinterpret(first, result),
+            Operator::Matches | Operator::Mismatches => {
+                let (text, pattern) = (self.borrowed(first), self.word(&operands[1]));
+                let wanted = operator == Operator::Matches;
+                return quote!((__rt::matches!(__values, #pattern, #text).is_some_and(|__is| __is == #wanted)));
             }
             Operator::Concat if *result == Type::String => {
                 let mut parts = Vec::new();
@@ -36,6 +45,21 @@ impl ExprEmitter<'_, '_> {
             (Operator::Arithmetic(operation, overflow), [a, b]) => {
                 arithmetic(operation, overflow, is_float, faults, &ty, a, b)
             }
+            (Operator::Power, [a, b]) => {
+                let exact = quote!(f64::powf(#a as f64, #b as f64));
+                if is_float {
+                    quote!((#exact as #ty))
+                } else {
+                    quote!(__rt::operator::force::<#ty>(#exact))
+                }
+            }
+            (Operator::Bitwise(operation), [a, b]) => match operation {
+                Bitwise::And => quote!((#a & #b)),
+                Bitwise::Or => quote!((#a | #b)),
+                Bitwise::Xor => quote!((#a ^ #b)),
+                Bitwise::ShiftLeft => quote!(#ty::wrapping_shl(#a, #b as u32)),
+                Bitwise::ShiftRight => quote!(#ty::wrapping_shr(#a, #b as u32)),
+            },
             (Operator::Negate(_), [a]) if is_float => quote!((-#a)),
             (Operator::Negate(_), [a]) if faults => {
                 quote!(__rt::operator::Arithmetic::negated(#a)?)
@@ -49,7 +73,9 @@ impl ExprEmitter<'_, '_> {
             (Operator::Not, [a]) => quote!((!#a)),
             (Operator::Convert(_), [a]) => match (&first.ty, faults) {
                 (Type::Float(_), true) => quote!(__rt::operator::truncate::<#ty>(#a as f64)?),
-                (Type::Float(_), false) if !is_float => quote!((#a as i128 as #ty)),
+                (Type::Float(_), false) if !is_float => {
+                    quote!(__rt::operator::force::<#ty>(#a as f64))
+                }
                 (_, true) => quote!(__rt::operator::convert::<#ty>(#a as i128)?),
                 (_, false) => quote!((#a as #ty)),
             },
@@ -61,6 +87,15 @@ impl ExprEmitter<'_, '_> {
             (Operator::Substring, [text, start, count]) => {
                 quote!(<#ty>::from(__rt::operator::substring(#text, #start as i128, #count as i128)))
             }
+            (Operator::ByteLength, [text]) => quote!((#text.len() as #ty)),
+            (Operator::ByteSubstring, [text, start, count]) => {
+                quote!(__rt::text::bytes(#text, #start as i64, #count as i64))
+            }
+            (Operator::ShowFixed, [number]) => quote!(__rt::text::fixed(#number as f64)),
+            (Operator::ParsePrefix, [text]) if is_float => {
+                quote!(__rt::text::leading_float::<#ty>(#text)?)
+            }
+            (Operator::ParsePrefix, [text]) => quote!(__rt::text::leading_integer::<#ty>(#text)?),
             (Operator::Contains, [text, part]) => quote!(#text.contains(#part)),
             (Operator::StartsWith, [text, part]) => quote!(#text.starts_with(#part)),
             (Operator::EndsWith, [text, part]) => quote!(#text.ends_with(#part)),
@@ -70,6 +105,24 @@ impl ExprEmitter<'_, '_> {
                 quote!(::core::convert::identity::<#ty>(#text.parse().ok()))
             }
             _ => unreachable!("{operator:?} does not take {} operands", operands.len()),
+        }
+    }
+
+    fn reinterpret(&mut self, value: &Expr, to: &Type) -> TokenStream {
+        let bits = match value.ty {
+            Type::Int(_) => self.owned(value),
+            Type::Float(_) => {
+                let float = self.owned(value);
+                quote!(#float.to_bits())
+            }
+            _ => self.word(value),
+        };
+        let ty = self.values.native_type(to);
+        match to {
+            Type::Int(_) => quote!((#bits as #ty)),
+            Type::Float(_) => quote!(#ty::from_bits(#bits as _)),
+            Type::String => quote!(<#ty>::from(__values.numbered_string(#bits as u64)?)),
+            _ => self.values.decode(to, &bits),
         }
     }
 

@@ -131,6 +131,7 @@ impl Checker<'_> {
                 let value = self.open(Class::NUMBER.or(Class::INSTANT), at);
                 (vec![string], self.known(Head::Maybe, vec![value], at))
             }
+            _ => unreachable!("the language has no spelling for {operator:?}"),
         };
         Signature { parameters, result }
     }

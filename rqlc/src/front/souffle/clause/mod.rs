@@ -1,0 +1,86 @@
+//! From rules as they are written to rules of the core.
+//!
+//! Soufflé reads a rule as one *clause* for each head and each alternative of its body, and gives
+//! every clause its own variables and types. So disjunctions are multiplied out first.
+
+mod builtin;
+mod infer;
+mod lower;
+mod normal;
+mod resolve;
+mod sharing;
+mod tree;
+mod unify;
+
+use super::ast;
+use super::component::{Scope, Scoped};
+use super::schema::Schema;
+use super::settings::Settings;
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::ir;
+use crate::source::Span;
+
+/// What the clauses of a program are read against.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'c> {
+    pub schema: &'c Schema,
+    pub settings: &'c Settings,
+    /// Has every declaration.
+    pub program: &'c ir::Program,
+}
+
+impl Context<'_> {
+    /// The clauses of `rule` that have one of `heads`.
+    pub fn rule(
+        self,
+        rule: &Scoped<'_, ast::Rule>,
+        heads: &[&ast::Atom],
+    ) -> Checked<Vec<ir::Rule>> {
+        let Scoped { item: rule, scope } = rule;
+        let bodies = match &rule.body {
+            Some(body) => normal::alternatives(body, rule.span),
+            None => check_fact(&rule.heads[0]).map(|()| vec![Vec::new()]),
+        };
+        let (mut rules, mut errors) = (Vec::new(), Vec::new());
+        let bodies = bodies.map_err(|error| vec![error])?;
+        for (head, body) in heads.iter().flat_map(|head| bodies.iter().map(move |b| (head, b))) {
+            let lowered = resolve::clause(self, scope, rule, head, body).and_then(|clause| {
+                let types = infer::infer(self, &clause)?;
+                lower::clause(self, &clause, &types, rule.span)
+            });
+            match lowered {
+                Ok(rule) => rules.push(rule),
+                Err(mistakes) => errors.extend(mistakes),
+            }
+        }
+        if errors.is_empty() { Ok(rules) } else { Err(errors) }
+    }
+
+    /// The variables and the body of each alternative of a question.
+    pub fn question(
+        self,
+        question: &ast::Formula,
+        span: Span,
+    ) -> Checked<Vec<(ir::Variables, Vec<ir::Literal>)>> {
+        let bodies = normal::alternatives(question, span).map_err(|error| vec![error])?;
+        let lowered = bodies.iter().map(|body| {
+            let clause = resolve::question(self, &Scope::default(), body)?;
+            lower::question(self, &clause, &infer::infer(self, &clause)?)
+        });
+        lowered.collect()
+    }
+}
+
+fn check_fact(fact: &ast::Atom) -> Result<(), Diagnostic> {
+    let mut varying = None;
+    for argument in &fact.arguments {
+        argument.walk(&mut |term| {
+            use ast::TermKind::{Builtin, Variable, Wildcard};
+            if matches!(term.kind, Variable(_) | Wildcard | Builtin(ast::Builtin::Autoinc, _)) {
+                varying.get_or_insert(term.span);
+            }
+        });
+    }
+    let error = |span| Diagnostic::error("argument in fact is not constant", span, "");
+    varying.map(error).map_or(Ok(()), Err)
+}

@@ -1,0 +1,42 @@
+//! The options that bear on a program's meaning, from its caller and from its pragmas.
+
+use super::ast::Parameter;
+use crate::front::Options;
+
+pub(super) struct Settings {
+    pub legacy: bool,
+    /// The size of the numeric types.
+    pub bits: u32,
+    pub magic: Selection,
+    pub no_magic: Selection,
+    pub no_inline: Selection,
+}
+
+/// Some relations, by their full names; `*` stands for all.
+pub(super) struct Selection(Vec<String>);
+
+impl Selection {
+    pub fn has(&self, relation: &str) -> bool {
+        self.0.iter().any(|name| name == "*" || name == relation)
+    }
+}
+
+impl Settings {
+    /// An option that the caller gives wins over a pragma, and a later pragma over an earlier.
+    pub fn new(options: &Options, pragmas: &[Parameter]) -> Self {
+        let pragma = |key: &str| pragmas.iter().rfind(|pragma| pragma.key.text == key);
+        let selection = |given: &[String], key: &str| match (given, pragma(key)) {
+            ([], Some(Parameter { value, .. })) => {
+                Selection(value.text.split(',').map(|name| name.trim().to_owned()).collect())
+            }
+            _ => Selection(given.to_vec()),
+        };
+        Self {
+            legacy: options.legacy || pragma("legacy").is_some(),
+            bits: if options.wide { 64 } else { 32 },
+            magic: selection(&options.magic_transform, "magic-transform"),
+            no_magic: selection(&options.magic_transform_exclude, "magic-transform-exclude"),
+            no_inline: selection(&options.inline_exclude, "inline-exclude"),
+        }
+    }
+}
