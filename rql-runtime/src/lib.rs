@@ -30,7 +30,9 @@ pub mod __private {
     pub use crate::driver::{Answer, Question, main};
     pub use crate::engine::*;
     pub use crate::error::Fault;
-    pub use crate::extension::*;
+    #[cfg(feature = "regex")]
+    pub use crate::extension::regex;
+    pub use crate::extension::{Extensions, Gzip, Sqlite};
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};
     pub use crate::value::*;
 

@@ -21,7 +21,7 @@ use crate::{Dialect, Error, front};
 #[must_use = "nothing is built until `compile` is called"]
 pub struct Build {
     path: PathBuf,
-    dialect: Option<Dialect>,
+    options: front::Options,
     out_dir: Option<PathBuf>,
 }
 
@@ -29,12 +29,70 @@ impl Build {
     /// The program in the file at `path`. In a build script, a relative path starts at the root of
     /// the crate.
     pub fn new(path: impl AsRef<Path>) -> Self {
-        Self { path: path.as_ref().to_owned(), dialect: None, out_dir: None }
+        Self { path: path.as_ref().to_owned(), options: front::Options::default(), out_dir: None }
     }
 
     /// Reads the file in this language, whatever its extension says.
-    pub fn dialect(self, dialect: Dialect) -> Self {
-        Self { dialect: Some(dialect), ..self }
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.options.dialect = Some(dialect);
+        self
+    }
+
+    /// Adds a folder in which a Soufflé program's included files are looked for, as `-I` does.
+    pub fn include_dir(mut self, directory: impl AsRef<Path>) -> Self {
+        self.options.include_directories.push(directory.as_ref().to_owned());
+        self
+    }
+
+    /// Defines a macro for a Soufflé program, as `-M NAME=BODY` does.
+    pub fn define(mut self, name: impl AsRef<str>, body: impl AsRef<str>) -> Self {
+        self.options.macros.push(format!("{}={}", name.as_ref(), body.as_ref()));
+        self
+    }
+
+    /// Whether a Soufflé program goes through the C preprocessor, as it does by default.
+    pub fn preprocessor(mut self, is_on: bool) -> Self {
+        self.options.skips_preprocessor = !is_on;
+        self
+    }
+
+    /// Sets a pragma of a Soufflé program, over any that it has itself, as `-P KEY:VALUE` does.
+    pub fn pragma(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
+        self.options.pragmas.push((key.into(), value.into()));
+        self
+    }
+
+    /// Whether Soufflé's `number`, `unsigned` and `float` have 64 bits, not the default 32.
+    pub fn wide_numbers(mut self, is_on: bool) -> Self {
+        self.options.wide = is_on;
+        self
+    }
+
+    /// Whether programs for older versions of Soufflé are accepted, as with `--legacy`.
+    pub fn legacy(mut self, is_on: bool) -> Self {
+        self.options.legacy = is_on;
+        self
+    }
+
+    /// Treats these relations of a Soufflé program as `magic`; `*` stands for all.
+    pub fn magic_transform(mut self, relations: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.options.magic_transform.extend(relations.into_iter().map(Into::into));
+        self
+    }
+
+    /// Treats these relations of a Soufflé program as `no_magic`.
+    pub fn magic_transform_exclude(
+        mut self,
+        relations: impl IntoIterator<Item: Into<String>>,
+    ) -> Self {
+        self.options.magic_transform_exclude.extend(relations.into_iter().map(Into::into));
+        self
+    }
+
+    /// Treats these relations of a Soufflé program as `no_inline`.
+    pub fn inline_exclude(mut self, relations: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.options.inline_exclude.extend(relations.into_iter().map(Into::into));
+        self
     }
 
     /// Writes the code to `directory`, instead of the one that Cargo names in `OUT_DIR`.
@@ -57,8 +115,7 @@ impl Build {
         let mut sources = Sources::default();
         let file =
             sources.read(self.path.display().to_string(), &self.path).map_err(Error::message)?;
-        let options = front::Options { dialect: self.dialect, ..front::Options::default() };
-        let accepted = front::lower(&mut sources, file, &options).and_then(Accepted::new);
+        let accepted = front::lower(&mut sources, file, &self.options).and_then(Accepted::new);
         for path in sources.paths() {
             println!("cargo::rerun-if-changed={}", path.display());
         }

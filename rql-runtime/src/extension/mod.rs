@@ -1,10 +1,12 @@
 //! The parts of the runtime that are costly to compile, each behind the feature of its name.
 //!
 //! No module here imports anything of this crate, and the rest reaches them only through
-//! [`Extensions`]. That lets the `rqlc` command compile each as a crate of its own.
+//! function pointers. That lets the `rqlc` command compile each as a crate of its own.
 
 #[cfg(feature = "gzip")]
 mod gzip;
+#[cfg(feature = "regex")]
+pub mod regex;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 

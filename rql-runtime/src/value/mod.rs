@@ -25,7 +25,6 @@ pub mod text;
 mod types;
 mod values;
 
-pub use crate::__rql_matches as matches;
 pub use codec::{Codec, Encode, Encoder, Foreign, Shared};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{IsDebug, IsOpaque, Probe};

@@ -26,7 +26,6 @@ pub struct Values {
     records: Pool<Record>,
     foreign: Pool<Box<dyn Any + Send + Sync>>,
     serial: AtomicU64,
-    #[cfg(feature = "regex")]
     pub(super) patterns: super::pattern::Patterns,
 }
 
@@ -70,7 +69,6 @@ impl Values {
             records: Pool::new(),
             foreign: Pool::new(),
             serial: AtomicU64::new(0),
-            #[cfg(feature = "regex")]
             patterns: Default::default(),
         };
         for (position, text) in strings.iter().enumerate() {

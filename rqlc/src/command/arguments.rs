@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::Dialect;
+use crate::front::{Dialect, Options};
 
 /// Compiles Datalog rules to specialized Rust, and runs them.
 ///
@@ -69,7 +69,7 @@ pub(super) enum Command {
 /// What to compile.
 #[derive(Args)]
 pub(super) struct Input {
-    /// The rules: RQL (.rql) or textbook Datalog (.datalog, .dl)
+    /// The rules: RQL (.rql), Soufflé (.dl) or textbook Datalog (.datalog, .dl)
     pub program: PathBuf,
     /// The folder of each input's NAME.facts, .tsv, .csv or .jsonl [default: .]
     #[arg(short = 'F', long, alias = "fact-dir", value_name = "DIR")]
@@ -86,6 +86,68 @@ pub(super) struct Input {
     /// Look for those files here, before the program's folder and the current one
     #[arg(short = 'L', long, value_name = "DIR")]
     pub library_dir: Vec<PathBuf>,
+    /// Look for a Soufflé program's included files here too
+    #[arg(short = 'I', long, value_name = "DIR", help_heading = SOUFFLE)]
+    include_dir: Vec<PathBuf>,
+    /// Define macros, such as 'DEBUG DEPTH=3'
+    #[arg(short = 'M', long = "macro", value_name = "MACROS", help_heading = SOUFFLE)]
+    macros: Vec<String>,
+    /// Do not run the C preprocessor
+    #[arg(long, help_heading = SOUFFLE)]
+    no_preprocessor: bool,
+    /// Set a pragma
+    #[arg(short = 'P', long, value_name = "KEY[:VALUE]", help_heading = SOUFFLE)]
+    pragma: Vec<String>,
+    /// The bits of `number`, `unsigned` and `float` [default: 32]
+    #[arg(long, value_name = "BITS", value_parser = ["32", "64"], help_heading = SOUFFLE)]
+    word_size: Option<String>,
+    /// Accept programs for older versions of Soufflé
+    #[arg(long, help_heading = SOUFFLE)]
+    legacy: bool,
+    /// Treat these relations as `magic`; `*` is all
+    #[arg(short = 'm', long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
+    magic_transform: Vec<String>,
+    /// Treat these relations as `no_magic`
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
+    magic_transform_exclude: Vec<String>,
+    /// Treat these relations as `no_inline`
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
+    inline_exclude: Vec<String>,
+    /// Take an input that has no file as empty
+    #[arg(short = 'w', long, help_heading = SOUFFLE)]
+    no_warn: bool,
+    /// Soufflé's choice of warnings, of which rqlc gives none
+    #[arg(short = 'W', long = "warn", alias = "wno", hide = true)]
+    _warnings: Vec<String>,
+}
+
+const SOUFFLE: &str = "Soufflé programs";
+
+impl Input {
+    pub fn options(&self) -> Options {
+        let pragma = |setting: &String| {
+            let (key, value) = setting.split_once(':').unwrap_or((setting, ""));
+            (key.to_owned(), value.to_owned())
+        };
+        let names = |list: &[String]| list.iter().map(|name| name.trim().to_owned()).collect();
+        let macros = self.macros.iter().flat_map(|list| list.split_whitespace());
+        Options {
+            dialect: self.dialect.map(Into::into),
+            name: None,
+            query: self.query.clone(),
+            facts: Some(self.facts.clone().unwrap_or_else(|| ".".into())),
+            legacy: self.legacy,
+            wide: self.word_size.as_deref() == Some("64"),
+            magic_transform: names(&self.magic_transform),
+            magic_transform_exclude: names(&self.magic_transform_exclude),
+            inline_exclude: names(&self.inline_exclude),
+            include_directories: self.include_dir.iter().cloned().chain([PathBuf::new()]).collect(),
+            macros: macros.map(String::from).collect(),
+            skips_preprocessor: self.no_preprocessor,
+            allows_missing_facts: self.no_warn,
+            pragmas: self.pragma.iter().map(pragma).collect(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

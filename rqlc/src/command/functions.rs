@@ -78,17 +78,11 @@ pub(super) fn find(
 fn undefined(program: &Program, modules: &[Module]) -> Vec<Diagnostic> {
     let mut called = BTreeSet::new();
     for rule in &program.rules {
-        let mut expressions: Vec<_> = rule.head.arguments.iter().collect();
-        for literal in &rule.body {
-            literal.walk(&mut |literal| expressions.extend(literal.expressions()));
-        }
-        for expr in expressions {
-            expr.walk(&mut |expr| {
-                if let ExprKind::Call(function, _) = expr.kind {
-                    called.insert(function);
-                }
-            });
-        }
+        rule.walk_expressions(&mut |expr| {
+            if let ExprKind::Call(function, _) = expr.kind {
+                called.insert(function);
+            }
+        });
     }
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let words = modules.iter().flat_map(|module| module.text.split(move |c| !is_word(c)));

@@ -122,15 +122,9 @@ fn accept(sources: &mut Sources, input: &Input) -> Result<Accepted, Failure> {
 }
 
 fn lower(sources: &mut Sources, input: &Input) -> Result<ir::Program, Failure> {
-    let options = front::Options {
-        dialect: input.dialect.map(Into::into),
-        query: input.query.clone(),
-        facts: Some(input.facts.clone().unwrap_or_else(|| ".".into())),
-        ..front::Options::default()
-    };
     let name = input.program.display().to_string();
     let file = sources.read(name, &input.program).map_err(Failure::Other)?;
-    front::lower(sources, file, &options).map_err(Failure::mistakes(sources))
+    front::lower(sources, file, &input.options()).map_err(Failure::mistakes(sources))
 }
 
 /// Lets `program` take the place of this process, where the system allows it.

@@ -9,11 +9,12 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::schema::option;
-use crate::ir::{Encoding, Ports, Program};
+use crate::ir::{Encoding, Expr, ExprKind, Operator, Ports, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Extension {
     Gzip,
+    Regex,
     Sqlite,
 }
 
@@ -24,6 +25,7 @@ impl Extension {
     pub fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",
+            Self::Regex => "regex",
             Self::Sqlite => "sqlite",
         }
     }
@@ -40,7 +42,11 @@ impl Extension {
             Encoding::Sqlite => Some(Self::Sqlite),
             _ => None,
         });
-        needed.collect()
+        let is_match = |expr: &Expr| {
+            matches!(expr.kind, ExprKind::Operate(Operator::Matches | Operator::Mismatches, _))
+        };
+        let has_patterns = program.rules.iter().any(|rule| rule.find(is_match).is_some());
+        needed.chain(has_patterns.then_some(Self::Regex)).collect()
     }
 }
 

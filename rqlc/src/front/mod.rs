@@ -50,6 +50,15 @@ pub(crate) struct Options {
     pub magic_transform_exclude: Vec<String>,
     /// Soufflé relations to treat as `no_inline`.
     pub inline_exclude: Vec<String>,
+    /// Where included files are looked for, after the folder of the file that includes them.
+    pub include_directories: Vec<PathBuf>,
+    /// Macros of the C preprocessor, each as `NAME` or `NAME=BODY`.
+    pub macros: Vec<String>,
+    pub skips_preprocessor: bool,
+    /// Whether a Soufflé input that has no file is just empty.
+    pub allows_missing_facts: bool,
+    /// The keys and values of pragmas that override the program's own.
+    pub pragmas: Vec<(String, String)>,
 }
 
 /// Enough for a program nested to [`nesting::LIMIT`], in an unoptimised build.
@@ -75,6 +84,7 @@ pub(crate) fn lower(
     }
     if query.is_some() {
         program.relations.iter_mut().for_each(|relation| relation.output = ir::Output::No);
+        program.ports.iter_mut().for_each(|ports| ports.outputs.clear());
     }
     Ok(program)
 }

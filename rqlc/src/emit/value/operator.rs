@@ -29,7 +29,7 @@ impl ExprEmitter<'_, '_> {
             Operator::Matches | Operator::Mismatches => {
                 let (text, pattern) = (self.borrowed(first), self.word(&operands[1]));
                 let wanted = operator == Operator::Matches;
-                return quote!((__rt::matches!(__values, #pattern, #text).is_some_and(|__is| __is == #wanted)));
+                return quote!((__values.matches(__rt::regex::compile, #pattern, #text).is_some_and(|__is| __is == #wanted)));
             }
             Operator::Concat if *result == Type::String => {
                 let mut parts = Vec::new();

@@ -3,7 +3,9 @@
 mod ast;
 mod clause;
 mod component;
+mod io;
 mod parse;
+mod preprocess;
 mod question;
 mod restrictions;
 mod schema;
@@ -17,7 +19,7 @@ use super::names::Name;
 use super::syntax::Fragment;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir::{self, Constant, Effect, Expr, ExprKind, Merge, Operator, Preference};
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, Sources};
 use clause::Context;
 use component::Items;
 use schema::Schema;
@@ -52,8 +54,9 @@ pub(super) fn lower(
     question: Option<FileId>,
     options: &Options,
 ) -> Checked<ir::Program> {
-    let origin = |start, end| Span { file, start, end };
-    let text = Fragment::expanded(file, &sources.files[file].text, &origin);
+    let expanded = preprocess::preprocess(sources, file, options).map_err(|error| vec![error])?;
+    let origin = |start, end| expanded.span(start..end);
+    let text = Fragment::expanded(file, expanded.text(), &origin);
     let written = parse::program(text).map_err(|error| vec![error])?;
     let settings = Settings::new(options, &written.pragmas);
     let items = component::instantiate(&written)?;
@@ -61,6 +64,7 @@ pub(super) fn lower(
     let mut program = ir::Program { visibility: "pub".to_owned(), ..ir::Program::default() };
     let schema = Schema::declare(&items, &written.functors, &settings, &mut program)?;
     add_rules(&items, &schema, &settings, &mut program)?;
+    program.ports = Some(io::ports(&schema.directives, &settings, &program)?);
     if let Some(file) = question {
         question::add(Fragment::whole(sources, file), &schema, &settings, &mut program)?;
     }

@@ -10,6 +10,9 @@ pub(super) struct Settings {
     pub magic: Selection,
     pub no_magic: Selection,
     pub no_inline: Selection,
+    pub input_directory: String,
+    pub output_directory: String,
+    pub allows_missing_facts: bool,
 }
 
 /// Some relations, by their full names; `*` stands for all.
@@ -24,10 +27,13 @@ impl Selection {
 impl Settings {
     /// An option that the caller gives wins over a pragma, and a later pragma over an earlier.
     pub fn new(options: &Options, pragmas: &[Parameter]) -> Self {
-        let pragma = |key: &str| pragmas.iter().rfind(|pragma| pragma.key.text == key);
+        let written = pragmas.iter().map(|pragma| (&pragma.key.text, &pragma.value.text));
+        let all = written.chain(options.pragmas.iter().map(|(key, value)| (key, value)));
+        let pragma =
+            |wanted: &str| all.clone().rfind(|(key, _)| *key == wanted).map(|(_, value)| &**value);
         let selection = |given: &[String], key: &str| match (given, pragma(key)) {
-            ([], Some(Parameter { value, .. })) => {
-                Selection(value.text.split(',').map(|name| name.trim().to_owned()).collect())
+            ([], Some(value)) => {
+                Selection(value.split(',').map(|name| name.trim().to_owned()).collect())
             }
             _ => Selection(given.to_vec()),
         };
@@ -37,6 +43,9 @@ impl Settings {
             magic: selection(&options.magic_transform, "magic-transform"),
             no_magic: selection(&options.magic_transform_exclude, "magic-transform-exclude"),
             no_inline: selection(&options.inline_exclude, "inline-exclude"),
+            input_directory: pragma("fact-dir").unwrap_or(".").to_owned(),
+            output_directory: pragma("output-dir").unwrap_or(".").to_owned(),
+            allows_missing_facts: options.allows_missing_facts || pragma("no-warn").is_some(),
         }
     }
 }
