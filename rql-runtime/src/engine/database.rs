@@ -56,6 +56,7 @@ pub(super) trait Store: Send + Sync {
 impl Database {
     /// An instance without rows.
     pub fn new(schema: &'static Schema) -> Self {
+        keep_freed_memory();
         let store: Box<dyn Store> = match schema.joins {
             Joins::Narrow(joins) => Box::new(State::new(schema, joins)),
             Joins::Wide(joins) => Box::new(State::new(schema, joins)),
@@ -147,4 +148,11 @@ impl Database {
     pub fn take_change(&mut self, relation: usize) -> Change {
         self.store.take_change(relation)
     }
+}
+
+/// Rounds free and allocate the same few megabytes over and over. The GNU allocator hands them back
+/// to the system each time, which costs a quarter of a dense run in page faults, until it has seen
+/// a larger block freed. This shows it one; the block is never touched.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(12 << 20)));
 }

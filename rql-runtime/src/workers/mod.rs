@@ -1,0 +1,84 @@
+//! The threads of one program instance.
+
+#[cfg(feature = "threads")]
+mod pool;
+
+/// How long a list of tasks is expected to take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Long enough to be worth waking other threads at once.
+    Heavy,
+    /// Perhaps too short for that. The caller starts alone, and calls for help if it drags on.
+    Unknown,
+}
+
+impl Effort {
+    /// The effort of a pass over this many words.
+    pub fn of(words: usize) -> Self {
+        if words >= 1 << 15 { Self::Heavy } else { Self::Unknown }
+    }
+}
+
+/// Runs independent tasks on the calling thread and, when that pays, on others.
+#[derive(Debug, Default)]
+pub(crate) struct Workers {
+    #[cfg(feature = "threads")]
+    pool: pool::Pool,
+}
+
+impl Workers {
+    /// Uses at most `threads` threads; zero means one for each processor.
+    #[cfg_attr(not(feature = "threads"), expect(unused_variables))]
+    pub fn new(threads: usize) -> Self {
+        Self {
+            #[cfg(feature = "threads")]
+            pool: pool::Pool::new(threads),
+        }
+    }
+
+    /// Does each of `0..tasks` once, on a state that its thread made by `start`, and returns
+    /// those states. Tasks are begun in ascending order.
+    #[cfg_attr(not(feature = "threads"), expect(unused_variables))]
+    pub fn fold<S: Send>(
+        &self,
+        tasks: usize,
+        effort: Effort,
+        start: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, usize) + Sync,
+    ) -> impl Iterator<Item = S> {
+        let mut own = start();
+        #[cfg(feature = "threads")]
+        if tasks > 1 && self.pool.has_helpers() {
+            let others = self.pool.share(tasks, effort, &mut own, &start, &work);
+            return std::iter::once(own).chain(others);
+        }
+        (0..tasks).for_each(|task| work(&mut own, task));
+        std::iter::once(own).chain(Vec::new())
+    }
+
+    /// The result of `work` for each item, in the items' order.
+    pub fn map<T: Send, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        effort: Effort,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        let mut items = items.into_iter();
+        let Some(first) = items.next() else { return Vec::new() };
+        let Some(second) = items.next() else { return vec![work(first)] };
+        let items = [first, second].into_iter().chain(items);
+        let slots: Vec<_> = items.map(|item| std::sync::Mutex::new(Some(item))).collect();
+        let states = self.fold(slots.len(), effort, Vec::new, |results, task| {
+            let item = lock(&slots[task]).take().expect("each task is done once");
+            results.push((task, work(item)));
+        });
+        let mut results: Vec<(usize, R)> = states.flatten().collect();
+        results.sort_by_key(|&(task, _)| task);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}
+
+/// Locks a mutex whose data no panic can leave half-changed.
+pub(crate) fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
