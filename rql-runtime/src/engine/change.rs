@@ -25,7 +25,7 @@ impl<W: Word> Unseen<W> {
             *self = Self::Growth(Index::new(primary.layout));
         }
         if let Self::Growth(growth) = self {
-            growth.add(workers, added.clone());
+            growth.add(workers, added.copy(workers));
         }
     }
 }

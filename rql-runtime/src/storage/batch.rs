@@ -13,7 +13,7 @@ const TASKS: usize = 128;
 const MIN_CHUNK: usize = 4;
 
 /// Distinct rows in one column order: a sealed run, never empty, for each of some shards.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Batch<W> {
     pub(super) runs: Vec<(usize, Run<W>)>,
 }
@@ -54,6 +54,10 @@ impl<W: Word> Batch<W> {
     /// A copy of the rows of `index`.
     pub fn of(index: &Index<W>) -> Self {
         Self::from_runs(index.merged_shards().collect())
+    }
+
+    pub fn copy(&self, workers: &Workers) -> Self {
+        Self { runs: workers.map(&self.runs, self.effort(), Clone::clone) }
     }
 
     fn from_runs(mut runs: Vec<(usize, Run<W>)>) -> Self {
