@@ -2,7 +2,7 @@
 
 use super::word::{BLOCK_BITS, IN_BLOCK};
 
-const SHARD_BITS: u32 = 5;
+const SHARD_BITS: u32 = 4;
 pub(super) const SHARDS: usize = 1 << SHARD_BITS;
 
 /// The shape of an index.

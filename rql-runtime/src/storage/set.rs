@@ -32,6 +32,12 @@ impl<'a, W: Word> Set<'a, W> {
         self.masks.iter().all(|&mask| mask == 0)
     }
 
+    #[inline(always)]
+    pub(super) fn only_value(self) -> Option<u64> {
+        let ([block], [mask]) = (self.blocks, self.masks) else { return None };
+        mask.is_power_of_two().then(|| block.get() << BLOCK_BITS | u64::from(mask.trailing_zeros()))
+    }
+
     /// Whether `value` is in the set.
     #[inline]
     pub fn contains(self, value: u64) -> bool {

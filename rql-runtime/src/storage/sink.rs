@@ -101,6 +101,9 @@ impl<'a, W: Word> Sink<'a, W> {
 
     #[inline]
     pub(super) fn lend_set(&mut self, key: &[W], set: Set<'a, W>) {
+        if let Some(only) = set.only_value() {
+            return self.push_key_and_value(key, only);
+        }
         self.fill(key, |bucket| {
             let last_key = bucket.streaks.rchunks(key.len() + 1).next();
             if last_key.is_none_or(|last| compare(last, key).is_ne()) {
@@ -114,10 +117,22 @@ impl<'a, W: Word> Sink<'a, W> {
 
     #[inline]
     pub(super) fn copy_set(&mut self, key: &[W], set: Set<'_, W>) {
+        if let Some(only) = set.only_value() {
+            return self.push_key_and_value(key, only);
+        }
         self.fill(key, |bucket| {
             bucket.copied.push_entries(set);
             bucket.copied.close_group(key);
             bucket.copied.groups() * SET_WORDS + bucket.copied.entries()
+        });
+    }
+
+    /// A row is cheaper to hold and to sort than a set of one value.
+    #[inline(always)]
+    fn push_key_and_value(&mut self, key: &[W], value: u64) {
+        self.fill(key, |bucket| {
+            bucket.rows.extend(key.iter().copied().chain([W::new(value)]));
+            bucket.rows.len()
         });
     }
 

@@ -66,12 +66,14 @@ impl Need {
         Self { prefixes: &self.prefixes | &other.prefixes, ordered: self.ordered || other.ordered }
     }
 
-    /// The order that serves it and otherwise keeps the columns as declared.
-    fn index(&self, arity: usize) -> Index {
-        let mut order: Vec<usize> = (0..arity).collect();
-        order.sort_by_key(|column| {
-            self.prefixes.iter().filter(|prefix| !prefix.contains(column)).count()
-        });
+    /// The order that serves it. Where that leaves a choice, the columns with the most `uses` come
+    /// first: rows that are joined then tend to lie together, and in the same shard.
+    fn index(&self, uses: &[u64]) -> Index {
+        let depth =
+            |column| self.prefixes.iter().filter(|prefix| !prefix.contains(&column)).count();
+        let mut order: Vec<usize> = (0..uses.len()).collect();
+        let last = order.iter().copied().max_by_key(|&column| depth(column));
+        order.sort_by_key(|&column| (depth(column), Some(column) == last, Reverse(uses[column])));
         Index { order, ordered: self.ordered }
     }
 }
@@ -176,9 +178,14 @@ impl Requests {
             all.sort_by_key(|need| Reverse(requests[need]));
             all
         };
+        let uses = |column| -> u64 {
+            let is_key = |need: &Need| need.prefixes.iter().any(|prefix| prefix.contains(&column));
+            self.needs.iter().filter(|(need, _)| is_key(need)).map(|(_, weight)| weight).sum()
+        };
+        let uses: Vec<u64> = (0..arity).map(uses).collect();
         let mut chains = cover(&by_weight(&self.needs));
         let weight = |chain: &Need| -> u64 {
-            let index = chain.index(arity);
+            let index = chain.index(&uses);
             self.needs
                 .iter()
                 .filter(|(need, _)| need.is_served_by(&index))
@@ -199,7 +206,7 @@ impl Requests {
                 }
             }
         }
-        chains.iter().map(|chain| chain.index(arity)).collect()
+        chains.iter().map(|chain| chain.index(&uses)).collect()
     }
 }
 
