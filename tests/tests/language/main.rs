@@ -8,6 +8,7 @@ mod events;
 mod examples;
 mod functions;
 mod relations;
+mod souffle;
 mod textbook;
 mod values;
 

@@ -10,6 +10,8 @@ mod question;
 mod restrictions;
 mod schema;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod types;
 
 use std::collections::{HashMap, HashSet};

@@ -109,6 +109,7 @@ impl Described for Rule {
             (self, other),
             (Rule::infix, Rule::close | Rule::comma | Rule::comparator)
                 | (Rule::stop, Rule::open | Rule::close)
+                | (Rule::name | Rule::path, Rule::EOI)
         )
     }
 }
