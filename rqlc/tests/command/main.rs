@@ -7,6 +7,7 @@
 mod commands;
 mod facts;
 mod reports;
+mod souffle;
 
 use std::fs;
 use std::path::{Path, PathBuf};
