@@ -33,6 +33,12 @@ impl Accepted {
         &self.program
     }
 
+    /// The same program for a user who sees only its results, and not its inputs.
+    pub fn sealed(mut self) -> Self {
+        self.program.ports = on_large_stack(|| rewrite::needed_ports(&self.program));
+        self
+    }
+
     /// The strata, joins and indexes of the [library](Self::library), as text.
     pub fn plan(&self, sources: &Sources) -> String {
         on_large_stack(|| {

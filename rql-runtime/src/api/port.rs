@@ -39,7 +39,6 @@ pub enum Encoding {
 }
 
 /// A line for each row, in which strings stand as they are.
-#[derive(Clone, Copy)]
 pub struct Delimited {
     /// Not empty, and without a line feed.
     pub delimiter: &'static str,
@@ -50,6 +49,8 @@ pub struct Delimited {
     pub is_quoted: bool,
     /// For each column, the field of a line that it is read from.
     pub fields: &'static [usize],
+    /// Columns of strings that may all be taken as empty.
+    pub unread: &'static [usize],
     /// Whether it is written with gzip. An input is told to be compressed by its content.
     pub is_compressed: bool,
 }

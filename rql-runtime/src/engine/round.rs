@@ -93,7 +93,9 @@ impl<'a, W: Word> Round<'a, W> {
                 .skips_repeats
                 .then(|| history.entry(stage.join).or_insert_with(|| Index::new(layout)));
             let mut rows = self.perform(&tasks, layout, earlier.as_deref())?;
-            earlier.into_iter().for_each(|earlier| earlier.add(self.workers, rows.copy(self.workers)));
+            earlier
+                .into_iter()
+                .for_each(|earlier| earlier.add(self.workers, rows.copy(self.workers)));
             if !stage.handover.is_sorted() {
                 rows = permute(self.workers, rows.runs(), stage.handover, layout);
             }

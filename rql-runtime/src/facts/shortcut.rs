@@ -22,6 +22,10 @@ pub(super) enum Shortcut<'t> {
         previous: Option<(&'t [u8], u64)>,
         stops: [u8; 2],
     },
+    /// A string that nothing reads is taken as the first of the [`Strings`].
+    Unread {
+        stops: [u8; 2],
+    },
     None,
 }
 
@@ -67,6 +71,10 @@ impl<'t> Shortcut<'t> {
                 strings.push(str::from_utf8(field).ok()?.into());
                 *previous = Some((field, word));
                 Some((word, len))
+            }
+            Self::Unread { stops } => {
+                let len = memchr3(stops[0], b'\n', stops[1], text)?;
+                (text[len] == end).then_some((0, len))
             }
             Self::None => None,
         }

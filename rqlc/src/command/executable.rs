@@ -34,11 +34,12 @@ pub(super) enum Data<'a> {
 
 impl Executable {
     pub fn new(
-        accepted: &Accepted,
+        accepted: Accepted,
         sources: &Sources,
         input: &Input,
         data: Data<'_>,
     ) -> Result<Self, Failure> {
+        let accepted = accepted.sealed();
         let program = accepted.program();
         let mut extensions = Extension::needed_by(program);
         if program.ports.as_ref().is_some_and(|ports| may_be_compressed(ports, data)) {

@@ -58,7 +58,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
                 None => {
                     let accepted = accept(sources, &input)?;
                     let data = Data::In(input.facts.as_deref());
-                    cache::build(&Executable::new(&accepted, sources, &input, data)?, opt_level)?
+                    cache::build(&Executable::new(accepted, sources, &input, data)?, opt_level)?
                 }
             };
             if run.executable.is_none() || run.runs_anyway {
@@ -75,7 +75,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
         }
         Command::Gen { input, package: Some(directory), .. } => {
             let accepted = accept(sources, &input)?;
-            let executable = Executable::new(&accepted, sources, &input, Data::Unknown)?;
+            let executable = Executable::new(accepted, sources, &input, Data::Unknown)?;
             package::write_crate(&directory, &package::name_for(&input.program), &executable)?;
         }
         Command::Gen { input, output, package: None } => {
@@ -111,7 +111,7 @@ fn build(
         }
     }
     let accepted = Accepted::new(program).map_err(Failure::mistakes(sources))?;
-    let executable = Executable::new(&accepted, sources, input, Data::Unknown)?;
+    let executable = Executable::new(accepted, sources, input, Data::Unknown)?;
     let cached = cache::build(&executable, opt_level)?;
     replace(file, |draft| fs::copy(&cached, draft).map(drop))?;
     Ok(cached)

@@ -43,8 +43,9 @@ fn port(Port { relation, name, file, is_optional, encoding }: &Port) -> TokenStr
 }
 
 fn delimited(layout: &Delimited) -> TokenStream {
-    let Delimited { delimiter, header, has_header, is_quoted, fields, is_compressed } = layout;
-    let fields = numbers(fields.iter().copied());
+    let Delimited { delimiter, header, has_header, is_quoted, fields, unread, is_compressed } =
+        layout;
+    let [fields, unread] = [fields, unread].map(|list| numbers(list.iter().copied()));
     quote! {
         Delimited(__rt::Delimited {
             delimiter: #delimiter,
@@ -52,6 +53,7 @@ fn delimited(layout: &Delimited) -> TokenStream {
             has_header: #has_header,
             is_quoted: #is_quoted,
             fields: #fields,
+            unread: #unread,
             is_compressed: #is_compressed,
         })
     }

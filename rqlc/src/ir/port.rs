@@ -51,6 +51,8 @@ pub(crate) struct Delimited {
     pub is_quoted: bool,
     /// For each column, the field of a line that it is read from.
     pub fields: Vec<usize>,
+    /// Columns of strings that may all be taken as empty.
+    pub unread: Vec<usize>,
     /// Whether it is written with gzip. An input is told to be compressed by its content.
     pub is_compressed: bool,
 }

@@ -7,10 +7,12 @@ mod inline;
 mod pushdown;
 mod simplify;
 mod storage;
+mod unread;
 
 use crate::check::Dependencies;
 use crate::diagnostic::Checked;
 use crate::ir::{Program, RelationId};
+pub(crate) use unread::needed_ports;
 
 /// Leaves only rules that the planner can take as they are, and only those that are needed.
 pub(crate) fn rewrite(program: &mut Program) -> Checked<()> {

@@ -38,7 +38,10 @@ fn formats() -> Folder {
         ("formats.dl", FORMATS),
         ("in/plain.facts", "C:\\temp \"x\"\t-1\t0xff\t0.1\textra\r\n\t 2\t0b11\t1e10"),
         ("in/picked.txt", "a,b,c\n[1, [2,nil]],skipped,one\nnil,,two\n"),
-        ("in/quoted.facts", "\"two\nlines, one field\",$Dot\nbare,\"$Named(\"\"a)\"\", [3, nil])\"\n"),
+        (
+            "in/quoted.facts",
+            "\"two\nlines, one field\",$Dot\nbare,\"$Named(\"\"a)\"\", [3, nil])\"\n",
+        ),
         ("in/listed.json", r#"[[1, [2, null]], {"list": null, "n": 0}]"#),
         ("in/flag.facts", "()\n"),
     ])
@@ -60,7 +63,10 @@ fn directives_say_how_files_are_read_and_written() {
         "plain\t2\n[[0, null],\n[1, [2, null]]]\n\
          ---------------\ntyped\n===============\n\na\nb\n===============\n"
     );
-    assert_eq!(folder.read("out/plain.csv"), "\t2\t3\t1e+10\nC:\\temp \"x\"\t-1\t255\t0.100000001\n");
+    assert_eq!(
+        folder.read("out/plain.csv"),
+        "\t2\t3\t1e+10\nC:\\temp \"x\"\t-1\t255\t0.100000001\n"
+    );
     assert_eq!(folder.read("out/picked.out"), "last::first\none::[1, [2, nil]]\ntwo::nil\n");
     assert_eq!(
         folder.read("out/picked.json"),
@@ -78,8 +84,10 @@ fn directives_say_how_files_are_read_and_written() {
 #[test]
 fn a_dash_prints_every_output_as_a_table() {
     let folder = formats();
-    let printed = folder.succeeds(&[&["formats.dl", "--fact-dir=in", "-D-", "-j8", "-c"][..], &QUICK].concat());
-    let listed = "---------------\nlisted\nn\tlist\n===============\n0\tnil\n1\t[2, nil]\n===============\n";
+    let printed = folder
+        .succeeds(&[&["formats.dl", "--fact-dir=in", "-D-", "-j8", "-c"][..], &QUICK].concat());
+    let listed =
+        "---------------\nlisted\nn\tlist\n===============\n0\tnil\n1\t[2, nil]\n===============\n";
     assert!(printed.contains(listed) && printed.contains("\nplain\t2\n"), "{printed}");
     assert!(!folder.0.join("plain.csv").exists());
 }
@@ -107,7 +115,10 @@ fn bad_facts_are_refused_at_their_place() {
     }
     let folder = formats();
     fs::remove_file(folder.0.join("in/flag.facts")).unwrap();
-    assert_eq!(folder.fails(1, &arguments), "no facts for the input `flag`: there is no file in/flag.facts");
+    assert_eq!(
+        folder.fails(1, &arguments),
+        "no facts for the input `flag`: there is no file in/flag.facts"
+    );
 }
 
 #[test]
@@ -164,7 +175,8 @@ pub fn label(s: &str, n: i64) -> String { format!("{s}={n}") }
 "#;
 
 fn scaled() -> (Folder, Vec<&'static str>) {
-    let declarations = ".decl given(n: number)\n.input given\n.decl result(s: symbol)\n.output result";
+    let declarations =
+        ".decl given(n: number)\n.input given\n.decl result(s: symbol)\n.output result";
     let folder = Folder::new(&[
         ("rules/scaled.dl", SCALED),
         ("include/declarations.dl", declarations),
@@ -179,7 +191,9 @@ fn scaled() -> (Folder, Vec<&'static str>) {
 #[test]
 fn an_executable_keeps_its_folders_and_functors() {
     let (folder, flags) = scaled();
-    folder.succeeds(&[&flags[..], &["-Lnative", "-lmine", "-Fin", "-Dout", "-o", "scaled.exe"]].concat());
+    folder.succeeds(
+        &[&flags[..], &["-Lnative", "-lmine", "-Fin", "-Dout", "-o", "scaled.exe"]].concat(),
+    );
     assert!(!folder.0.join("out").exists());
     let run = |arguments: &[&str]| {
         let mut command = Command::new(folder.0.join("scaled.exe"));
@@ -196,7 +210,9 @@ fn functors_are_found_beside_the_program_and_only_running_needs_them() {
     let (folder, flags) = scaled();
     folder.succeeds(&[&["check"], &flags[..flags.len() - QUICK.len()]].concat());
     assert!(folder.fails(1, &flags).starts_with("no Rust function `label` is supplied"));
-    assert!(folder.fails(1, &[&flags[..], &["-lmine"]].concat()).starts_with("cannot find the library"));
+    assert!(
+        folder.fails(1, &[&flags[..], &["-lmine"]].concat()).starts_with("cannot find the library")
+    );
     let flags = [&flags[..], &["-Fother"]].concat();
     for (factor, expected) in [("1000", "x=2000\n"), ("7", "x=14\n")] {
         folder.write("rules/functors.rs", &FUNCTORS.replace("1000", factor));
@@ -211,4 +227,19 @@ fn a_mistake_is_shown_in_the_file_that_holds_it() {
     folder.write("include/declarations.dl", "#define TYPE(t) t\n\n.decl given(n: TYPE(nmber))");
     let message = folder.fails(1, &flags);
     assert!(message.contains("include/declarations.dl:3:21"), "{message}");
+}
+
+#[test]
+fn facts_that_change_no_result_are_not_needed() {
+    let program = r#"
+        .decl named, counted, unused(key: symbol, note: symbol)
+        .input named, counted, unused
+        .decl result(key: symbol, notes: number)
+        .output result
+        result(key, count : counted(key, _)) :- named(key, _), !named("z", _).
+    "#;
+    let rows = "a\tone\na\ttwo\r\nb\tthree\n";
+    let folder = Folder::new(&[("p.dl", program), ("named.facts", rows), ("counted.facts", rows)]);
+    folder.succeeds(&[&["p.dl"][..], &QUICK].concat());
+    assert_eq!(folder.read("result.csv"), "a\t2\nb\t1\n");
 }

@@ -75,3 +75,34 @@ fn build_reports_every_mistake_with_its_line() {
     );
     assert!(!directory.path().join("bad.rs").exists());
 }
+
+#[test]
+fn build_takes_the_options_of_a_souffle_program() {
+    let directory = tempfile::tempdir().unwrap();
+    let (rules, shared) = (directory.path().join("sizes.dl"), directory.path().join("shared"));
+    fs::create_dir(&shared).unwrap();
+    fs::write(shared.join("size.dl"), ".decl NAME(n: number)\n.output NAME").unwrap();
+    fs::write(&rules, "#include <size.dl>\nNAME(5000000000).").unwrap();
+    let build = Build::new(&rules).out_dir(directory.path()).define("NAME", "bytes");
+    assert!(build.compile().unwrap_err().to_string().contains("cannot find the included file"));
+    let build = build.include_dir(&shared);
+    assert!(build.compile().unwrap_err().to_string().contains("too large for 32 bits"));
+    build.wide_numbers(true).compile().unwrap();
+    let code = fs::read_to_string(directory.path().join("sizes.rs")).unwrap();
+    assert!(code.contains("pub fn bytes(&self) -> ::rql_runtime::Relation<'_, (i64,)>"), "{code}");
+}
+
+#[test]
+fn facts_of_a_souffle_program_go_where_its_directives_say() {
+    use rql_runtime::Program;
+    rql_macros::include_rql!("tests/language/programs/directed.dl");
+
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("prices.txt"), "tea;2.5\n").unwrap();
+    let mut program = Directed::new();
+    program.load_facts(directory.path()).unwrap();
+    program.run().unwrap();
+    program.write_facts(directory.path()).unwrap();
+    let written = fs::read_to_string(directory.path().join("doubled.csv")).unwrap();
+    assert_eq!(written, "item\tcost\ntea\t5\n");
+}

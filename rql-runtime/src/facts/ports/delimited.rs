@@ -22,6 +22,7 @@ impl Reader<'_> {
     /// Appends the rows of `text`, whose every line ends in a line feed.
     pub fn read(&self, text: &[u8], skips_line: bool, rows: &mut Vec<u64>) -> Result<(), BadLine> {
         let (mut rest, mut strings, start) = (text, Strings::new(), rows.len());
+        strings.extend(self.layout.unread.first().map(|_| "".into()));
         if skips_line {
             rest = memchr(b'\n', text).map_or(&[], |end| &text[end + 1..]);
         }
@@ -44,13 +45,17 @@ impl Reader<'_> {
 
     /// One for each column, or none if the layout is not plain enough.
     fn shortcuts<'t>(&self) -> Vec<Shortcut<'t>> {
-        let Delimited { delimiter, is_quoted, fields, .. } = *self.layout;
+        let Delimited { delimiter, is_quoted, fields, unread, .. } = *self.layout;
         let &[delimiter] = delimiter.as_bytes() else { return Vec::new() };
         if is_quoted || !fields.iter().copied().eq(0..fields.len()) {
             return Vec::new();
         }
         let special = if delimiter == b',' { b'[' } else { b'\n' };
-        self.columns.iter().map(|column| Shortcut::new(column, delimiter, special)).collect()
+        let shortcut = |(at, column)| match unread.contains(&at) {
+            true => Shortcut::Unread { stops: [delimiter, special] },
+            false => Shortcut::new(column, delimiter, special),
+        };
+        self.columns.iter().enumerate().map(shortcut).collect()
     }
 
     /// Appends the row that starts `text` and returns what follows it, if the shortcuts suffice.
@@ -81,6 +86,10 @@ impl Reader<'_> {
     ) -> Result<(), String> {
         for (at, &position) in self.layout.fields.iter().enumerate() {
             let field = fields.get(position).ok_or_else(|| self.too_few(fields.len(), position))?;
+            if self.layout.unread.contains(&at) {
+                rows.push(0);
+                continue;
+            }
             let text = match field {
                 Cow::Borrowed(bytes) => utf8(bytes).map(Cow::from),
                 Cow::Owned(bytes) => utf8(bytes).map(|text| text.to_owned().into()),

@@ -111,6 +111,7 @@ impl Reader<'_> {
             has_header: self.text("headers") == Some("true") && (is_file || !self.is_input),
             is_quoted,
             fields: self.fields()?,
+            unread: Vec::new(),
             is_compressed: is_file && !self.is_input && self.get("compress").is_some(),
         }))
     }

@@ -123,15 +123,17 @@ fn flaw(program: &Program, order: &Order, rule: &Rule, cycles: &Cycles) -> Optio
     let versions = cycles.recursive_atoms(rule).len();
     let mut listed = order.atoms.clone();
     listed.sort_unstable();
-    if !listed.into_iter().eq(1..=joined.len() as i128) {
-        Some(format!("the order must have each of the numbers 1 to {} once", joined.len()))
-    } else if rule.effect == Effect::Subsume {
+    // An order counts the atoms that are left once inline relations are expanded.
+    let is_expanded = atoms(rule).iter().any(|atom| is_inline(program, atom.relation));
+    let count = if is_expanded { listed.len() } else { joined.len() };
+    if !listed.into_iter().eq(1..=count as i128) {
+        Some(format!("the order must have each of the numbers 1 to {count} once"))
+    } else if rule.effect == Effect::Subsume || is_expanded {
         None
     } else if versions == 0 {
         Some("the rule is not recursive".to_owned())
     } else {
-        let may_grow = joined.iter().any(|atom| is_inline(program, atom.relation));
-        let is_missing = order.version >= versions as i128 && !may_grow;
+        let is_missing = order.version >= versions as i128;
         is_missing.then(|| format!("the rule has only versions 0 to {}", versions - 1))
     }
 }

@@ -161,6 +161,11 @@ impl<'c> Inference<'c> {
                 Some(name) => format!("no type fits every use of `{name}`"),
                 None => String::new(),
             },
+            TermKind::Constant(Constant::Integer(value))
+                if self.context.settings.bits == 32 && value.unsigned_abs() >> 32 != 0 =>
+            {
+                "this is too large for 32 bits; `--word-size 64` gives numbers 64".to_owned()
+            }
             TermKind::Constant(Constant::Integer(_)) => format!("this fits only {found}"),
             _ => String::new(),
         };

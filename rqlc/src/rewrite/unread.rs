@@ -1,0 +1,54 @@
+//! Leaves unread the facts that cannot change a program's results.
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::ir::*;
+
+/// The ports of a program whose inputs no user can look at: without the inputs that nothing
+/// reads, and with the strings marked that nothing reads.
+pub(crate) fn needed_ports(program: &Program) -> Option<Ports> {
+    let mut ports = program.ports.clone()?;
+    let reads = read_columns(program);
+    ports.inputs.retain(|port| reads[port.relation].is_some());
+    // Where the order or the number of matches shows, so does every column.
+    for port in ports.inputs.iter_mut().filter(|_| program.numbering.is_none()) {
+        if let (Encoding::Delimited(layout), Some(read)) =
+            (&mut port.encoding, &reads[port.relation])
+        {
+            let columns = &program.relations[port.relation].columns;
+            let is_unread = |&at: &usize| !read[at] && columns[at].ty == Type::String;
+            layout.unread = (0..columns.len()).filter(is_unread).collect();
+        }
+    }
+    Some(ports)
+}
+
+/// For each relation that is used at all, whether each column is.
+fn read_columns(program: &Program) -> IndexVec<RelationId, Option<Vec<bool>>> {
+    let mut reads = index_vec![None; program.relations.len()];
+    let mut mark = |relation: RelationId, is_read: &dyn Fn(usize) -> bool| {
+        let arity = program.relations[relation].columns.len();
+        let columns: &mut Vec<_> = reads[relation].get_or_insert_with(|| vec![false; arity]);
+        columns.iter_mut().enumerate().for_each(|(at, column)| *column |= is_read(at));
+    };
+    super::observed(program).for_each(|relation| mark(relation, &|_| true));
+    for rule in &program.rules {
+        let mut uses: IndexVec<VarId, usize> = index_vec![0; rule.variables.len()];
+        rule.walk_expressions(&mut |expr| {
+            expr.as_variable().into_iter().for_each(|id| uses[id] += 1)
+        });
+        for literal in &rule.body {
+            // An aggregate tells its matches apart by all their columns.
+            let mut counts = false;
+            literal.walk(&mut |inner| counts |= matches!(inner.kind, LiteralKind::Aggregate(..)));
+            literal.walk(&mut |inner| {
+                if let Some(Atom { relation, arguments, .. }) = inner.as_atom() {
+                    let is_shared =
+                        |at: usize| arguments[at].as_variable().is_none_or(|id| uses[id] > 1);
+                    mark(*relation, &|at| counts || is_shared(at));
+                }
+            });
+        }
+    }
+    reads
+}
