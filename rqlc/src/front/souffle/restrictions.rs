@@ -22,13 +22,8 @@ pub(super) fn check(program: &Program, plans: &[Plan<'_>]) -> Vec<Diagnostic> {
         errors.extend(rule.body.iter().filter_map(|each| negated_inline(program, &rules, each)));
     }
     for (orders, positions) in plans {
-        // The clauses of one rule differ, and an order need only suit one of them.
-        for order in *orders {
-            let clauses = program.rules[positions.clone()].iter();
-            let flaws: Option<Vec<_>> = clauses.map(|c| flaw(program, order, c, &cycles)).collect();
-            let message = flaws.into_iter().flatten().next().map(|f| format!("invalid plan: {f}"));
-            errors.extend(message.map(|message| Diagnostic::error(message, order.span, "")));
-        }
+        let clauses = &program.rules[positions.clone()];
+        errors.extend(orders.iter().filter_map(|order| invalid_order(program, order, clauses)));
     }
     errors
 }
@@ -117,23 +112,21 @@ fn counter_in_recursion(rule: &Rule, cycles: &Cycles) -> Option<Diagnostic> {
     Some(error.related(atom.span, "this depends on the head, so new rows would never end"))
 }
 
-/// Why `order` is no order of the atoms of `rule`.
-fn flaw(program: &Program, order: &Order, rule: &Rule, cycles: &Cycles) -> Option<String> {
-    let joined: Vec<_> = rule.body.iter().filter_map(Literal::as_atom).collect();
-    let versions = cycles.recursive_atoms(rule).len();
+/// Soufflé holds a plan against what its optimiser leaves of a rule, which may have other atoms than
+/// were written. So only what is wrong in any case is refused.
+fn invalid_order(program: &Program, order: &Order, clauses: &[Rule]) -> Option<Diagnostic> {
+    let may_have_version = |clause: &Rule| {
+        let atoms = atoms(clause);
+        order.version < atoms.len() as i128 || atoms.iter().any(|a| is_inline(program, a.relation))
+    };
     let mut listed = order.atoms.clone();
     listed.sort_unstable();
-    // An order counts the atoms that are left once inline relations are expanded.
-    let is_expanded = atoms(rule).iter().any(|atom| is_inline(program, atom.relation));
-    let count = if is_expanded { listed.len() } else { joined.len() };
-    if !listed.into_iter().eq(1..=count as i128) {
-        Some(format!("the order must have each of the numbers 1 to {count} once"))
-    } else if rule.effect == Effect::Subsume || is_expanded {
-        None
-    } else if versions == 0 {
-        Some("the rule is not recursive".to_owned())
+    let flaw = if !listed.into_iter().eq(1..=order.atoms.len() as i128) {
+        format!("the order must have each of the numbers 1 to {} once", order.atoms.len())
+    } else if !clauses.is_empty() && !clauses.iter().any(may_have_version) {
+        format!("the rule has too few atoms for a version {}", order.version)
     } else {
-        let is_missing = order.version >= versions as i128;
-        is_missing.then(|| format!("the rule has only versions 0 to {}", versions - 1))
-    }
+        return None;
+    };
+    Some(Diagnostic::error(format!("invalid plan: {flaw}"), order.span, ""))
 }

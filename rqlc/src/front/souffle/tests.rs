@@ -120,8 +120,7 @@ fn rules_must_be_well_formed() {
             ("a(«autoinc()») :- b(_). b(x) :- a(x).", "in a recursive rule"),
             ("a(x) :- 1 = «count : e(x, _)».", "`x` is a witness"),
             ("a(x) :- a(x), b(x). .plan «0: (1, 1)»", "1 to 2 once"),
-            ("a(x) :- a(x), b(x). .plan «1: (2, 1)»", "only versions 0 to 0"),
-            ("a(x) :- b(x). .plan «0: (1)»", "not recursive"),
+            ("a(x) :- a(x), b(x). .plan «2: (2, 1)»", "too few atoms"),
         ],
     );
     let both = "a(x) :- e(x, y), 0 = count : { b(x), y < 1 }, 0 = «count : { b(y), x < 1 }».";
