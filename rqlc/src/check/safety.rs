@@ -21,8 +21,18 @@ pub(super) fn check(program: &mut Program, dependencies: &Dependencies) -> Vec<D
     let observed: BTreeMap<_, _> = program.observed_relations().into_iter().collect();
     let mut binder = Binder::new(program);
     let mut errors = Vec::new();
-    for &id in dependencies.components.iter().flatten() {
+    // An inline relation can be expanded on a cycle that also has a stored one. It is then
+    // settled before the stored ones, and after the inline ones that it uses.
+    let is_inline = |id: RelationId| program.relations[id].inline == Preference::Always;
+    let expanded = program.rules.iter().filter(|rule| is_inline(rule.head.relation));
+    let expansions = Dependencies::among(program, expanded);
+    let mut order: Vec<_> = program.relations.indices().collect();
+    order.sort_by_key(|&id| {
+        (dependencies.component_of[id], !is_inline(id), expansions.component_of[id])
+    });
+    for id in order {
         let relation = &program.relations[id];
+        let is_recursive = if is_inline(id) { &expansions } else { dependencies }.is_recursive(id);
         let rules = || binder.rules[id].iter().map(|&position| &program.rules[position]);
         let unsafe_rules = |with_head: bool| -> Vec<(&Rule, Vec<Unbound<'_>>)> {
             let found = rules().map(|rule| (rule, unbound(&binder, rule, with_head)));
@@ -33,7 +43,7 @@ pub(super) fn check(program: &mut Program, dependencies: &Dependencies) -> Vec<D
         if !faulty.is_empty() && relation.may_be_infinite {
             let wherever_used = unsafe_rules(true);
             if wherever_used.is_empty() {
-                obstacle = why_listed(relation, observed.get(&id), dependencies.is_recursive(id));
+                obstacle = why_listed(relation, observed.get(&id), is_recursive);
                 if obstacle.is_none() {
                     binder.infinite.insert(id);
                     continue;

@@ -130,7 +130,9 @@ fn inlining_changes_no_answer() {
     let negated = [(1, 2), (1, 4), (1, 7), (1, 8)];
     let computed = [(2, 2), (3, 1), (3, 3), (3, 7)];
     let aggregated = [(4, 4), (5, 4)];
-    assert_rows!(run!(Qualifiers).inlined(), [&negated[..], &computed, &aggregated].concat());
+    let qualifiers = run!(Qualifiers);
+    assert_rows!(qualifiers.inlined(), [&negated[..], &computed, &aggregated].concat());
+    assert_rows!(qualifiers.climbed(), [0, 1, 2, 3, 4]);
 }
 
 #[test]
