@@ -28,9 +28,33 @@ const CLASSES: [(&str, &str); 15] = [
 pub fn compile(pattern: &str) -> Option<Matcher> {
     let expand = |pattern: String, (name, class): &(&str, &str)| pattern.replace(name, class);
     let pattern = CLASSES.iter().fold(pattern.to_owned(), expand);
+    if has_stray_brace(&pattern) {
+        return None;
+    }
     // Alone first, or `a)(b` would pass for valid between the parentheses.
     let regex = Regex::new(&pattern).and_then(|_| Regex::new(&format!("^(?:{pattern})$"))).ok()?;
     Some(Box::new(move |text| regex.find(text).is_some()))
+}
+
+/// Whether a `{` starts no repetition count. C++ refuses that, where browsers take it literally.
+fn has_stray_brace(pattern: &str) -> bool {
+    let (mut characters, mut is_in_class) = (pattern.chars(), false);
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => _ = characters.next(),
+            '[' | ']' => is_in_class = character == '[',
+            '{' if !is_in_class => {
+                let count = characters.as_str().split_once('}').map_or("", |(count, _)| count);
+                let (least, most) = count.split_once(',').unwrap_or((count, ""));
+                let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+                if least.is_empty() || !is_digits(least) || !is_digits(most) {
+                    return true;
+                }
+            }
+            _ => {}
+        }
+    }
+    false
 }
 
 #[test]
@@ -38,5 +62,6 @@ fn a_pattern_must_match_the_whole_text() {
     let [either, double] = ["a|ab", r"(.)\1[[:digit:]_]+"].map(|pattern| compile(pattern).unwrap());
     assert_eq!(["a", "ab", "abc"].map(either), [true, true, false]);
     assert_eq!(["xx4_", "xy4"].map(double), [true, false]);
-    assert!(compile("a)(b").is_none() && compile("a[").is_none());
+    assert!(["a)(b", "a[", "a{x}", "a{1"].iter().all(|pattern| compile(pattern).is_none()));
+    assert!(compile(r"a{1,}\{[{]").unwrap()("aa{{"));
 }

@@ -13,7 +13,8 @@ type Matcher = Box<dyn Fn(&str) -> bool + Send + Sync>;
 pub(super) struct Patterns(RwLock<HashMap<u64, Option<Matcher>>>);
 
 impl Values {
-    /// Whether `text` matches the string `pattern`; `None` if `compile` finds that invalid.
+    /// Whether `text` matches the string `pattern`; `None` if `compile` finds that invalid,
+    /// which the run survives, with a warning.
     pub fn matches(
         &self,
         compile: fn(&str) -> Option<Matcher>,
@@ -27,7 +28,11 @@ impl Values {
         }
         let matcher = compile(self.string(pattern));
         let outcome = test(&matcher);
-        known.write().unwrap_or_else(PoisonError::into_inner).insert(pattern, matcher);
+        let earlier =
+            known.write().unwrap_or_else(PoisonError::into_inner).insert(pattern, matcher);
+        if outcome.is_none() && earlier.is_none() {
+            eprintln!("warning: invalid pattern {:?} in `match`", self.string(pattern));
+        }
         outcome
     }
 }

@@ -26,8 +26,8 @@ pub(crate) enum Operator {
     /// The value of the result's type that has the same bits; an interned value's are its id.
     /// It faults if no string has the id. An algebraic value comes only from one of like layout.
     Reinterpret,
-    /// The next of 0, 1, 2 and so on, which the whole program shares. Its operands are not read:
-    /// they say for which matches it is evaluated.
+    /// The next of 0, 1, 2 and so on, which the whole program shares. It is evaluated for each
+    /// distinct value of its operands; in a head, where all have the same, in their ascending order.
     Serial,
     /// Two strings, or two lists, end to end.
     Concat,

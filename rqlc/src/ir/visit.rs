@@ -105,12 +105,22 @@ impl Expr {
         self.children_mut().into_iter().for_each(|child| child.rename(rename));
     }
 
+    pub fn is_serial(&self) -> bool {
+        matches!(self.kind, ExprKind::Operate(Operator::Serial, _))
+    }
+
+    /// Visits the operands of each [`Operator::Serial`] in the expression.
+    pub fn for_each_serial(&mut self, visit: &mut impl FnMut(&mut Vec<Expr>)) {
+        match &mut self.kind {
+            ExprKind::Operate(Operator::Serial, operands) => visit(operands),
+            _ => self.children_mut().into_iter().for_each(|child| child.for_each_serial(visit)),
+        }
+    }
+
     /// Whether the expression has one value, wherever and whenever it is computed.
     pub fn is_constant(&self, program: &Program) -> bool {
         let mut counts = false;
-        self.walk(&mut |expr| {
-            counts |= matches!(expr.kind, ExprKind::Operate(Operator::Serial, _))
-        });
+        self.walk(&mut |expr| counts |= expr.is_serial());
         !counts && self.free_variables().is_empty() && !self.can_fault(program)
     }
 
@@ -210,12 +220,12 @@ impl Literal {
 }
 
 impl Rule {
-    /// Visits every expression of the rule, from the head on and outermost first.
+    /// Visits every expression of the rule, the head's last.
     pub fn walk_expressions<'r>(&'r self, visit: &mut impl FnMut(&'r Expr)) {
-        self.head.arguments.iter().for_each(|argument| argument.walk(visit));
         for literal in &self.body {
             literal.walk(&mut |inner| inner.expressions().iter().for_each(|expr| expr.walk(visit)));
         }
+        self.head.arguments.iter().for_each(|argument| argument.walk(visit));
     }
 
     /// The first expression of the rule that is `wanted`.

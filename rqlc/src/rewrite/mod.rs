@@ -5,6 +5,7 @@ mod distribute;
 mod factor;
 mod inline;
 mod pushdown;
+mod serial;
 mod simplify;
 mod storage;
 mod unread;
@@ -17,6 +18,7 @@ pub(crate) use unread::needed_ports;
 /// Leaves only rules that the planner can take as they are, and only those that are needed.
 pub(crate) fn rewrite(program: &mut Program) -> Checked<()> {
     storage::separate_inputs(program);
+    program.rules.iter_mut().for_each(serial::order_matches);
     inline::inline(program)?;
     drop_unobserved_rules(program);
     distribute::distribute(program)?;

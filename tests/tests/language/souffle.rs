@@ -1,5 +1,5 @@
 //! Soufflé's language. The expected rows are those that Soufflé 2.5 derives, from the programs
-//! without `inline` and `magic`; `ord` and `autoinc()` follow its manual.
+//! without `inline` and `magic`.
 
 use rql_macros::include_rql;
 
@@ -49,8 +49,9 @@ fn symbols_are_built_and_tested() {
     let holds = [
         ("contains", "beta9"),
         ("contains", "zeta"),
-        ("earlier", "zeta"),
         ("lacks", "alpha"),
+        ("later", "alpha"),
+        ("later", "beta9"),
         ("less", "alpha"),
         ("match", "alpha"),
         ("match", "zeta"),
@@ -66,9 +67,11 @@ fn ranges_and_the_counter_generate_values() {
     let functors = run!(Functors);
     assert_rows!(functors.stepped(), [(1, 1), (1, 2), (2, 2), (2, 3), (3, 0), (3, 30), (3, 60)]);
     assert_rows!(functors.halves(), [0.0, 0.5, 1.0]);
-    let mut serials = Vec::from_iter(functors.ticket().iter().map(|(_, _, serial)| serial));
-    serials.sort();
-    assert_eq!(serials, [0, 1, 2, 3, 4]);
+    // The counter is shared, so either relation may come first.
+    let (tickets, ranks) = (Vec::from_iter(functors.ticket()), Vec::from_iter(functors.rank()));
+    let (ticket, rank) = if ranks[0].1 == 0 { (40, 0) } else { (0, 3) };
+    assert_rows!(tickets, [("alpha", ticket + 1), ("beta9", ticket + 2), ("zeta", ticket)]);
+    assert_eq!(ranks, Vec::from_iter((0..40).map(|at| (1000 * (at + 1), rank + at))));
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod ast;
 mod clause;
 mod component;
 mod io;
+mod numbering;
 mod parse;
 mod preprocess;
 mod question;
@@ -14,13 +15,13 @@ mod settings;
 mod tests;
 mod types;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::Options;
 use super::names::Name;
 use super::syntax::Fragment;
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::ir::{self, Constant, Effect, Expr, ExprKind, Merge, Operator, Preference};
+use crate::ir::{self, Effect, Merge};
 use crate::source::{FileId, Sources};
 use clause::Context;
 use component::Items;
@@ -29,24 +30,10 @@ use settings::Settings;
 
 /// Whether a line, without its indentation, shows that its file is in this language.
 pub(super) fn is_marked_by(line: &str) -> bool {
-    const DIRECTIVES: [&str; 13] = [
-        "comp",
-        "decl",
-        "functor",
-        "include",
-        "init",
-        "input",
-        "number_type",
-        "once",
-        "output",
-        "pragma",
-        "printsize",
-        "symbol_type",
-        "type",
-    ];
-    let is_directive = |word: &str| word.strip_prefix('.').is_some_and(|w| DIRECTIVES.contains(&w));
+    const DIRECTIVES: [&str; 7] =
+        [".comp", ".decl", ".functor", ".include", ".init", ".pragma", ".type"];
     let code = line.split(['%', '"']).next().unwrap_or(line);
-    line.starts_with('#') || code.split_whitespace().any(is_directive)
+    line.starts_with('#') || code.split_whitespace().any(|word| DIRECTIVES.contains(&word))
 }
 
 /// `question` holds the body of a rule, whose matches are wanted in place of the outputs.
@@ -70,7 +57,7 @@ pub(super) fn lower(
     if let Some(file) = question {
         question::add(Fragment::whole(sources, file), &schema, &settings, &mut program)?;
     }
-    fix_numbering(&mut program);
+    numbering::fix_order(&mut program);
     Ok(program)
 }
 
@@ -101,35 +88,6 @@ fn add_rules(
         errors = restrictions::check(program, &plans);
     }
     if errors.is_empty() { Ok(()) } else { Err(errors) }
-}
-
-/// `autoinc()` and `ord` show the order of evaluation, so a program that has them gets a fixed one.
-fn fix_numbering(program: &mut ir::Program) {
-    let is_counter = |expr: &Expr| matches!(expr.kind, ExprKind::Operate(Operator::Serial, _));
-    let shows_order = |expr: &Expr| match &expr.kind {
-        ExprKind::Operate(Operator::Reinterpret, operands) => {
-            !matches!(operands[0].ty, ir::Type::Int(_) | ir::Type::Float(_))
-        }
-        _ => is_counter(expr),
-    };
-    if program.rules.iter().all(|rule| rule.find(shows_order).is_none()) {
-        return;
-    }
-    let (mut seen, mut strings) = (HashSet::new(), Vec::new());
-    for rule in &program.rules {
-        rule.walk_expressions(&mut |expr| {
-            if let ExprKind::Constant(Constant::String(text)) = &expr.kind
-                && seen.insert(text)
-            {
-                strings.push(text.clone());
-            }
-        });
-        if rule.find(is_counter).is_some() {
-            let relation = &mut program.relations[rule.head.relation];
-            (relation.inline, relation.magic) = (Preference::Never, Preference::Never);
-        }
-    }
-    program.numbering = Some(ir::Numbering { strings });
 }
 
 /// Reports each name that repeats an earlier one, even if a macro gave both one place.

@@ -106,7 +106,7 @@ fn negated_inline(
 }
 
 fn counter_in_recursion(rule: &Rule, cycles: &Cycles) -> Option<Diagnostic> {
-    let counter = rule.find(|expr| matches!(expr.kind, ExprKind::Operate(Operator::Serial, _)))?;
+    let counter = rule.find(Expr::is_serial)?;
     let atom = cycles.recursive_atoms(rule).pop()?;
     let error = Diagnostic::error("`autoinc()` in a recursive rule", counter.span, "");
     Some(error.related(atom.span, "this depends on the head, so new rows would never end"))

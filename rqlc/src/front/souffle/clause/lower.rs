@@ -25,9 +25,7 @@ pub(super) fn clause(
         Head::Question => unreachable!("a question is no rule"),
     };
     body.extend(lowerer.body(&clause.body));
-    let mut rule = Rule { head, body, variables: lowerer.finish()?, span, effect };
-    number_each_match(&mut rule);
-    Ok(rule)
+    Ok(Rule { head, body, variables: lowerer.finish()?, span, effect })
 }
 
 pub(super) fn question(
@@ -38,30 +36,6 @@ pub(super) fn question(
     let mut lowerer = Lowerer::new(context, clause, types);
     let body = lowerer.body(&clause.body);
     Ok((lowerer.finish()?, body))
-}
-
-/// Gives each `autoinc()` the variables that tell one match of the rule from another.
-fn number_each_match(rule: &mut Rule) {
-    fn supply(expr: &mut Expr, matched: &VarSet, variables: &Variables) {
-        match &mut expr.kind {
-            ExprKind::Operate(Operator::Serial, operands) => {
-                operands.extend(matched.iter().map(|&id| Expr::variable(id, variables)));
-            }
-            _ => {
-                expr.children_mut().into_iter().for_each(|inner| supply(inner, matched, variables))
-            }
-        }
-    }
-    let patterns = rule.body.iter().flat_map(|literal| match &literal.kind {
-        LiteralKind::Atom(atom) => &atom.arguments[..],
-        LiteralKind::Member(element, _) => std::slice::from_ref(element),
-        _ => &[],
-    });
-    let matched = patterns.flat_map(Expr::pattern_variables).collect();
-    let in_body = rule.body.iter_mut().flat_map(Literal::expressions_mut);
-    in_body
-        .chain(&mut rule.head.arguments)
-        .for_each(|expr| supply(expr, &matched, &rule.variables));
 }
 
 /// Over a plain atom, an aggregate takes each row. Over a join, which Soufflé stores first, it takes
