@@ -6,6 +6,7 @@
 mod change;
 mod context;
 mod database;
+mod estimate;
 mod input;
 mod policy;
 mod profile;

@@ -85,8 +85,8 @@ pub struct Stratum {
     pub dependencies: &'static [Dependency],
     /// The rules.
     pub rules: &'static [Rule],
-    /// Rules whose head is removed. The first variant of each starts from the row that is
-    /// subsumed, and the second from the row that subsumes it.
+    /// Rules whose head is removed. The first start of each is the row that is subsumed, and the
+    /// second the row that subsumes it.
     pub subsumptions: &'static [Rule],
 }
 
@@ -104,9 +104,9 @@ pub struct Rule {
     pub place: &'static str,
     /// The relation that it derives.
     pub head: usize,
-    /// Ways to evaluate it, each starting from another atom. Any gives the whole result from all
+    /// For each atom that it can start from, some ways to do so. Any gives the whole result from all
     /// the rows of that atom, and what is new from the atom's new rows.
-    pub variants: &'static [Variant],
+    pub starts: &'static [&'static [Variant]],
 }
 
 /// One way to evaluate a rule.
@@ -117,6 +117,8 @@ pub struct Variant {
     pub starts_over: bool,
     /// Every lookup of every stage.
     pub reads: &'static [Read],
+    /// The atoms after the driver, in order, if there are other variants to weigh it against.
+    pub probes: &'static [Probe],
     /// The stages before the last. Each derives the rows that the next one scans.
     pub stages: &'static [Stage],
     /// The position of the last stage's join.
@@ -152,4 +154,23 @@ pub struct Read {
     pub old: bool,
     /// Whether the variant derives nothing if there is no row to read.
     pub required: bool,
+}
+
+/// An atom that a variant looks up, as far as its cost goes.
+pub struct Probe {
+    /// The relation.
+    pub relation: usize,
+    /// Each bound column, and the column that its value was read from, if any.
+    pub keys: &'static [(usize, Option<ColumnId>)],
+    /// Whether the variant goes on for each row found, and not just for the first.
+    pub multiplies: bool,
+}
+
+/// One column of one relation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct ColumnId {
+    /// The relation.
+    pub relation: usize,
+    /// The declared position.
+    pub column: usize,
 }

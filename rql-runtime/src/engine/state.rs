@@ -2,6 +2,7 @@
 
 use super::change::Unseen;
 use super::database::{Change, Fill, Store};
+use super::estimate::Estimator;
 use super::input::Edits;
 use super::policy::Policy;
 use super::profile::Profile;
@@ -22,6 +23,7 @@ pub(super) struct State<W: 'static> {
     strata: Vec<Progress>,
     /// For each relation, the reader number of the user's code.
     watchers: Vec<Option<usize>>,
+    estimator: Estimator,
     profile: Option<Profile>,
 }
 
@@ -49,6 +51,7 @@ impl<W: Word> State<W> {
             tables,
             edits,
             strata,
+            estimator: Estimator::default(),
             profile: None,
         }
     }
@@ -88,6 +91,7 @@ impl<W: Word> State<W> {
             values,
             workers,
             profile: self.profile.as_mut(),
+            estimator: &mut self.estimator,
             history: History::new(),
         };
         let outcome = match (continues, growth.is_empty()) {

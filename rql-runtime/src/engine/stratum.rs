@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::context::{Context, Memo};
+use super::estimate::Estimator;
 use super::profile::Profile;
 use super::round::{History, Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
@@ -20,6 +21,7 @@ pub(super) struct Fixpoint<'a, W: 'static> {
     pub values: &'a Values,
     pub workers: &'a Workers,
     pub profile: Option<&'a mut Profile>,
+    pub estimator: &'a mut Estimator,
     pub history: History<W>,
 }
 
@@ -28,8 +30,9 @@ impl<W: Word> Fixpoint<'_, W> {
     pub fn start_over(mut self) -> Result<(), Error> {
         let mut jobs = Vec::new();
         for rule in self.stratum.rules {
-            let alternatives = rule.variants.iter().filter(|variant| variant.starts_over);
-            let cheapest = alternatives.min_by_key(|variant| self.cost_from_all(variant));
+            let alternatives =
+                rule.starts.iter().copied().flatten().filter(|variant| variant.starts_over);
+            let cheapest = self.estimator.cheapest(self.tables, alternatives);
             let Some(variant) = cheapest.filter(|variant| self.can_derive(variant)) else {
                 continue;
             };
@@ -50,7 +53,9 @@ impl<W: Word> Fixpoint<'_, W> {
     /// Adds what follows from `growth`: new rows of relations that the stratum reads.
     pub fn continue_from(mut self, growth: &[(usize, Index<W>)]) -> Result<(), Error> {
         let mut jobs = Vec::new();
-        for (rule, variant, driver) in self.driven_variants() {
+        for (rule, variant, driver) in
+            self.cheapest_variants(|_, driver| growth.iter().any(|(grown, _)| *grown == driver))
+        {
             let grown = growth.iter().find(|(relation, _)| *relation == driver.relation);
             if let Some((_, rows)) = grown.filter(|_| self.can_derive(variant)) {
                 let rows =
@@ -64,8 +69,7 @@ impl<W: Word> Fixpoint<'_, W> {
     /// Runs `jobs`, and then the recursive rules until they derive nothing new.
     fn iterate(mut self, mut jobs: Vec<Job<W>>) -> Result<(), Error> {
         let (memo, values) = (Memo::default(), self.values);
-        let is_recursive = |(.., driver): &(_, _, IndexId)| self.derives(driver.relation);
-        let recursive: Vec<_> = self.driven_variants().filter(is_recursive).collect();
+        let (mut recursive, mut rows_when_chosen) = (Vec::new(), 0);
         let mut derived = Vec::new();
         for round in 0.. {
             self.evaluate(&memo, round, &mut jobs, Wanted::NewRows, &mut derived)?;
@@ -73,6 +77,15 @@ impl<W: Word> Fixpoint<'_, W> {
                 self.update(relation, |table, workers| table.commit(workers, values, rows));
             }
             self.subsume(&memo, round)?;
+            let rows = self
+                .stratum
+                .relations
+                .iter()
+                .map(|&relation| self.tables[relation].primary().len())
+                .sum();
+            if rows > rows_when_chosen + rows_when_chosen / 2 {
+                (recursive, rows_when_chosen) = (self.cheapest_variants(Self::derives), rows);
+            }
             if !self.has_reached_a_limit() {
                 jobs.extend(
                     recursive
@@ -95,7 +108,7 @@ impl<W: Word> Fixpoint<'_, W> {
         for side in (0..2).filter(|_| !rules.is_empty()) {
             let mut jobs = rules
                 .iter()
-                .filter_map(|rule| self.fresh_job(rule, &rule.variants[side]))
+                .filter_map(|rule| self.fresh_job(rule, &rule.starts[side][0]))
                 .collect();
             let mut subsumed = Vec::new();
             self.evaluate(memo, round, &mut jobs, Wanted::AllRows, &mut subsumed)?;
@@ -141,12 +154,22 @@ impl<W: Word> Fixpoint<'_, W> {
         }
     }
 
-    fn driven_variants(
-        &self,
-    ) -> impl Iterator<Item = (&'static Rule, &'static Variant, IndexId)> + use<W> {
-        self.stratum.rules.iter().flat_map(|rule| {
-            rule.variants.iter().filter_map(move |variant| Some((rule, variant, variant.driver?)))
-        })
+    /// The best way to start each rule from each of its atoms whose relation `is_wanted`.
+    fn cheapest_variants(
+        &mut self,
+        is_wanted: impl Fn(&Self, usize) -> bool,
+    ) -> Vec<(&'static Rule, &'static Variant, IndexId)> {
+        let starts = self
+            .stratum
+            .rules
+            .iter()
+            .flat_map(|rule| rule.starts.iter().map(move |start| (rule, start)));
+        let chosen = starts.filter_map(|(rule, start)| {
+            start[0].driver.filter(|driver| is_wanted(self, driver.relation))?;
+            let variant = self.estimator.cheapest(self.tables, start.iter())?;
+            Some((rule, variant, variant.driver?))
+        });
+        chosen.collect()
     }
 
     fn derives(&self, relation: usize) -> bool {
@@ -164,14 +187,6 @@ impl<W: Word> Fixpoint<'_, W> {
             let rows = self.tables[read.id.relation].primary();
             rows.len() > if read.old { rows.fresh_len() } else { 0 }
         })
-    }
-
-    /// The rows that a variant scans, and those it has to index first.
-    fn cost_from_all(&self, variant: &Variant) -> usize {
-        let rows = |id: &IndexId| self.tables[id.relation].primary().len();
-        let used = variant.driver.into_iter().chain(variant.reads.iter().map(|read| read.id));
-        let missing = used.filter(|id| !self.tables[id.relation].is_complete(id.index));
-        variant.driver.into_iter().chain(missing).map(|id| rows(&id)).sum()
     }
 
     /// The job that starts from the fresh rows of the variant's driver, if it can derive anything.

@@ -1,12 +1,12 @@
 //! A relation's rows in one column order.
 
 use super::batch::Batch;
-use super::layout::Layout;
+use super::layout::{GOLDEN_RATIO, Layout};
 use super::merge::{settle, union_all};
 use super::run::Run;
 use super::search::gallop;
 use super::set::Set;
-use super::word::{Bits, Word};
+use super::word::{BLOCK_BITS, Bits, Word};
 use crate::workers::{Effort, Workers};
 
 /// For each shard, a stack of disjoint sealed runs, largest first.
@@ -72,6 +72,27 @@ impl<W: Word> Index<W> {
     pub fn contains(&self, row: &[W]) -> bool {
         let (key, value) = (&row[..self.layout.width], row[self.layout.width]);
         self.sets(key).any(|set| set.contains(value.get()))
+    }
+
+    /// Visits about `count` rows, drawn the same way each time; all of them if there are no more.
+    pub fn sample(&self, count: usize, visit: &mut dyn FnMut(&[W], u64)) {
+        let widest_gap = (2 * self.rows / count).saturating_sub(1).max(1) as u64;
+        // Even gaps would fall in step with the order of the rows.
+        let mut gaps = (1_u64..).map(|turn| {
+            let spread = turn.wrapping_mul(turn).wrapping_mul(GOLDEN_RATIO);
+            ((spread ^ spread >> 32) % widest_gap) as usize
+        });
+        let mut skip = 0;
+        for (key, set) in self.runs().flat_map(Run::iter) {
+            for (block, &mask) in set.blocks.iter().zip(set.masks) {
+                let mut bits = Bits(mask);
+                while skip < bits.0.count_ones() as usize {
+                    visit(key, block.get() << BLOCK_BITS | bits.nth(skip).unwrap_or(0) as u64);
+                    skip = gaps.next().unwrap_or(0);
+                }
+                skip -= bits.0.count_ones() as usize;
+            }
+        }
     }
 
     /// Adds rows that the index does not hold. They are then the only fresh ones.

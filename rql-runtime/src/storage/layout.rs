@@ -4,6 +4,8 @@ use super::word::{BLOCK_BITS, IN_BLOCK};
 
 const SHARD_BITS: u32 = 4;
 pub(super) const SHARDS: usize = 1 << SHARD_BITS;
+/// Multiplying by it spreads nearby numbers over the high bits.
+pub(super) const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// The shape of an index.
 ///
@@ -34,7 +36,6 @@ impl Layout {
 
     #[inline(always)]
     pub(super) fn shard(self, first: u64) -> usize {
-        const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
         let above = first >> (BLOCK_BITS + SHARD_BITS);
         let scramble = above.wrapping_mul(GOLDEN_RATIO) >> (u64::BITS - SHARD_BITS);
         ((first >> BLOCK_BITS ^ scramble) & ((1 << self.shard_bits) - 1)) as usize % SHARDS

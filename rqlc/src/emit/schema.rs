@@ -7,7 +7,7 @@ use super::join::{self, number};
 use super::names::snake_case;
 use super::value::ValueEmitter;
 use crate::ir::{Effect, Merge, Output, Relation};
-use crate::plan::{Index, IndexId, Join, Plan, RulePlan, Stratum, Variant};
+use crate::plan::{Index, IndexId, Join, Plan, Probe, RulePlan, Stratum, Variant};
 use crate::source::Sources;
 
 /// The items that define `static __SCHEMA`. They refer to `__STRINGS`, which the caller defines
@@ -51,6 +51,19 @@ pub(super) fn option(value: Option<impl ToTokens>) -> TokenStream {
 fn index_id(IndexId { relation, index }: IndexId) -> TokenStream {
     let (relation, index) = (number(relation.index()), number(index));
     quote!(__rt::IndexId { relation: #relation, index: #index })
+}
+
+fn probe(Probe { relation, keys, multiplies }: &Probe) -> TokenStream {
+    let keys = keys.iter().map(|&(column, origin)| {
+        let origin = option(origin.map(|(relation, column)| {
+            let (relation, column) = (number(relation.index()), number(column));
+            quote!(__rt::ColumnId { relation: #relation, column: #column })
+        }));
+        let column = number(column);
+        quote!((#column, #origin))
+    });
+    let relation = number(relation.index());
+    quote!(__rt::Probe { relation: #relation, keys: &[#(#keys),*], multiplies: #multiplies })
 }
 
 fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_>) -> TokenStream {
@@ -127,9 +140,12 @@ impl StrataEmitter<'_, '_> {
         let name = &self.values.program().relations[rule.head].name;
         let place = format!("`{name}` at {}", self.sources.place(rule.span));
         let head = number(rule.head.index());
-        let variants = rule.variants.iter().map(|variant| self.variant(rule, variant, &place));
+        let starts = rule.variants.chunk_by(|a, b| a.start == b.start).map(|alternatives| {
+            let variants = alternatives.iter().map(|variant| self.variant(rule, variant, &place));
+            quote!(&[#(#variants),*])
+        });
         quote! {
-            __rt::Rule { place: #place, head: #head, variants: &[#(#variants),*] }
+            __rt::Rule { place: #place, head: #head, starts: &[#(#starts),*] }
         }
     }
 
@@ -139,6 +155,7 @@ impl StrataEmitter<'_, '_> {
             let id = index_id(id);
             quote!(__rt::Read { id: #id, old: #old, required: #required })
         });
+        let probes = variant.probes.iter().filter(|_| rule.variants.len() > 1).map(probe);
         let starts_over = variant.starts_over;
         let (last, earlier) = variant.joins.split_last().expect("a variant has a join");
         let stages = earlier.iter().map(|join| {
@@ -154,6 +171,7 @@ impl StrataEmitter<'_, '_> {
                 driver: #driver,
                 starts_over: #starts_over,
                 reads: &[#(#reads),*],
+                probes: &[#(#probes),*],
                 stages: &[#(#stages),*],
                 join: #join,
                 target: #target,

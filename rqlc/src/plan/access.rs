@@ -63,7 +63,14 @@ fn lower_variant(draft: Draft, head: RelationId, indexes: &Indexes) -> Variant {
             skips_repeats,
         });
     }
-    Variant { driver, starts_over: draft.heat == Heat::FirstRun, joins, target }
+    Variant {
+        start: draft.start,
+        probes: draft.probes,
+        driver,
+        starts_over: draft.heat == Heat::FirstRun,
+        joins,
+        target,
+    }
 }
 
 /// The most used index that serves `need`.

@@ -38,10 +38,17 @@ pub(super) fn choose(program: &Program, strata: &mut [Stratum<Draft>]) {
     let is_derived = program.rules_by_head().iter().map(|rules| !rules.is_empty()).collect();
     let is_padded = program.relations.iter().map(Relation::is_padded).collect();
     let mut chooser = Chooser { is_derived, is_padded, favourites: BTreeMap::new() };
-    for heat in [Heat::EveryRound, Heat::FirstRun, Heat::LaterRuns] {
+    let heats = [Heat::EveryRound, Heat::FirstRun, Heat::LaterRuns];
+    for turn in
+        [true, false].into_iter().flat_map(|is_likeliest| heats.map(|heat| (heat, is_likeliest)))
+    {
         for Stratum { relations, rules, .. } in &mut *strata {
             for rule in rules {
-                for draft in rule.variants.iter_mut().filter(|draft| draft.heat == heat) {
+                for draft in rule
+                    .variants
+                    .iter_mut()
+                    .filter(|draft| (draft.heat, draft.is_likeliest) == turn)
+                {
                     let last = draft.stages.len() - 1;
                     for (position, stage) in draft.stages.iter_mut().enumerate() {
                         chooser.choose(stage, (position == last).then_some(rule.head), relations);

@@ -120,7 +120,7 @@ impl Collector {
             Heat::LaterRuns => 1,
             Heat::FirstRun => 1 << 8,
             Heat::EveryRound => 1 << 12,
-        };
+        } >> if draft.is_likeliest { 0 } else { 6 };
         for stage in &draft.stages {
             self.steps(&stage.steps, &stage.output.iter().copied().collect());
         }

@@ -3,14 +3,19 @@
 use std::collections::BTreeSet;
 
 use super::step::{Bounds, Evaluation, Slot, Step};
+use super::tree::Probe;
 use crate::ir::{Comparison, RelationId, VarId, VarSet};
 
 pub(super) type Columns = BTreeSet<usize>;
 
 #[derive(Debug)]
 pub(super) struct Draft {
+    pub start: usize,
     pub driver: Option<RelationId>,
     pub heat: Heat,
+    /// Whether it is the first guess among the variants of its start.
+    pub is_likeliest: bool,
+    pub probes: Vec<Probe>,
     pub stages: Vec<Stage>,
 }
 

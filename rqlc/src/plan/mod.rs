@@ -3,8 +3,8 @@
 //! Each rule goes through these passes:
 //!
 //! 1. [`clause`] flattens it to goals over plain variables.
-//! 2. [`order`] makes a variant for each atom that evaluation may start from, and orders the
-//!    other goals by what is bound. [`start`] picks those that a first run chooses among.
+//! 2. [`variants`] picks the atoms that evaluation may start from, and for each a few of the ways
+//!    in which [`order`] can order the other goals.
 //! 3. [`split`] cuts a variant into stages where a variable is no longer needed.
 //! 4. [`carrier`] picks the variable of each stage that is handled a set at a time.
 //! 5. [`index`] finds, for all rules at once, the fewest column orders that serve every lookup.
@@ -20,9 +20,9 @@ mod monotone;
 mod order;
 mod print;
 mod split;
-mod start;
 mod step;
 mod tree;
+mod variants;
 
 #[cfg(test)]
 mod tests;
@@ -34,9 +34,10 @@ pub(crate) use step::*;
 pub(crate) use tree::*;
 
 use crate::check::{Dependencies, Polarity, for_each_atom};
-use crate::ir::{Effect, Merge, Program, RelationId, Rule};
+use crate::ir::{Merge, Program, RelationId, Rule};
 use clause::Clause;
-use lookup::{Draft, Heat};
+use lookup::Draft;
+use variants::Surroundings;
 
 /// How often an instance of the program can be run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,47 +85,14 @@ fn draft_stratum(
             }
         });
     }
-    let rules = clauses
-        .into_iter()
-        .map(|clause| draft_rule(clause, members, &dependencies, only_grows))
-        .collect();
+    let surroundings = Surroundings { stratum: members, continues: &dependencies, only_grows };
+    let rules = clauses.into_iter().map(|clause| draft_rule(clause, &surroundings)).collect();
     Stratum { relations: members.to_vec(), dependencies, rules }
 }
 
-fn draft_rule(
-    clause: Clause,
-    members: &[RelationId],
-    continues: &BTreeMap<RelationId, bool>,
-    only_grows: bool,
-) -> RulePlan<Draft> {
-    let is_recursive = clause.atoms().any(|(_, relation)| members.contains(&relation));
-    let starts = if clause.effect == Effect::Subsume { 2 } else { usize::MAX };
-    let is_planned = |&(_, relation): &(usize, RelationId)| {
-        !is_recursive || continues.get(&relation).is_none_or(|&continues| continues)
-    };
-    let mut drivers: Vec<_> = clause.atoms().take(starts).filter(is_planned).map(Some).collect();
-    drivers.extend(drivers.is_empty().then_some(None));
-    let orders: Vec<_> = drivers
-        .iter()
-        .map(|driver| order::order(&clause, driver.map(|(at, _)| at), members))
-        .collect();
-    let first_run = if is_recursive { Vec::new() } else { start::alternatives(&clause, &orders) };
-    let drafts =
-        drivers.into_iter().zip(orders).enumerate().filter_map(|(position, (driver, steps))| {
-            let driver = driver.map(|(_, relation)| relation);
-            let heat = match driver {
-                _ if first_run.contains(&position) => Heat::FirstRun,
-                Some(relation) if members.contains(&relation) => Heat::EveryRound,
-                Some(relation) if continues[&relation] => Heat::LaterRuns,
-                _ => return None,
-            };
-            Some(Draft {
-                driver,
-                heat,
-                stages: split::split(steps, &clause, only_grows && heat == Heat::EveryRound),
-            })
-        });
-    let variants = drafts.collect();
+fn draft_rule(clause: Clause, surroundings: &Surroundings<'_>) -> RulePlan<Draft> {
+    let variants = variants::draft(&clause, surroundings);
+    let is_recursive = clause.atoms().any(|(_, relation)| surroundings.stratum.contains(&relation));
     let Clause { head, span, variables, constants, effect, .. } = clause;
     RulePlan { head, span, variables, constants, effect, is_recursive, variants }
 }

@@ -57,11 +57,17 @@ impl Printer<'_> {
         );
         for rule in &stratum.rules {
             self.line(1, format!("{} at {}", self.name(rule.head), self.sources.place(rule.span)));
-            for variant in &rule.variants {
+            for (position, variant) in rule.variants.iter().enumerate() {
+                let before = position.checked_sub(1).map(|before| &rule.variants[before]);
+                let or = if before.is_some_and(|before| before.start == variant.start) {
+                    "or "
+                } else {
+                    ""
+                };
                 let start = variant.driver.map_or("nothing".to_owned(), |id| self.index(id));
                 self.line(
                     2,
-                    format!("from {}{start}", if variant.starts_over { "" } else { "new " }),
+                    format!("{or}from {}{start}", if variant.starts_over { "" } else { "new " }),
                 );
                 JoinPrinter { printer: self, rule, start }.variant(variant);
             }

@@ -60,13 +60,26 @@ pub(crate) struct RulePlan<V> {
 /// The evaluation of a rule from some rows of one of its atoms, the *driver*.
 #[derive(Debug)]
 pub(crate) struct Variant {
+    /// Variants with the same start, which stand together, are alternatives.
+    pub start: usize,
     pub driver: Option<IndexId>,
     /// Whether it may be chosen to start from all the rows of its driver, not only from new ones.
     pub starts_over: bool,
+    pub probes: Vec<Probe>,
     /// Each join but the last derives the rows that the next one scans.
     pub joins: Vec<Join>,
     /// The index of the head in whose order the last join writes.
     pub target: usize,
+}
+
+/// An atom that a variant looks up, as far as its cost goes.
+#[derive(Debug)]
+pub(crate) struct Probe {
+    pub relation: RelationId,
+    /// Each bound column, and the relation and column that its value was read from, if any.
+    pub keys: Vec<(usize, Option<(RelationId, usize)>)>,
+    /// Whether the variant goes on for each row found, and not just for the first.
+    pub multiplies: bool,
 }
 
 #[derive(Debug)]

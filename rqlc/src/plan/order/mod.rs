@@ -1,23 +1,29 @@
 //! The order of a variant's goals.
 //!
-//! It follows from what is bound, not from how the rule is written: tests as early as they can be
-//! made, then the atom that is tied most tightly to the variables so far, and what can fault as
+//! It follows from what is bound: tests as early as they can be
+//! made, then an atom that is tied to the variables so far, and what can fault as
 //! late as no lookup waits for it. Goals that contribute nothing to the head become a test for
 //! one match.
 
-use std::cmp::Reverse;
+mod priority;
+
+use std::collections::BTreeMap;
+
+pub(super) use priority::Strategy;
 
 use super::clause::Clause;
 use super::goal::{Goal, GoalKind, Summation};
 use super::lookup::{Columns, Lookup, Origin};
 use super::step::*;
 use crate::ir::{Comparison, Effect, Expr, RelationId, VarId, VarSet};
+use priority::Priority;
 
 /// The steps of the variant that starts from the goal at `driver`.
 pub(super) fn order(
     clause: &Clause,
     driver: Option<usize>,
     stratum: &[RelationId],
+    strategy: Strategy,
 ) -> Vec<Step<Lookup>> {
     let recursive: Vec<usize> = clause
         .atoms()
@@ -27,13 +33,14 @@ pub(super) fn order(
     // A match with new rows in several atoms is found by the first of them only.
     let first = driver.filter(|at| recursive.contains(at) && clause.effect == Effect::Derive);
     let earlier = recursive.iter().filter(|&&at| Some(at) < first);
-    let variant = Variant { clause, stratum, old: earlier.map(|&at| &clause.goals[at]).collect() };
+    let variant =
+        Variant { clause, stratum, strategy, old: earlier.map(|&at| &clause.goals[at]).collect() };
     let scope = Scope {
         variant: &variant,
         waiting: clause.goals.iter().collect(),
         driver: driver.map(|position| &clause.goals[position]),
         bound: clause.constants.keys().copied().collect(),
-        varying: VarSet::new(),
+        varying: BTreeMap::new(),
         wanted: clause.arguments.iter().copied().collect(),
         is_cold: false,
     };
@@ -43,6 +50,7 @@ pub(super) fn order(
 struct Variant<'c> {
     clause: &'c Clause,
     stratum: &'c [RelationId],
+    strategy: Strategy,
     /// The atoms that leave out the rows of the last round.
     old: Vec<&'c Goal>,
 }
@@ -55,8 +63,9 @@ struct Scope<'v, 'c> {
     /// The driver, until it is placed.
     driver: Option<&'c Goal>,
     bound: VarSet,
-    /// The bound variables that loops range over.
-    varying: VarSet,
+    /// The bound variables that loops range over, each with how many lookups lie between it and
+    /// the driver.
+    varying: BTreeMap<VarId, usize>,
     wanted: VarSet,
     /// Whether it only runs to confirm a fault.
     is_cold: bool,
@@ -67,37 +76,6 @@ enum Purpose {
     Matches,
     /// Only whether there is a match.
     Existence,
-}
-
-/// When a goal that is ready is placed: the earlier variants first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Priority {
-    WordTest,
-    Test,
-    /// One value that another goal uses.
-    UsedValue,
-    /// Independent parts of the body are tested here, and the driver is scanned.
-    Start,
-    /// Values that a lookup can use.
-    Key,
-    LinkedAtom(Looseness),
-    Generator,
-    UnlinkedAtom(Looseness),
-    LateTest,
-    LateUsedValue,
-    HeadValue,
-}
-
-/// A guess at how many rows an atom yields for each match so far, from no data.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Looseness {
-    has_no_key: bool,
-    /// The new variables that something else needs.
-    new: usize,
-    /// Atoms that become tests once this one is placed.
-    closes: Reverse<usize>,
-    is_recursive: bool,
-    bound: Reverse<usize>,
 }
 
 impl<'c> Scope<'_, 'c> {
@@ -121,11 +99,22 @@ impl<'c> Scope<'_, 'c> {
             self.waiting.retain(|&other| !std::ptr::eq(other, goal));
             steps.extend(self.place(goal));
             if !goal.is_single_valued() {
-                self.varying.extend(goal.variables.difference(&self.bound));
+                let distance = self.distance(goal);
+                self.varying
+                    .extend(goal.variables.difference(&self.bound).map(|&id| (id, distance)));
             }
             self.bound.extend(&goal.variables);
         }
         steps
+    }
+
+    /// One more than that of the nearest of the goal's variables.
+    fn distance(&self, goal: &Goal) -> usize {
+        goal.variables
+            .iter()
+            .filter_map(|id| self.varying.get(id))
+            .min()
+            .map_or(0, |nearest| nearest + 1)
     }
 
     fn is_driver(&self, goal: &Goal) -> bool {
@@ -138,95 +127,6 @@ impl<'c> Scope<'_, 'c> {
 
     fn others(&self, goal: &'c Goal) -> impl Iterator<Item = &'c Goal> {
         self.waiting.iter().copied().filter(move |&other| !std::ptr::eq(other, goal))
-    }
-
-    /// `None` if the goal is not ready.
-    fn priority(&self, goal: &'c Goal, keys: &VarSet) -> Option<Priority> {
-        if self.is_driver(goal) || !goal.is_ready(&self.bound) {
-            return None;
-        }
-        let unbound = self.unbound(goal);
-        let is_key = !unbound.is_disjoint(keys);
-        let is_used = || self.others(goal).any(|other| !other.variables.is_disjoint(&unbound));
-        Some(match &goal.kind {
-            GoalKind::Compare(..) | GoalKind::Same(..) => Priority::WordTest,
-            GoalKind::Compose { whole, .. } if self.bound.contains(whole) => Priority::WordTest,
-            _ if unbound.is_empty() && goal.can_fault => Priority::LateTest,
-            _ if unbound.is_empty() => Priority::Test,
-            GoalKind::Atom(relation, arguments) => self.atom_priority(goal, *relation, arguments),
-            // An atom that has the variable can search for the range instead.
-            GoalKind::Range(..) if is_key => Priority::LateUsedValue,
-            GoalKind::Generate(..) if is_key => Priority::Key,
-            _ if !goal.is_single_valued() && !goal.can_fault => Priority::Generator,
-            _ if !is_used() => Priority::HeadValue,
-            _ if !goal.can_fault => Priority::UsedValue,
-            _ if is_key => Priority::Key,
-            _ => Priority::LateUsedValue,
-        })
-    }
-
-    fn atom_priority(&self, goal: &'c Goal, relation: RelationId, arguments: &[VarId]) -> Priority {
-        let is_linking =
-            |id: &VarId| self.bound.contains(id) && !self.variant.clause.constants.contains_key(id);
-        let after = &self.bound | &goal.variables;
-        let is_closed = |other: &&Goal| other.is_atom() && other.variables.is_subset(&after);
-        let bound = arguments.iter().filter(|id| self.bound.contains(id)).count();
-        let is_needed = |id: &&VarId| {
-            self.wanted.contains(id) || self.others(goal).any(|other| other.variables.contains(id))
-        };
-        let looseness = Looseness {
-            has_no_key: bound == 0,
-            new: self.unbound(goal).iter().filter(is_needed).count(),
-            closes: Reverse(self.others(goal).filter(is_closed).count()),
-            is_recursive: self.variant.stratum.contains(&relation),
-            bound: Reverse(bound),
-        };
-        let is_ranged = self
-            .range(arguments)
-            .is_some_and(|(_, bounds)| bounds.limits().any(|id| is_linking(&id)));
-        if is_ranged || arguments.iter().any(is_linking) {
-            Priority::LinkedAtom(looseness)
-        } else {
-            Priority::UnlinkedAtom(looseness)
-        }
-    }
-
-    /// The unbound variables that, once bound, would narrow the lookup of a waiting atom, directly
-    /// or by what is computed from them.
-    fn lookup_keys(&self) -> VarSet {
-        let atoms = self.waiting.iter().filter(|goal| goal.is_atom());
-        let arguments: VarSet = atoms.flat_map(|goal| self.unbound(goal)).collect();
-        let limits = self
-            .waiting
-            .iter()
-            .filter(|goal| arguments.iter().any(|&id| !goal.bounds_on(id).is_open()));
-        let mut keys: VarSet =
-            limits.flat_map(|goal| self.unbound(goal)).chain(arguments.clone()).collect();
-        loop {
-            let before = keys.len();
-            for goal in self.waiting.iter().filter(|goal| !goal.is_atom()) {
-                if !(&goal.variables - &goal.needs).is_disjoint(&keys) {
-                    keys.extend(goal.needs.difference(&self.bound));
-                }
-            }
-            if keys.len() == before {
-                return keys;
-            }
-        }
-    }
-
-    /// The unbound column that waiting comparisons limit most.
-    fn range(&self, arguments: &[VarId]) -> Option<(usize, Bounds)> {
-        let known = |bound: Option<Bound>| bound.filter(|bound| self.bound.contains(&bound.limit));
-        let unbound = arguments.iter().enumerate().rev().filter(|(_, id)| !self.bound.contains(id));
-        let ranges = unbound.map(|(column, &id)| {
-            let all = || self.waiting.iter().map(|goal| goal.bounds_on(id));
-            let (low, high) = (all().find_map(|b| known(b.low)), all().find_map(|b| known(b.high)));
-            (column, Bounds { low, high })
-        });
-        ranges
-            .filter(|(_, bounds)| !bounds.is_open())
-            .max_by_key(|(_, bounds)| bounds.limits().count())
     }
 
     /// The waiting goals, in groups that share no unbound variable.
@@ -372,7 +272,7 @@ impl<'c> Scope<'_, 'c> {
             group: goal.needs.iter().copied().collect(),
             is_remembered: is_recursive
                 || self.driver.is_some()
-                || !self.varying.is_subset(&goal.needs),
+                || self.varying.keys().any(|id| !goal.needs.contains(id)),
             value: summation.value,
             distinct: summation.distinct.clone().filter(|_| summation.may_repeat),
             branches: branches.collect(),

@@ -1,0 +1,180 @@
+//! Which variants of a rule are compiled.
+//!
+//! Bindings tell which orders are sensible, but only the data tells which is best. So each start
+//! gets a few, and the runtime estimates their costs from the [`Probe`]s listed here.
+
+use std::collections::BTreeMap;
+
+use super::clause::Clause;
+use super::lookup::{Draft, Heat, Lookup, live_after};
+use super::order::{Strategy, order};
+use super::split::split;
+use super::step::Step;
+use super::tree::Probe;
+use crate::ir::{Effect, RelationId, VarId};
+
+/// The most variants that the runtime chooses among at once. Each is more code to compile.
+const MAX_ALTERNATIVES: usize = 4;
+
+/// What a rule's variants depend on, beyond the rule.
+pub(super) struct Surroundings<'s> {
+    pub stratum: &'s [RelationId],
+    /// For each other relation, whether the stratum continues from its new rows.
+    pub continues: &'s BTreeMap<RelationId, bool>,
+    /// Whether no relation of the stratum ever loses a row.
+    pub only_grows: bool,
+}
+
+type Steps = Vec<Step<Lookup>>;
+
+/// The variants, with those of one start together and its likeliest first.
+pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Draft> {
+    let Surroundings { stratum, continues, only_grows } = *surroundings;
+    let is_recursive = clause.atoms().any(|(_, relation)| stratum.contains(&relation));
+    let count = if clause.effect == Effect::Subsume { 2 } else { usize::MAX };
+    let is_start = |(_, relation): &(usize, RelationId)| {
+        !is_recursive || continues.get(relation).is_none_or(|&continues| continues)
+    };
+    let mut drivers: Vec<_> = clause.atoms().take(count).filter(is_start).map(Some).collect();
+    drivers.extend(drivers.is_empty().then_some(None));
+    let is_hot = |relation| clause.effect == Effect::Derive && stratum.contains(&relation);
+    let orders: Vec<Vec<Steps>> = drivers
+        .iter()
+        .map(|&driver| {
+            let has_choice = !is_recursive || driver.is_some_and(|(_, relation)| is_hot(relation));
+            orders(
+                clause,
+                driver.map(|(at, _)| at),
+                stratum,
+                if has_choice { MAX_ALTERNATIVES } else { 1 },
+            )
+        })
+        .collect();
+    let first_run = if is_recursive { Vec::new() } else { first_run(clause, &orders) };
+
+    let mut drafts = Vec::new();
+    for (start, (driver, orders)) in drivers.into_iter().zip(orders).enumerate() {
+        let driver = driver.map(|(_, relation)| relation);
+        for (rank, steps) in orders.into_iter().enumerate() {
+            let heat = match driver {
+                _ if first_run.contains(&(start, rank)) => Heat::FirstRun,
+                Some(relation) if stratum.contains(&relation) => Heat::EveryRound,
+                Some(relation) if continues[&relation] && rank == 0 => Heat::LaterRuns,
+                _ => continue,
+            };
+            let probes = probes(&steps, clause);
+            let stages = split(steps, clause, only_grows && heat == Heat::EveryRound);
+            drafts.push(Draft { start, driver, heat, is_likeliest: rank == 0, probes, stages });
+        }
+    }
+    drafts
+}
+
+/// At most `count` orders from one driver, which differ in the order of the lookups that matter.
+fn orders(
+    clause: &Clause,
+    driver: Option<usize>,
+    stratum: &[RelationId],
+    count: usize,
+) -> Vec<Steps> {
+    let outline = |steps: &Steps| -> Vec<_> {
+        let expanding = lookups(steps).filter(|lookup| !lookup.is_test());
+        expanding.map(|lookup| (lookup.origin, lookup.arguments.clone())).collect()
+    };
+    let mut orders: Vec<Steps> = Vec::new();
+    // With one atom besides the driver, there is nothing to choose.
+    let strategies =
+        if clause.atoms().count() > 2 { &Strategy::ALL[..] } else { &Strategy::ALL[..1] };
+    for &strategy in strategies {
+        if orders.len() < count {
+            let steps = order(clause, driver, stratum, strategy);
+            orders.extend(
+                orders.iter().all(|other| outline(other) != outline(&steps)).then_some(steps),
+            );
+        }
+    }
+    orders
+}
+
+/// The start and rank of each order that may evaluate a rule without recursion from all its rows.
+fn first_run(clause: &Clause, orders: &[Vec<Steps>]) -> Vec<(usize, usize)> {
+    let driver = |(start, rank): (usize, usize)| {
+        lookups(&orders[start][rank]).find(|lookup| lookup.is_start())
+    };
+    let flaws = |&(start, rank): &(usize, usize)| {
+        // A driver without variables is one task, and leaves other threads idle.
+        let is_constant = |id| clause.constants.contains_key(id);
+        let is_one_row =
+            driver((start, rank)).is_some_and(|driver| driver.arguments.iter().all(is_constant));
+        (
+            lookups(&orders[start][rank]).map(|lookup| slack(clause, lookup)).sum::<usize>(),
+            is_one_row,
+        )
+    };
+    let mut best: Vec<_> = (0..orders.len())
+        .flat_map(|start| (0..orders[start].len()).map(move |rank| (start, rank)))
+        .collect();
+    let fewest = best.iter().map(flaws).min();
+    best.retain(|order| Some(flaws(order)) == fewest);
+    best.sort_by_key(|&order| {
+        (
+            order.1,
+            driver(order)
+                .map(|driver| (driver.bound.is_empty(), driver.arguments.len(), driver.relation())),
+        )
+    });
+    best.truncate(MAX_ALTERNATIVES);
+    best
+}
+
+/// The lookups that must match, in order.
+fn lookups(steps: &[Step<Lookup>]) -> impl Iterator<Item = &Lookup> {
+    let mut all = Vec::new();
+    for step in steps {
+        step.for_each_access(true, &mut |lookup, must_match| {
+            all.extend(must_match.then_some(lookup))
+        });
+    }
+    all.into_iter()
+}
+
+/// How far a lookup is from being keyed by the match so far: not at all, or by one or both ends
+/// of a range. Without either, it is a cross product.
+fn slack(clause: &Clause, lookup: &Lookup) -> usize {
+    let varies = |id: &_| !clause.constants.contains_key(id);
+    if lookup.is_start()
+        || lookup.is_test()
+        || lookup.bound.iter().any(|&at| varies(&lookup.arguments[at]))
+    {
+        return 0;
+    }
+    3 - lookup.range.map_or(0, |(_, bounds)| bounds.limits().filter(varies).count())
+}
+
+fn probes(steps: &[Step<Lookup>], clause: &Clause) -> Vec<Probe> {
+    let mut origins: BTreeMap<VarId, (RelationId, usize)> = BTreeMap::new();
+    let mut probes = Vec::new();
+    for (step, live) in
+        steps.iter().zip(live_after(steps, &clause.arguments.iter().copied().collect()))
+    {
+        let inner: Vec<&Lookup> = lookups(std::slice::from_ref(step)).collect();
+        for (position, lookup) in inner.iter().enumerate() {
+            let Some(relation) = lookup.relation() else { continue };
+            if !lookup.is_start() {
+                let keys = lookup
+                    .bound
+                    .iter()
+                    .map(|&at| (at, origins.get(&lookup.arguments[at]).copied()));
+                let is_read = |id: &VarId| {
+                    live.contains(id)
+                        || inner[position + 1..].iter().any(|later| later.arguments.contains(id))
+                };
+                let multiplies = lookup.unbound_columns().any(|at| is_read(&lookup.arguments[at]));
+                probes.push(Probe { relation, keys: keys.collect(), multiplies });
+            }
+            origins
+                .extend(lookup.unbound_columns().map(|at| (lookup.arguments[at], (relation, at))));
+        }
+    }
+    probes
+}
