@@ -88,6 +88,8 @@ pub struct Stratum {
     /// Rules whose head is removed. The first start of each is the row that is subsumed, and the
     /// second the row that subsumes it.
     pub subsumptions: &'static [Rule],
+    /// The relations that nothing reads after it, in a program that runs only once.
+    pub frees: &'static [usize],
 }
 
 /// A relation that a stratum reads.

@@ -105,6 +105,12 @@ impl<W: Word> State<W> {
         if outcome.is_err() {
             stratum.relations.iter().for_each(|&relation| self.tables[relation].clear());
         }
+        for &relation in stratum.frees {
+            if let Some(profile) = &mut self.profile {
+                self.tables[relation].measure(&mut profile.relations[relation]);
+            }
+            self.tables[relation].free();
+        }
         progress.is_finished = outcome.is_ok();
         outcome
     }

@@ -65,7 +65,11 @@ impl<W: Word> Table<W> {
         flatten(rows.runs(), self.schema, rows.len())
     }
 
+    /// An empty relation leaves `cost` as it is, so that a freed one keeps what it held.
     pub fn measure(&self, cost: &mut RelationCost) {
+        if self.len() == 0 {
+            return;
+        }
         let built = || self.indexes.iter().filter(|(_, coverage)| *coverage == Coverage::All);
         cost.bytes = built().flat_map(|(index, _)| index.runs()).map(Run::bytes).sum();
         (cost.rows, cost.indexes) = (self.len(), built().count());
@@ -158,9 +162,14 @@ impl<W: Word> Table<W> {
 
     pub fn clear(&mut self) {
         if self.primary().len() > 0 {
-            self.readers = self.set_aside().readers;
+            self.free();
             self.invalidate_readers();
         }
+    }
+
+    /// Drops the rows, without a word to the readers.
+    pub fn free(&mut self) {
+        self.readers = self.set_aside().readers;
     }
 
     /// Empties the relation, to be derived anew and then given to [`Self::reconcile`].

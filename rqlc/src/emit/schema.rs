@@ -20,7 +20,11 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
         relations.map(|(one, indexes)| relation(one, indexes, values)).collect();
     let mut emitter =
         StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
-    let strata: Vec<_> = plan.strata.iter().map(|stratum| emitter.stratum(stratum)).collect();
+    let strata = plan.strata.iter().enumerate().map(|(position, stratum)| {
+        let freed = plan.last_readers.iter().filter(|&(_, &reader)| reader == position);
+        emitter.stratum(stratum, numbers(freed.map(|(id, _)| id.index())))
+    });
+    let strata: Vec<_> = strata.collect();
     let StrataEmitter { names, functions, .. } = emitter;
     let is_sequential = values.program().numbering.is_some();
     quote! {
@@ -112,7 +116,7 @@ struct StrataEmitter<'s, 'p> {
 }
 
 impl StrataEmitter<'_, '_> {
-    fn stratum(&mut self, stratum: &Stratum<Variant>) -> TokenStream {
+    fn stratum(&mut self, stratum: &Stratum<Variant>, frees: TokenStream) -> TokenStream {
         let relations = numbers(stratum.relations.iter().map(|id| id.index()));
         let dependencies = stratum.dependencies.iter().map(|(id, continues)| {
             let relation = number(id.index());
@@ -132,6 +136,7 @@ impl StrataEmitter<'_, '_> {
                 dependencies: &[#(#dependencies),*],
                 rules: #rules,
                 subsumptions: #subsumptions,
+                frees: #frees,
             }
         }
     }

@@ -34,7 +34,7 @@ pub(crate) use step::*;
 pub(crate) use tree::*;
 
 use crate::check::{Dependencies, Polarity, for_each_atom};
-use crate::ir::{Merge, Program, RelationId, Rule};
+use crate::ir::{Merge, Output, Program, RelationId, Rule};
 use clause::Clause;
 use lookup::Draft;
 use variants::Surroundings;
@@ -60,11 +60,25 @@ pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
         .collect();
     carrier::choose(program, &mut strata);
     let indexes = index::select(program, &strata);
+    let last_readers =
+        if runs == Runs::Once { last_readers(program, &strata) } else { BTreeMap::new() };
     let strata = strata.into_iter().map(|stratum| access::lower(stratum, &indexes)).collect();
     let is_wide = program.relations.iter().flat_map(|r| &r.columns).any(|c| c.ty.is_wide());
-    let mut plan = Plan { indexes, strata, is_wide };
+    let mut plan = Plan { indexes, strata, last_readers, is_wide };
     plan.is_wide |= plan.hands_over_wide_values();
     plan
+}
+
+/// Nothing is freed in a program with reports or queries, which run strata later and in any order.
+fn last_readers(program: &Program, strata: &[Stratum<Draft>]) -> BTreeMap<RelationId, usize> {
+    let is_output = |id: RelationId| program.relations[id].output == Output::Yes;
+    if !program.observed_relations().iter().all(|&(id, _)| is_output(id)) {
+        return BTreeMap::new();
+    }
+    let reads = strata.iter().enumerate().flat_map(|(position, stratum)| {
+        stratum.dependencies.keys().chain(&stratum.relations).map(move |&id| (id, position))
+    });
+    reads.filter(|&(id, _)| !is_output(id)).collect()
 }
 
 fn draft_stratum(

@@ -14,6 +14,8 @@ pub(crate) struct Plan {
     /// are checked against it. The others are built when first needed.
     pub indexes: Indexes,
     pub strata: Vec<Stratum<Variant>>,
+    /// For each relation that can be freed once it has been read, the last stratum that reads it.
+    pub last_readers: BTreeMap<RelationId, usize>,
     /// Whether some stored value needs a 64-bit word.
     pub is_wide: bool,
 }
