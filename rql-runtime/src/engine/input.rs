@@ -61,7 +61,7 @@ impl<W: Word> Edits<W> {
             let mut rows: Vec<u64> = lock(&spare).pop().unwrap_or_default();
             rows.clear();
             match fill(part, values, &mut rows) {
-                Ok(()) => sink.push_rows(&rows, order),
+                Ok(()) => sink.push_rows(&rows, table.schema.columns.len(), order),
                 Err(error) => {
                     let mut first = lock(&failure);
                     first.take_if(|(failed, _)| *failed > part);

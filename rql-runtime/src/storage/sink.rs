@@ -77,15 +77,17 @@ impl<'a, W: Word> Sink<'a, W> {
         self.copy_set(&key.map(W::new), set);
     }
 
-    /// Adds flat rows of facts, taking column `i` from their column `order[i]`.
-    pub(crate) fn push_rows(&mut self, rows: &[u64], order: &[usize]) {
+    /// Adds flat rows of facts, taking column `i` from their column `order[i]`. They have
+    /// `width` columns, and one past those holds zero.
+    pub(crate) fn push_rows(&mut self, rows: &[u64], width: usize, order: &[usize]) {
         // Facts seldom repeat, so sorting them in parts would only add merges.
         self.first_limit = usize::MAX;
         let arity = order.len();
         let mut arranged = vec![W::default(); arity];
         specialize!(arity in [1, 2, 3] => {
-            for row in rows.chunks_exact(arity) {
-                (0..arity).for_each(|column| arranged[column] = W::new(row[order[column]]));
+            for row in rows.chunks_exact(width) {
+                let cell = |column: usize| row.get(order[column]).map_or(0, |&word| word);
+                (0..arity).for_each(|column| arranged[column] = W::new(cell(column)));
                 self.push_row(&arranged[..arity]);
             }
         });

@@ -17,8 +17,14 @@ pub(super) const PROFILE: &str = r#"
 panic = "abort"
 "#;
 
+/// Optimising SQLite further takes minutes, and gains little on whole tables.
+const SQLITE_PROFILE: &str = "
+[profile.release.package.libsqlite3-sys]
+opt-level = 1
+";
+
 /// A package that executables link.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Library {
     Runtime,
     Extension(Extension),
@@ -58,7 +64,11 @@ pub(super) fn write_workspace(
 ) -> Result<(), Failure> {
     let members: Vec<_> = libraries.iter().map(|library| library.package()).collect();
     let workspace = format!("\n[workspace]\nresolver = \"3\"\nmembers = {members:?}\n");
-    write_file(&directory.join("Cargo.toml"), &format!("{MARK}\n{package}{workspace}{PROFILE}"))?;
+    let mut manifest = format!("{MARK}\n{package}{workspace}{PROFILE}");
+    manifest.extend(
+        libraries.contains(&Library::Extension(Extension::Sqlite)).then_some(SQLITE_PROFILE),
+    );
+    write_file(&directory.join("Cargo.toml"), &manifest)?;
     let lock = FILES.iter().copied().filter(|&(path, _)| path == "Cargo.lock");
     let mut files = libraries.iter().flat_map(|library| library.files()).chain(lock);
     files.try_for_each(|(path, text)| write_file(&directory.join(path), text))

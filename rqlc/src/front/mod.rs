@@ -109,7 +109,10 @@ fn detect(sources: &Sources, file: FileId) -> Checked<Dialect> {
                 }
                 start += line.len();
             }
-            Ok(Dialect::Textbook)
+            // Textbook Datalog has no such comments.
+            let is_commented =
+                ["//", "/*"].iter().any(|mark| source.text.trim_start().starts_with(mark));
+            Ok(if is_commented { Dialect::Souffle } else { Dialect::Textbook })
         }
         _ => Ok(Dialect::Rql),
     }

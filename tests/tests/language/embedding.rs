@@ -98,11 +98,11 @@ fn facts_of_a_souffle_program_go_where_its_directives_say() {
     rql_macros::include_rql!("tests/language/programs/directed.dl");
 
     let directory = tempfile::tempdir().unwrap();
-    fs::write(directory.path().join("prices.txt"), "tea;2.5\n").unwrap();
+    fs::write(directory.path().join("prices.txt"), "tea;2.5\njam;4\n").unwrap();
     let mut program = Directed::new();
     program.load_facts(directory.path()).unwrap();
     program.run().unwrap();
     program.write_facts(directory.path()).unwrap();
     let written = fs::read_to_string(directory.path().join("doubled.csv")).unwrap();
-    assert_eq!(written, "item\tcost\ntea\t5\n");
+    assert_eq!(written, "item\tcost\njam\t8\ntea\t5\n");
 }

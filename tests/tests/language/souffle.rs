@@ -155,3 +155,9 @@ fn the_old_syntax_is_read() {
     legacy.run().unwrap();
     assert_rows!(legacy.named(), [(0, "old")]);
 }
+
+#[test]
+fn subsumption_sees_what_its_own_stratum_derives_later() {
+    include_rql!("tests/language/programs/superseded.dl");
+    assert_rows!(run!(Superseded).version(), [2, 5]);
+}
