@@ -72,8 +72,9 @@ impl Estimator {
         });
         let mut chances: Vec<f64> = chances.collect();
         chances.sort_by(f64::total_cmp);
-        // Columns are seldom independent, so each counts for half as much as the one before.
-        let chance = chances.iter().rev().fold(1.0, |weaker: f64, chance| chance * weaker.sqrt());
+        // Columns are seldom independent, so each counts for far less than the one before.
+        let chance =
+            chances.iter().rev().fold(1.0, |weaker: f64, chance| chance * weaker.powf(0.25));
         tables[probe.relation].primary().len() as f64 * chance
     }
 

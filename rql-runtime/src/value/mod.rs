@@ -21,6 +21,7 @@ mod pool;
 mod print;
 mod scalar;
 mod steps;
+mod strings;
 pub mod text;
 mod types;
 mod values;

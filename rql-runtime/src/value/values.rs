@@ -6,6 +6,7 @@ use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::pool::Pool;
+use super::strings::Strings;
 use crate::error::Fault;
 
 /// The word that a lookup gives for a value that was never interned. No row holds it.
@@ -22,7 +23,7 @@ impl<T: Clone + Ord + Hash + Send + Sync + 'static> RustValue for T {}
 
 /// Interns strings, constructed values and users' Rust values, from any number of threads.
 pub struct Values {
-    strings: Pool<Box<str>>,
+    strings: Strings,
     records: Pool<Record>,
     foreign: Pool<Box<dyn Any + Send + Sync>>,
     serial: AtomicU64,
@@ -65,7 +66,7 @@ impl Values {
     /// The word of each of `strings`, which are distinct, is its position.
     pub fn new(strings: &[&str]) -> Self {
         let values = Self {
-            strings: Pool::new(),
+            strings: Strings::new(),
             records: Pool::new(),
             foreign: Pool::new(),
             serial: AtomicU64::new(0),
@@ -85,23 +86,7 @@ impl Values {
 
     /// The word of each of `texts`: faster than one at a time, if there are many.
     pub(crate) fn intern_all(&self, texts: &[Cow<'_, str>]) -> Vec<u64> {
-        const GROUP: usize = 64;
-        let found = self.strings.candidates(texts.iter().map(|text| text.as_bytes()));
-        let touch = |bytes: &[u8]| match bytes {
-            [first, .., last] => first ^ bytes[bytes.len() / 2] ^ last,
-            _ => 0,
-        };
-        let mut words = Vec::with_capacity(texts.len());
-        for (found, texts) in found.chunks(GROUP).zip(texts.chunks(GROUP)) {
-            // Reads that nothing waits for bring a whole group into the cache at once.
-            let held = found.iter().flatten().map(|(_, held)| held.as_bytes());
-            std::hint::black_box(held.fold(0, |sum, bytes| sum ^ touch(bytes)));
-            words.extend(found.iter().zip(texts).map(|(candidate, text)| match *candidate {
-                Some((id, held)) if **held == **text => id.into(),
-                _ => self.intern(text),
-            }));
-        }
-        words
+        self.strings.intern_all(texts)
     }
 
     /// The string that `word` stands for.
@@ -177,8 +162,7 @@ impl Values {
 
     #[inline]
     pub(super) fn string_word(&self, text: &str, adds: bool) -> u64 {
-        let make = || adds.then(|| text.into());
-        self.strings.find_or_add(text.as_bytes(), |held| **held == *text, make).unwrap_or(ABSENT)
+        self.strings.id(text, adds).unwrap_or(ABSENT)
     }
 
     #[inline]
