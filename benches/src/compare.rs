@@ -7,7 +7,7 @@ use anyhow::ensure;
 use clap::ValueEnum;
 
 use crate::engines::Engine;
-use crate::process::{Measurement, measure};
+use crate::process::{Measurement, SIZES_ONLY, measure};
 use crate::workload::Workload;
 
 #[derive(clap::Args)]
@@ -17,6 +17,9 @@ pub struct Options {
     /// The peers to compare with; none if the flag stands alone.
     #[arg(long, num_args = 0.., value_delimiter = ',', default_value = "ascent,datafrog")]
     peers: Vec<Engine>,
+    /// Compare only the numbers of rows, for results too large to list.
+    #[arg(long)]
+    sizes_only: bool,
     /// Multiplies the number of facts.
     #[arg(long, default_value_t = 1.0)]
     scale: f64,
@@ -39,7 +42,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
     for &workload in workloads {
         let facts = tempfile::tempdir()?;
         workload.write_facts(options.scale, facts.path())?;
-        let solve = |engine, threads| solve(engine, workload, threads, facts.path(), options.runs);
+        let solve = |engine, threads| solve(engine, workload, threads, facts.path(), options);
         let ours = solve(Engine::Rql, 2)?;
         let print = |engine: Engine, threads: usize, theirs: &Measurement| {
             ensure!(
@@ -80,9 +83,10 @@ fn solve(
     workload: Workload,
     threads: usize,
     facts: &Path,
-    runs: usize,
+    options: &Options,
 ) -> anyhow::Result<Measurement> {
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["solve", &name(engine), &name(workload), &threads.to_string()]).arg(facts);
-    measure(&mut command, runs)
+    command.envs(options.sizes_only.then_some((SIZES_ONLY, "1")));
+    measure(&mut command, options.runs)
 }

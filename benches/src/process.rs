@@ -10,6 +10,9 @@ use std::time::Instant;
 
 use anyhow::{Context, ensure};
 
+/// Set in the environment of a child that is not to hash its rows.
+pub const SIZES_ONLY: &str = "RQL_BENCH_SIZES_ONLY";
+
 const LONG_RUN_SECONDS: f64 = 4.0;
 
 pub struct Measurement {
@@ -44,9 +47,9 @@ pub fn finish() {
     println!("{}", peak.unwrap_or_default().trim());
 }
 
-/// In the child: reports one output.
-pub fn digest(rows: impl IntoIterator<Item = impl Hash>) {
-    let (count, hash) = fingerprint(rows);
+/// In the child: reports one output, which has `count` rows.
+pub fn digest(count: usize, rows: impl IntoIterator<Item = impl Hash>) {
+    let hash = if std::env::var_os(SIZES_ONLY).is_some() { 0 } else { fingerprint(rows).1 };
     println!("{count} {hash:x}");
 }
 

@@ -89,7 +89,7 @@ macro_rules! solve {
         $(program.$input = $rows;)*
         program.run();
         finish();
-        $(digest(program.$output.iter());)*
+        $(digest(program.$output.len(), program.$output.iter());)*
     }};
 }
 

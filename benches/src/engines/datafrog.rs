@@ -41,7 +41,7 @@ fn closure(edge: &Relation<Pair>) {
     }
     let by_end = by_end.complete();
     finish();
-    digest(by_end.iter().map(swap));
+    digest(by_end.len(), by_end.iter().map(swap));
 }
 
 fn same_generation(edge: &Relation<Pair>) {
@@ -54,7 +54,7 @@ fn same_generation(edge: &Relation<Pair>) {
     }
     let same = same.complete();
     finish();
-    digest(same.iter());
+    digest(same.len(), same.iter());
 }
 
 fn aliases(assign: &Relation<Pair>, deref: &Relation<Pair>) {
@@ -77,7 +77,7 @@ fn aliases(assign: &Relation<Pair>, deref: &Relation<Pair>) {
     }
     let outputs = [flows, same_cell, same_value].map(Variable::complete);
     finish();
-    outputs.iter().for_each(|rows| digest(rows.iter()));
+    outputs.iter().for_each(|rows| digest(rows.len(), rows.iter()));
 }
 
 fn reach(edge: &Relation<Pair>, sources: impl Iterator<Item = u32>) {
@@ -89,7 +89,7 @@ fn reach(edge: &Relation<Pair>, sources: impl Iterator<Item = u32>) {
     }
     let reached = reached.complete();
     finish();
-    digest(reached.iter());
+    digest(reached.len(), reached.iter());
 }
 
 fn triangles(edge: &Relation<Pair>) {
@@ -97,5 +97,5 @@ fn triangles(edge: &Relation<Pair>) {
     let closing = (edge.extend_with(|&(_, b): &Pair| b), by_end.extend_with(|&(a, _): &Pair| a));
     let triangles = Relation::from_leapjoin(edge, closing, |&(a, b), &c| (a, b, c));
     finish();
-    digest(triangles.iter());
+    digest(triangles.len(), triangles.iter());
 }

@@ -33,7 +33,7 @@ pub fn solve(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result
             program.load_facts(facts)?;
             program.run()?;
             finish();
-            $(digest(program.$output());)*
+            $(digest(program.$output().len(), program.$output());)*
         }};
     }
     match workload {

@@ -88,7 +88,10 @@ fn draft_stratum(
     runs: Runs,
 ) -> Stratum<Draft> {
     let clauses = clause::flatten_all(program, rules);
-    let can_continue = runs == Runs::Many && monotone::is_order_free(program, members, &clauses);
+    let is_short = |clause: &Clause| clause.atoms().count() <= variants::LONG_RULE;
+    let can_continue = runs == Runs::Many
+        && clauses.iter().all(is_short)
+        && monotone::is_order_free(program, members, &clauses);
     let only_grows = members.iter().all(|&id| program.relations[id].merge == Merge::Union);
     let mut dependencies = BTreeMap::new();
     for rule in rules {

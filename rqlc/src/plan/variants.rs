@@ -16,6 +16,10 @@ use crate::ir::{Effect, RelationId, VarId};
 /// The most variants that the runtime chooses among at once. Each is more code to compile.
 const MAX_ALTERNATIVES: usize = 4;
 
+/// A rule with more atoms than this gets only the variants that it must have, since the code and
+/// the planning for all of them would grow with the square of its length or faster.
+pub(super) const LONG_RULE: usize = 16;
+
 /// What a rule's variants depend on, beyond the rule.
 pub(super) struct Surroundings<'s> {
     pub stratum: &'s [RelationId],
@@ -31,7 +35,12 @@ type Steps = Vec<Step<Lookup>>;
 pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Draft> {
     let Surroundings { stratum, continues, only_grows } = *surroundings;
     let is_recursive = clause.atoms().any(|(_, relation)| stratum.contains(&relation));
-    let count = if clause.effect == Effect::Subsume { 2 } else { usize::MAX };
+    let is_long = clause.atoms().count() > LONG_RULE;
+    let count = match clause.effect {
+        Effect::Subsume => 2,
+        Effect::Derive if is_long && !is_recursive => MAX_ALTERNATIVES,
+        Effect::Derive => usize::MAX,
+    };
     let is_start = |(_, relation): &(usize, RelationId)| {
         !is_recursive || continues.get(relation).is_none_or(|&continues| continues)
     };
@@ -46,7 +55,7 @@ pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Dra
                 clause,
                 driver.map(|(at, _)| at),
                 stratum,
-                if has_choice { MAX_ALTERNATIVES } else { 1 },
+                if has_choice && !is_long { MAX_ALTERNATIVES } else { 1 },
             )
         })
         .collect();
