@@ -138,7 +138,7 @@ pub(super) struct Order {
 }
 
 pub(super) enum Formula {
-    Literal(Literal),
+    Literal(Box<Literal>),
     Not(Box<Formula>),
     All(Vec<Formula>),
     Any(Vec<Formula>),

@@ -16,7 +16,7 @@ const MAX_INSTANCES: usize = 100_000;
 pub(super) struct Scope {
     /// The instance that holds the item, as in `outer.inner.`; empty outside any.
     prefix: String,
-    /// What the parameters of the components around the item stand for.
+    /// What the parameters of the item's component stand for.
     arguments: HashMap<String, String>,
 }
 
@@ -143,8 +143,8 @@ impl<'a> Library<'a> {
     }
 
     fn is_parameter(&self, place: Place, used: &ComponentType) -> bool {
-        let mut parameters = self.outwards(place).flat_map(|id| self.parameters(id));
-        parameters.any(|parameter| parameter.text == used.name.text)
+        let parameters = place.map_or(&[][..], |id| self.parameters(id));
+        parameters.iter().any(|parameter| parameter.text == used.name.text)
     }
 
     /// The component that `name` means at the first of `places` that knows it.
@@ -261,10 +261,12 @@ impl<'a> Expansion<'a> {
         }
         let id = self.library.resolve(places, &outer.substitute(&used.name))?;
         let parameters = self.library.parameters(id);
-        let mut arguments = outer.arguments.clone();
-        for (parameter, argument) in parameters.iter().zip(&used.arguments) {
-            arguments.insert(parameter.text.clone(), outer.substitute(argument).text);
-        }
+        let given = used.arguments.iter().map(|argument| outer.substitute(argument).text);
+        // A component that is itself an argument comes without any, and takes those of its user.
+        let arguments = match parameters.len() == given.len() {
+            true => parameters.iter().map(|parameter| parameter.text.clone()).zip(given).collect(),
+            false => outer.arguments.clone(),
+        };
         self.depth += 1;
         self.block(&[&[Some(id)], places].concat(), Scope { prefix, arguments }, overridden)?;
         self.depth -= 1;

@@ -199,6 +199,18 @@ fn components_must_fit_together() {
 }
 
 #[test]
+fn a_parameter_is_seen_only_in_its_own_component() {
+    let program = Souffle.accepts(
+        ".type T <: symbol .comp A { .decl r(x: T) }
+         .comp B<T> : A { .decl s(x: T) .init a = A } .init b = B<unsigned>",
+    );
+    let columns = program.relations.iter().map(|r| (r.name.as_str(), r.columns[0].ty.clone()));
+    let expected =
+        [("b.r", Type::String), ("b.a.r", Type::String), ("b.s", Type::Int(IntType::U32))];
+    assert_eq!(Vec::from_iter(columns), expected);
+}
+
+#[test]
 fn options_win_over_pragmas() {
     let text = ".pragma \"magic-transform\" \"a, b\" .decl a, b, c(x: number) inline";
     let magic = |program: &Program| Vec::from_iter(program.relations.iter().map(|r| r.magic));

@@ -40,7 +40,7 @@ fn formula(literal: &Node<'_>) -> Parsed<Formula> {
     let node = literal.children().find(is_content).expect("a literal has content");
     let formula = match node.rule() {
         Rule::body => body(&node)?,
-        _ => Formula::Literal(plain_literal(&node)?),
+        _ => Formula::Literal(Box::new(plain_literal(&node)?)),
     };
     let is_negated = literal.all(Rule::not).count() % 2 == 1;
     Ok(if is_negated { Formula::Not(Box::new(formula)) } else { formula })
@@ -242,7 +242,7 @@ fn aggregate(node: &Node<'_>) -> Parsed<ast::Aggregate> {
         return Err(Diagnostic::error(message, name.span, ""));
     }
     let body = match node.find(Rule::atom) {
-        Some(only) => Formula::Literal(ast::Literal::Atom(atom(&only)?)),
+        Some(only) => Formula::Literal(Box::new(ast::Literal::Atom(atom(&only)?))),
         None => body(&node.get(Rule::body))?,
     };
     Ok(ast::Aggregate { aggregator, target, body, span: node.span() })
