@@ -38,6 +38,20 @@ pub(super) fn question(
     Ok((lowerer.finish()?, body))
 }
 
+/// Adds a literal to `body`. Two records are equal field by field, so each can bind the other's.
+fn split_equation(kind: LiteralKind, span: Span, body: &mut Vec<Literal>) {
+    match kind {
+        LiteralKind::Equal(
+            Expr { kind: ExprKind::Construct(tag, fields), .. },
+            Expr { kind: ExprKind::Construct(other_tag, others), .. },
+        ) if tag == other_tag => {
+            let equations = fields.into_iter().zip(others).map(|(a, b)| LiteralKind::Equal(a, b));
+            equations.for_each(|equation| split_equation(equation, span, body));
+        }
+        kind => body.push(Literal { kind, span }),
+    }
+}
+
 /// Over a plain atom, an aggregate takes each row. Over a join, which Soufflé stores first, it takes
 /// each assignment to the named variables: matches that differ only at a `_` are one.
 fn ignore_wildcards(Aggregate { value, over, .. }: &mut Aggregate, variables: &Variables) {
@@ -103,7 +117,9 @@ impl<'c> Lowerer<'c> {
     }
 
     fn body(&mut self, body: &[tree::Literal<'_>]) -> Vec<Literal> {
-        body.iter().map(|each| Literal { kind: self.literal(each), span: each.span }).collect()
+        let mut literals = Vec::new();
+        body.iter().for_each(|each| split_equation(self.literal(each), each.span, &mut literals));
+        literals
     }
 
     fn literal(&mut self, literal: &tree::Literal<'_>) -> LiteralKind {
