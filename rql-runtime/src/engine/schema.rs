@@ -85,8 +85,8 @@ pub struct Stratum {
     pub dependencies: &'static [Dependency],
     /// The rules.
     pub rules: &'static [Rule],
-    /// Rules whose head is removed. The first start of each is the row that is subsumed, and the
-    /// second the row that subsumes it.
+    /// Rules whose head is removed. The first start of each is the row that is subsumed, the
+    /// second the row that subsumes it, and any others are its other atoms of this stratum.
     pub subsumptions: &'static [Rule],
     /// The relations that nothing reads after it, in a program that runs only once.
     pub frees: &'static [usize],

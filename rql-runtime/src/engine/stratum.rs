@@ -103,12 +103,13 @@ impl<W: Word> Fixpoint<'_, W> {
 
     /// Removes first the fresh rows that any row subsumes, and then the rows that the remaining
     /// fresh ones do. Of an old and a fresh row that subsume each other, the old one thus stays.
+    /// Last go the rows that are subsumed thanks to fresh rows of the rest of a rule's body.
     fn subsume(&mut self, memo: &Memo, round: u64) -> Result<(), Error> {
         let rules = self.stratum.subsumptions;
-        for side in (0..2).filter(|_| !rules.is_empty()) {
+        for side in 0..rules.iter().map(|rule| rule.starts.len()).max().unwrap_or(0) {
             let mut jobs = rules
                 .iter()
-                .filter_map(|rule| self.fresh_job(rule, &rule.starts[side][0]))
+                .filter_map(|rule| self.fresh_job(rule, &rule.starts.get(side)?[0]))
                 .collect();
             let mut subsumed = Vec::new();
             self.evaluate(memo, round, &mut jobs, Wanted::AllRows, &mut subsumed)?;

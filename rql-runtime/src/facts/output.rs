@@ -84,7 +84,7 @@ pub(super) fn write_rows(
         let effort =
             if starts.len() < TASKS_PER_WRITE { Effort::of(end - done) } else { Effort::Heavy };
         let mut written = 0;
-        for text in database.workers().map(starts.into_iter(), effort, task) {
+        for text in database.workers().map(starts, effort, task) {
             let text = text.map_err(io::Error::other)?;
             out.write_all(text.as_bytes())?;
             written += text.len();

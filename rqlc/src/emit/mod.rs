@@ -15,7 +15,9 @@ use crate::ir::Program;
 use crate::plan::Plan;
 use crate::source::{Sources, Span};
 use api::Api;
-pub(crate) use extension::{Extension, Extensions};
+#[cfg(feature = "cli")]
+pub(crate) use extension::Extension;
+pub(crate) use extension::Extensions;
 use value::{ValueEmitter, lint_allowances};
 
 /// Gives the place at which rustc is to report a mistake in the user's own Rust.

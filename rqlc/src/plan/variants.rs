@@ -37,12 +37,14 @@ pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Dra
     let is_recursive = clause.atoms().any(|(_, relation)| stratum.contains(&relation));
     let is_long = clause.atoms().count() > LONG_RULE;
     let count = match clause.effect {
-        Effect::Subsume => 2,
         Effect::Derive if is_long && !is_recursive => MAX_ALTERNATIVES,
-        Effect::Derive => usize::MAX,
+        _ => usize::MAX,
     };
-    let is_start = |(_, relation): &(usize, RelationId)| {
-        !is_recursive || continues.get(relation).is_none_or(|&continues| continues)
+    let is_start = |(_, relation): &(usize, RelationId)| match clause.effect {
+        Effect::Derive => {
+            !is_recursive || continues.get(relation).is_none_or(|&continues| continues)
+        }
+        Effect::Subsume => stratum.contains(relation),
     };
     let mut drivers: Vec<_> = clause.atoms().take(count).filter(is_start).map(Some).collect();
     drivers.extend(drivers.is_empty().then_some(None));
