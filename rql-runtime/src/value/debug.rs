@@ -1,19 +1,19 @@
 //! `Debug` for generated types whose fields, being the user's Rust types, may lack it.
 //!
-//! On `(&Probe(field)).debuggable()`, method lookup tries [`IsDebug`] before it adds the reference
+//! On `(&Debuggable(field)).debuggable()`, method lookup tries [`IsDebug`] before it adds the reference
 //! that [`IsOpaque`] needs.
 
 use std::fmt::Debug;
 
 /// A field that may or may not be `Debug`.
-pub struct Probe<'a, T>(pub &'a T);
+pub struct Debuggable<'a, T>(pub &'a T);
 
 /// Gives a field that is `Debug` itself.
 pub trait IsDebug<'a> {
     fn debuggable(&self) -> &'a dyn Debug;
 }
 
-impl<'a, T: Debug> IsDebug<'a> for Probe<'a, T> {
+impl<'a, T: Debug> IsDebug<'a> for Debuggable<'a, T> {
     fn debuggable(&self) -> &'a dyn Debug {
         self.0
     }
@@ -26,4 +26,4 @@ pub trait IsOpaque {
     }
 }
 
-impl<T> IsOpaque for &Probe<'_, T> {}
+impl<T> IsOpaque for &Debuggable<'_, T> {}

@@ -28,7 +28,7 @@ mod values;
 
 pub use codec::{Codec, Encode, Encoder, Foreign, Shared};
 pub use datetime::{DateTime, ParseDateTimeError};
-pub use debug::{IsDebug, IsOpaque, Probe};
+pub use debug::{Debuggable, IsDebug, IsOpaque};
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};

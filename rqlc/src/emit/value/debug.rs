@@ -55,7 +55,7 @@ fn locals(count: usize) -> Vec<TokenStream> {
 
 /// Prints `locals` under the field names `names`, if there are any.
 fn print(constructor: &str, names: &[Ident], locals: &[TokenStream]) -> TokenStream {
-    let fields = locals.iter().map(|local| quote!((&__rt::Probe(#local)).debuggable()));
+    let fields = locals.iter().map(|local| quote!((&__rt::Debuggable(#local)).debuggable()));
     if names.is_empty() {
         return quote!(__f.debug_tuple(#constructor) #(.field(#fields))* .finish());
     }
