@@ -16,7 +16,7 @@ const SAMPLE_ROWS: usize = 1024;
 const INDEXING_COST: f64 = 2.0;
 /// Estimates are rough, and the planner puts its best guess first. A later variant must look this
 /// many times cheaper.
-const MARGIN: f64 = 1.5;
+const MARGIN: f64 = 3.0;
 
 /// Samples of relations, each kept until its relation has doubled.
 #[derive(Default)]
