@@ -16,7 +16,9 @@ mod storage;
 mod value;
 mod workers;
 
-pub use api::{AsRow, Columns, Event, Program, Relation, RelationMut, Rows};
+pub use api::{
+    AsRow, Changes, Columns, Event, KeyedMut, Program, Relation, RelationMut, Rows, Transaction,
+};
 pub use error::Error;
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, ParseDateTimeError};
 

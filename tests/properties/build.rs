@@ -34,6 +34,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         tests +=
             &format!("#[test] fn seed_{seed}() {{ check({seed}, &[{}]); }}\n", modules.join(", "));
+        tests += &format!(
+            "#[test] fn commits_{seed}() {{ check_transactions({seed}, {}); }}\n",
+            modules[1]
+        );
     }
     Ok(fs::write(directory.join("tests.rs"), tests)?)
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Columns, Folds, Ports, Relation, RelationMut};
+use super::{Columns, Folds, KeyedMut, Ports, Relation, RelationMut};
 use crate::engine::{Database, Schema};
 use crate::error::{Error, Fault};
 use crate::value::Values;
@@ -54,6 +54,10 @@ impl Instance {
 
     pub fn relation_mut<C>(&mut self, id: usize) -> RelationMut<'_, C> {
         RelationMut::new(&mut self.database, id)
+    }
+
+    pub fn keyed_mut<C, K>(&mut self, id: usize) -> KeyedMut<'_, C, K> {
+        KeyedMut::new(self.relation_mut(id))
     }
 
     /// Adds an event to `log`, after setting the first word of `row` to its serial number.

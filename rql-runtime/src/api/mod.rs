@@ -7,11 +7,13 @@ mod program;
 mod relation;
 mod row;
 mod sorted;
+mod transaction;
 
 pub use folds::Folds;
 pub use instance::{EventSchema, Instance};
 pub use port::{Delimited, Encoding, Port, Ports};
 pub use program::{Event, Program};
-pub use relation::{Relation, RelationMut, Rows};
+pub use relation::{KeyedMut, Relation, RelationMut, Rows};
 pub use row::{AsRow, Columns};
 pub(crate) use sorted::SortedRows;
+pub use transaction::{Changes, Transaction};

@@ -3,9 +3,10 @@
 #[cfg(feature = "tsv")]
 use std::path::Path;
 
-use super::Instance;
+use super::{Instance, Transaction};
+use crate::Error;
 #[cfg(feature = "tsv")]
-use crate::{Error, facts};
+use crate::facts;
 
 /// The methods that every generated program has. Only generated code implements it.
 ///
@@ -22,6 +23,16 @@ pub trait Program: Sized {
     /// do not depend on it. Without the feature `threads`, there is only ever one.
     fn set_threads(&mut self, threads: usize) {
         self.__instance_mut().database.set_threads(threads);
+    }
+
+    /// Brings the outputs up to date, and begins a transaction: edits that take effect together or
+    /// not at all, and whose commit tells what they changed.
+    ///
+    /// # Errors
+    ///
+    /// If the run fails, or a transaction has already begun.
+    fn transaction(&mut self) -> Result<Transaction<'_, Self>, Error> {
+        Transaction::begin(self)
     }
 
     /// Records that `event` happened on `contract`. Equal events are still distinct events.

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::iter::FusedIterator;
 use std::marker::PhantomData;
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 
 use super::{AsRow, Columns, SortedRows};
 use crate::engine::Database;
-use crate::value::Values;
+use crate::value::{Encode, Values};
 
 /// A relation with columns `C`, as it stood after the program's last run.
 pub struct Relation<'p, C> {
@@ -38,8 +38,11 @@ impl<'p, C: Columns> Relation<'p, C> {
 
     /// The rows in ascending order of their values. Each call copies and sorts them.
     pub fn iter(&self) -> Rows<'p, C> {
-        let rows = SortedRows::of(self.database, self.id);
-        Rows { unread: 0..rows.len(), rows, values: self.database.values(), columns: PhantomData }
+        Rows::new(SortedRows::of(self.database, self.id), self.database.values())
+    }
+
+    pub(super) fn parts(self) -> (&'p Database, usize) {
+        (self.database, self.id)
     }
 }
 
@@ -83,6 +86,12 @@ pub struct Rows<'p, C> {
     columns: PhantomData<fn() -> C>,
 }
 
+impl<'p, C> Rows<'p, C> {
+    pub(super) fn new(rows: SortedRows, values: &'p Values) -> Self {
+        Self { unread: 0..rows.len(), rows, values, columns: PhantomData }
+    }
+}
+
 impl<C: Columns> Iterator for Rows<'_, C> {
     type Item = C::Row;
 
@@ -123,7 +132,8 @@ impl<'p, C> RelationMut<'p, C> {
         Self { database, id, columns: PhantomData }
     }
 
-    /// Adds `row`, unless it is there. [`Extend::extend`] adds many.
+    /// Adds `row`, unless it is there. [`Extend::extend`] adds many. If the relation has a key and
+    /// some row has this one's, the row is left out, and the next run or commit fails.
     pub fn insert(&mut self, row: impl AsRow<C>) {
         let words = row.words(self.database.values().encoder());
         self.database.insert(self.id, words.as_ref());
@@ -131,7 +141,9 @@ impl<'p, C> RelationMut<'p, C> {
 
     /// Removes `row`, if it is there.
     pub fn remove(&mut self, row: impl AsRow<C>) {
-        let words = row.words(self.database.values().finder());
+        let (values, key) =
+            (self.database.values(), &self.database.schema().relations[self.id].key);
+        let words = row.words(if key.is_some() { values.encoder() } else { values.finder() });
         self.database.remove(self.id, words.as_ref());
     }
 
@@ -150,5 +162,49 @@ impl<C, R: AsRow<C>> Extend<R> for RelationMut<'_, C> {
 impl<C> fmt::Debug for RelationMut<'_, C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("RelationMut").field(&self.database.schema().relations[self.id].name).finish()
+    }
+}
+
+/// Edits an input that has a primary key, of type `K`. It does all that a [`RelationMut`] does.
+pub struct KeyedMut<'p, C, K> {
+    rows: RelationMut<'p, C>,
+    key: PhantomData<fn() -> K>,
+}
+
+impl<'p, C, K> KeyedMut<'p, C, K> {
+    pub(super) fn new(rows: RelationMut<'p, C>) -> Self {
+        Self { rows, key: PhantomData }
+    }
+
+    /// Adds `row`, in place of the one with its key if there is one.
+    pub fn insert_or_update(&mut self, row: impl AsRow<C>) {
+        let RelationMut { database, id, .. } = &mut self.rows;
+        database.insert_or_update(*id, row.words(database.values().encoder()).as_ref());
+    }
+
+    /// Removes the row with `key`, and tells whether there was one.
+    pub fn remove_key(&mut self, key: impl Encode<K>) -> bool {
+        let RelationMut { database, id, .. } = &mut self.rows;
+        database.remove_key(*id, key.encode(database.values().finder())).is_some()
+    }
+}
+
+impl<'p, C, K> Deref for KeyedMut<'p, C, K> {
+    type Target = RelationMut<'p, C>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.rows
+    }
+}
+
+impl<C, K> DerefMut for KeyedMut<'_, C, K> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.rows
+    }
+}
+
+impl<C, K> fmt::Debug for KeyedMut<'_, C, K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("KeyedMut").field(&self.rows).finish()
     }
 }

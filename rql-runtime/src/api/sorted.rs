@@ -13,11 +13,23 @@ pub(crate) struct SortedRows {
 
 impl SortedRows {
     pub fn of(database: &Database, relation: usize) -> Self {
+        Self::new(database, relation, database.rows(relation), database.len(relation))
+    }
+
+    /// Some distinct `rows` with the columns of `relation`.
+    pub fn among<'r>(
+        database: &Database,
+        relation: usize,
+        rows: impl Iterator<Item = &'r [u64]>,
+    ) -> Self {
+        let rows: Vec<_> = rows.collect();
+        Self::new(database, relation, rows.concat(), rows.len())
+    }
+
+    fn new(database: &Database, relation: usize, mut words: Vec<u64>, len: usize) -> Self {
         let columns = database.schema().relations[relation].columns;
         let types: Vec<_> = columns.iter().map(|column| column.ty).collect();
-        let mut words = database.rows(relation);
         database.values().sort_rows(&types, &mut words);
-        let len = words.len().checked_div(types.len()).unwrap_or_else(|| database.len(relation));
         Self { types, words, len }
     }
 

@@ -1,5 +1,7 @@
 //! One instance of a program, as everything outside the engine sees it.
 
+use super::journal::Journal;
+use super::keys::Keys;
 use super::profile::Profile;
 use super::schema::{Joins, Schema};
 use super::state::State;
@@ -27,9 +29,13 @@ pub enum Change {
 /// order. Edits take effect at the next run; reads show the state as of the last.
 pub struct Database {
     schema: &'static Schema,
-    values: Values,
-    workers: Workers,
-    store: Box<dyn Store>,
+    pub(super) values: Values,
+    pub(super) workers: Workers,
+    pub(super) store: Box<dyn Store>,
+    pub(super) keys: Vec<Keys>,
+    /// Why an edit was refused, for the next run to report.
+    pub(super) refusal: Option<Error>,
+    pub(super) is_in_transaction: bool,
 }
 
 /// [`State`], whichever its word. Keeping the word out of [`Database`] is what compiles the
@@ -46,6 +52,10 @@ pub(super) trait Store: Send + Sync {
         fill: Fill<'_>,
     ) -> Result<(), Error>;
     fn run(&mut self, resources: (&Workers, &Values), wanted: &[usize]) -> Result<(), Error>;
+    /// Starts a journal for each output, and for each relation without rules.
+    fn begin(&mut self);
+    /// Drops the edits that wait, and returns a journal for every relation.
+    fn finish(&mut self) -> Vec<Journal>;
     fn len(&self, relation: usize) -> usize;
     fn contains(&self, relation: usize, row: &[u64]) -> bool;
     fn rows(&self, relation: usize) -> Vec<u64>;
@@ -62,7 +72,9 @@ impl Database {
             Joins::Wide(joins) => Box::new(State::new(schema, joins)),
         };
         let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
-        Self { schema, values: Values::new(schema.strings), workers, store }
+        let keys = schema.relations.iter().map(|_| Keys::default()).collect();
+        let values = Values::new(schema.strings);
+        Self { schema, values, workers, store, keys, refusal: None, is_in_transaction: false }
     }
 
     /// The program.
@@ -86,32 +98,6 @@ impl Database {
         &self.workers
     }
 
-    /// Adds a row to a relation that has no rules.
-    pub fn insert(&mut self, relation: usize, row: &[u64]) {
-        self.store.insert(relation, row);
-    }
-
-    /// Removes a row, if it is there, from a relation that has no rules.
-    pub fn remove(&mut self, relation: usize, row: &[u64]) {
-        self.store.remove(relation, row);
-    }
-
-    /// Removes every row of a relation that has no rules.
-    pub fn clear(&mut self, relation: usize) {
-        self.store.clear(relation);
-    }
-
-    /// Adds the rows that `fill` gives for each of `0..parts`, in parallel, to a relation that
-    /// has columns and no rules. If a part fails, adds none and returns the first part's error.
-    pub(crate) fn load(
-        &mut self,
-        relation: usize,
-        parts: usize,
-        fill: Fill<'_>,
-    ) -> Result<(), Error> {
-        self.store.load((&self.workers, &self.values), relation, parts, fill)
-    }
-
     /// Brings every output up to date.
     pub fn run(&mut self) -> Result<(), Error> {
         let relations = self.schema.relations;
@@ -121,7 +107,11 @@ impl Database {
 
     /// Applies the edits, and brings `wanted` and what they depend on up to date.
     pub fn run_for(&mut self, wanted: &[usize]) -> Result<(), Error> {
-        self.store.run((&self.workers, &self.values), wanted)
+        let outcome = self.store.run((&self.workers, &self.values), wanted);
+        // Within a transaction a refusal stands, so that the commit fails too.
+        let refusal =
+            if self.is_in_transaction { self.refusal.clone() } else { self.refusal.take() };
+        refusal.map_or(outcome, Err)
     }
 
     /// Starts or stops measuring runs, and returns the measurements since it last started.

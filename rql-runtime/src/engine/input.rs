@@ -79,7 +79,7 @@ impl<W: Word> Edits<W> {
 
     pub fn apply(&mut self, workers: &Workers, values: &Values, table: &mut Table<W>) {
         if std::mem::take(&mut self.clears) {
-            table.clear();
+            table.clear(workers);
         }
         let layout = table.primary().layout;
         for edit in self.edits.drain(..) {

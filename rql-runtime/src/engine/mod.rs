@@ -6,8 +6,11 @@
 mod change;
 mod context;
 mod database;
+mod edit;
 mod estimate;
 mod input;
+mod journal;
+mod keys;
 mod policy;
 mod profile;
 mod round;
@@ -18,4 +21,5 @@ mod table;
 
 pub use context::Context;
 pub use database::{Change, Database};
+pub(crate) use journal::{Journal, Sign};
 pub use schema::*;

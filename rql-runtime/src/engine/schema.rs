@@ -19,6 +19,13 @@ pub struct Schema {
     pub joins: Joins,
 }
 
+impl Schema {
+    /// Whether `relation` has rules.
+    pub(crate) fn derives(&self, relation: usize) -> bool {
+        self.strata.iter().any(|stratum| stratum.relations.contains(&relation))
+    }
+}
+
 /// A program's joins, on words as wide as its widest column.
 pub enum Joins {
     /// Every column fits in 32 bits.
@@ -46,6 +53,16 @@ pub struct RelationSchema {
     pub merge: Merge,
     /// Its stratum stops after the round in which it reaches this many rows.
     pub size_limit: Option<u64>,
+    /// Of a relation without rules.
+    pub key: Option<Key>,
+}
+
+/// A value that no two rows of a relation share.
+pub struct Key {
+    /// Its type.
+    pub ty: Type,
+    /// Computes it from a row in declared column order.
+    pub of: fn(&[u64], &Values) -> Result<u64, Fault>,
 }
 
 /// A column of a relation.

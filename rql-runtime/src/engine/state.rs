@@ -4,6 +4,7 @@ use super::change::Unseen;
 use super::database::{Change, Fill, Store};
 use super::estimate::Estimator;
 use super::input::Edits;
+use super::journal::Journal;
 use super::policy::Policy;
 use super::profile::Profile;
 use super::round::History;
@@ -103,7 +104,7 @@ impl<W: Word> State<W> {
             self.tables[relation].reconcile(workers, previous);
         }
         if outcome.is_err() {
-            stratum.relations.iter().for_each(|&relation| self.tables[relation].clear());
+            stratum.relations.iter().for_each(|&relation| self.tables[relation].clear(workers));
         }
         for &relation in stratum.frees {
             if let Some(profile) = &mut self.profile {
@@ -154,6 +155,19 @@ impl<W: Word> Store for State<W> {
             edits.apply(workers, values, table);
         }
         self.strata_for(wanted).into_iter().try_for_each(|at| self.update(at, workers, values))
+    }
+
+    fn begin(&mut self) {
+        for (relation, table) in self.tables.iter_mut().enumerate() {
+            if table.schema.is_output || !self.schema.derives(relation) {
+                table.start_journal();
+            }
+        }
+    }
+
+    fn finish(&mut self) -> Vec<Journal> {
+        self.edits.fill_with(Edits::default);
+        self.tables.iter_mut().map(Table::finish_journal).collect()
     }
 
     fn len(&self, relation: usize) -> usize {

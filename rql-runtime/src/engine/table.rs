@@ -1,6 +1,7 @@
 //! One relation: its indexes, kept in step, and its readers, kept informed.
 
 use super::change::Unseen;
+use super::journal::{Journal, Sign};
 use super::policy::Policy;
 use super::profile::RelationCost;
 use super::schema::{Merge, RelationSchema};
@@ -21,12 +22,14 @@ pub(super) struct Table<W> {
     indexes: Vec<(Index<W>, Coverage)>,
     policy: Policy<W>,
     readers: Vec<Unseen<W>>,
+    journal: Option<Journal>,
 }
 
 /// A relation's rows and readers, set aside while it is derived anew.
 pub(super) struct Previous<W> {
     rows: Option<Index<W>>,
     readers: Vec<Unseen<W>>,
+    journal: Option<Journal>,
 }
 
 impl<W: Word> Table<W> {
@@ -36,7 +39,7 @@ impl<W: Word> Table<W> {
             (Index::new(Layout::new(index.order.len(), index.ordered)), coverage)
         });
         let policy = Policy::new(&schema.merge);
-        Self { schema, indexes: indexes.collect(), policy, readers: Vec::new() }
+        Self { schema, indexes: indexes.collect(), policy, readers: Vec::new(), journal: None }
     }
 
     #[inline]
@@ -134,6 +137,7 @@ impl<W: Word> Table<W> {
             self.invalidate_readers();
         }
         self.notify_growth(workers, &added);
+        self.note(Sign::Added, &added);
         self.drop_partial_indexes();
         for index in 1..self.indexes.len() {
             if self.is_complete(index) {
@@ -160,11 +164,9 @@ impl<W: Word> Table<W> {
         }
     }
 
-    pub fn clear(&mut self) {
-        if self.primary().len() > 0 {
-            self.free();
-            self.invalidate_readers();
-        }
+    pub fn clear(&mut self, workers: &Workers) {
+        let previous = self.set_aside();
+        self.reconcile(workers, previous);
     }
 
     /// Drops the rows, without a word to the readers.
@@ -174,24 +176,52 @@ impl<W: Word> Table<W> {
 
     /// Empties the relation, to be derived anew and then given to [`Self::reconcile`].
     pub fn set_aside(&mut self) -> Previous<W> {
-        let Self { mut indexes, readers, .. } = std::mem::replace(self, Self::new(self.schema));
-        let rows = readers.iter().any(Unseen::is_recording).then(|| indexes.swap_remove(0).0);
-        Previous { rows, readers }
+        let Self { mut indexes, readers, journal, .. } =
+            std::mem::replace(self, Self::new(self.schema));
+        let is_compared = journal.is_some() || readers.iter().any(Unseen::is_recording);
+        let rows = is_compared.then(|| indexes.swap_remove(0).0);
+        Previous { rows, readers, journal }
     }
 
     /// Tells the readers how the relation differs from before, so that a change that it absorbed
     /// goes no further.
     pub fn reconcile(&mut self, workers: &Workers, previous: Previous<W>) {
-        self.readers = previous.readers;
+        (self.readers, self.journal) = (previous.readers, previous.journal);
         let Some(before) = previous.rows else { return };
-        let Some(growth) = self.primary().len().checked_sub(before.len()) else {
-            return self.invalidate_readers();
-        };
         let added = Batch::of(self.primary()).without(workers, &before);
-        if added.len() == growth {
-            self.notify_growth(workers, &added);
-        } else {
-            self.invalidate_readers();
+        self.note(Sign::Added, &added);
+        if before.len() + added.len() == self.primary().len() {
+            return self.notify_growth(workers, &added);
+        }
+        self.invalidate_readers();
+        if self.journal.is_some() {
+            self.note(Sign::Removed, &Batch::of(&before).without(workers, self.primary()));
+        }
+    }
+
+    pub fn start_journal(&mut self) {
+        self.journal = Some(Journal::default());
+        self.note_pairs(Sign::Removed);
+    }
+
+    /// The change since the journal was started; none if it was not.
+    pub fn finish_journal(&mut self) -> Journal {
+        self.note_pairs(Sign::Added);
+        self.journal.take().unwrap_or_default()
+    }
+
+    /// What an equivalence stores are not its rows, so its journal compares all its pairs instead.
+    fn note_pairs(&mut self, sign: Sign) {
+        if let (Some(journal), Policy::Equivalence(classes)) = (&mut self.journal, &self.policy) {
+            journal.note(sign, &classes.pairs(), classes.len());
+        }
+    }
+
+    fn note(&mut self, sign: Sign, rows: &Batch<W>) {
+        if let Some(journal) = &mut self.journal
+            && !matches!(self.policy, Policy::Equivalence(_))
+        {
+            journal.note(sign, &flatten(rows.runs(), self.schema, rows.len()), rows.len());
         }
     }
 
@@ -208,6 +238,11 @@ impl<W: Word> Table<W> {
 
     /// Tells whether any of the rows was there.
     fn remove_rows(&mut self, workers: &Workers, rows: &Batch<W>) -> bool {
+        if self.journal.is_some() {
+            let mut absent = Index::new(self.primary().layout);
+            absent.add(workers, rows.copy(workers).without(workers, self.primary()));
+            self.note(Sign::Removed, &rows.copy(workers).without(workers, &absent));
+        }
         if rows.is_empty() || self.indexes[0].0.remove(workers, rows) == 0 {
             return false;
         }

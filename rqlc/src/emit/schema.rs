@@ -5,8 +5,8 @@ use quote::{ToTokens, format_ident, quote};
 
 use super::join::{self, number};
 use super::names::snake_case;
-use super::value::ValueEmitter;
-use crate::ir::{Effect, Merge, Output, Relation};
+use super::value::{ValueEmitter, variable};
+use crate::ir::{Effect, Key, Merge, Output, Relation};
 use crate::plan::{Index, IndexId, Join, Plan, Probe, RulePlan, Stratum, Variant};
 use crate::source::Sources;
 
@@ -83,6 +83,13 @@ fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_
             quote!(Choice(&[#(#domains),*]))
         }
     };
+    let key = option(relation.key.as_ref().map(|Key { variables, value }| {
+        let columns = variables.indices().take(relation.columns.len()).map(|id| variable(id, variables));
+        let positions = (0..relation.columns.len()).map(number);
+        let (ty, word) = (values.static_descriptor(&value.ty), values.word(value, variables));
+        let of = quote!(|__row, __values| { #(let #columns = __row[#positions];)* ::core::result::Result::Ok(#word) });
+        quote!(__rt::Key { ty: #ty, of: #of })
+    }));
     let columns = relation.columns.iter().map(|column| {
         let (name, ty) = (&column.name, values.static_descriptor(&column.ty));
         quote!(__rt::Column { name: #name, ty: #ty })
@@ -103,6 +110,7 @@ fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_
             indexes: &[#(#indexes),*],
             merge: __rt::Merge::#merge,
             size_limit: #size_limit,
+            key: #key,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Relations, and the ways in which the outside reaches them.
 
-use super::{Docs, Type};
+use super::{Docs, Expr, Type, Variable, Variables};
 use crate::source::Span;
 
 index_vec::define_index_type! { pub(crate) struct RelationId = u32; }
@@ -21,6 +21,8 @@ pub(crate) struct Relation {
     /// Its stratum stops after the round in which it reaches this many rows.
     pub size_limit: Option<u64>,
     pub representation: Representation,
+    /// Of an input: what no two of its facts may share.
+    pub key: Option<Key>,
     pub inline: Preference,
     /// Whether to compute only the rows that the relation's uses ask for.
     pub magic: Preference,
@@ -40,6 +42,7 @@ impl Relation {
             merge: Merge::Union,
             size_limit: None,
             representation: Representation::Masked,
+            key: None,
             inline: Preference::Unstated,
             magic: Preference::Unstated,
         }
@@ -58,9 +61,27 @@ impl Relation {
             || (self.representation == Representation::Plain && !merges_last_column)
     }
 
+    /// A variable for each column, in order.
+    pub fn column_variables(&self) -> Variables {
+        let variable = |Column { name, ty }: &Column| Variable {
+            name: Some(name.clone()),
+            ty: ty.clone(),
+            span: self.span,
+        };
+        self.columns.iter().map(variable).collect()
+    }
+
     pub fn stored_arity(&self) -> usize {
         self.columns.len() + usize::from(self.is_padded())
     }
+}
+
+/// A value computed from a row.
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    /// The first are the relation's columns, in order.
+    pub variables: Variables,
+    pub value: Expr,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,13 +13,11 @@ pub(super) fn separate_inputs(program: &mut Program) {
         }
         relation.is_input = false;
         let (span, columns) = (relation.span, relation.columns.clone());
-        let variables: Variables = columns
-            .iter()
-            .map(|column| Variable { name: Some(column.name.clone()), ty: column.ty.clone(), span })
-            .collect();
+        let variables = relation.column_variables();
         let facts = Relation {
             is_input: true,
             docs: relation.docs.clone(),
+            key: relation.key.take(),
             ..Relation::internal(&relation.name, columns, span)
         };
         let facts = program.relations.push(facts);

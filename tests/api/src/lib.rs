@@ -10,6 +10,8 @@ mod foreign;
 mod relations;
 #[cfg(test)]
 mod reports;
+#[cfg(test)]
+mod transactions;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust.md")]

@@ -51,10 +51,15 @@ impl ApiEmitter<'_, '_> {
             let name = self.methods.claim(&format!("{}_mut", snake_case(&relation.name)));
             let docs = describe(relation, "Edits, for the next run,");
             let (columns, id) = (self.columns(id, "Editor"), id.index());
+            let (editor, make) =
+                match relation.key.as_ref().map(|key| self.values.codec(&key.value.ty)) {
+                    Some(key) => (quote!(KeyedMut<'_, #columns, #key>), quote!(keyed_mut)),
+                    None => (quote!(RelationMut<'_, #columns>), quote!(relation_mut)),
+                };
             quote! {
                 #docs
-                pub fn #name(&mut self) -> ::rql_runtime::RelationMut<'_, #columns> {
-                    self.instance.relation_mut(#id)
+                pub fn #name(&mut self) -> ::rql_runtime::#editor {
+                    self.instance.#make(#id)
                 }
             }
         };

@@ -7,7 +7,8 @@ mod subject;
 use rql_oracle::{Facts, Failure, Hints, Program, Row, Rows, evaluate, generate};
 use subject::Subject;
 
-const DATA_SETS: u64 = 12;
+/// One of each shape.
+const DATA_SETS: u64 = 6;
 /// After the first facts, whether each further batch of edits may remove rows.
 const REMOVES: [bool; 5] = [false, false, true, false, true];
 
@@ -41,6 +42,41 @@ fn check(seed: u64, variants: &[fn(usize) -> Box<dyn Subject>]) {
     assert!(compared >= 2 * REMOVES.len(), "only {compared} states were small enough to compare");
 }
 
+/// Each commit's changes are the difference between two fresh runs, and a transaction that fails or
+/// is dropped changes nothing.
+fn check_transactions(seed: u64, start: fn(usize) -> Box<dyn Subject>) {
+    let program = generate(seed);
+    for data in 0..DATA_SETS - 2 {
+        let (mut subject, mut facts) = (start(2), Facts::new(&program, seed * DATA_SETS + data));
+        let Ok(mut before) = evaluate(&program, &facts.inputs) else { continue };
+        for round in 0..6 {
+            let inputs = facts.inputs.clone();
+            let edits = if round == 0 { facts.first_edits() } else { facts.next_edits(true) };
+            let (commits, after) = (round % 3 != 2, evaluate(&program, &facts.inputs));
+            if after == Err(Failure::TooLarge) {
+                break;
+            }
+            let changes = subject.transact(&edits, commits);
+            assert_eq!(
+                changes.is_err(),
+                commits && after.is_err(),
+                "data set {data}, round {round}"
+            );
+            match after.ok().filter(|_| commits) {
+                Some(after) => {
+                    for (output, added, removed) in changes.unwrap() {
+                        same("the addition", &added, &(&after[output] - &before[output])).unwrap();
+                        same("the removal", &removed, &(&before[output] - &after[output])).unwrap();
+                    }
+                    before = after;
+                }
+                None => facts.inputs = inputs,
+            }
+            same_outputs(&program, subject.as_ref(), &before).unwrap();
+        }
+    }
+}
+
 /// `expected` is `None` if the run must fault.
 fn compare(
     program: &Program,
@@ -66,6 +102,10 @@ fn compare(
         }
     }
     subject.run().map_err(|error| error.to_string())?;
+    same_outputs(program, subject, expected)
+}
+
+fn same_outputs(program: &Program, subject: &dyn Subject, expected: &[Rows]) -> Result<(), String> {
     for number in (0..expected.len()).filter(|&number| program.relations[number].is_output) {
         let (found, length) = subject.output(number);
         same(&format!("r{number}"), &found, &expected[number])?;

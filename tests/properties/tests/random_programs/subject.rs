@@ -9,6 +9,13 @@ pub trait Subject {
     /// The rows of an output in the order they come, and its length as reported.
     fn output(&self, relation: usize) -> (Vec<Row>, usize);
     fn ask(&mut self, query: usize, arguments: &[i128]) -> Result<Vec<Row>, Error>;
+    /// Makes `edits` in a transaction, with a run halfway. Returns each output with the rows added
+    /// to it and removed from it, or nothing if it is not to commit.
+    fn transact(
+        &mut self,
+        edits: &[Edit],
+        commits: bool,
+    ) -> Result<Vec<(usize, Vec<Row>, Vec<Row>)>, Error>;
 }
 
 /// A row of a compiled program, or one value of it.
@@ -117,6 +124,26 @@ macro_rules! subject {
                         $($output => (rows(self.$view()), self.$view().len()),)*
                         _ => panic!("{relation} is no output"),
                     }
+                }
+
+                fn transact(
+                    &mut self,
+                    edits: &[Edit],
+                    commits: bool,
+                ) -> Result<Vec<(usize, Vec<Row>, Vec<Row>)>, Error> {
+                    let mut transaction = self.transaction()?;
+                    let (first, second) = edits.split_at(edits.len() / 2);
+                    first.iter().for_each(|edit| transaction.edit(edit));
+                    // A fault in a state that is only passed through must leave no trace.
+                    _ = transaction.run();
+                    second.iter().for_each(|edit| transaction.edit(edit));
+                    if !commits {
+                        return Ok(Vec::new());
+                    }
+                    let changes = transaction.commit()?;
+                    Ok(vec![$(
+                        ($output, rows(changes.added(Self::$view)), rows(changes.removed(Self::$view))),
+                    )*])
                 }
 
                 fn ask(&mut self, query: usize, arguments: &[i128]) -> Result<Vec<Row>, Error> {

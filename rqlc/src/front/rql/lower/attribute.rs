@@ -1,17 +1,24 @@
 //! What attributes and merged columns say about a relation.
 
 use crate::diagnostic::Diagnostic;
+use crate::front::names::Name;
 use crate::front::rql::ast::{self, Attribute};
-use crate::ir::{Join, Merge, Preference, Relation, Representation, Type};
+use crate::ir::{Expr, ExprKind, Join, Key, Merge, Preference, Relation, Representation, Type};
 use crate::source::Span;
 
-const SUPPORTED: [&str; 8] =
-    ["btree", "brie", "eqrel", "choice", "inline", "no_inline", "magic", "no_magic"];
+const SUPPORTED: [&str; 9] =
+    ["btree", "brie", "eqrel", "choice", "key", "inline", "no_inline", "magic", "no_magic"];
 const UNSUPPORTED: [&str; 2] = ["edges", "functional"];
 
 pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> Vec<Diagnostic> {
-    let mut settings =
-        Settings { relation, merge: None, representation: None, inline: None, magic: None };
+    let mut settings = Settings {
+        relation,
+        merge: None,
+        key: None,
+        representation: None,
+        inline: None,
+        magic: None,
+    };
     let mut results: Vec<_> =
         written.attributes.iter().map(|each| settings.attribute(each)).collect();
     for (column, parameter) in written.parameters.iter().enumerate() {
@@ -26,6 +33,7 @@ pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> Vec<Dia
 struct Settings<'r> {
     relation: &'r mut Relation,
     merge: Option<Span>,
+    key: Option<Span>,
     representation: Option<Span>,
     inline: Option<Span>,
     magic: Option<Span>,
@@ -44,18 +52,29 @@ impl Settings<'_> {
                 return Err(Diagnostic::error(message, name.span, "not supported"));
             }
             _ if !SUPPORTED.contains(&text) => return Err(name.unknown("attribute", SUPPORTED)),
-            "choice" if arguments.is_empty() => {
-                let error = Diagnostic::error("`choice` needs columns", name.span, "names none");
-                return Err(error.hint("`#[choice(a)]` keeps one row for each value of `a`"));
+            "choice" | "key" if arguments.is_empty() => {
+                let error =
+                    Diagnostic::error(format!("`{text}` needs columns"), name.span, "names none");
+                return Err(
+                    error.hint(format!("`#[{text}(a)]` allows one row for each value of `a`"))
+                );
+            }
+            "key" if !self.relation.is_input => {
+                let error = Diagnostic::error(
+                    "only an input can have a `key`",
+                    name.span,
+                    "not on an input",
+                );
+                return Err(
+                    error.hint("`#[choice(a)]` keeps one derived row for each value of `a`")
+                );
+            }
+            "key" => {
+                decide(&mut self.key, name.span, "its key")?;
+                self.relation.key = Some(key(self.relation, &self.columns(arguments)?, name.span));
             }
             "choice" => {
-                let columns = || self.relation.columns.iter().map(|column| column.name.as_str());
-                let domain = arguments.iter().map(|argument| {
-                    columns()
-                        .position(|column| column == argument.text)
-                        .ok_or_else(|| argument.unknown("column", columns()))
-                });
-                let mut domain = domain.collect::<Result<Vec<_>, _>>()?;
+                let mut domain = self.columns(arguments)?;
                 domain.sort_unstable();
                 domain.dedup();
                 if let Merge::Choice { domains } = &mut self.relation.merge {
@@ -94,6 +113,16 @@ impl Settings<'_> {
         Ok(())
     }
 
+    fn columns(&self, names: &[Name]) -> Result<Vec<usize>, Diagnostic> {
+        let columns = || self.relation.columns.iter().map(|column| column.name.as_str());
+        let position = |name: &Name| {
+            columns()
+                .position(|column| column == name.text)
+                .ok_or_else(|| name.unknown("column", columns()))
+        };
+        names.iter().map(position).collect()
+    }
+
     fn lattice(&mut self, column: usize, join: Join, span: Span) -> Result<(), Diagnostic> {
         decide(&mut self.merge, span, MERGE)?;
         if matches!(join, Join::Foreign(_))
@@ -121,4 +150,18 @@ fn decide(decided: &mut Option<Span>, at: Span, question: &str) -> Result<(), Di
             Err(Diagnostic::error(message, at, "said again here").related(first, "said first here"))
         }
     }
+}
+
+/// The value of one column, or the tuple of several.
+fn key(relation: &Relation, columns: &[usize], span: Span) -> Key {
+    let variables = relation.column_variables();
+    let parts: Vec<_> = columns.iter().map(|&at| Expr::variable(at.into(), &variables)).collect();
+    let value = <[Expr; 1]>::try_from(parts).map_or_else(
+        |parts| {
+            let ty = Type::Tuple(parts.iter().map(|part| part.ty.clone()).collect());
+            Expr { kind: ExprKind::Construct(0, parts), ty, span }
+        },
+        |[only]| only,
+    );
+    Key { variables, value }
 }

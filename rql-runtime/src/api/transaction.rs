@@ -1,0 +1,95 @@
+//! Edits that take effect together or not at all, and what they changed.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+use super::{Columns, Program, Relation, Rows, SortedRows};
+use crate::Error;
+use crate::engine::{Journal, Sign};
+
+/// A transaction on a program, from [`Program::transaction`]. It dereferences to the program, whose
+/// inputs are edited as usual. Dropping it rolls it back.
+#[derive(Debug)]
+#[must_use = "a transaction that is dropped is rolled back"]
+pub struct Transaction<'p, P: Program> {
+    /// Taken when it ends.
+    program: Option<&'p mut P>,
+}
+
+impl<'p, P: Program> Transaction<'p, P> {
+    pub(super) fn begin(program: &'p mut P) -> Result<Self, Error> {
+        program.__instance_mut().database.begin()?;
+        Ok(Self { program: Some(program) })
+    }
+
+    /// Applies the edits, brings the outputs up to date, and returns how they changed.
+    ///
+    /// # Errors
+    ///
+    /// If a key was inserted twice, or a rule faults. The transaction is then rolled back.
+    pub fn commit(mut self) -> Result<Changes<'p, P>, Error> {
+        let program = self.program.take().expect("a transaction ends once");
+        let journals = program.__instance_mut().database.commit()?;
+        Ok(Changes { program, journals })
+    }
+
+    /// Leaves the program as it was when the transaction began.
+    pub fn roll_back(self) {}
+}
+
+impl<P: Program> Drop for Transaction<'_, P> {
+    fn drop(&mut self) {
+        if let Some(program) = &mut self.program {
+            program.__instance_mut().database.roll_back();
+        }
+    }
+}
+
+impl<P: Program> Deref for Transaction<'_, P> {
+    type Target = P;
+
+    fn deref(&self) -> &P {
+        self.program.as_ref().expect("the transaction has not ended")
+    }
+}
+
+impl<P: Program> DerefMut for Transaction<'_, P> {
+    fn deref_mut(&mut self) -> &mut P {
+        self.program.as_mut().expect("the transaction has not ended")
+    }
+}
+
+/// What a transaction changed. A relation is named by its accessor: `changes.added(Graph::path)`.
+pub struct Changes<'p, P> {
+    program: &'p P,
+    journals: Vec<Journal>,
+}
+
+impl<'p, P> Changes<'p, P> {
+    /// The rows that `relation` has now and did not have before, sorted.
+    pub fn added<C: Columns>(
+        &self,
+        relation: impl FnOnce(&'p P) -> Relation<'p, C>,
+    ) -> Rows<'p, C> {
+        self.rows(relation(self.program), Sign::Added)
+    }
+
+    /// The rows that `relation` had before and does not have now, sorted.
+    pub fn removed<C: Columns>(
+        &self,
+        relation: impl FnOnce(&'p P) -> Relation<'p, C>,
+    ) -> Rows<'p, C> {
+        self.rows(relation(self.program), Sign::Removed)
+    }
+
+    fn rows<C: Columns>(&self, relation: Relation<'p, C>, sign: Sign) -> Rows<'p, C> {
+        let (database, id) = relation.parts();
+        Rows::new(SortedRows::among(database, id, self.journals[id].rows(sign)), database.values())
+    }
+}
+
+impl<P> fmt::Debug for Changes<'_, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Changes").finish_non_exhaustive()
+    }
+}

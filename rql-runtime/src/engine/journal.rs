@@ -1,0 +1,34 @@
+//! The net change to a relation since a transaction began.
+
+use hashbrown::HashMap;
+use hashbrown::hash_map::EntryRef;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sign {
+    Added,
+    Removed,
+}
+
+/// Rows in declared column order. One that came and went again is not among them.
+#[derive(Debug, Default)]
+pub(crate) struct Journal {
+    rows: HashMap<Box<[u64]>, Sign>,
+}
+
+impl Journal {
+    /// Notes `count` flat rows that were really added, or really removed.
+    pub(super) fn note(&mut self, sign: Sign, rows: &[u64], count: usize) {
+        let arity = rows.len().checked_div(count).unwrap_or(0);
+        for row in (0..count).map(|at| &rows[at * arity..][..arity]) {
+            match self.rows.entry_ref(row) {
+                EntryRef::Occupied(opposite) => _ = opposite.remove(),
+                EntryRef::Vacant(place) => _ = place.insert(sign),
+            }
+        }
+    }
+
+    /// In no order.
+    pub fn rows(&self, sign: Sign) -> impl Iterator<Item = &[u64]> {
+        self.rows.iter().filter(move |(_, own)| **own == sign).map(|(row, _)| &**row)
+    }
+}
