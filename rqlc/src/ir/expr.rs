@@ -38,7 +38,8 @@ pub(crate) enum ExprKind {
     /// The field with this number, of a tuple or record.
     Field(Box<Expr>, usize),
     Operate(Operator, Vec<Expr>),
-    /// A function with all its parameters.
+    /// A function with all its parameters. The argument of a mutable one is changed if it is a
+    /// place, and is otherwise a temporary.
     Call(FunctionId, Vec<Expr>),
     Lambda(VarId, Box<Expr>),
     /// A value of function type, and its argument.
@@ -51,6 +52,24 @@ pub(crate) enum ExprKind {
     /// The first arm that matches. The arms cover every value; `let` is a match of one arm.
     Match(Box<Expr>, Vec<Arm>),
     Fold(Box<Fold>),
+    /// `(variable, value, scope)`: a local that starts as a copy of the value, and can be assigned.
+    Let(VarId, Box<Expr>, Box<Expr>),
+    /// Evaluates each in turn, and has the value of the last. There is at least one.
+    Block(Vec<Expr>),
+    /// `(place, value)`, of the unit type. A *place* is a `Field` of a place, or a `Variable` that
+    /// a `Let` or a `Match` binds or that is among its function's `mutable_parameters`.
+    ///
+    /// A variable of a `Match` stands for that part of the value matched, if the value is itself a
+    /// place, so that assigning it changes the whole. Otherwise it is a copy.
+    Assign(Box<Expr>, Box<Expr>),
+    /// `(variable, collection, body)`, of the unit type: evaluates the body for each element of a
+    /// vector, set or map. The variable cannot be assigned.
+    For(VarId, Box<Expr>, Box<Expr>),
+    /// Leaves the innermost `For`. It may claim any type, as may `Continue` and `Return`.
+    Break,
+    Continue,
+    /// Leaves the function. It is in no rule and in no `Lambda`.
+    Return(Box<Expr>),
 }
 
 /// A constant of the expression's type, within its range.
@@ -59,6 +78,8 @@ pub(crate) enum Constant {
     Bool(bool),
     /// An integer, or the nanoseconds of a `DateTime`.
     Int(i128),
+    /// A [`Type::BigInt`] that no `i128` holds: perhaps `-`, and digits with no leading zero.
+    Decimal(String),
     Float(f64),
     String(String),
 }
@@ -98,6 +119,8 @@ pub(crate) struct Function {
     pub span: Span,
     pub variables: Variables,
     pub parameters: Vec<VarId>,
+    /// Those of the parameters through which it can change its caller's places.
+    pub mutable_parameters: Vec<VarId>,
     /// For a generator or an aggregator, the type of one value that it yields.
     pub result: Type,
     pub body: FunctionBody,
@@ -111,6 +134,11 @@ pub(crate) enum FunctionBody {
     Expr(Expr),
     /// One of the user's Rust functions.
     Foreign(RustCode, ForeignRole),
+    /// An instance of a generic function that the compiler supplies. This is its name, without a
+    /// module, in the `extern function` of a built-in library. Those that may be absent return a
+    /// [`Type::Option`]; a group is a `Tuple` of its key and a `Vector` of pairs of a value and an
+    /// `i64` weight; and a reference to a value, or an interned one, is just the value.
+    Library(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

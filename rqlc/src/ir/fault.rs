@@ -35,7 +35,11 @@ impl Operator {
     /// Whether the operator itself can fault, given the values of its operands.
     pub fn can_fault(self, operands: &[Expr], result: &Type) -> bool {
         let result = match (self, result) {
-            (Operator::ParsePrefix, _) | (Operator::Reinterpret, Type::String) => return true,
+            (Operator::ParsePrefix | Operator::Unset, _)
+            | (Operator::Reinterpret, Type::String) => return true,
+            (Operator::Arithmetic(operation, _), Type::BigInt(_)) => {
+                return matches!(operation, Arithmetic::Divide | Arithmetic::Remainder);
+            }
             (_, Type::Int(result)) => result,
             _ => return false,
         };

@@ -6,7 +6,8 @@ pub(crate) enum Operator {
     Arithmetic(Arithmetic, Overflow),
     /// Two numbers of one type. It is computed in `f64`, and converted as by `Convert(Wrap)`.
     Power,
-    /// Two integers of one type.
+    /// Two integers of one type, except that the amount of a shift may be of any [`Type::Int`](super::Type::Int).
+    /// A slice of bits is a shift and a `Convert(Wrap)`; a concatenation converts, shifts and ors.
     Bitwise(Bitwise),
     Negate(Overflow),
     Abs(Overflow),
@@ -21,7 +22,7 @@ pub(crate) enum Operator {
     /// The opposite of a Boolean, or of each bit of an integer.
     Not,
     /// A number as the result's numeric type. Floats are truncated towards zero; one that wraps
-    /// becomes the least value of a signed type.
+    /// becomes the least value of a signed type. Only `Wrap` takes a `BigInt` or an odd width.
     Convert(Overflow),
     /// The value of the result's type that has the same bits; an interned value's are its id.
     /// It faults if no string has the id. An algebraic value comes only from one of like layout.
@@ -58,9 +59,16 @@ pub(crate) enum Operator {
     ShowFixed,
     /// The number with which a string starts. It faults if there is none that fits.
     ParsePrefix,
+    /// The vector, set or map of any number of elements. Of pairs with one key, the last stays.
+    Gather,
+    /// No operands: zero, false, empty, or the first constructor with such fields.
+    Default,
+    /// No operands, and any type. It faults: a function that was never given a value is called.
+    Unset,
 }
 
-/// A shift is by its second operand modulo the width. To the right, it keeps a sign.
+/// A shift is by its second operand, which for a width of up to 128 bits is taken modulo
+/// [`native_bits`](super::IntType::native_bits). To the right, it keeps a sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Bitwise {
     And,

@@ -12,6 +12,9 @@ pub(crate) struct Relation {
     /// The name, where it is declared.
     pub span: Span,
     pub columns: Vec<Column>,
+    /// The constructor, with a field for each column, that commands spell a row with. Without one,
+    /// a row of one column is spelled as that column's value.
+    pub constructor: Option<String>,
     /// Whether the user supplies facts under this name. An input may have rules too.
     pub is_input: bool,
     pub output: Output,
@@ -36,6 +39,7 @@ impl Relation {
             docs: Docs::new(),
             span,
             columns,
+            constructor: None,
             is_input: false,
             output: Output::No,
             may_be_infinite: false,
@@ -160,4 +164,7 @@ pub(crate) struct Query {
     pub answers: RelationId,
     /// Whether a run of the command asks it and prints the answers. It then has no arguments.
     pub is_printed: bool,
+    /// If it is an index, which commands can query and dump: the relation of all the rows that any
+    /// arguments can give. It has the columns and the constructor of `answers`.
+    pub index: Option<RelationId>,
 }

@@ -52,7 +52,8 @@ pub(crate) enum LiteralKind {
     Any(Vec<Subquery>),
     /// Once either side can be computed, the other is matched against it as a pattern.
     Equal(Expr, Expr),
-    /// A Boolean expression is true.
+    /// A Boolean expression is true. A `Block` that ends in `true` inspects the matches, though
+    /// nothing promises how often or in what order.
     Condition(Expr),
     /// A pattern matches one of the generator's values.
     Member(Expr, Generator),
@@ -75,7 +76,7 @@ pub(crate) enum Generator {
     /// `start, end` or `start, end, step`: numbers from the start to just short of the end. By
     /// default the step is one, in the direction of the end; a zero step gives only the start.
     Steps(Vec<Expr>),
-    /// The elements of a list.
+    /// The elements of a list, vector, set or map.
     List(Expr),
     /// The values yielded by a foreign generator.
     Foreign(FunctionId, Vec<Expr>),
@@ -101,7 +102,8 @@ pub(crate) enum Aggregator {
     Max,
     /// Of the result's float type.
     Mean,
-    /// The sorted list, with a value for each match.
+    /// The sorted list or vector, with a value for each match. It is empty over nothing, so to
+    /// group rows, bind the key by an atom outside the aggregate.
     Collect,
     /// A foreign aggregator, given the sorted values.
     Foreign(FunctionId),

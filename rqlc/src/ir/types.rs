@@ -10,6 +10,9 @@ index_vec::define_index_type! { pub(crate) struct ForeignTypeId = u32; }
 pub(crate) enum Type {
     Bool,
     Int(IntType),
+    /// An integer without bounds, or one of a width above 64 bits. Every operator on integers takes
+    /// it, but no `Generator::Range` or `Aggregator::Sum`.
+    BigInt(Option<IntType>),
     Float(FloatType),
     String,
     /// An instant, in nanoseconds since 1970 UTC.
@@ -20,13 +23,21 @@ pub(crate) enum Type {
     List(Box<Type>),
     /// Constructor 0 has no value; constructor 1 has one.
     Option(Box<Type>),
+    /// A collection has no constructors: [`Operator::Gather`](super::Operator::Gather) and library
+    /// functions make it. Collections compare element by element.
+    Vector(Box<Type>),
+    /// Its elements are distinct, and come in ascending order.
+    Set(Box<Type>),
+    /// Its elements are pairs, a `Tuple` of a key and a value, in ascending order of distinct keys.
+    /// [`Type::map`] makes one.
+    Map(Box<Type>),
     Adt(AdtId),
     Foreign(ForeignTypeId),
     /// A function of one argument. No column or constructor of an [`Adt`] holds one.
     Function(Box<Type>, Box<Type>),
 }
 
-/// An integer type of 8, 16, 32 or 64 bits.
+/// An integer type. In a [`Type::Int`], it has from 1 to 64 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct IntType {
     pub signed: bool,
@@ -36,6 +47,11 @@ pub(crate) struct IntType {
 impl IntType {
     pub const I64: Self = Self { signed: true, bits: 64 };
     pub const U32: Self = Self { signed: false, bits: 32 };
+
+    /// The width of the Rust integer that holds a value.
+    pub fn native_bits(self) -> u32 {
+        self.bits.next_power_of_two().max(8)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,11 +95,31 @@ pub(crate) struct ForeignType {
 }
 
 impl Type {
+    pub const UNIT: Self = Type::Tuple(Vec::new());
+
+    /// The integers of a width, which is at least one bit.
+    pub fn integer(signed: bool, bits: u32) -> Self {
+        let int = IntType { signed, bits };
+        if bits <= 64 { Type::Int(int) } else { Type::BigInt(Some(int)) }
+    }
+
+    pub fn map(key: Type, value: Type) -> Self {
+        Type::Map(Box::new(Type::Tuple(vec![key, value])))
+    }
+
+    /// The type of the elements of a vector, set or map.
+    pub fn element(&self) -> Option<&Type> {
+        match self {
+            Type::Vector(element) | Type::Set(element) | Type::Map(element) => Some(element),
+            _ => None,
+        }
+    }
+
     /// Whether a value needs a 64-bit word. Interned values have 32-bit ids.
     pub fn is_wide(&self) -> bool {
         matches!(
             self,
-            Type::Int(IntType { bits: 64, .. }) | Type::Float(FloatType::F64) | Type::DateTime
+            Type::Int(IntType { bits: 33.., .. }) | Type::Float(FloatType::F64) | Type::DateTime
         )
     }
 

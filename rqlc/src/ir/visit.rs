@@ -13,12 +13,21 @@ macro_rules! children {
             /// The expressions directly inside this one.
             pub fn $expr(&$($mut)? self) -> Vec<&$($mut)? Expr> {
                 match &$($mut)? self.kind {
-                    ExprKind::Constant(_) | ExprKind::Variable(_) => Vec::new(),
+                    ExprKind::Constant(_)
+                    | ExprKind::Variable(_)
+                    | ExprKind::Break
+                    | ExprKind::Continue => Vec::new(),
                     ExprKind::Construct(_, operands)
                     | ExprKind::Operate(_, operands)
+                    | ExprKind::Block(operands)
                     | ExprKind::Call(_, operands) => operands.into_iter().collect(),
-                    ExprKind::Field(inner, _) | ExprKind::Lambda(_, inner) => vec![inner],
-                    ExprKind::Apply(function, argument) => vec![function, argument],
+                    ExprKind::Field(inner, _)
+                    | ExprKind::Lambda(_, inner)
+                    | ExprKind::Return(inner) => vec![inner],
+                    ExprKind::Apply(first, second)
+                    | ExprKind::Let(_, first, second)
+                    | ExprKind::Assign(first, second)
+                    | ExprKind::For(_, first, second) => vec![first, second],
                     ExprKind::If { condition, then, otherwise } => vec![condition, then, otherwise],
                     ExprKind::Match(value, arms) => {
                         let bodies = arms.into_iter().map(|arm| &$($mut)? arm.body);
@@ -94,7 +103,10 @@ impl Expr {
     /// Replaces every variable, binders included.
     pub fn rename(&mut self, rename: &impl Fn(VarId) -> VarId) {
         match &mut self.kind {
-            ExprKind::Variable(id) | ExprKind::Lambda(id, _) => *id = rename(*id),
+            ExprKind::Variable(id)
+            | ExprKind::Lambda(id, _)
+            | ExprKind::Let(id, ..)
+            | ExprKind::For(id, ..) => *id = rename(*id),
             ExprKind::Match(_, arms) => arms.iter_mut().for_each(|arm| arm.pattern.rename(rename)),
             ExprKind::Fold(fold) => {
                 fold.state = rename(fold.state);
@@ -140,7 +152,9 @@ impl Expr {
         let (mut read, mut bound) = (VarSet::new(), VarSet::new());
         self.walk(&mut |expr| match &expr.kind {
             ExprKind::Variable(id) => read.extend([*id]),
-            ExprKind::Lambda(id, _) => bound.extend([*id]),
+            ExprKind::Lambda(id, _) | ExprKind::Let(id, ..) | ExprKind::For(id, ..) => {
+                bound.extend([*id]);
+            }
             ExprKind::Match(_, arms) => arms.iter().for_each(|arm| arm.pattern.bind(&mut bound)),
             ExprKind::Fold(fold) => {
                 bound.insert(fold.state);
@@ -255,7 +269,8 @@ impl Program {
     /// Each relation that something other than a rule reads, with the place that asks for it.
     pub fn observed_relations(&self) -> Vec<(RelationId, Span)> {
         let outputs = self.relations.iter_enumerated().filter(|(_, r)| r.output == Output::Yes);
-        let relations = outputs.map(|(id, _)| id).chain(self.queries.iter().map(|q| q.answers));
+        let asked = self.queries.iter().flat_map(|query| query.index.into_iter().chain([query.answers]));
+        let relations = outputs.map(|(id, _)| id).chain(asked);
         let mut observed: Vec<_> = relations.map(|id| (id, self.relations[id].span)).collect();
         for function in &self.functions {
             if let FunctionBody::Expr(body) = &function.body {

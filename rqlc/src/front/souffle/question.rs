@@ -38,7 +38,7 @@ pub(super) fn add(
         program.rules.push(Rule::new(head, body, variables, span));
     }
     let docs = vec![format!("The answers to `{name}`.")];
-    program.queries.push(Query { name, docs, arguments, answers, is_printed: true });
+    program.queries.push(Query { name, docs, arguments, answers, is_printed: true, index: None });
     Ok(())
 }
 

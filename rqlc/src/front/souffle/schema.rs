@@ -179,6 +179,7 @@ impl Declarer<'_> {
             variables,
             result,
             body: ir::FunctionBody::Foreign(path, ir::ForeignRole::Value),
+            mutable_parameters: Vec::new(),
             is_exported: false,
         });
         if let Some(first) = self.schema.functors.insert(text, id) {

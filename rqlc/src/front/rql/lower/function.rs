@@ -31,6 +31,7 @@ impl<'m> Lowerer<'m> {
                 variables,
                 result,
                 body: FunctionBody::Foreign(written.path.clone(), written.role),
+                mutable_parameters: Vec::new(),
                 is_exported: false,
             });
         }
@@ -101,6 +102,7 @@ impl<'m> Lowerer<'m> {
             parameters: variables.indices().collect(),
             variables,
             body: FunctionBody::Expr(super::expr::placeholder(span)),
+            mutable_parameters: Vec::new(),
             result,
             is_exported: false,
         });

@@ -61,6 +61,7 @@ impl<'m> Lowerer<'m> {
                 arguments,
                 answers,
                 is_printed: declared.is_none(),
+                index: None,
             });
         }
     }
