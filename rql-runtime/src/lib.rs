@@ -6,6 +6,8 @@
 
 mod api;
 #[cfg(feature = "driver")]
+mod commands;
+#[cfg(feature = "driver")]
 mod driver;
 mod engine;
 mod error;

@@ -53,10 +53,10 @@ impl Accepted {
         })
     }
 
-    /// The source of a crate that runs the program once, as its command line says.
-    pub fn executable(&self, sources: &Sources, linked: &Extensions) -> TokenStream {
+    /// The source of a crate that runs the program as its command line says.
+    pub fn executable(&self, sources: &Sources, linked: &Extensions, runs: Runs) -> TokenStream {
         on_large_stack(|| {
-            emit::executable(&self.program, &plan::plan(&self.program, Runs::Once), sources, linked)
+            emit::executable(&self.program, &plan::plan(&self.program, runs), sources, linked)
         })
     }
 }

@@ -11,16 +11,16 @@ use options::{HELP, Options};
 pub use question::{Answer, Question};
 use terminal::{Section, print};
 
-use crate::Error;
 use crate::api::Instance;
 use crate::facts::{self, Destination};
+use crate::{Error, commands};
 
 /// Recursive functions and values take stack in proportion to the data. Pages that are never
 /// touched cost nothing.
 const STACK_BYTES: usize = 1 << 30;
 
 /// Why a run ends early.
-enum Stop {
+pub(crate) enum Stop {
     /// The command line is wrong.
     Usage(String),
     /// The program or its data is at fault.
@@ -69,6 +69,11 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     if options.wants_help {
         return help(instance, questions);
     }
+    if options.commands.is_some() && instance.database.schema().runs_once {
+        return Err(Stop::Usage(
+            "to take --commands, build this program with --interactive".into(),
+        ));
+    }
     let asked = options.reports.iter();
     let asked = asked.map(|(name, arguments)| question::pose(instance, questions, name, arguments));
     let mut asked: Vec<_> = asked.collect::<Result<_, _>>().map_err(Stop::Usage)?;
@@ -79,8 +84,13 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
 
     instance.database.set_threads(options.threads);
     instance.database.set_profiling(options.wants_profile);
-    facts::load_directory(instance, &options.facts)?;
+    if options.commands.is_none() || options.names_facts {
+        facts::load_directory(instance, &options.facts)?;
+    }
     options.events.iter().try_for_each(|file| facts::load_events(instance, file))?;
+    if let Some(file) = &options.commands {
+        return commands::run(instance, questions, file, options.shows_snapshot);
+    }
 
     let mut sections = Vec::new();
     if let Some(ports) = instance.ports.filter(|_| asked.is_empty()) {

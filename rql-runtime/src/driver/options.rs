@@ -16,11 +16,17 @@ Options:
       --format FORMAT        Write results as tsv, csv or jsonl [default: tsv]
       --events FILE          Append the events of a JSON Lines file
       --report NAME [ARG]... Print the result of a `val` or a query
+      --commands FILE        Obey DDlog's commands from a file; `-` is standard input
+      --no-init-snapshot     Do not print the outputs before the first command
       --profile              Print the cost of each rule and relation to standard error
   -h, --help                 Print this help";
 
 pub(super) struct Options {
     pub facts: PathBuf,
+    /// Whether `facts` was given. With commands, no facts are read otherwise.
+    pub names_facts: bool,
+    pub commands: Option<PathBuf>,
+    pub shows_snapshot: bool,
     /// `None` for standard output.
     pub output: Option<PathBuf>,
     pub threads: usize,
@@ -41,6 +47,9 @@ impl Options {
                 .map(|ports| ports.output_directory)
                 .filter(|&to| to != "-")
                 .map(Into::into),
+            names_facts: false,
+            commands: None,
+            shows_snapshot: true,
             threads: 0,
             format: Format::Tsv,
             events: Vec::new(),
@@ -50,7 +59,9 @@ impl Options {
         };
         while let Some(argument) = parser.next()? {
             match argument {
-                Short('F') | Long("facts" | "fact-dir") => options.facts = parser.value()?.into(),
+                Short('F') | Long("facts" | "fact-dir") => {
+                    (options.facts, options.names_facts) = (parser.value()?.into(), true)
+                }
                 Short('D') | Long("output" | "output-dir") => {
                     options.output = Some(parser.value()?).filter(|to| to != "-").map(Into::into);
                 }
@@ -72,6 +83,8 @@ impl Options {
                     let arguments = arguments.map(ValueExt::string).collect::<Result<_, _>>()?;
                     options.reports.push((name, arguments));
                 }
+                Long("commands") => options.commands = Some(parser.value()?.into()),
+                Long("no-init-snapshot") => options.shows_snapshot = false,
                 Long("profile") => options.wants_profile = true,
                 Short('h') | Long("help") => options.wants_help = true,
                 _ => return Err(argument.unexpected()),

@@ -44,6 +44,14 @@ impl Database {
         self.store.remove(relation, row);
     }
 
+    pub(crate) fn row_with_key(&self, relation: usize, key: u64) -> Option<&[u64]> {
+        self.keys[relation].get(key)
+    }
+
+    pub(crate) fn is_in_transaction(&self) -> bool {
+        self.is_in_transaction
+    }
+
     /// Removes the row with `key`, and returns it.
     pub(crate) fn remove_key(&mut self, relation: usize, key: u64) -> Option<Box<[u64]>> {
         self.keys[relation].replace(key, None).inspect(|row| self.store.remove(relation, row))

@@ -15,6 +15,8 @@ pub struct Schema {
     pub strata: &'static [Stratum],
     /// Whether its results show the order of evaluation, so that it may use only one thread.
     pub is_sequential: bool,
+    /// Whether it was compiled for one run, and gives wrong results after further edits.
+    pub runs_once: bool,
     /// The function of each [`Stage`].
     pub joins: Joins,
 }
@@ -41,6 +43,8 @@ pub type Join<W> = for<'a> fn(Context<'a, W>, Chunk<'a, W>, &mut Sink<'a, W>) ->
 pub struct RelationSchema {
     /// The name in the source.
     pub name: &'static str,
+    /// The constructor as whose fields commands spell a row; `None` if its one column is the row.
+    pub constructor: Option<&'static str>,
     /// In declared order.
     pub columns: &'static [Column],
     /// Whether fact files supply it.

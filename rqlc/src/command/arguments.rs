@@ -80,6 +80,9 @@ pub(super) struct Input {
     /// Compute only the answers to this conjunction, such as 'path(1, x)'
     #[arg(long, value_name = "TEXT")]
     pub query: Option<String>,
+    /// Compile so that an executable can take --commands
+    #[arg(long)]
+    pub interactive: bool,
     /// Take the user's Rust functions from NAME.rs [default: functors.rs, or PROGRAM.rs]
     #[arg(short = 'l', long, value_name = "NAME")]
     pub libraries: Vec<String>,
@@ -194,6 +197,12 @@ pub(super) struct RunFlags {
     #[arg(long, value_names = ["NAME", "ARG"], num_args = 1.., allow_negative_numbers = true)]
     #[arg(action = clap::ArgAction::Set, conflicts_with = "query")]
     report: Vec<String>,
+    /// Obey DDlog's commands from a file; `-` is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["report", "query", "output", "format", "profile"])]
+    pub commands: Option<PathBuf>,
+    /// Do not print the outputs before the first command
+    #[arg(long, requires = "commands")]
+    no_init_snapshot: bool,
     /// Print the cost of each rule and relation to standard error
     #[arg(long)]
     profile: bool,
@@ -218,6 +227,7 @@ impl RunFlags {
             ("-F", input.facts.clone().map(OsString::from)),
             ("-D", self.output.clone().map(OsString::from)),
             ("-j", self.jobs.map(|jobs| jobs.to_string().into())),
+            ("--commands", self.commands.clone().map(OsString::from)),
             ("--format", self.format.clone().map(OsString::from)),
         ];
         let single = single.into_iter().filter_map(|(flag, value)| Some((flag, value?)));
@@ -225,6 +235,7 @@ impl RunFlags {
         let mut flags: Vec<_> =
             single.chain(events).flat_map(|(flag, value)| [flag.into(), value]).collect();
         flags.extend(self.profile.then(|| "--profile".into()));
+        flags.extend(self.no_init_snapshot.then(|| "--no-init-snapshot".into()));
         if !self.report.is_empty() {
             flags.push("--report".into());
             flags.extend(self.report.iter().map(OsString::from));

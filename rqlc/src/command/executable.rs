@@ -14,6 +14,7 @@ use super::{Failure, write_file};
 use crate::emit::Extension;
 use crate::ir::{Encoding, Ports};
 use crate::pipeline::{Accepted, pretty};
+use crate::plan::Runs;
 use crate::source::Sources;
 
 pub(super) struct Executable {
@@ -39,7 +40,11 @@ impl Executable {
         input: &Input,
         data: Data<'_>,
     ) -> Result<Self, Failure> {
-        let accepted = accepted.sealed();
+        let (accepted, runs) = if input.interactive {
+            (accepted, Runs::Many)
+        } else {
+            (accepted.sealed(), Runs::Once)
+        };
         let program = accepted.program();
         let mut extensions = Extension::needed_by(program);
         if program.ports.as_ref().is_some_and(|ports| may_be_compressed(ports, data)) {
@@ -48,7 +53,7 @@ impl Executable {
         let modules = functions::find(program, sources, input)?;
         let names = modules.iter().map(|module| format_ident!("{}", module.name));
         let mut code: TokenStream = names.map(|name| quote!(mod #name; use #name::*;)).collect();
-        code.extend(accepted.executable(sources, &extensions));
+        code.extend(accepted.executable(sources, &extensions, runs));
         let extensions = extensions.into_iter().map(Library::Extension);
         Ok(Self {
             code,

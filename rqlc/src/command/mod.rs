@@ -51,7 +51,8 @@ pub fn main() -> ExitCode {
 fn execute(command: Command) -> Result<ExitCode, Failure> {
     let sources = &mut Sources::default();
     match command {
-        Command::Run { input, run } => {
+        Command::Run { mut input, run } => {
+            input.interactive |= run.commands.is_some();
             let opt_level = run.optimisation.opt_level;
             let executable = match &run.executable {
                 Some(file) => build(sources, &input, run.output.as_deref(), opt_level, file)?,

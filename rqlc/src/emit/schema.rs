@@ -7,7 +7,7 @@ use super::join::{self, number};
 use super::names::snake_case;
 use super::value::{ValueEmitter, variable};
 use crate::ir::{Effect, Key, Merge, Output, Relation};
-use crate::plan::{Index, IndexId, Join, Plan, Probe, RulePlan, Stratum, Variant};
+use crate::plan::{Index, IndexId, Join, Plan, Probe, RulePlan, Runs, Stratum, Variant};
 use crate::source::Sources;
 
 /// The items that define `static __SCHEMA`. They refer to `__STRINGS`, which the caller defines
@@ -26,6 +26,7 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
     });
     let strata: Vec<_> = strata.collect();
     let StrataEmitter { names, functions, .. } = emitter;
+    let runs_once = plan.runs == Runs::Once;
     let is_sequential = values.program().numbering.is_some();
     quote! {
         #(#functions)*
@@ -35,6 +36,7 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
             relations: &[#(#relations),*],
             strata: &[#(#strata),*],
             is_sequential: #is_sequential,
+            runs_once: #runs_once,
             joins: __rt::Joins::#width(&[#(#names),*]),
         };
     }
@@ -104,6 +106,7 @@ fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_
     quote! {
         __rt::RelationSchema {
             name: #name,
+            constructor: ::core::option::Option::Some(#name),
             columns: &[#(#columns),*],
             is_input: #is_input,
             is_output: #is_output,

@@ -64,7 +64,7 @@ pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
         if runs == Runs::Once { last_readers(program, &strata) } else { BTreeMap::new() };
     let strata = strata.into_iter().map(|stratum| access::lower(stratum, &indexes)).collect();
     let is_wide = program.relations.iter().flat_map(|r| &r.columns).any(|c| c.ty.is_wide());
-    let mut plan = Plan { indexes, strata, last_readers, is_wide };
+    let mut plan = Plan { runs, indexes, strata, last_readers, is_wide };
     plan.is_wide |= plan.hands_over_wide_values();
     plan
 }

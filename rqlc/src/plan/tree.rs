@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use index_vec::IndexVec;
 
+use super::Runs;
 use super::step::{Bounds, Slot, Step};
 use crate::ir::{Effect, Expr, RelationId, VarId, Variables};
 use crate::source::Span;
 
 #[derive(Debug)]
 pub(crate) struct Plan {
+    pub runs: Runs,
     /// The first index of each relation is its *primary* one: it always exists, and derived rows
     /// are checked against it. The others are built when first needed.
     pub indexes: Indexes,

@@ -8,6 +8,7 @@ mod commands;
 mod facts;
 mod reports;
 mod souffle;
+mod transactions;
 
 use std::fs;
 use std::path::{Path, PathBuf};

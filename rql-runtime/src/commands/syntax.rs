@@ -1,0 +1,230 @@
+//! Commands, and the untyped values in them.
+
+use crate::value::excerpt;
+
+/// How deep values may nest.
+const MAX_DEPTH: usize = 128;
+
+pub(super) enum Command<'t> {
+    Start,
+    Commit { shows_changes: bool },
+    Rollback,
+    Insert(&'t str, Row<'t>),
+    InsertOrUpdate(&'t str, Row<'t>),
+    Delete(&'t str, Row<'t>),
+    DeleteKey(&'t str, Term<'t>),
+    Modify { relation: &'t str, key: Term<'t>, change: Term<'t> },
+    Clear(&'t str),
+    Dump(Option<&'t str>),
+    QueryIndex(&'t str, Vec<Term<'t>>),
+    DumpIndex(&'t str),
+    Echo(&'t str),
+    Exit,
+}
+
+pub(super) enum Row<'t> {
+    /// `Relation(fields)`
+    Fields(Vec<Field<'t>>),
+    /// `Relation[value]`
+    Whole(Term<'t>),
+}
+
+/// A value, with its name if it is given as `.name = value`.
+pub(super) type Field<'t> = (Option<&'t str>, Term<'t>);
+
+pub(super) enum Term<'t> {
+    /// A number as written, or a word such as `true`, `NaN` or a constructor without braces.
+    Word(&'t str),
+    String(String),
+    Tuple(Vec<Term<'t>>),
+    Array(Vec<Term<'t>>),
+    /// The name `_` stands for the constructor that a modified value already has.
+    Construct(&'t str, Vec<Field<'t>>),
+}
+
+pub(super) struct Parser<'t> {
+    text: &'t str,
+    /// Where the parser is, and after an error, where that is.
+    pub offset: usize,
+    depth: usize,
+}
+
+type Parsed<T> = Result<T, String>;
+
+impl<'t> Parser<'t> {
+    pub fn new(text: &'t str) -> Self {
+        Self { text, offset: 0, depth: 0 }
+    }
+
+    /// The next command and where it starts, or `None` at the end.
+    pub fn command(&mut self) -> Parsed<Option<(usize, Command<'t>)>> {
+        if self.rest().is_empty() || self.take(";") {
+            return Ok(None);
+        }
+        let start = self.offset;
+        let command = match self.word("a command")? {
+            "start" => Command::Start,
+            "commit" => Command::Commit { shows_changes: self.take("dump_changes") },
+            "rollback" => Command::Rollback,
+            "insert" => Command::Insert(self.word("a relation")?, self.row()?),
+            "insert_or_update" => Command::InsertOrUpdate(self.word("a relation")?, self.row()?),
+            "delete" => Command::Delete(self.word("a relation")?, self.row()?),
+            "delete_key" => Command::DeleteKey(self.word("a relation")?, self.term()?),
+            "modify" => {
+                let (relation, key) = (self.word("a relation")?, self.term()?);
+                self.expect("<-")?;
+                Command::Modify { relation, key, change: self.term()? }
+            }
+            "clear" => Command::Clear(self.word("a relation")?),
+            "dump" => Command::Dump(self.word("a relation").ok()),
+            "query_index" => {
+                let index = self.word("an index")?;
+                self.expect("(")?;
+                Command::QueryIndex(index, self.list(")", Self::term)?)
+            }
+            "dump_index" => Command::DumpIndex(self.word("an index")?),
+            "echo" => {
+                let text = self.text[self.offset..].split(';').next().unwrap_or_default();
+                self.offset += text.len();
+                Command::Echo(text.trim_start())
+            }
+            "exit" => Command::Exit,
+            other @ ("timestamp" | "profile" | "log_level" | "mssleep") => {
+                return Err(format!("the command `{other}` is not supported"));
+            }
+            other => return Err(format!("unknown command `{other}`")),
+        };
+        if !self.take(",") {
+            self.expect(";")?;
+        }
+        Ok(Some((start, command)))
+    }
+
+    fn row(&mut self) -> Parsed<Row<'t>> {
+        if self.take("[") {
+            let value = self.term()?;
+            return self.expect("]").map(|()| Row::Whole(value));
+        }
+        self.expect("(")?;
+        self.list(")", Self::field).map(Row::Fields)
+    }
+
+    fn field(&mut self) -> Parsed<Field<'t>> {
+        if !self.take(".") {
+            return Ok((None, self.term()?));
+        }
+        let name = self.word("a field")?;
+        self.expect("=")?;
+        Ok((Some(name), self.term()?))
+    }
+
+    fn term(&mut self) -> Parsed<Term<'t>> {
+        if self.take("(") {
+            self.list(")", Self::term).map(Term::Tuple)
+        } else if self.take("[") {
+            self.list("]", Self::term).map(Term::Array)
+        } else if self.take("\"") {
+            self.string().map(Term::String)
+        } else if self.take("%\"") {
+            let file = self.string()?;
+            std::fs::read_to_string(&file)
+                .map(Term::String)
+                .map_err(|cause| format!("cannot read {file}: {cause}"))
+        } else if self.take("@") {
+            Err("serialized values, such as `@json`, are not supported".to_owned())
+        } else {
+            let word = self.word("a value")?;
+            if self.take("{") {
+                Ok(Term::Construct(word, self.list("}", Self::field)?))
+            } else {
+                Ok(Term::Word(word))
+            }
+        }
+    }
+
+    /// Items between commas, through `close`.
+    fn list<T>(&mut self, close: &str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return Err(format!("values may nest only {MAX_DEPTH} deep"));
+        }
+        let mut items = Vec::new();
+        while !self.take(close) {
+            items.push(item(self)?);
+            if !self.take(",") {
+                self.expect(close)?;
+                break;
+            }
+        }
+        self.depth -= 1;
+        Ok(items)
+    }
+
+    /// The rest of a string whose opening quote has been taken.
+    fn string(&mut self) -> Parsed<String> {
+        let (mut characters, mut text) = (self.text[self.offset..].chars(), String::new());
+        loop {
+            text.push(match characters.next().ok_or("a string is not closed")? {
+                '"' => break,
+                '\\' => escaped(&mut characters).ok_or("a string has an unknown escape")?,
+                plain => plain,
+            });
+        }
+        self.offset = self.text.len() - characters.as_str().len();
+        Ok(text)
+    }
+
+    fn word(&mut self, what: &str) -> Parsed<&'t str> {
+        let rest = self.rest();
+        let is_number = rest.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+');
+        let continues =
+            |c: char| c.is_alphanumeric() || "_:".contains(c) || (is_number && "+-.".contains(c));
+        let word = &rest[..rest.find(|c| !continues(c)).unwrap_or(rest.len())];
+        self.offset += word.len();
+        if word.is_empty() { Err(self.expected(what)) } else { Ok(word) }
+    }
+
+    fn expect(&mut self, token: &str) -> Parsed<()> {
+        if self.take(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
+    }
+
+    fn expected(&mut self, what: &str) -> String {
+        format!(
+            "expected {what}, found {}",
+            excerpt(self.rest().lines().next().unwrap_or_default())
+        )
+    }
+
+    fn take(&mut self, token: &str) -> bool {
+        let is_next = self.rest().starts_with(token);
+        self.offset += if is_next { token.len() } else { 0 };
+        is_next
+    }
+
+    /// Skips spaces and comments.
+    fn rest(&mut self) -> &'t str {
+        let mut rest = self.text[self.offset..].trim_start_matches('\u{FEFF}').trim_start();
+        while rest.starts_with('#') {
+            rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_start();
+        }
+        self.offset = self.text.len() - rest.len();
+        rest
+    }
+}
+
+/// The character meant by what follows a backslash.
+fn escaped(characters: &mut std::str::Chars<'_>) -> Option<char> {
+    Some(match characters.next()? {
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        '0' => '\0',
+        same @ ('\\' | '"' | '\'') => same,
+        'u' => {
+            let (digits, rest) = characters.as_str().strip_prefix('{')?.split_once('}')?;
+            *characters = rest.chars();
+            char::from_u32(u32::from_str_radix(digits, 16).ok()?)?
+        }
+        _ => return None,
+    })
+}
