@@ -144,5 +144,5 @@ impl Database {
 /// to the system each time, which costs a quarter of a dense run in page faults, until it has seen
 /// a larger block freed. This shows it one; the block is never touched.
 fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(6 << 20)));
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(12 << 20)));
 }

@@ -15,7 +15,7 @@ use crate::Error;
 use crate::workers::lock;
 
 /// Small enough that a part is still in the cache when it is parsed.
-const PART_BYTES: u64 = 1 << 19;
+const PART_BYTES: u64 = 1 << 17;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
