@@ -15,6 +15,8 @@ pub enum Fault {
     NotANumber,
     /// A number is taken as the id of a string, and no string has it.
     UnknownString,
+    /// A variable of function type is called before it is given a function.
+    UnsetFunction,
 }
 
 impl fmt::Display for Fault {
@@ -25,6 +27,7 @@ impl fmt::Display for Fault {
             Fault::OutOfRange => "conversion of a number to a type that cannot hold it",
             Fault::NotANumber => "conversion of a string that spells no number of the type",
             Fault::UnknownString => "cast to a symbol of a number that stands for none",
+            Fault::UnsetFunction => "call of a function value that was never set",
         })
     }
 }

@@ -14,6 +14,7 @@ mod error;
 mod extension;
 #[cfg(feature = "tsv")]
 mod facts;
+mod library;
 mod storage;
 mod value;
 mod workers;
@@ -22,6 +23,8 @@ pub use api::{
     AsRow, Changes, Columns, Event, KeyedMut, Program, Relation, RelationMut, Rows, Transaction,
 };
 pub use error::Error;
+#[cfg(feature = "bigint")]
+pub use extension::bigint::BigInt;
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, ParseDateTimeError};
 
 /// What only generated code calls. It may change in any release.
@@ -34,11 +37,19 @@ pub mod __private {
     pub use crate::driver::{Answer, Question, main};
     pub use crate::engine::*;
     pub use crate::error::Fault;
+    #[cfg(feature = "bigint")]
+    pub use crate::extension::bigint;
+    #[cfg(feature = "patterns")]
+    pub use crate::extension::patterns;
     #[cfg(feature = "regex")]
     pub use crate::extension::regex;
     pub use crate::extension::{Extensions, Gzip, Sqlite};
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};
     pub use crate::value::*;
+
+    pub mod library {
+        pub use crate::library::*;
+    }
 
     /// Where the `rqlc` command's build script finds the source that it embeds.
     pub const SOURCE_DIRECTORY: &str = env!("CARGO_MANIFEST_DIR");

@@ -3,8 +3,12 @@
 //! No module here imports anything of this crate, and the rest reaches them only through
 //! function pointers. That lets the `rqlc` command compile each as a crate of its own.
 
+#[cfg(feature = "bigint")]
+pub mod bigint;
 #[cfg(feature = "gzip")]
 mod gzip;
+#[cfg(feature = "patterns")]
+pub mod patterns;
 #[cfg(feature = "regex")]
 pub mod regex;
 #[cfg(feature = "sqlite")]

@@ -108,10 +108,11 @@ impl Reader<'_> {
             (Type::Bool | Type::Int { .. } | Type::F32 | Type::F64 | Type::Foreign { .. }, _) => {
                 values.parse(ty, json)
             }
+            (Type::BigInt { .. }, _) => values.parse(ty, json.trim_matches('"')),
             (Type::Tuple(types), b'[') => Ok(values.construct(1, 0, &self.array(json, types)?)),
-            (Type::List(inner), b'[') => {
+            (Type::List(inner) | Type::Set(inner) | Type::Map(inner), b'[') => {
                 let words = elements(json)?.into_iter().map(|element| self.value(element, inner));
-                Ok(values.list(&words.collect::<Result<Vec<_>, _>>()?))
+                Ok(values.collection(ty, words.collect::<Result<_, _>>()?))
             }
             (Type::Adt(adt), b'{') => self.adt(json, adt)?.ok_or_else(|| expected(ty, json)),
             _ => Err(expected(ty, json)),

@@ -33,7 +33,7 @@ impl<'t> Shortcut<'t> {
     /// A string that holds the byte `special` is left to the general parser.
     pub fn new(column: &Column, delimiter: u8, special: u8) -> Self {
         match column.ty {
-            Type::Int { signed, bits } => {
+            Type::Int { signed, bits: bits @ (8 | 16 | 32 | 64) } => {
                 let most = u64::MAX >> (64 - bits + u32::from(signed));
                 Self::Integer { zero: if signed { most + 1 } else { 0 }, most }
             }

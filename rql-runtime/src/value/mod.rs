@@ -6,8 +6,10 @@
 
 pub mod aggregate;
 mod codec;
+mod collection;
 mod datetime;
 mod debug;
+mod describe;
 mod function;
 pub(crate) mod integer;
 mod lattice;
@@ -29,6 +31,8 @@ mod values;
 pub use codec::{Codec, Encode, Encoder, Foreign, Shared};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{Debuggable, IsDebug, IsOpaque};
+#[cfg(feature = "driver")]
+pub(crate) use describe::optional;
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
@@ -38,7 +42,7 @@ pub(crate) use parse::{excerpt, expected, utf8};
 pub(crate) use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
 pub use steps::steps;
-pub use types::{Adt, Constructor, Type};
+pub use types::{Adt, Constructor, Digits, Type};
 pub use values::{RustValue, Values};
 
 /// Why a value of the user's Rust type `name` can be neither printed nor parsed.

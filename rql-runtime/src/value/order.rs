@@ -21,8 +21,9 @@ impl Values {
             let constructors = match ty {
                 Type::String => return self.string(a).cmp(self.string(b)),
                 Type::Foreign { compare, .. } => return compare(self, a, b),
+                Type::BigInt { digits, .. } => return (digits.compare)(self, a, b),
                 Type::Tuple(_) => 1,
-                Type::List(_) | Type::Option(_) => 2,
+                Type::List(_) | Type::Set(_) | Type::Map(_) | Type::Option(_) => 2,
                 Type::Adt(adt) => adt.constructors.len() as u32,
                 Type::Bool | Type::Int { .. } | Type::F32 | Type::F64 | Type::DateTime => {
                     return a.cmp(&b);
@@ -38,7 +39,7 @@ impl Values {
             ty = match ty {
                 Type::Tuple(elements) => elements[field],
                 Type::Adt(adt) => adt.constructors[tag as usize].fields[field],
-                Type::List(inner) | Type::Option(inner) if field == 0 => *inner,
+                Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::Option(inner) if field == 0 => *inner,
                 tail => tail,
             };
         }

@@ -58,6 +58,7 @@ impl Values {
                     };
                 Some(word.ok_or_else(|| format!("{token} is out of range for {ty}"))?)
             }
+            Type::BigInt { width, digits } => (digits.parse)(self, token, width),
             Type::F32 => token.parse().ok().map(f32::to_word),
             Type::F64 => token.parse().ok().map(f64::to_word),
             Type::DateTime => {
@@ -65,7 +66,7 @@ impl Values {
                 Some(instant.map_err(|why| format!("{}: {why}", expected(ty, text)))?.to_word())
             }
             Type::Foreign { name, .. } => return Err(no_spelling(name)),
-            Type::Tuple(_) | Type::List(_) | Type::Option(_) | Type::Adt(_) => {
+            Type::Tuple(_) | Type::List(_) | Type::Set(_) | Type::Map(_) | Type::Option(_) | Type::Adt(_) => {
                 let parser =
                     Parser { values: self, rest: text, open: Vec::new(), words: Vec::new() };
                 Some(parser.parse(*ty)?)
@@ -81,7 +82,7 @@ enum Shape {
     /// `(value)`
     Group(Type),
     /// `[a, b]`
-    List(Type),
+    List { whole: Type, element: &'static Type },
     /// `(a, b)`, also right after a constructor.
     Commas(&'static [Type]),
     /// `a b`, after a constructor.
@@ -158,12 +159,12 @@ impl<'a> Parser<'a> {
         match ty {
             Type::Tuple(types) if self.eat('(') => self.push(Shape::Commas(types), (1, 0)),
             _ if self.eat('(') => self.push(Shape::Group(ty), (0, 0)),
-            Type::List(element) if self.eat('[') => self.push(Shape::List(*element), (0, 0)),
+            Type::List(element) | Type::Set(element) | Type::Map(element) if self.eat('[') => self.push(Shape::List { whole: ty, element }, (0, 0)),
             Type::String | Type::DateTime if self.eat('"') => {
                 let text = self.quoted()?;
                 self.words.push(self.values.parse(&ty, &text)?);
             }
-            Type::Tuple(_) | Type::List(_) | Type::String => return mismatch(),
+            Type::Tuple(_) | Type::List(_) | Type::Set(_) | Type::Map(_) | Type::String => return mismatch(),
             Type::Option(inner) => match self.token() {
                 "None" => self.words.push(0),
                 "Some" => self.positional(std::slice::from_ref(inner), (2, 1)),
@@ -204,7 +205,7 @@ impl<'a> Parser<'a> {
             Shape::Group(ty) if read == 0 => Ok(Some(ty)),
             Shape::Group(_) => self.expect(')').map(|()| None),
             Shape::Spaces(types) => Ok(types.get(read).copied()),
-            Shape::List(element) => Ok(self.continues(read, ']')?.then_some(element)),
+            Shape::List { element, .. } => Ok(self.continues(read, ']')?.then_some(*element)),
             Shape::Commas(types) => match (self.continues(read, ')')?, types.get(read)) {
                 (true, Some(&ty)) => Ok(Some(ty)),
                 (false, None) => Ok(None),
@@ -241,7 +242,7 @@ impl<'a> Parser<'a> {
         let (parts, (count, tag)) = (&self.words[open.start..], open.constructor);
         let word = match open.shape {
             Shape::Group(_) => parts[0],
-            Shape::List(_) => self.values.list(parts),
+            Shape::List { whole, .. } => self.values.collection(&whole, parts.to_vec()),
             Shape::Commas(_) | Shape::Spaces(_) => self.values.construct(count, tag, parts),
             Shape::Braces(_) => {
                 let mut fields = vec![0; parts.len()];

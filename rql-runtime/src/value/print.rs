@@ -104,6 +104,7 @@ impl<'a> Printer<'a> {
     fn needs_parentheses(&self, ty: Type, word: u64) -> bool {
         match ty {
             Type::Int { signed, bits } => Some(word) < integer::word(0, signed, bits),
+            Type::BigInt { digits, .. } => (digits.print)(self.values, word).starts_with('-'),
             Type::F32 => f32::from_word(word) < 0.0,
             Type::F64 => f64::from_word(word) < 0.0,
             Type::Option(_) => word != 0,
@@ -116,12 +117,13 @@ impl<'a> Printer<'a> {
         match ty {
             Type::Bool => self.out.push_str(if bool::from_word(word) { "true" } else { "false" }),
             Type::Int { signed, bits } => integer::print(word, signed, bits, self.out),
+            Type::BigInt { digits, .. } => self.out.push_str(&(digits.print)(self.values, word)),
             Type::F32 => self.float(f32::from_word(word)),
             Type::F64 => self.float(f64::from_word(word)),
             Type::String => quote(self.values.string(word), self.is_json, self.out),
             Type::DateTime => append(self.out, format_args!("\"{}\"", DateTime::from_word(word))),
             Type::Tuple(types) => self.tuple(types, self.values.destructure(word, 1).1),
-            Type::List(element) => {
+            Type::List(element) | Type::Set(element) | Type::Map(element) => {
                 self.out.push('[');
                 self.elements("", element, word);
             }

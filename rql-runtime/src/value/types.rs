@@ -10,15 +10,30 @@ use super::{RustValue, Values};
 pub enum Type {
     Bool,
     Int { signed: bool, bits: u32 },
+    BigInt { width: Width, digits: &'static Digits },
     F32,
     F64,
     String,
     DateTime,
     Tuple(&'static [Type]),
+    /// A list or a vector.
     List(&'static Type),
+    Set(&'static Type),
+    /// Of these pairs.
+    Map(&'static Type),
     Option(&'static Type),
     Adt(&'static Adt),
     Foreign { name: &'static str, compare: fn(&Values, u64, u64) -> Ordering },
+}
+
+/// Whether an integer type is signed, and its number of bits; `None` if it has no bounds.
+type Width = Option<(bool, u32)>;
+
+/// What the runtime needs of big integers, which it does not link itself.
+pub struct Digits {
+    pub compare: fn(&Values, u64, u64) -> Ordering,
+    pub print: fn(&Values, u64) -> String,
+    pub parse: fn(&Values, &str, Width) -> Option<u64>,
 }
 
 /// A sum or record type.
@@ -58,7 +73,7 @@ impl Type {
 
     /// Whether a word needs more than 32 bits.
     pub const fn is_wide(&self) -> bool {
-        matches!(self, Type::Int { bits: 64, .. } | Type::F64 | Type::DateTime)
+        matches!(self, Type::Int { bits: 33.., .. } | Type::F64 | Type::DateTime)
     }
 
     /// Whether words compare as their values do.
@@ -73,7 +88,10 @@ impl fmt::Display for Type {
         match self {
             Type::Bool => f.write_str("Bool"),
             Type::Int { signed: true, bits: 64 } => f.write_str("Int"),
-            Type::Int { signed, bits } => write!(f, "{}{bits}", if *signed { 'i' } else { 'u' }),
+            Type::BigInt { width: None, .. } => f.write_str("bigint"),
+            Type::Set(element) => write!(f, "Set<{element}>"),
+            Type::Map(pair) => write!(f, "Map<{pair}>"),
+            Type::Int { signed, bits } | Type::BigInt { width: Some((signed, bits)), .. } => write!(f, "{}{bits}", if *signed { 'i' } else { 'u' }),
             Type::F32 => f.write_str("f32"),
             Type::F64 => f.write_str("Float"),
             Type::String => f.write_str("String"),

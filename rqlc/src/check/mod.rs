@@ -4,7 +4,7 @@
 mod binding;
 mod dependencies;
 mod safety;
-mod tuples;
+mod values;
 
 pub(crate) use dependencies::{Dependencies, Polarity, for_each_atom};
 
@@ -17,7 +17,7 @@ pub(crate) fn check(program: &mut Program) -> Checked<()> {
     let dependencies = Dependencies::of(program);
     let mut errors = safety::check(program, &dependencies);
     errors.extend(dependencies.unstratified().map(|edge| dependencies.explain(program, edge)));
-    errors.extend(tuples::check(program));
+    errors.extend(values::check(program));
     errors.sort_by_key(|error| error.primary.span);
     errors.dedup();
     if errors.is_empty() { Ok(()) } else { Err(errors) }

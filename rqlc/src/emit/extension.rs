@@ -9,11 +9,13 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::schema::option;
-use crate::ir::{Encoding, Expr, ExprKind, Operator, Ports, Program};
+use crate::ir::{Encoding, Expr, ExprKind, FunctionBody, Operator, Ports, Program, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Extension {
+    BigInt,
     Gzip,
+    Patterns,
     Regex,
     Sqlite,
 }
@@ -24,7 +26,9 @@ impl Extension {
     /// The name of its module and of its feature.
     pub fn name(self) -> &'static str {
         match self {
+            Self::BigInt => "bigint",
             Self::Gzip => "gzip",
+            Self::Patterns => "patterns",
             Self::Regex => "regex",
             Self::Sqlite => "sqlite",
         }
@@ -45,9 +49,25 @@ impl Extension {
         let is_match = |expr: &Expr| {
             matches!(expr.kind, ExprKind::Operate(Operator::Matches | Operator::Mismatches, _))
         };
-        let has_patterns = program.rules.iter().any(|rule| rule.find(is_match).is_some());
-        needed.chain(has_patterns.then_some(Self::Regex)).collect()
+        let has_matches = program.rules.iter().any(|rule| rule.find(is_match).is_some());
+        let called = program.called_functions();
+        let has_patterns = called.iter().any(|function| {
+            matches!(&function.body, FunctionBody::Library(name) if name.starts_with("__pattern_"))
+        });
+        let constructors = program.adts.iter().flat_map(|adt| &adt.constructors);
+        let fields = constructors.flat_map(|each| &each.fields).map(|field| &field.ty);
+        let mut types = program.typed_places(called).into_iter().map(|(ty, _)| ty).chain(fields);
+        let used = [
+            (has_matches, Self::Regex),
+            (has_patterns, Self::Patterns),
+            (types.any(mentions_bigint), Self::BigInt),
+        ];
+        needed.chain(used.into_iter().filter_map(|(is_used, it)| is_used.then_some(it))).collect()
     }
+}
+
+fn mentions_bigint(ty: &Type) -> bool {
+    matches!(ty, Type::BigInt(_)) || ty.arguments().iter().any(mentions_bigint)
 }
 
 /// The items that define `__rt` and `__EXTENSIONS` in a library.

@@ -43,6 +43,7 @@ pub(crate) fn executable(
     linked: &Extensions,
 ) -> TokenStream {
     let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
+    values.bigint = quote!(::rql_bigint::BigInt);
     let main = api::main_function(&mut values);
     assemble(main, &extension::from_crates(linked), plan, sources, values)
 }

@@ -11,6 +11,7 @@ mod port;
 mod relation;
 mod rule;
 mod types;
+mod usage;
 mod visit;
 
 use index_vec::IndexVec;

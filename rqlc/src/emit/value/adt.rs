@@ -54,7 +54,13 @@ impl ValueEmitter<'_> {
 
     /// Whether a field of type `ty` would hold `owner` inline, and so sits behind an `Arc`.
     pub(super) fn is_shared(&self, owner: AdtId, ty: &Type) -> bool {
-        reachable(self.program, ty, |ty| !matches!(ty, Type::List(_))).contains(&Type::Adt(owner))
+        let is_inline = |ty: &Type| !matches!(ty, Type::List(_)) && ty.element().is_none();
+        reachable(self.program, ty, is_inline).contains(&Type::Adt(owner))
+    }
+
+    /// `value`, of type `ty`, as a field of `owner` holds it.
+    pub(super) fn stored(&self, owner: AdtId, ty: &Type, value: TokenStream) -> TokenStream {
+        if self.is_shared(owner, ty) { quote!(::std::sync::Arc::new(#value)) } else { value }
     }
 
     /// Constructor number `tag` around `fields`: a pattern if they are patterns, else an expression.

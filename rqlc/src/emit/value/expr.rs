@@ -9,7 +9,7 @@ use quote::{format_ident, quote};
 
 use super::types::is_scalar;
 use super::{ValueEmitter, variable};
-use crate::ir::{Constant, Expr, ExprKind, FloatType, Type, VarId, Variables};
+use crate::ir::{Constant, Expr, ExprKind, FloatType, Type, VarId, VarSet, Variables};
 
 /// What the local of a variable holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +19,10 @@ pub(super) enum Local {
     Value,
     /// A value that is read at most once, and so is moved.
     Movable,
+    /// A value that is a place.
+    Assignable,
+    /// A `&mut T`, which stands for a place.
+    MutableReference,
 }
 
 /// The form in which the branches of a choice give their result.
@@ -36,6 +40,12 @@ pub(super) struct ExprEmitter<'e, 'p> {
     pub variables: &'e Variables,
     /// A variable that is missing belongs to the rule, and is a word.
     pub locals: BTreeMap<VarId, Local>,
+    /// The places that change while the operands now being emitted are in use, so that to borrow
+    /// one is to borrow a copy.
+    unstable: VarSet,
+    pub innermost_loop: Option<syn::Lifetime>,
+    /// Whether the function being emitted can fault.
+    pub returns_result: bool,
     temporaries: usize,
 }
 
@@ -65,6 +75,7 @@ fn rereads(expr: &Expr, id: VarId) -> bool {
                 of(value) + arms.iter().map(|arm| of(&arm.body)).max().unwrap_or(0)
             }
             ExprKind::Lambda(_, body) => 2 * of(body).min(1),
+            ExprKind::For(_, collection, body) => of(collection) + 2 * of(body).min(1),
             ExprKind::Fold(fold) => of(&fold.initial) + 2 * of(&fold.next).min(1),
             _ => expr.children().into_iter().map(of).sum(),
         }
@@ -74,7 +85,7 @@ fn rereads(expr: &Expr, id: VarId) -> bool {
 
 impl<'e, 'p> ExprEmitter<'e, 'p> {
     pub fn new(values: &'e mut ValueEmitter<'p>, variables: &'e Variables) -> Self {
-        Self { values, variables, locals: BTreeMap::new(), temporaries: 0 }
+        Self { values, variables, locals: BTreeMap::new(), unstable: VarSet::new(), innermost_loop: None, returns_result: false, temporaries: 0 }
     }
 
     pub fn temporary(&mut self) -> Ident {
@@ -108,7 +119,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
     /// Whether the word of `expr` is at hand, without interning or computing anything.
     pub fn has_word(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Constant(_) => true,
+            ExprKind::Constant(_) => !matches!(expr.ty, Type::BigInt(_)),
             ExprKind::Construct(_, fields) => fields.is_empty() && !self.holds_function(&expr.ty),
             ExprKind::Variable(id) => self.local(*id) == Local::Word,
             ExprKind::Field(record, _) => self.has_word(record),
@@ -159,7 +170,29 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
         }
     }
 
+    /// What `emit` gives while the `changed` places are borrowed only as copies.
+    pub fn guarding(
+        &mut self,
+        changed: VarSet,
+        emit: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
+        let outer = std::mem::replace(&mut self.unstable, changed);
+        let tokens = emit(self);
+        self.unstable = outer;
+        tokens
+    }
+
     pub fn owned(&mut self, expr: &Expr) -> TokenStream {
+        let is_place = |local: &Local| matches!(local, Local::Assignable | Local::MutableReference);
+        let borrows = matches!(expr.kind, ExprKind::Operate(..) | ExprKind::Call(..) | ExprKind::For(..));
+        let changed = match borrows && self.locals.values().any(is_place) {
+            true => expr.assigned_variables(self.values.program),
+            false => VarSet::new(),
+        };
+        self.guarding(changed, |emitter| emitter.evaluate(expr))
+    }
+
+    fn evaluate(&mut self, expr: &Expr) -> TokenStream {
         match &expr.kind {
             ExprKind::Constant(Constant::String(text)) => {
                 quote!(::std::string::String::from(#text))
@@ -170,8 +203,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
                 self.values.decode(&expr.ty, &word)
             }
             ExprKind::Variable(id) if self.local(*id) == Local::Movable || is_scalar(&expr.ty) => {
-                let name = variable(*id, self.variables);
-                quote!(#name)
+                self.read(*id)
             }
             ExprKind::Variable(_) | ExprKind::Field(..) => {
                 let (ty, reference) = (self.values.native_type(&expr.ty), self.borrowed(expr));
@@ -194,6 +226,20 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
             }
             ExprKind::Match(value, arms) => self.matching(value, arms, Form::Owned),
             ExprKind::Fold(fold) => self.fold(fold),
+            ExprKind::Let(id, value, scope) => self.declare(*id, value, scope),
+            ExprKind::Block(steps) => self.block(steps),
+            ExprKind::Assign(place, value) => self.assign(place, value),
+            ExprKind::For(id, collection, body) => self.repeat(*id, collection, body),
+            ExprKind::Break | ExprKind::Continue | ExprKind::Return(_) => self.jump(expr),
+        }
+    }
+
+    /// The place of a variable that is no word.
+    fn read(&self, id: VarId) -> TokenStream {
+        let name = variable(id, self.variables);
+        match self.local(id) {
+            Local::Reference | Local::MutableReference => quote!((*#name)),
+            _ => quote!(#name),
         }
     }
 
@@ -205,16 +251,23 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
                 let word = self.word(expr);
                 return quote!(__values.string(#word));
             }
-            (_, Type::Foreign(_)) if self.has_word(expr) => {
+            (_, Type::Foreign(_) | Type::BigInt(_)) if self.has_word(expr) => {
                 let (ty, word) = (self.values.native_type(&expr.ty), self.word(expr));
                 return quote!(__values.foreign::<#ty>(#word));
             }
             _ if self.has_word(expr) => self.owned(expr),
-            (ExprKind::Variable(id), _) => {
-                let name = variable(*id, self.variables);
-                if self.local(*id) == Local::Reference { quote!((*#name)) } else { quote!(#name) }
+            _ if expr.root().is_some_and(|root| self.unstable.contains(&root)) => {
+                let copy = self.owned(expr);
+                quote!(({ #copy }))
             }
-            (ExprKind::Field(record, field), _) => self.field(record, *field, &expr.ty),
+            (ExprKind::Variable(id), _) => self.read(*id),
+            (ExprKind::Field(record, field), _) => {
+                let owner = self.borrowed(record);
+                match self.member(&owner, &record.ty, *field, &expr.ty) {
+                    (shared, true) => quote!((*#shared)),
+                    (inline, false) => inline,
+                }
+            }
             _ => self.owned(expr),
         };
         if expr.ty == Type::String { quote!((&#place[..])) } else { quote!((&#place)) }
@@ -232,7 +285,10 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
             return quote!(#id);
         }
         let value = literal(constant, ty);
-        quote!(__rt::Scalar::to_word(#value))
+        match ty {
+            Type::BigInt(_) => quote!(__values.intern_foreign(&#value)),
+            _ => quote!(__rt::Scalar::to_word(#value)),
+        }
     }
 
     pub fn branch(
@@ -247,19 +303,13 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
         quote!((if #condition { #then } else { #otherwise }))
     }
 
-    /// The place of a field, of type `ty`, in a native tuple or record.
-    fn field(&mut self, record: &Expr, field: usize, ty: &Type) -> TokenStream {
-        let owner = self.borrowed(record);
-        let Type::Adt(id) = record.ty else {
-            let member = syn::Index::from(field);
-            return quote!(#owner.#member);
+    /// A field, of type `ty`, of a native tuple or record, and whether it is behind an `Arc`.
+    pub fn member(&self, owner: &TokenStream, record: &Type, field: usize, ty: &Type) -> (TokenStream, bool) {
+        let (member, is_shared) = match *record {
+            Type::Adt(id) => (self.values.member(id, field), self.values.is_shared(id, ty)),
+            _ => (field.into(), false),
         };
-        let member = self.values.member(id, field);
-        if self.values.is_shared(id, ty) {
-            quote!((*#owner.#member))
-        } else {
-            quote!(#owner.#member)
-        }
+        (quote!(#owner.#member), is_shared)
     }
 
     fn construct(&mut self, expr: &Expr, tag: usize, fields: &[Expr]) -> TokenStream {
@@ -268,17 +318,14 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
             let elements = elements.into_iter().map(|element| self.owned(element));
             return quote!(<#ty>::from([#(#elements),*]));
         }
-        let mut values: Vec<_> = fields.iter().map(|field| self.owned(field)).collect();
+        let values: Vec<_> = fields.iter().map(|field| self.owned(field)).collect();
         match expr.ty {
             Type::List(_) => quote!(<#ty>::cons(#(#values),*)),
             Type::Option(_) if tag == 0 => quote!(<#ty>::None),
             Type::Option(_) => quote!(::core::option::Option::Some(#(#values)*)),
             Type::Adt(id) => {
-                for (value, field) in values.iter_mut().zip(fields) {
-                    if self.values.is_shared(id, &field.ty) {
-                        *value = quote!(::std::sync::Arc::new(#value));
-                    }
-                }
+                let stored = |(value, field): (_, &Expr)| self.values.stored(id, &field.ty, value);
+                let values: Vec<_> = values.into_iter().zip(fields).map(stored).collect();
                 let value = self.values.adt_shape(id, tag, &values);
                 quote!((#value))
             }
@@ -287,7 +334,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
     }
 }
 
-/// A constant as a native scalar, or as a `&str`.
+/// A constant as a native number or Boolean, or as a `&str`.
 pub(super) fn literal(constant: &Constant, ty: &Type) -> TokenStream {
     let signed = |is_negative: bool, magnitude: Literal| match is_negative {
         true => quote!((-#magnitude)),
@@ -301,7 +348,14 @@ pub(super) fn literal(constant: &Constant, ty: &Type) -> TokenStream {
         (Constant::Bool(value), _) => quote!(#value),
         (Constant::String(text), _) => quote!(#text),
         (Constant::Int(value), Type::Int(int)) => {
-            integer(*value, &format!("{}{}", if int.signed { 'i' } else { 'u' }, int.bits))
+            integer(*value, &format!("{}{}", if int.signed { 'i' } else { 'u' }, int.native_bits()))
+        }
+        (Constant::Int(value), Type::BigInt(_)) => {
+            let value = Literal::i128_suffixed(*value);
+            quote!(__rt::bigint::BigInt::from(#value))
+        }
+        (Constant::Decimal(digits), _) => {
+            quote!(__rt::bigint::parse(#digits, ::core::option::Option::None).unwrap_or_default())
         }
         (Constant::Int(nanos), _) => {
             let nanos = integer(*nanos, "i64");

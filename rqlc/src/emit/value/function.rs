@@ -1,7 +1,7 @@
 //! Functions, closures and calls, the user's Rust functions among them.
 //!
 //! A function takes scalars by value, strings as `&str` and anything else by reference, and
-//! returns an owned value. A closure owns its argument and copies of what it captures.
+//! returns an owned value; a mutable parameter is a `&mut T`. A closure owns its argument and copies of what it captures.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -69,18 +69,24 @@ impl ValueEmitter<'_> {
     pub(super) fn function(&mut self, id: FunctionId) -> TokenStream {
         let function = &self.program.functions[id];
         let name = self.function_name(id);
-        let body = match &function.body {
-            FunctionBody::Expr(body) => body,
+        let can_fault = self.can_fault(id);
+        let mut emitter = ExprEmitter::new(self, &function.variables);
+        emitter.returns_result = can_fault;
+        for &parameter in &function.parameters {
+            let local = match is_scalar(&function.variables[parameter].ty) {
+                _ if function.mutable_parameters.contains(&parameter) => Local::MutableReference,
+                true => Local::Value,
+                false => Local::Reference,
+            };
+            emitter.bind(parameter, local);
+        }
+        let mut body = match &function.body {
+            FunctionBody::Expr(body) => emitter.owned(body),
+            FunctionBody::Library(name) => emitter.library_body(name, function),
             FunctionBody::Foreign(path, role) => return self.foreign(&name, function, path, *role),
         };
-        let mut emitter = ExprEmitter::new(self, &function.variables);
-        for &parameter in &function.parameters {
-            let by_value = is_scalar(&function.variables[parameter].ty);
-            emitter.bind(parameter, if by_value { Local::Value } else { Local::Reference });
-        }
-        let mut body = emitter.owned(body);
         let mut result = self.native_type_in(&function.result, &quote!('v));
-        if self.can_fault(id) {
+        if can_fault {
             result = quote!(::core::result::Result<#result, __rt::Fault>);
             body = quote!(::core::result::Result::Ok(#body));
         }
@@ -95,8 +101,15 @@ impl ValueEmitter<'_> {
     }
 
     fn parameter_types(&self, function: &Function) -> Vec<TokenStream> {
-        let types = function.parameters.iter().map(|&id| &function.variables[id].ty);
-        types.map(|ty| self.parameter_type(ty)).collect()
+        let passed = |id: &VarId| {
+            let ty = &function.variables[*id].ty;
+            if !function.mutable_parameters.contains(id) {
+                return self.parameter_type(ty);
+            }
+            let native = self.native_type(ty);
+            quote!(&mut #native)
+        };
+        function.parameters.iter().map(passed).collect()
     }
 
     /// Wraps one of the user's functions. The call is placed at the user's declaration and has
@@ -158,8 +171,26 @@ impl ExprEmitter<'_, '_> {
     }
 
     pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> TokenStream {
-        let arguments: Vec<_> = arguments.iter().map(|argument| self.argument(argument)).collect();
-        self.values.call(id, &arguments)
+        let Function { parameters, mutable_parameters, .. } = &self.values.program.functions[id];
+        if mutable_parameters.is_empty() {
+            let arguments: Vec<_> = arguments.iter().map(|each| self.argument(each)).collect();
+            return self.values.call(id, &arguments);
+        }
+        // The other arguments come first, since they may read a place that the call borrows.
+        let (mut locals, mut values, mut passed) = (Vec::new(), Vec::new(), Vec::new());
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            let is_mutable = mutable_parameters.contains(parameter);
+            if is_mutable && argument.root().is_some() {
+                passed.push(self.mutably_borrowed(argument));
+                continue;
+            }
+            let local = self.temporary();
+            passed.push(quote!(#local));
+            locals.push(local);
+            values.push(if is_mutable { self.mutably_borrowed(argument) } else { self.argument(argument) });
+        }
+        let call = self.values.call(id, &passed);
+        quote!((match (#(#values,)*) { (#(#locals,)*) => #call }))
     }
 
     pub fn closure(&mut self, lambda: &Expr, parameter: VarId, body: &Expr) -> TokenStream {

@@ -10,8 +10,11 @@ mod debug;
 mod expr;
 mod fold;
 mod function;
+mod integer;
+mod library;
 mod operator;
 mod pattern;
+mod statement;
 mod types;
 
 use std::collections::btree_map::{BTreeMap, Entry};
@@ -45,6 +48,8 @@ pub(crate) fn lint_allowances() -> TokenStream {
 pub(crate) struct ValueEmitter<'p> {
     program: &'p Program,
     spans: &'p dyn Fn(Span) -> proc_macro2::Span,
+    /// The path of the type of big integers, which an executable links as a crate of its own.
+    pub(super) bigint: TokenStream,
     program_name: Ident,
     adt_names: IndexVec<AdtId, Ident>,
     event_names: Vec<Ident>,
@@ -61,6 +66,7 @@ pub(crate) struct ValueEmitter<'p> {
 enum Item {
     Descriptor(AdtId),
     Codec(AdtId),
+    Digits,
     Function(FunctionId),
 }
 
@@ -75,6 +81,7 @@ impl<'p> ValueEmitter<'p> {
         Self {
             program,
             spans,
+            bigint: quote!(::rql_runtime::BigInt),
             program_name: claim(&program.name),
             adt_names,
             event_names,
@@ -145,7 +152,7 @@ impl<'p> ValueEmitter<'p> {
             ExprKind::Constant(Constant::String(text)) => {
                 Some(values.string_id(text).into_token_stream())
             }
-            ExprKind::Constant(constant) => Some(expr::literal(constant, &expr.ty)),
+            ExprKind::Constant(constant) if is_scalar(&expr.ty) => Some(expr::literal(constant, &expr.ty)),
             _ => None,
         };
         let (mut data, mut code) = (Vec::new(), Vec::new());
@@ -240,6 +247,7 @@ impl<'p> ValueEmitter<'p> {
             let tokens = match item {
                 Item::Descriptor(id) => self.adt_descriptor(id),
                 Item::Codec(id) => self.adt_codec(id),
+                Item::Digits => integer::digits(),
                 Item::Function(id) => self.function(id),
             };
             self.items.insert(item, tokens);

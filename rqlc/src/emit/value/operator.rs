@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::expr::ExprEmitter;
+use super::integer::wrapped;
 use super::types::{holds, is_scalar};
 use crate::ir::{Arithmetic, Bitwise, Comparison, Expr, ExprKind, Operator, Overflow, Type};
 
@@ -11,9 +12,26 @@ impl ExprEmitter<'_, '_> {
     /// The owned result, of type `result`.
     pub fn operate(&mut self, operator: Operator, operands: &[Expr], result: &Type) -> TokenStream {
         let ty = self.values.native_type(result);
-        if operator == Operator::Serial {
-            return quote!((__values.next_serial() as #ty));
-        }
+        let value = match operator {
+            Operator::Serial => quote!((__values.next_serial() as #ty)),
+            Operator::Default => return self.values.default_value(result),
+            Operator::Unset => {
+                return quote!(::core::result::Result::<#ty, _>::Err(__rt::Fault::UnsetFunction)?);
+            }
+            Operator::Gather => {
+                let elements = operands.iter().map(|element| self.owned(element));
+                quote!(<#ty>::from([#(#elements),*]))
+            }
+            _ => match self.operate_on_big(operator, operands, result) {
+                Some(value) => value,
+                None => self.operate_natively(operator, operands, result),
+            },
+        };
+        wrapped(value, result)
+    }
+
+    fn operate_natively(&mut self, operator: Operator, operands: &[Expr], result: &Type) -> TokenStream {
+        let ty = self.values.native_type(result);
         let first = &operands[0];
         match operator {
             Operator::Compare(comparison) => return self.compare(comparison, first, &operands[1]),

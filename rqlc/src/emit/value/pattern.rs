@@ -7,17 +7,26 @@ use syn::Lifetime;
 
 use super::expr::{ExprEmitter, Form, Local, literal};
 use super::types::{field_types, is_scalar};
-use crate::ir::{Arm, Expr, Pattern, Type};
+use crate::ir::{Arm, Expr, Pattern, Type, VarSet};
 
 impl ExprEmitter<'_, '_> {
     pub fn matching(&mut self, value: &Expr, arms: &[Arm], form: Form<'_>) -> TokenStream {
-        let is_word = self.has_word(value);
-        if let (Some(Arm { pattern: Pattern::Bind(id), body }), false) = (arms.first(), is_word) {
+        let changed = arms.iter().flat_map(|arm| arm.body.assigned_variables(self.values.program));
+        let changed: VarSet = changed.collect();
+        let is_mutable = arms.iter().any(|arm| arm.binds_any(&changed));
+        let is_word = self.has_word(value) && !is_mutable;
+        if let Some(Arm { pattern: Pattern::Bind(id), body }) = arms.first()
+            && !(is_word || is_mutable)
+        {
             let value = self.owned(value);
             let (name, body) = (self.bind_owned(*id, body), self.in_form(body, form));
             return quote!(({ let #name = #value; #body }));
         }
-        let tokens = if is_word { self.word(value) } else { self.borrowed(value) };
+        let tokens = match (is_word, is_mutable) {
+            (true, _) => self.word(value),
+            (_, true) => self.mutably_borrowed(value),
+            _ => self.guarding(changed, |emitter| emitter.borrowed(value)),
+        };
         let subject = self.temporary();
         let label = |role: &str| Lifetime::new(&format!("'{role}{subject}"), Span::call_site());
         let (done, next) = (label("matched"), label("arm"));
@@ -26,7 +35,7 @@ impl ExprEmitter<'_, '_> {
             let fail = if is_last { quote!(::core::unreachable!()) } else { quote!(break #next) };
             let tests = match is_word {
                 true => self.match_word(pattern, &value.ty, &quote!(#subject), &fail),
-                false => self.match_native(pattern, &value.ty, &subject, &fail),
+                false => self.match_native(pattern, &value.ty, &subject, is_mutable, &fail),
             };
             let body = self.in_form(body, form);
             if is_last {
@@ -80,10 +89,16 @@ impl ExprEmitter<'_, '_> {
         pattern: &Pattern,
         ty: &Type,
         subject: &Ident,
+        is_mutable: bool,
         fail: &TokenStream,
     ) -> TokenStream {
+        let reborrowed = if is_mutable { quote!(&mut *#subject) } else { quote!(#subject) };
         match pattern {
             Pattern::Wildcard => quote!(),
+            Pattern::Bind(id) if is_mutable => {
+                let name = self.bind(*id, Local::MutableReference);
+                quote!(let #name = #reborrowed;)
+            }
             Pattern::Bind(id) if is_scalar(ty) => {
                 let name = self.bind(*id, Local::Value);
                 quote!(let #name = *#subject;)
@@ -98,17 +113,23 @@ impl ExprEmitter<'_, '_> {
             }
             Pattern::Constant(constant) => {
                 let expected = literal(constant, ty);
-                quote!(if &#subject[..] != #expected { #fail })
+                match ty {
+                    Type::String => quote!(if &#subject[..] != #expected { #fail }),
+                    _ => quote!(if *#subject != #expected { #fail }),
+                }
             }
             Pattern::Construct(tag, patterns) => {
                 let fields: Vec<_> = patterns.iter().map(|_| self.temporary()).collect();
-                let mut statements = self.take_apart(ty, *tag, subject, &fields, fail);
+                let mut statements = self.take_apart(ty, *tag, &reborrowed, &fields, fail);
                 let types = field_types(self.values.program, ty, *tag);
                 for ((pattern, field_type), field) in patterns.iter().zip(types).zip(&fields) {
                     if matches!(ty, Type::Adt(id) if self.values.is_shared(*id, field_type)) {
-                        statements.extend(quote!(let #field = &**#field;));
+                        statements.extend(match is_mutable {
+                            true => quote!(let #field = ::std::sync::Arc::make_mut(#field);),
+                            false => quote!(let #field = &**#field;),
+                        });
                     }
-                    statements.extend(self.match_native(pattern, field_type, field, fail));
+                    statements.extend(self.match_native(pattern, field_type, field, is_mutable, fail));
                 }
                 statements
             }
@@ -120,7 +141,7 @@ impl ExprEmitter<'_, '_> {
         &self,
         ty: &Type,
         tag: usize,
-        subject: &Ident,
+        subject: &TokenStream,
         fields: &[Ident],
         fail: &TokenStream,
     ) -> TokenStream {

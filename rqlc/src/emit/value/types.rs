@@ -7,6 +7,7 @@ use proc_macro2::{Group, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::{Item, ValueEmitter};
+use crate::emit::schema::option;
 use crate::ir::{FloatType, IntType, Program, RustCode, Type};
 
 /// `tokens`, all placed at `span`.
@@ -48,6 +49,7 @@ pub(super) fn reachable<'t>(
         if seen.insert(ty) && enters(ty) {
             let tags = 0..program.constructor_count(ty);
             pending.extend(tags.flat_map(|tag| field_types(program, ty, tag)));
+            pending.extend(ty.element());
         }
     }
     seen
@@ -69,15 +71,16 @@ impl ValueEmitter<'_> {
         let native = |ty: &Type| self.native_type_in(ty, lifetime);
         match ty {
             Type::Bool => quote!(bool),
-            Type::Int(IntType { signed, bits }) => {
-                let name = format_ident!("{}{bits}", if *signed { "i" } else { "u" });
+            Type::Int(int) => {
+                let name = format_ident!("{}{}", if int.signed { "i" } else { "u" }, int.native_bits());
                 quote!(#name)
             }
+            Type::BigInt(_) => self.bigint.clone(),
             Type::Float(FloatType::F32) => quote!(f32),
             Type::Float(FloatType::F64) => quote!(f64),
             Type::String => quote!(::std::string::String),
             Type::DateTime => quote!(::rql_runtime::DateTime),
-            Type::Tuple(_) | Type::List(_) | Type::Option(_) => {
+            Type::Tuple(_) | Type::List(_) | Type::Option(_) | Type::Vector(_) | Type::Set(_) | Type::Map(_) => {
                 container(ty, type_arguments(ty).iter().map(native).collect())
             }
             Type::Adt(id) => {
@@ -95,7 +98,11 @@ impl ValueEmitter<'_> {
     /// The type that implements `Codec` for `ty`.
     pub fn codec(&mut self, ty: &Type) -> TokenStream {
         match ty {
-            Type::Tuple(_) | Type::List(_) | Type::Option(_) => {
+            Type::BigInt(_) => {
+                let native = &self.bigint;
+                quote!(::rql_runtime::Foreign<#native>)
+            }
+            _ if !ty.arguments().is_empty() => {
                 container(ty, type_arguments(ty).iter().map(|inner| self.codec(inner)).collect())
             }
             Type::Adt(id) => {
@@ -131,7 +138,7 @@ impl ValueEmitter<'_> {
         let descriptor = self.static_descriptor(ty);
         match ty {
             // In a function, only a `const` block makes the references inside it `'static`.
-            Type::Tuple(_) | Type::List(_) | Type::Option(_) => quote!((const { #descriptor })),
+            _ if !ty.arguments().is_empty() => quote!((const { #descriptor })),
             _ => descriptor,
         }
     }
@@ -139,19 +146,26 @@ impl ValueEmitter<'_> {
     /// As [`Self::descriptor`], for use in a `static`.
     pub fn static_descriptor(&mut self, ty: &Type) -> TokenStream {
         let inner: Vec<_> =
-            type_arguments(ty).iter().map(|ty| self.static_descriptor(ty)).collect();
+            ty.arguments().iter().map(|ty| self.static_descriptor(ty)).collect();
         match ty {
             Type::Bool => quote!(__rt::Type::Bool),
             Type::Int(IntType { signed, bits }) => {
                 let bits = Literal::u32_unsuffixed(*bits);
                 quote!((__rt::Type::Int { signed: #signed, bits: #bits }))
             }
+            Type::BigInt(width) => {
+                self.need(Item::Digits);
+                let width = option(width.map(|IntType { signed, bits }| quote!((#signed, #bits))));
+                quote!((__rt::Type::BigInt { width: #width, digits: &__DIGITS }))
+            }
             Type::Float(FloatType::F32) => quote!(__rt::Type::F32),
             Type::Float(FloatType::F64) => quote!(__rt::Type::F64),
             Type::String => quote!(__rt::Type::String),
             Type::DateTime => quote!(__rt::Type::DateTime),
             Type::Tuple(_) => quote!(__rt::Type::Tuple(&[#(#inner),*])),
-            Type::List(_) => quote!(__rt::Type::List(&#(#inner)*)),
+            Type::List(_) | Type::Vector(_) => quote!(__rt::Type::List(&#(#inner)*)),
+            Type::Set(_) => quote!(__rt::Type::Set(&#(#inner)*)),
+            Type::Map(_) => quote!(__rt::Type::Map(&#(#inner)*)),
             Type::Option(_) => quote!(__rt::Type::Option(&#(#inner)*)),
             Type::Adt(id) => {
                 self.need(Item::Descriptor(*id));
@@ -176,20 +190,22 @@ impl ValueEmitter<'_> {
     }
 }
 
-/// The types that a tuple, list or option is made from.
+/// The arguments of the Rust type, which for a map are its key and its value.
 fn type_arguments(ty: &Type) -> &[Type] {
     match ty {
-        Type::Tuple(elements) => elements,
-        Type::List(inner) | Type::Option(inner) => std::slice::from_ref(inner),
-        _ => &[],
+        Type::Map(pair) => pair.arguments(),
+        _ => ty.arguments(),
     }
 }
 
-/// The Rust tuple, list or option of `arguments`.
+/// The Rust tuple, list, option or collection of `arguments`.
 fn container(ty: &Type, arguments: Vec<TokenStream>) -> TokenStream {
     match ty {
         Type::List(_) => quote!(::rql_runtime::List<#(#arguments)*>),
         Type::Option(_) => quote!(::core::option::Option<#(#arguments)*>),
+        Type::Vector(_) => quote!(::std::vec::Vec<#(#arguments)*>),
+        Type::Set(_) => quote!(::std::collections::BTreeSet<#(#arguments)*>),
+        Type::Map(_) => quote!(::std::collections::BTreeMap<#(#arguments),*>),
         _ => quote!((#(#arguments,)*)),
     }
 }
