@@ -1,11 +1,10 @@
 //! Finding a case, running it and judging the outcome.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
-use std::time::{Duration, Instant};
-use std::{io, thread};
+use std::{fmt, fs, io};
+
+use rql_suite::{Rqlc, read};
 
 use crate::cause;
 
@@ -40,51 +39,29 @@ impl Case {
     fn file(&self, extension: &str) -> PathBuf {
         self.directory.join(format!("{}.{extension}", self.name))
     }
-}
 
-pub struct Runner {
-    pub rqlc: PathBuf,
-    pub timeout: Duration,
-}
-
-impl Runner {
     /// Says what is wrong, if the case fails.
-    pub fn run(&self, case: &Case) -> Result<(), String> {
+    pub fn judge(&self, rqlc: &Rqlc) -> Result<(), String> {
         let scratch = tempfile::tempdir().map_err(|cause| cause.to_string())?;
-        let status = self.execute(case, scratch.path()).map_err(|cause| cause.to_string())?;
-        let messages = read(&scratch.path().join("stderr"))?;
-        let excerpt = || {
-            let lines = messages.lines().skip_while(|line| line.starts_with("Compiling"));
-            lines.take(8).map(|line| format!("\n    {line:.200}")).collect::<String>()
-        };
-        match (case.is_positive, status.code()) {
-            (true, Some(0)) => compare_outputs(case, scratch.path()),
-            (false, Some(0)) => Err("it is accepted".into()),
-            (false, Some(1)) if cause::is_same(&read(&case.file("err"))?, &messages) => Ok(()),
-            (false, Some(1)) => Err(format!("it is refused for another cause{}", excerpt())),
-            _ => Err(format!("{status}{}", excerpt())),
+        let outcome = rqlc.run(scratch.path(), |command| {
+            command.args(["--opt-level", "0", "-D", ".", "-F"]).arg(self.directory.join("facts"));
+            command.arg(self.file("dl"));
+        })?;
+        if self.is_positive {
+            return compare_outputs(self, scratch.path(), &outcome.succeeded()?);
         }
-    }
-
-    fn execute(&self, case: &Case, scratch: &Path) -> io::Result<ExitStatus> {
-        let mut command = Command::new(&self.rqlc);
-        command.args(["--opt-level", "0", "-D", ".", "-F"]).arg(case.directory.join("facts"));
-        command.arg(case.file("dl")).current_dir(scratch).stdin(Stdio::null());
-        command.stdout(File::create(scratch.join("stdout"))?);
-        command.stderr(File::create(scratch.join("stderr"))?);
-        let (mut child, start) = (command.spawn()?, Instant::now());
-        while start.elapsed() < self.timeout {
-            if let Some(status) = child.try_wait()? {
-                return Ok(status);
-            }
-            thread::sleep(Duration::from_millis(10));
-        }
-        child.kill().and_then(|()| child.wait())?;
-        Err(io::Error::other("it takes too long"))
+        let expected = read(&self.file("err"))?;
+        outcome.refused(|messages| cause::is_same(&expected, messages))
     }
 }
 
-fn compare_outputs(case: &Case, scratch: &Path) -> Result<(), String> {
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.folder, self.name)
+    }
+}
+
+fn compare_outputs(case: &Case, scratch: &Path, output: &str) -> Result<(), String> {
     let (expected, written) = (tables(&case.directory)?, tables(scratch)?);
     if let Some(name) = expected.symmetric_difference(&written).next() {
         let fault = if expected.contains(name) { "missing" } else { "not expected" };
@@ -93,7 +70,7 @@ fn compare_outputs(case: &Case, scratch: &Path) -> Result<(), String> {
     for name in expected {
         compare_rows(&name, &read(&case.directory.join(&name))?, &read(&scratch.join(&name))?)?;
     }
-    compare_rows("standard output", &read(&case.file("out"))?, &read(&scratch.join("stdout"))?)
+    compare_rows("standard output", &read(&case.file("out"))?, output)
 }
 
 /// The names of the output files in `directory`.
@@ -123,12 +100,6 @@ fn compare_rows(name: &str, expected: &str, found: &str) -> Result<(), String> {
         only(&expected, &found),
         only(&found, &expected)
     ))
-}
-
-fn read(file: &Path) -> Result<String, String> {
-    let bytes =
-        fs::read(file).map_err(|cause| format!("cannot read {}: {cause}", file.display()))?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 #[test]

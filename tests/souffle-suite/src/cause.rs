@@ -1,5 +1,7 @@
 //! Whether Soufflé and rqlc refuse a program for the same cause.
 
+use rql_suite::mentions;
+
 /// Parts of Soufflé's messages, and a part of rqlc's for the same cause. `*` stands for any text.
 const CAUSES: &[(&[&str], &str)] = &[
     (&["syntax error"], "syntax error"),
@@ -62,17 +64,10 @@ const CAUSES: &[(&[&str], &str)] = &[
 /// Whether one of rqlc's errors has the cause of one of Soufflé's. Each stops after a stage that
 /// fails, and their stages differ, so neither need list all that the other does.
 pub fn is_same(souffle: &str, rqlc: &str) -> bool {
-    let has = |messages: &str, mark: &str, pattern: &str| {
-        messages.lines().any(|line| line.starts_with(mark) && matches(line, pattern))
-    };
     let is_shared = |(theirs, ours): &(&[&str], &str)| {
-        has(rqlc, "error: ", ours) && theirs.iter().any(|theirs| has(souffle, "Error", theirs))
+        mentions(rqlc, "error: ", ours) && theirs.iter().any(|theirs| mentions(souffle, "Error", theirs))
     };
-    !has(rqlc, "error: ", "rustc` failed") && CAUSES.iter().any(is_shared)
-}
-
-fn matches(line: &str, pattern: &str) -> bool {
-    pattern.split('*').try_fold(line, |rest, part| Some(rest.split_once(part)?.1)).is_some()
+    !mentions(rqlc, "error: ", "rustc` failed") && CAUSES.iter().any(is_shared)
 }
 
 #[test]
