@@ -76,7 +76,7 @@ impl Case {
             arguments.extend((self.role == Role::Module).then_some("--no-init-snapshot"));
         }
         let outcome = rqlc.run(&scratch, |command| {
-            command.args(arguments).args(["main.dl", "--language", "ddlog", "-L"]).arg(&self.tests);
+            command.args(arguments).args(["main.dl", "--dialect", "ddlog", "-L"]).arg(&self.tests);
         })?;
         let output = outcome.succeeded()?;
         if self.role == Role::Checked { Ok(()) } else { compare(&self.text("dump.expected")?, &output) }

@@ -62,7 +62,7 @@ impl Case {
         let scratch = tempfile::tempdir().map_err(|cause| cause.to_string())?;
         fs::write(scratch.path().join("main.dl"), &self.program).map_err(|cause| cause.to_string())?;
         let outcome = rqlc.run(scratch.path(), |command| {
-            command.args(["check", "main.dl", "--language", "ddlog"]);
+            command.args(["check", "main.dl", "--dialect", "ddlog"]);
         })?;
         let verdict = outcome.refused(|messages| is_same(&self.message, messages));
         verdict.map_err(|cause| format!("{cause}\n    DDlog: {}", self.message))

@@ -7,6 +7,7 @@ mod embedding;
 mod events;
 mod examples;
 mod functions;
+mod library;
 mod relations;
 mod souffle;
 mod textbook;
