@@ -185,6 +185,7 @@ fn nans_sort_last_and_a_range_stops_before_it_wraps() {
     let mut numbers = [f64::NAN, 2.0, f64::NAN, -1.0];
     vec_sort(&mut numbers);
     assert_eq!(numbers[..2], [-1.0, 2.0]);
-    let by = |step: u8| progression(&100, &255, step.partial_cmp(&0), |n: &u8| n.wrapping_add(step));
+    let by =
+        |step: u8| progression(&100, &255, step.partial_cmp(&0), |n: &u8| n.wrapping_add(step));
     assert_eq!((by(100), by(0)), (vec![100, 200], vec![]));
 }

@@ -96,7 +96,8 @@ pub fn htons(number: &u16) -> u16 {
 #[inline]
 pub fn hash(text: &str, seed: &u64) -> u64 {
     let absorb = |state: u64, byte: u8| (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3);
-    let state = seed.to_le_bytes().into_iter().chain(text.bytes()).fold(0xCBF2_9CE4_8422_2325, absorb);
+    let state =
+        seed.to_le_bytes().into_iter().chain(text.bytes()).fold(0xCBF2_9CE4_8422_2325, absorb);
     let state = (state ^ state >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     let state = (state ^ state >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
     state ^ state >> 31

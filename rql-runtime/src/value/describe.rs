@@ -41,7 +41,14 @@ impl Values {
     }
 
     /// Writes a value without parts, or adds the steps of one with them, in reading order.
-    fn begin(&self, ty: Type, word: u64, names_fields: bool, steps: &mut Vec<Step>, out: &mut String) {
+    fn begin(
+        &self,
+        ty: Type,
+        word: u64,
+        names_fields: bool,
+        steps: &mut Vec<Step>,
+        out: &mut String,
+    ) {
         let mut sequence = |open, parts: &mut dyn Iterator<Item = (&Type, u64)>, close| {
             steps.push(Step::Text(open));
             for (at, (&ty, word)) in parts.enumerate() {
@@ -63,7 +70,9 @@ impl Values {
             Type::F32 => _ = write!(out, "{}", f32::from_word(word)),
             Type::F64 => _ = write!(out, "{}", f64::from_word(word)),
             Type::Foreign { name, .. } => _ = write!(out, "<{name}>"),
-            Type::Bool | Type::Int { .. } | Type::BigInt { .. } => out.push_str(&self.show(&ty, word)),
+            Type::Bool | Type::Int { .. } | Type::BigInt { .. } => {
+                out.push_str(&self.show(&ty, word))
+            }
         }
     }
 

@@ -8,7 +8,9 @@ fn zero(signed: bool, bits: u32) -> u64 {
 /// The word of `value`, if its type holds it.
 pub(crate) fn word(value: i128, signed: bool, bits: u32) -> Option<u64> {
     let least = -i128::from(signed) << (bits - 1);
-    (least..least + (1 << bits)).contains(&value).then(|| (value + i128::from(zero(signed, bits))) as u64)
+    (least..least + (1 << bits))
+        .contains(&value)
+        .then(|| (value + i128::from(zero(signed, bits))) as u64)
 }
 
 /// Appends the decimal digits of the integer that `word` stands for.

@@ -39,7 +39,11 @@ impl Values {
             ty = match ty {
                 Type::Tuple(elements) => elements[field],
                 Type::Adt(adt) => adt.constructors[tag as usize].fields[field],
-                Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::Option(inner) if field == 0 => *inner,
+                Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::Option(inner)
+                    if field == 0 =>
+                {
+                    *inner
+                }
                 tail => tail,
             };
         }

@@ -66,7 +66,12 @@ impl Values {
                 Some(instant.map_err(|why| format!("{}: {why}", expected(ty, text)))?.to_word())
             }
             Type::Foreign { name, .. } => return Err(no_spelling(name)),
-            Type::Tuple(_) | Type::List(_) | Type::Set(_) | Type::Map(_) | Type::Option(_) | Type::Adt(_) => {
+            Type::Tuple(_)
+            | Type::List(_)
+            | Type::Set(_)
+            | Type::Map(_)
+            | Type::Option(_)
+            | Type::Adt(_) => {
                 let parser =
                     Parser { values: self, rest: text, open: Vec::new(), words: Vec::new() };
                 Some(parser.parse(*ty)?)
@@ -159,12 +164,16 @@ impl<'a> Parser<'a> {
         match ty {
             Type::Tuple(types) if self.eat('(') => self.push(Shape::Commas(types), (1, 0)),
             _ if self.eat('(') => self.push(Shape::Group(ty), (0, 0)),
-            Type::List(element) | Type::Set(element) | Type::Map(element) if self.eat('[') => self.push(Shape::List { whole: ty, element }, (0, 0)),
+            Type::List(element) | Type::Set(element) | Type::Map(element) if self.eat('[') => {
+                self.push(Shape::List { whole: ty, element }, (0, 0))
+            }
             Type::String | Type::DateTime if self.eat('"') => {
                 let text = self.quoted()?;
                 self.words.push(self.values.parse(&ty, &text)?);
             }
-            Type::Tuple(_) | Type::List(_) | Type::Set(_) | Type::Map(_) | Type::String => return mismatch(),
+            Type::Tuple(_) | Type::List(_) | Type::Set(_) | Type::Map(_) | Type::String => {
+                return mismatch();
+            }
             Type::Option(inner) => match self.token() {
                 "None" => self.words.push(0),
                 "Some" => self.positional(std::slice::from_ref(inner), (2, 1)),

@@ -9,8 +9,14 @@ use super::{RustValue, Values};
 #[derive(Clone, Copy)]
 pub enum Type {
     Bool,
-    Int { signed: bool, bits: u32 },
-    BigInt { width: Width, digits: &'static Digits },
+    Int {
+        signed: bool,
+        bits: u32,
+    },
+    BigInt {
+        width: Width,
+        digits: &'static Digits,
+    },
     F32,
     F64,
     String,
@@ -23,7 +29,10 @@ pub enum Type {
     Map(&'static Type),
     Option(&'static Type),
     Adt(&'static Adt),
-    Foreign { name: &'static str, compare: fn(&Values, u64, u64) -> Ordering },
+    Foreign {
+        name: &'static str,
+        compare: fn(&Values, u64, u64) -> Ordering,
+    },
 }
 
 /// Whether an integer type is signed, and its number of bits; `None` if it has no bounds.
@@ -91,7 +100,9 @@ impl fmt::Display for Type {
             Type::BigInt { width: None, .. } => f.write_str("bigint"),
             Type::Set(element) => write!(f, "Set<{element}>"),
             Type::Map(pair) => write!(f, "Map<{pair}>"),
-            Type::Int { signed, bits } | Type::BigInt { width: Some((signed, bits)), .. } => write!(f, "{}{bits}", if *signed { 'i' } else { 'u' }),
+            Type::Int { signed, bits } | Type::BigInt { width: Some((signed, bits)), .. } => {
+                write!(f, "{}{bits}", if *signed { 'i' } else { 'u' })
+            }
             Type::F32 => f.write_str("f32"),
             Type::F64 => f.write_str("Float"),
             Type::String => f.write_str("String"),

@@ -29,7 +29,8 @@ fn types(program: &Program) -> Option<Diagnostic> {
                 return Some(Diagnostic::error(message, span, label).hint("use a record"));
             }
             Type::Float(_) if is_key => {
-                let message = "floats in the elements of a set or the keys of a map are not supported";
+                let message =
+                    "floats in the elements of a set or the keys of a map are not supported";
                 return Some(Diagnostic::error(message, span, "holds some").hint("use a vector"));
             }
             Type::Set(element) => pending.push((element, span, true)),

@@ -75,7 +75,8 @@ impl Closures {
 
         let Function { parameters: passed, mutable_parameters, .. } = &program.functions[call];
         let passed = passed[1..].to_vec();
-        let mutable = parameters.iter().zip(&passed).filter(|(_, id)| mutable_parameters.contains(id));
+        let mutable =
+            parameters.iter().zip(&passed).filter(|(_, id)| mutable_parameters.contains(id));
         let mutable_parameters = mutable.map(|(&own, _)| own).collect();
         let lifted = program.functions.push(Function {
             name: "closure".to_owned(),
@@ -99,7 +100,11 @@ impl Closures {
             parts.extend(is_tuple.then(|| text("(", span)));
             for (at, (value, function)) in captured.into_iter().zip(shown).enumerate() {
                 parts.extend((at > 0).then(|| text(", ", span)));
-                parts.push(Expr { kind: ExprKind::Call(function, vec![value]), ty: Type::String, span });
+                parts.push(Expr {
+                    kind: ExprKind::Call(function, vec![value]),
+                    ty: Type::String,
+                    span,
+                });
             }
             parts.push(text(if is_tuple { ")>" } else { ">" }, span));
             Expr { kind: ExprKind::Operate(Operator::Concat, parts), ty: Type::String, span }

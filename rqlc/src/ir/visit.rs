@@ -269,7 +269,8 @@ impl Program {
     /// Each relation that something other than a rule reads, with the place that asks for it.
     pub fn observed_relations(&self) -> Vec<(RelationId, Span)> {
         let outputs = self.relations.iter_enumerated().filter(|(_, r)| r.output == Output::Yes);
-        let asked = self.queries.iter().flat_map(|query| query.index.into_iter().chain([query.answers]));
+        let asked =
+            self.queries.iter().flat_map(|query| query.index.into_iter().chain([query.answers]));
         let relations = outputs.map(|(id, _)| id).chain(asked);
         let mut observed: Vec<_> = relations.map(|id| (id, self.relations[id].span)).collect();
         for function in &self.functions {

@@ -19,7 +19,13 @@ const CASES: [(Role, &[&str]); 3] = [
     (
         Role::Module,
         &[
-            "std_test", "vec_test", "set_test", "map_test", "group_test", "fp_test", "regex_test",
+            "std_test",
+            "vec_test",
+            "set_test",
+            "map_test",
+            "group_test",
+            "fp_test",
+            "regex_test",
             "internment_test",
         ],
     ),
@@ -79,7 +85,11 @@ impl Case {
             command.args(arguments).args(["main.dl", "--dialect", "ddlog", "-L"]).arg(&self.tests);
         })?;
         let output = outcome.succeeded()?;
-        if self.role == Role::Checked { Ok(()) } else { compare(&self.text("dump.expected")?, &output) }
+        if self.role == Role::Checked {
+            Ok(())
+        } else {
+            compare(&self.text("dump.expected")?, &output)
+        }
     }
 
     /// One of the case's files, without what is cut.
@@ -87,7 +97,8 @@ impl Case {
         let name = format!("{}.{extension}", self.name);
         let text = read(&self.tests.join(&name))?;
         let Some((_, from, to)) = CUTS.iter().find(|cut| cut.0 == name) else { return Ok(text) };
-        let parts = text.split_once(from).and_then(|(before, rest)| Some((before, rest.split_once(to)?.1)));
+        let parts =
+            text.split_once(from).and_then(|(before, rest)| Some((before, rest.split_once(to)?.1)));
         let (before, after) = parts.ok_or_else(|| format!("{name} lacks the part to cut"))?;
         Ok([before, to, after].concat())
     }
@@ -105,7 +116,9 @@ fn compare(expected: &str, found: &str) -> Result<(), String> {
     let (all, wanted) = (found.lines().count(), expected.lines().count());
     let first = 1 + expected.lines().zip(found.lines()).take_while(|(a, b)| a == b).count();
     let (lacking, adding) = (only('-', expected, found), only('+', found, expected));
-    Err(format!("it prints {all} lines for {wanted}, and differs from line {first}{lacking}{adding}"))
+    Err(format!(
+        "it prints {all} lines for {wanted}, and differs from line {first}{lacking}{adding}"
+    ))
 }
 
 #[test]

@@ -8,7 +8,10 @@ use rql_suite::{Rqlc, mentions, read};
 /// Parts of DDlog's messages, and a part of rqlc's for the same cause. `*` stands for any text.
 const CAUSES: &[(&[&str], &str)] = &[
     (&["failed to parse"], "syntax error"),
-    (&["Type mismatch", "is used in a context where", "appears in a context where"], "type mismatch"),
+    (
+        &["Type mismatch", "is used in a context where", "appears in a context where"],
+        "type mismatch",
+    ),
     (&["Multiple definitions", "already defined", "clashes with"], "duplicate"),
     (&["cannot appear negated"], "through recursion"),
 ];
@@ -51,7 +54,12 @@ impl Case {
             }
             for ((program, message), number) in programs.into_iter().zip(messages).zip(1..) {
                 let program = program.trim_start_matches('-').to_owned();
-                cases.push(Self { file: file.clone(), number, program, message: message.to_owned() });
+                cases.push(Self {
+                    file: file.clone(),
+                    number,
+                    program,
+                    message: message.to_owned(),
+                });
             }
         }
         Ok(cases)
@@ -60,7 +68,8 @@ impl Case {
     /// Says what is wrong, if the case fails.
     pub fn judge(&self, rqlc: &Rqlc) -> Result<(), String> {
         let scratch = tempfile::tempdir().map_err(|cause| cause.to_string())?;
-        fs::write(scratch.path().join("main.dl"), &self.program).map_err(|cause| cause.to_string())?;
+        fs::write(scratch.path().join("main.dl"), &self.program)
+            .map_err(|cause| cause.to_string())?;
         let outcome = rqlc.run(scratch.path(), |command| {
             command.args(["check", "main.dl", "--dialect", "ddlog"]);
         })?;

@@ -65,7 +65,8 @@ const CAUSES: &[(&[&str], &str)] = &[
 /// fails, and their stages differ, so neither need list all that the other does.
 pub fn is_same(souffle: &str, rqlc: &str) -> bool {
     let is_shared = |(theirs, ours): &(&[&str], &str)| {
-        mentions(rqlc, "error: ", ours) && theirs.iter().any(|theirs| mentions(souffle, "Error", theirs))
+        mentions(rqlc, "error: ", ours)
+            && theirs.iter().any(|theirs| mentions(souffle, "Error", theirs))
     };
     !mentions(rqlc, "error: ", "rustc` failed") && CAUSES.iter().any(is_shared)
 }

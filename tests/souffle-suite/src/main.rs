@@ -41,7 +41,11 @@ fn run(Arguments { options, folder: folders }: &Arguments) -> io::Result<bool> {
     let failed = options.failures(&cases, Case::judge)?;
     for folder in FOLDERS {
         let all = cases.iter().filter(|case| case.folder == folder).count();
-        rql_suite::summarise(folder, all, failed.iter().filter(|case| case.folder == folder).count());
+        rql_suite::summarise(
+            folder,
+            all,
+            failed.iter().filter(|case| case.folder == folder).count(),
+        );
     }
     Ok(failed.is_empty())
 }

@@ -84,7 +84,11 @@ pub struct Outcome {
 
 impl Rqlc {
     /// Runs it in `scratch`, with the arguments that `prepare` adds.
-    pub fn run(&self, scratch: &Path, prepare: impl FnOnce(&mut Command)) -> Result<Outcome, String> {
+    pub fn run(
+        &self,
+        scratch: &Path,
+        prepare: impl FnOnce(&mut Command),
+    ) -> Result<Outcome, String> {
         let mut command = Command::new(&self.path);
         prepare(&mut command);
         let status = self.wait(command, scratch).map_err(|cause| cause.to_string())?;
@@ -143,7 +147,10 @@ pub fn read(file: &Path) -> Result<String, String> {
 /// Whether a line of `messages` starts with `mark` and holds `pattern`, in which `*` is any text.
 pub fn mentions(messages: &str, mark: &str, pattern: &str) -> bool {
     let matches = |line| {
-        pattern.split('*').try_fold(line, |rest: &str, part| Some(rest.split_once(part)?.1)).is_some()
+        pattern
+            .split('*')
+            .try_fold(line, |rest: &str, part| Some(rest.split_once(part)?.1))
+            .is_some()
     };
     messages.lines().any(|line| line.starts_with(mark) && matches(line))
 }

@@ -11,7 +11,9 @@ include_rql!("tests/language/programs/library.dl");
 
 fn run() -> Library {
     let mut library = Library::new();
-    for (shop, item, price) in [("a", "pen", 5), ("a", "pen", 10), ("a", "ink", 5), ("b", "cap", -1)] {
+    for (shop, item, price) in
+        [("a", "pen", 5), ("a", "pen", 10), ("a", "ink", 5), ("b", "cap", -1)]
+    {
         library.sale_mut().insert((shop, item, BigInt::from(price)));
     }
     library.run().unwrap();

@@ -85,7 +85,15 @@ fn rereads(expr: &Expr, id: VarId) -> bool {
 
 impl<'e, 'p> ExprEmitter<'e, 'p> {
     pub fn new(values: &'e mut ValueEmitter<'p>, variables: &'e Variables) -> Self {
-        Self { values, variables, locals: BTreeMap::new(), unstable: VarSet::new(), innermost_loop: None, returns_result: false, temporaries: 0 }
+        Self {
+            values,
+            variables,
+            locals: BTreeMap::new(),
+            unstable: VarSet::new(),
+            innermost_loop: None,
+            returns_result: false,
+            temporaries: 0,
+        }
     }
 
     pub fn temporary(&mut self) -> Ident {
@@ -184,7 +192,8 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
 
     pub fn owned(&mut self, expr: &Expr) -> TokenStream {
         let is_place = |local: &Local| matches!(local, Local::Assignable | Local::MutableReference);
-        let borrows = matches!(expr.kind, ExprKind::Operate(..) | ExprKind::Call(..) | ExprKind::For(..));
+        let borrows =
+            matches!(expr.kind, ExprKind::Operate(..) | ExprKind::Call(..) | ExprKind::For(..));
         let changed = match borrows && self.locals.values().any(is_place) {
             true => expr.assigned_variables(self.values.program),
             false => VarSet::new(),
@@ -304,7 +313,13 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
     }
 
     /// A field, of type `ty`, of a native tuple or record, and whether it is behind an `Arc`.
-    pub fn member(&self, owner: &TokenStream, record: &Type, field: usize, ty: &Type) -> (TokenStream, bool) {
+    pub fn member(
+        &self,
+        owner: &TokenStream,
+        record: &Type,
+        field: usize,
+        ty: &Type,
+    ) -> (TokenStream, bool) {
         let (member, is_shared) = match *record {
             Type::Adt(id) => (self.values.member(id, field), self.values.is_shared(id, ty)),
             _ => (field.into(), false),

@@ -187,7 +187,11 @@ impl ExprEmitter<'_, '_> {
             let local = self.temporary();
             passed.push(quote!(#local));
             locals.push(local);
-            values.push(if is_mutable { self.mutably_borrowed(argument) } else { self.argument(argument) });
+            values.push(if is_mutable {
+                self.mutably_borrowed(argument)
+            } else {
+                self.argument(argument)
+            });
         }
         let call = self.values.call(id, &passed);
         quote!((match (#(#values,)*) { (#(#locals,)*) => #call }))

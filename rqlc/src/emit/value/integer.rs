@@ -62,7 +62,11 @@ impl ExprEmitter<'_, '_> {
             Operator::Bitwise(Bitwise::Xor) => binary(quote!(^)),
             Operator::Arithmetic(division, _) => {
                 let (a, b) = (operand(0), operand(1));
-                let part = if division == Arithmetic::Divide { quote!(quotient) } else { quote!(remainder) };
+                let part = if division == Arithmetic::Divide {
+                    quote!(quotient)
+                } else {
+                    quote!(remainder)
+                };
                 quote!(__rt::bigint::#part(#a, #b).ok_or(__rt::Fault::DivisionByZero)?)
             }
             Operator::Bitwise(shift) => {
@@ -93,7 +97,9 @@ impl ExprEmitter<'_, '_> {
             (Type::BigInt(_), Type::BigInt(_)) => quote!(<#ty>::clone(#from)),
             (Type::BigInt(_), Type::Float(_)) => quote!((__rt::bigint::to_float(#from) as #ty)),
             (Type::BigInt(_), _) => quote!((__rt::bigint::low_bits(#from) as #ty)),
-            (Type::Float(_), _) => quote!(__rt::bigint::from_float(#from as f64).unwrap_or_default()),
+            (Type::Float(_), _) => {
+                quote!(__rt::bigint::from_float(#from as f64).unwrap_or_default())
+            }
             _ => quote!(<#ty>::from(#from)),
         })
     }

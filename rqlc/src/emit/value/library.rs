@@ -16,10 +16,11 @@ impl ExprEmitter<'_, '_> {
     pub fn library_body(&mut self, name: &str, function: &Function) -> TokenStream {
         let parameters = function.parameters.iter();
         let given: Vec<_> = parameters.map(|&id| Expr::variable(id, self.variables)).collect();
-        let reference = |(id, argument): (&VarId, &Expr)| match function.mutable_parameters.contains(id) {
-            true => self.mutably_borrowed(argument),
-            false => self.borrowed(argument),
-        };
+        let reference =
+            |(id, argument): (&VarId, &Expr)| match function.mutable_parameters.contains(id) {
+                true => self.mutably_borrowed(argument),
+                false => self.borrowed(argument),
+            };
         let references: Vec<_> = function.parameters.iter().zip(&given).map(reference).collect();
         let add = Operator::Arithmetic(Arithmetic::Add, Overflow::Wrap);
         match (name.trim_start_matches('_'), &references[..]) {

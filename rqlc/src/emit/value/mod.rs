@@ -152,7 +152,9 @@ impl<'p> ValueEmitter<'p> {
             ExprKind::Constant(Constant::String(text)) => {
                 Some(values.string_id(text).into_token_stream())
             }
-            ExprKind::Constant(constant) if is_scalar(&expr.ty) => Some(expr::literal(constant, &expr.ty)),
+            ExprKind::Constant(constant) if is_scalar(&expr.ty) => {
+                Some(expr::literal(constant, &expr.ty))
+            }
             _ => None,
         };
         let (mut data, mut code) = (Vec::new(), Vec::new());

@@ -30,7 +30,12 @@ impl ExprEmitter<'_, '_> {
         wrapped(value, result)
     }
 
-    fn operate_natively(&mut self, operator: Operator, operands: &[Expr], result: &Type) -> TokenStream {
+    fn operate_natively(
+        &mut self,
+        operator: Operator,
+        operands: &[Expr],
+        result: &Type,
+    ) -> TokenStream {
         let ty = self.values.native_type(result);
         let first = &operands[0];
         match operator {

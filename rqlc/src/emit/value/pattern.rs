@@ -129,7 +129,8 @@ impl ExprEmitter<'_, '_> {
                             false => quote!(let #field = &**#field;),
                         });
                     }
-                    statements.extend(self.match_native(pattern, field_type, field, is_mutable, fail));
+                    statements
+                        .extend(self.match_native(pattern, field_type, field, is_mutable, fail));
                 }
                 statements
             }

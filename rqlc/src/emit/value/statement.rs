@@ -63,7 +63,9 @@ impl ExprEmitter<'_, '_> {
                 let pair = quote!(|(__key, __value)| (__key.clone(), __value.clone()));
                 (quote!(#elements.iter().map(#pair)), Local::Value)
             }
-            _ if is_scalar(&self.variables[id].ty) => (quote!(#elements.iter().copied()), Local::Value),
+            _ if is_scalar(&self.variables[id].ty) => {
+                (quote!(#elements.iter().copied()), Local::Value)
+            }
             _ => (quote!(#elements.iter()), Local::Reference),
         };
         let label = Lifetime::new(&format!("'loop{}", self.temporary()), Span::call_site());

@@ -72,7 +72,8 @@ impl ValueEmitter<'_> {
         match ty {
             Type::Bool => quote!(bool),
             Type::Int(int) => {
-                let name = format_ident!("{}{}", if int.signed { "i" } else { "u" }, int.native_bits());
+                let name =
+                    format_ident!("{}{}", if int.signed { "i" } else { "u" }, int.native_bits());
                 quote!(#name)
             }
             Type::BigInt(_) => self.bigint.clone(),
@@ -80,9 +81,12 @@ impl ValueEmitter<'_> {
             Type::Float(FloatType::F64) => quote!(f64),
             Type::String => quote!(::std::string::String),
             Type::DateTime => quote!(::rql_runtime::DateTime),
-            Type::Tuple(_) | Type::List(_) | Type::Option(_) | Type::Vector(_) | Type::Set(_) | Type::Map(_) => {
-                container(ty, type_arguments(ty).iter().map(native).collect())
-            }
+            Type::Tuple(_)
+            | Type::List(_)
+            | Type::Option(_)
+            | Type::Vector(_)
+            | Type::Set(_)
+            | Type::Map(_) => container(ty, type_arguments(ty).iter().map(native).collect()),
             Type::Adt(id) => {
                 let name = &self.adt_names[*id];
                 quote!(#name)
@@ -145,8 +149,7 @@ impl ValueEmitter<'_> {
 
     /// As [`Self::descriptor`], for use in a `static`.
     pub fn static_descriptor(&mut self, ty: &Type) -> TokenStream {
-        let inner: Vec<_> =
-            ty.arguments().iter().map(|ty| self.static_descriptor(ty)).collect();
+        let inner: Vec<_> = ty.arguments().iter().map(|ty| self.static_descriptor(ty)).collect();
         match ty {
             Type::Bool => quote!(__rt::Type::Bool),
             Type::Int(IntType { signed, bits }) => {

@@ -107,7 +107,14 @@ impl Lowerer<'_> {
             relations.push(Relation::internal(format!("{name}.arguments"), Vec::new(), span));
         let answers = relations.push(Relation::internal(&name, columns, span));
         let docs = vec![format!("The answers to `{name}`.")];
-        self.program.queries.push(Query { name, docs, arguments, answers, is_printed: true, index: None });
+        self.program.queries.push(Query {
+            name,
+            docs,
+            arguments,
+            answers,
+            is_printed: true,
+            index: None,
+        });
         body.insert(0, Atom { relation: arguments, arguments: Vec::new(), span }.into());
         self.add_rule(Atom { relation: answers, arguments: row, span }, body, statement);
     }

@@ -122,7 +122,7 @@ impl<'m> Checker<'m> {
     fn literal(&mut self, value: &Constant, span: Span) -> Ty {
         match value {
             Constant::Bool(_) => self.scalar(Type::Bool, span),
-            Constant::Int(_) => self.open(Class::NUMBER, span),
+            Constant::Int(_) | Constant::Decimal(_) => self.open(Class::NUMBER, span),
             Constant::Float(_) => self.open(Class::FLOAT, span),
             Constant::String(_) => self.open(Class::TEXT, span),
         }
