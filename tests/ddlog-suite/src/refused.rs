@@ -8,12 +8,39 @@ use rql_suite::{Rqlc, mentions, read};
 /// Parts of DDlog's messages, and a part of rqlc's for the same cause. `*` stands for any text.
 const CAUSES: &[(&[&str], &str)] = &[
     (&["failed to parse"], "syntax error"),
-    (
-        &["Type mismatch", "is used in a context where", "appears in a context where"],
-        "type mismatch",
-    ),
-    (&["Multiple definitions", "already defined", "clashes with"], "duplicate"),
+    // Names.
+    (&["Multiple definitions"], "duplicate"),
+    (&["already defined"], "already defined"),
+    (&["Extern function*clashes"], "extern function cannot be overloaded"),
+    (&["Unknown module"], "unknown module"),
+    (&["Unknown type"], "unknown type"),
+    (&["Unknown variable"], "unknown variable"),
+    (&["Unknown function"], "unknown function"),
+    // Types.
+    (&["Type mismatch", "in a context where type"], "type mismatch"),
+    (&["declared with different types"], "declared with different types"),
+    (&["type variables are not used"], "type variable*is not used"),
+    (&["Recursive alias"], "recursive type alias"),
+    (&["Missing field"], "field*is missing"),
+    (&["must have a field"], "has no field"),
+    (&["guarded field"], "guarded field"),
+    (&["Conversion between signed", "irect casts", "Cannot type-cast"], "cannot cast"),
+    (&["slice exceeds"], "slice exceeds"),
+    (&["function 'to_string"], "cannot convert*to a string"),
+    // Statements and patterns.
+    (&["Variable declaration is not allowed"], "a declaration needs"),
+    (&["only allowed for types with one constructor"], "has multiple constructors"),
+    (&["not an l-value"], "cannot be changed"),
+    (&["outside of a loop"], "outside of a loop"),
+    (&["?-expressions"], "`?` can only be in a function"),
+    (&["Non-exhaustive"], "does not cover"),
+    (&["Unsatisfiable match"], "pattern is unreachable"),
+    // Rules.
     (&["cannot appear negated"], "through recursion"),
+    (&["'group_by' operator must be invoked with two"], "`group_by` takes"),
+    (&["'group_by' operator can occur at most once"], "only one `group_by`"),
+    (&["Group-by expression must be"], "the key of `group_by`"),
+    (&["'original' attribute"], "the attribute `original`"),
 ];
 
 /// How rqlc refuses a feature that it leaves out.
