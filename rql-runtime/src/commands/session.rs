@@ -98,7 +98,7 @@ impl<'s> Session<'s> {
                 self.write_rows(id, &SortedRows::of(self.database(), id), |_| "", out);
             }
             Command::QueryIndex(name, arguments) => self.ask(name, &arguments, out)?,
-            Command::DumpIndex(name) => self.ask(name, &[], out)?,
+            Command::DumpIndex(name) => self.dump_index(name, out)?,
             Command::Echo(text) => out.extend([text, "\n"]),
             Command::Exit => return Ok(Flow::Exit),
         }
@@ -113,6 +113,18 @@ impl<'s> Session<'s> {
         database.try_insert(id, &new).inspect_err(|_| database.insert(id, &old)).map_err(cause)
     }
 
+    /// Prints every row of an index, or the answers of a query without parameters.
+    fn dump_index(&mut self, name: &str, out: &mut String) -> Outcome<()> {
+        let rows = self.questions.iter().find_map(|question| match question.answer {
+            Answer::Rows { index, .. } if question.name == name => index,
+            _ => None,
+        });
+        let Some(rows) = rows else { return self.ask(name, &[], out) };
+        self.between_transactions()?.run_for(&[rows]).map_err(cause)?;
+        self.write_rows(rows, &SortedRows::of(self.database(), rows), |_| "", out);
+        Ok(())
+    }
+
     /// Prints the answers of the query that has this name and as many parameters.
     fn ask(&mut self, name: &str, terms: &[Term<'_>], out: &mut String) -> Outcome<()> {
         let fits = |question: &&Question| {
@@ -123,9 +135,7 @@ impl<'s> Session<'s> {
         else {
             return Err(format!("there is no index `{name}` that takes {} values", terms.len()));
         };
-        if self.database().is_in_transaction() {
-            return Err("an index cannot be read within a transaction".to_owned());
-        }
+        self.between_transactions()?;
         let words = parameters
             .iter()
             .zip(terms)
@@ -215,6 +225,12 @@ impl<'s> Session<'s> {
         let database =
             Some(&mut self.instance.database).filter(|database| database.is_in_transaction());
         database.ok_or_else(|| "no transaction has begun; `start;` begins one".to_owned())
+    }
+
+    fn between_transactions(&mut self) -> Outcome<&mut Database> {
+        let database =
+            Some(&mut self.instance.database).filter(|database| !database.is_in_transaction());
+        database.ok_or_else(|| "an index cannot be read within a transaction".to_owned())
     }
 
     fn database(&self) -> &Database {

@@ -1,18 +1,11 @@
 //! Values as the command language spells them.
 
-use std::fmt::Write;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::syntax::{Field, Term};
 use crate::engine::RelationSchema;
-use crate::value::{Constructor, Scalar, Type, Values};
-
-/// The constructors of an optional value, whose one field has the type `held`.
-fn optional(held: &'static Type) -> [Constructor; 2] {
-    [
-        Constructor { name: "None", field_names: &[], fields: &[] },
-        Constructor { name: "Some", field_names: &[], fields: std::slice::from_ref(held) },
-    ]
-}
+use crate::facts::json;
+use crate::value::{Constructor, Type, Values, optional};
 
 /// Something with fields: a constructor, or a relation's row.
 pub(super) struct Shape<'s> {
@@ -41,10 +34,15 @@ pub(super) struct Speller<'v>(pub &'v Values);
 
 impl Speller<'_> {
     pub fn write_row(&self, relation: &RelationSchema, row: &[u64], out: &mut String) {
-        match relation.constructor {
-            Some(_) => self.write_fields(&relation.into(), row, out),
-            None => self.write(&relation.columns[0].ty, row[0], out),
+        let Some(constructor) = relation.constructor else {
+            return self.0.spell(&relation.columns[0].ty, row[0], true, out);
+        };
+        out.extend([constructor, "{"]);
+        for (at, (column, &word)) in relation.columns.iter().zip(row).enumerate() {
+            out.extend([if at > 0 { ", ." } else { "." }, column.name, " = "]);
+            self.0.spell(&column.ty, word, true, out);
         }
+        out.push('}');
     }
 
     /// The row that `term` spells, or that it makes of `old`.
@@ -109,15 +107,17 @@ impl Speller<'_> {
     pub fn read(&self, ty: &Type, term: &Term<'_>, old: Option<u64>) -> Result<u64, String> {
         let values = self.0;
         match (*ty, term) {
+            (_, Term::Json(text)) => json::read_unchecked(text, ty, values),
             (Type::String | Type::DateTime, Term::String(text)) => values.parse(ty, text),
             (Type::Int { .. }, Term::Word(word)) if word.starts_with("0x") => {
-                let number = u128::from_str_radix(&word[2..], 16)
+                let number = u128::from_str_radix(&word[2..].replace('_', ""), 16)
                     .map_err(|_| format!("`{word}` is no {ty}"))?;
                 values.parse(ty, &number.to_string())
             }
-            (Type::Bool | Type::Int { .. } | Type::F32 | Type::F64, Term::Word(word)) => {
-                values.parse(ty, word)
-            }
+            (
+                Type::Bool | Type::Int { .. } | Type::BigInt { .. } | Type::F32 | Type::F64,
+                Term::Word(word),
+            ) => values.parse(ty, &word.replace('_', "")),
             (Type::Tuple(types), Term::Tuple(terms)) if types.len() == terms.len() => {
                 let part = |at: usize| {
                     self.read(
@@ -133,9 +133,13 @@ impl Speller<'_> {
                 ))
             }
             (_, Term::Tuple(terms)) if terms.len() == 1 => self.read(ty, &terms[0], old),
-            (Type::List(element), Term::Array(terms)) => {
-                let elements = terms.iter().map(|term| self.read(element, term, None));
-                Ok(values.list(&elements.collect::<Result<Vec<_>, _>>()?))
+            (Type::List(element) | Type::Set(element) | Type::Map(element), Term::Array(terms)) => {
+                let elements = match (ty, old) {
+                    (Type::Set(_), Some(old)) => self.toggle(element, terms, old),
+                    (Type::Map(_), Some(old)) => self.update(element, terms, old),
+                    _ => terms.iter().map(|term| self.read(element, term, None)).collect(),
+                };
+                Ok(values.collection(ty, elements?))
             }
             (Type::Option(held), _) => self.read_variant(ty, &optional(held), term, old),
             (Type::Adt(adt), _) => self.read_variant(ty, adt.constructors, term, old),
@@ -157,7 +161,8 @@ impl Speller<'_> {
         };
         let count = constructors.len() as u32;
         let old = old.map(|word| self.0.destructure(word, count));
-        let named = (0..count).find(|&tag| constructors[tag as usize].name == name);
+        let is_named = |own: &str| own == name || own.strip_prefix("ddlog_std::") == Some(name);
+        let named = (0..count).find(|&tag| is_named(constructors[tag as usize].name));
         let kept = old.filter(|_| name == "_").map(|(tag, _)| tag);
         let tag = named.or(kept).ok_or_else(|| format!("{ty} has no constructor `{name}`"))?;
         let old = old.filter(|&(own, _)| own == tag).map(|(_, fields)| fields);
@@ -165,55 +170,34 @@ impl Speller<'_> {
         Ok(self.0.construct(count, tag, &words))
     }
 
-    fn write(&self, ty: &Type, word: u64, out: &mut String) {
+    /// The set `old`, without those of `terms` that it has and with the others.
+    fn toggle(&self, element: &Type, terms: &[Term<'_>], old: u64) -> Result<Vec<u64>, String> {
+        let given = terms.iter().map(|term| self.read(element, term, None));
+        let given: BTreeSet<_> = given.collect::<Result<_, _>>()?;
+        Ok(given.symmetric_difference(&self.0.elements(old).collect()).copied().collect())
+    }
+
+    /// The map `old`, changed by pairs. A key that it has is removed if it is given `()` or its
+    /// present value, and otherwise has its value modified.
+    fn update(&self, pair: &Type, terms: &[Term<'_>], old: u64) -> Result<Vec<u64>, String> {
         let values = self.0;
-        let mut variant = |constructors: &[Constructor]| {
-            let (tag, fields) = values.destructure(word, constructors.len() as u32);
-            self.write_fields(&(&constructors[tag as usize]).into(), fields, out);
-        };
-        match *ty {
-            Type::Option(held) => variant(&optional(held)),
-            Type::Adt(adt) => variant(adt.constructors),
-            Type::String | Type::DateTime => _ = write!(out, "{:?}", values.show(ty, word)),
-            Type::F32 => _ = write!(out, "{}", f32::from_word(word)),
-            Type::F64 => _ = write!(out, "{}", f64::from_word(word)),
-            Type::Tuple(types) => {
-                let parts = types.iter().zip(values.destructure(word, 1).1);
-                self.write_list(['(', ')'], parts.map(|(ty, &part)| (None, ty, part)), out);
+        let entries = values.elements(old).map(|pair| values.destructure(pair, 1).1);
+        let mut entries: BTreeMap<_, _> = entries.map(|pair| (pair[0], pair[1])).collect();
+        for term in terms {
+            let (Type::Tuple([key_type, value_type]), Term::Tuple(parts)) = (pair, term) else {
+                return Err(format!("expected a value of type {pair}"));
+            };
+            let [key, value] = &parts[..] else { return Err("expected a key and a value".into()) };
+            let key = self.read(key_type, key, None)?;
+            let old = entries.remove(&key);
+            let removes = |old| {
+                matches!(value, Term::Tuple(parts) if parts.is_empty())
+                    || self.read(value_type, value, None) == Ok(old)
+            };
+            if !old.is_some_and(removes) {
+                entries.insert(key, self.read(value_type, value, old)?);
             }
-            Type::List(element) => {
-                self.write_list(
-                    ['[', ']'],
-                    values.elements(word).map(|word| (None, element, word)),
-                    out,
-                );
-            }
-            _ => out.push_str(&values.show(ty, word)),
         }
-    }
-
-    fn write_fields(&self, shape: &Shape<'_>, words: &[u64], out: &mut String) {
-        out.push_str(shape.name);
-        let fields = shape
-            .types
-            .iter()
-            .enumerate()
-            .map(|(at, ty)| (shape.field_names.get(at).copied(), ty, words[at]));
-        self.write_list(['{', '}'], fields, out);
-    }
-
-    fn write_list<'i>(
-        &self,
-        [open, close]: [char; 2],
-        items: impl Iterator<Item = (Option<&'i str>, &'i Type, u64)>,
-        out: &mut String,
-    ) {
-        out.push(open);
-        for (position, (name, ty, word)) in items.enumerate() {
-            out.push_str(if position > 0 { ", " } else { "" });
-            name.into_iter().for_each(|name| _ = write!(out, ".{name} = "));
-            self.write(ty, word, out);
-        }
-        out.push(close);
+        Ok(entries.into_iter().map(|(key, value)| values.construct(1, 0, &[key, value])).collect())
     }
 }

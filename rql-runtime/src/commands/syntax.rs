@@ -36,6 +36,8 @@ pub(super) enum Term<'t> {
     /// A number as written, or a word such as `true`, `NaN` or a constructor without braces.
     Word(&'t str),
     String(String),
+    /// A whole value, as JSON.
+    Json(String),
     Tuple(Vec<Term<'t>>),
     Array(Vec<Term<'t>>),
     /// The name `_` stands for the constructor that a modified value already has.
@@ -123,15 +125,10 @@ impl<'t> Parser<'t> {
             self.list(")", Self::term).map(Term::Tuple)
         } else if self.take("[") {
             self.list("]", Self::term).map(Term::Array)
-        } else if self.take("\"") {
-            self.string().map(Term::String)
-        } else if self.take("%\"") {
-            let file = self.string()?;
-            std::fs::read_to_string(&file)
-                .map(Term::String)
-                .map_err(|cause| format!("cannot read {file}: {cause}"))
-        } else if self.take("@") {
-            Err("serialized values, such as `@json`, are not supported".to_owned())
+        } else if self.take("@json") {
+            self.text().map(Term::Json)
+        } else if self.rest().starts_with(['"', '%']) {
+            self.text().map(Term::String)
         } else {
             let word = self.word("a value")?;
             if self.take("{") {
@@ -139,6 +136,17 @@ impl<'t> Parser<'t> {
             } else {
                 Ok(Term::Word(word))
             }
+        }
+    }
+
+    /// A string, or after `%` the contents of the file that it names.
+    fn text(&mut self) -> Parsed<String> {
+        let is_file = self.take("%");
+        self.expect("\"")?;
+        match self.string()? {
+            file if is_file => std::fs::read_to_string(&file)
+                .map_err(|cause| format!("cannot read {file}: {cause}")),
+            text => Ok(text),
         }
     }
 

@@ -20,8 +20,9 @@ pub enum Answer {
         folded: &'static [usize],
         evaluate: fn(&Values, &Folds, &[u64]) -> Result<u64, Fault>,
     },
-    /// By the rows of `answers`, once `arguments` holds the question.
-    Rows { arguments: usize, answers: usize, is_printed: bool },
+    /// By the rows of `answers`, once `arguments` holds the question. The answers of an index are
+    /// among the rows of `index`.
+    Rows { arguments: usize, answers: usize, index: Option<usize>, is_printed: bool },
 }
 
 impl Question {

@@ -79,6 +79,12 @@ pub(super) fn read(json: &str, ty: &Type, values: &Values) -> Result<u64, String
     Reader { values, depth: 0 }.value(json, ty)
 }
 
+/// The word of `text`, which may not be JSON at all.
+#[cfg(feature = "driver")]
+pub(crate) fn read_unchecked(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
+    read(serde_json::from_str::<&RawValue>(text).map_err(malformed)?.get(), ty, values)
+}
+
 #[derive(Clone, Copy)]
 struct Reader<'v> {
     values: &'v Values,
@@ -113,6 +119,15 @@ impl Reader<'_> {
             (Type::List(inner) | Type::Set(inner) | Type::Map(inner), b'[') => {
                 let words = elements(json)?.into_iter().map(|element| self.value(element, inner));
                 Ok(values.collection(ty, words.collect::<Result<_, _>>()?))
+            }
+            (Type::Map(Type::Tuple([key_type, value_type])), b'{') => {
+                let mut members = Members::default();
+                members.read(json)?;
+                let pairs = members.0.iter().map(|(key, value)| {
+                    let pair = [values.parse(key_type, key)?, self.value(value, value_type)?];
+                    Ok(values.construct(1, 0, &pair))
+                });
+                Ok(values.collection(ty, pairs.collect::<Result<_, String>>()?))
             }
             (Type::Adt(adt), b'{') => self.adt(json, adt)?.ok_or_else(|| expected(ty, json)),
             _ => Err(expected(ty, json)),

@@ -5,7 +5,7 @@ mod csv;
 #[cfg(any(feature = "csv", feature = "jsonl"))]
 mod events;
 #[cfg(feature = "jsonl")]
-mod json;
+pub(crate) mod json;
 #[cfg(feature = "jsonl")]
 mod jsonl;
 mod lines;

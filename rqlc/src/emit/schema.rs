@@ -102,11 +102,12 @@ fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_
     });
     let (name, is_input, is_output) =
         (&relation.name, relation.is_input, relation.output == Output::Yes);
-    let size_limit = option(relation.size_limit);
+    let (size_limit, constructor) =
+        (option(relation.size_limit), option(relation.constructor.as_ref()));
     quote! {
         __rt::RelationSchema {
             name: #name,
-            constructor: ::core::option::Option::Some(#name),
+            constructor: #constructor,
             columns: &[#(#columns),*],
             is_input: #is_input,
             is_output: #is_output,

@@ -82,6 +82,12 @@ pub(crate) fn lower(
         let named_after_file = || names::of_program(Path::new(&sources.files[file].name));
         program.name = options.name.clone().unwrap_or_else(named_after_file);
     }
+    // Only DDlog tells a relation from the type of its rows.
+    if matches!(dialect, Dialect::Rql | Dialect::Souffle | Dialect::Textbook) {
+        for relation in &mut program.relations {
+            relation.constructor = Some(relation.name.clone());
+        }
+    }
     if query.is_some() {
         program.relations.iter_mut().for_each(|relation| relation.output = ir::Output::No);
         program.ports.iter_mut().for_each(|ports| ports.outputs.clear());

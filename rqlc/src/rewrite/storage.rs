@@ -17,6 +17,7 @@ pub(super) fn separate_inputs(program: &mut Program) {
         let facts = Relation {
             is_input: true,
             docs: relation.docs.clone(),
+            constructor: relation.constructor.clone(),
             key: relation.key.take(),
             ..Relation::internal(&relation.name, columns, span)
         };

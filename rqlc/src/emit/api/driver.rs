@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::question::{exported, parameters};
 use super::{Api, new_instance};
+use crate::emit::schema::option;
 use crate::emit::value::ValueEmitter;
 use crate::ir::Column;
 
@@ -27,9 +28,9 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
     }
     for query in &program.queries {
         let (arguments, answers) = (query.arguments.index(), query.answers.index());
-        let is_printed = query.is_printed;
+        let (is_printed, index) = (query.is_printed, option(query.index.map(|id| id.index())));
         let answer = quote! {
-            __rt::Answer::Rows { arguments: #arguments, answers: #answers, is_printed: #is_printed }
+            __rt::Answer::Rows { arguments: #arguments, answers: #answers, index: #index, is_printed: #is_printed }
         };
         let parameters = &program.relations[query.arguments].columns;
         questions.push(question(values, &query.name, parameters, &answer));
