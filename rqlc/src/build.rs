@@ -44,6 +44,12 @@ impl Build {
         self
     }
 
+    /// Adds a folder in which a DDlog program's modules are looked for, as `-L` does.
+    pub fn library_dir(mut self, directory: impl AsRef<Path>) -> Self {
+        self.options.library_directories.push(directory.as_ref().to_owned());
+        self
+    }
+
     /// Defines a macro for a Soufflé program, as `-M NAME=BODY` does.
     pub fn define(mut self, name: impl AsRef<str>, body: impl AsRef<str>) -> Self {
         self.options.macros.push(format!("{}={}", name.as_ref(), body.as_ref()));

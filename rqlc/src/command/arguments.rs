@@ -86,7 +86,7 @@ pub(super) struct Input {
     /// Take the user's Rust functions from NAME.rs [default: functors.rs, or PROGRAM.rs]
     #[arg(short = 'l', long, value_name = "NAME")]
     pub libraries: Vec<String>,
-    /// Look for those files here, before the program's folder and the current one
+    /// Look here too for those files, and for the modules that a DDlog program imports
     #[arg(short = 'L', long, value_name = "DIR")]
     pub library_dir: Vec<PathBuf>,
     /// Look for a Soufflé program's included files here too
@@ -139,6 +139,7 @@ impl Input {
             name: None,
             query: self.query.clone(),
             facts: Some(self.facts.clone().unwrap_or_else(|| ".".into())),
+            library_directories: self.library_dir.clone(),
             legacy: self.legacy,
             wide: self.word_size.as_deref() == Some("64"),
             magic_transform: names(&self.magic_transform),
@@ -157,6 +158,7 @@ impl Input {
 pub(super) enum DialectName {
     Rql,
     Souffle,
+    Ddlog,
     Textbook,
 }
 
@@ -165,6 +167,7 @@ impl From<DialectName> for Dialect {
         match name {
             DialectName::Rql => Dialect::Rql,
             DialectName::Souffle => Dialect::Souffle,
+            DialectName::Ddlog => Dialect::Ddlog,
             DialectName::Textbook => Dialect::Textbook,
         }
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Failure;
 use super::arguments::Input;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ExprKind, FunctionBody, Program};
+use crate::ir::{ExprKind, ForeignRole, FunctionBody, Program};
 use crate::pipeline::GENERATED;
 use crate::source::Sources;
 
@@ -29,10 +29,13 @@ pub(super) fn find(
     sources: &Sources,
     input: &Input,
 ) -> Result<Vec<Module>, Failure> {
-    let mut bodies = program.functions.iter().map(|function| &function.body);
-    if program.foreign_types.is_empty()
-        && !bodies.any(|body| matches!(body, FunctionBody::Foreign(..)))
-    {
+    let functions = program.functions.iter().filter_map(|function| match &function.body {
+        FunctionBody::Foreign(path, _) => Some(path),
+        _ => None,
+    });
+    let paths = functions.chain(program.foreign_types.iter().map(|ty| &ty.rust));
+    let declaring_files: BTreeSet<_> = paths.map(|path| path.span.file).collect();
+    if declaring_files.is_empty() {
         return Ok(Vec::new());
     }
     let beside = input.program.parent().unwrap_or(Path::new(""));
@@ -55,8 +58,13 @@ pub(super) fn find(
     let mut files = named.collect::<Result<Vec<_>, _>>()?;
     if files.is_empty() {
         files.extend(search("functors"));
-        files.extend(Some(input.program.with_extension("rs")).filter(|file| file.is_file()));
-        files.dedup();
+        let declaring = declaring_files.iter().filter_map(|&id| sources.files[id].path.as_ref());
+        for file in [&input.program].into_iter().chain(declaring) {
+            let beside = file.with_extension("rs");
+            if beside.is_file() && !files.contains(&beside) {
+                files.push(beside);
+            }
+        }
     }
     let mut modules = Vec::new();
     for origin in files {
@@ -84,6 +92,11 @@ fn undefined(program: &Program, modules: &[Module]) -> Vec<Diagnostic> {
             }
         });
     }
+    // DDlog's functions are in the program only if something calls them.
+    let functions = program.functions.iter_enumerated();
+    let borrowing = functions
+        .filter(|(_, it)| matches!(it.body, FunctionBody::Foreign(_, ForeignRole::Borrowing)));
+    called.extend(borrowing.map(|(id, _)| id));
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let words = modules.iter().flat_map(|module| module.text.split(move |c| !is_word(c)));
     let undefined = called.into_iter().filter_map(|function| {

@@ -32,6 +32,36 @@ pub(super) fn check<'p>(
     }
 }
 
+/// Whether `patterns` match every value that `pattern` does. If it is too hard to tell, they do not.
+pub(super) fn covers<'p>(
+    program: &Program,
+    ty: &Type,
+    patterns: impl IntoIterator<Item = &'p Pattern>,
+    pattern: &Pattern,
+) -> bool {
+    let mut search = Search { program, steps: 0 };
+    // Each row is narrowed to what `pattern` accepts, and keeps the parts that it leaves open.
+    let mut rows: Vec<(Row, Row)> = patterns.into_iter().map(|it| (vec![it], Vec::new())).collect();
+    let (mut pending, mut open) = (vec![(ty.clone(), pattern)], Vec::new());
+    while let Some((ty, part)) = pending.pop() {
+        if let Some((index, fields)) = split(part) {
+            let narrowed = |(row, kept)| Some((specialise(&row, index, fields.len())?, kept));
+            rows = rows.into_iter().filter_map(narrowed).collect();
+            pending.extend(
+                search.constructors(&ty).swap_remove(index).1.into_iter().zip(fields).rev(),
+            );
+        } else if let Pattern::Constant(wanted) = part {
+            rows.retain_mut(
+                |(row, _)| !matches!(row.pop(), Some(Pattern::Constant(it)) if it != wanted),
+            );
+        } else {
+            rows.iter_mut().for_each(|(row, kept)| kept.extend(row.pop()));
+            open.push(ty);
+        }
+    }
+    matches!(search.missing(open, rows.into_iter().map(|(_, kept)| kept).collect()), Ok(None))
+}
+
 struct GaveUp;
 
 struct Search<'a> {

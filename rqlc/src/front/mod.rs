@@ -1,5 +1,6 @@
 //! The front ends, which turn source text into the core language, and what they share.
 
+mod ddlog;
 mod exhaustive;
 mod literal;
 mod names;
@@ -16,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir;
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, SourceFile, Sources};
 
 /// A language that rules can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +29,8 @@ pub enum Dialect {
     Textbook,
     /// Soufflé's language, in files named `*.dl`.
     Souffle,
+    /// Differential Datalog, also in files named `*.dl`.
+    Ddlog,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,6 +55,8 @@ pub(crate) struct Options {
     pub inline_exclude: Vec<String>,
     /// Where included files are looked for, after the folder of the file that includes them.
     pub include_directories: Vec<PathBuf>,
+    /// Where DDlog's modules are looked for, after the folder of the program.
+    pub library_directories: Vec<PathBuf>,
     /// Macros of the C preprocessor, each as `NAME` or `NAME=BODY`.
     pub macros: Vec<String>,
     pub skips_preprocessor: bool,
@@ -69,11 +74,12 @@ pub(crate) fn lower(
     file: FileId,
     options: &Options,
 ) -> Checked<ir::Program> {
-    let dialect = options.dialect.map_or_else(|| detect(sources, file), Ok)?;
+    let dialect = options.dialect.unwrap_or_else(|| detect(&sources.files[file]));
     let query = options.query.as_ref().map(|text| sources.add("--query", text));
     let mut program = stacker::grow(STACK_BYTES, || match dialect {
         Dialect::Rql => rql::lower(sources, file, query),
         Dialect::Souffle => souffle::lower(sources, file, query, options),
+        Dialect::Ddlog => ddlog::lower(sources, file, query, options),
         Dialect::Textbook => textbook::lower(sources, file, query, options.facts.as_deref()),
     })
     .map_err(in_source_order)?;
@@ -95,32 +101,32 @@ pub(crate) fn lower(
     Ok(program)
 }
 
-fn detect(sources: &Sources, file: FileId) -> Checked<Dialect> {
-    let source = &sources.files[file];
+fn detect(source: &SourceFile) -> Dialect {
     match Path::new(&source.name).extension().and_then(|extension| extension.to_str()) {
-        Some("datalog") => Ok(Dialect::Textbook),
+        Some("datalog") => Dialect::Textbook,
         Some("dl") => {
-            let mut start = 0;
-            for line in source.text.split_inclusive('\n') {
-                let code = line.trim_start();
-                if souffle::is_marked_by(code) {
-                    return Ok(Dialect::Souffle);
-                }
-                let marks = ["input relation ", "output relation "];
-                if let Some(mark) = marks.iter().find(|&mark| code.starts_with(mark)) {
-                    let start = start + line.len() - code.len();
-                    let span = Span { file, start, end: start + mark.trim_end().len() };
-                    let message = "DDlog programs are not supported";
-                    return Err(vec![Diagnostic::error(message, span, "this is DDlog")]);
-                }
-                start += line.len();
-            }
+            // Prose in a comment may start as a declaration does.
+            let code = source.text.split("/*").enumerate().map(|(at, part)| match at {
+                0 => part,
+                _ => part.split_once("*/").map_or("", |(_, after)| after),
+            });
+            let lines = |text| str::lines(text).map(str::trim_start);
             // Textbook Datalog has no such comments.
             let is_commented =
                 ["//", "/*"].iter().any(|mark| source.text.trim_start().starts_with(mark));
-            Ok(if is_commented { Dialect::Souffle } else { Dialect::Textbook })
+            let is_ddlog = code.flat_map(lines).find_map(|line| {
+                let is_ddlog = ddlog::is_marked_by(line);
+                (is_ddlog || souffle::is_marked_by(line)).then_some(is_ddlog)
+            });
+            if is_ddlog == Some(true) {
+                Dialect::Ddlog
+            } else if is_commented || lines(&source.text).any(souffle::is_marked_by) {
+                Dialect::Souffle
+            } else {
+                Dialect::Textbook
+            }
         }
-        _ => Ok(Dialect::Rql),
+        _ => Dialect::Rql,
     }
 }
 

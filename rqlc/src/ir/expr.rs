@@ -145,6 +145,8 @@ pub(crate) enum FunctionBody {
 pub(crate) enum ForeignRole {
     /// Returns one value.
     Value,
+    /// Returns one value, and takes a reference to each argument, even to a number or a `String`.
+    Borrowing,
     /// Returns any number of values, as an `IntoIterator`.
     Generator,
     /// Takes a slice of values of its one parameter's type, and returns an `Option`.

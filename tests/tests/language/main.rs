@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod aggregates;
+mod ddlog;
 mod embedding;
 mod events;
 mod examples;

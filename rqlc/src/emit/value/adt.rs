@@ -85,7 +85,8 @@ impl ValueEmitter<'_> {
     fn variant_names(&self, id: AdtId) -> Vec<Ident> {
         let mut namespace = Namespace::default();
         let constructors = self.program.adts[id].constructors.iter();
-        constructors.map(|constructor| namespace.claim(&type_case(&constructor.name))).collect()
+        let names = constructors.filter_map(|constructor| constructor.name.rsplit("::").next());
+        names.map(|name| namespace.claim(&type_case(name))).collect()
     }
 
     fn adt_definition(&self, id: AdtId) -> TokenStream {

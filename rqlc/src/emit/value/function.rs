@@ -134,6 +134,19 @@ impl ValueEmitter<'_> {
                 #[inline]
                 fn #name(_: &__rt::Values, #(#arguments: #types),*) -> #result { #call }
             },
+            ForeignRole::Borrowing => {
+                let lent =
+                    function.parameters.iter().zip(&arguments).map(
+                        |(id, argument)| match &function.variables[*id].ty {
+                            _ if function.mutable_parameters.contains(id) => quote!(#argument),
+                            Type::String => quote!(&::std::string::String::from(#argument)),
+                            ty if is_scalar(ty) => quote!(&#argument),
+                            _ => quote!(#argument),
+                        },
+                    );
+                let call = quote_spanned!(span=> #path(#(#lent),*));
+                quote!(fn #name(_: &__rt::Values, #(#arguments: #types),*) -> #result { #call })
+            }
             ForeignRole::Generator => {
                 let word = self.encode(&function.result, &quote!(&#item));
                 let encode = quote!(|#item| #word);
