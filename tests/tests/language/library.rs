@@ -42,7 +42,7 @@ fn places_change_and_copies_do_not() {
     let shown: BTreeMap<_, _> = run().shown().iter().collect();
     assert_eq!(shown["loop"], r#"Tally{2,["a0", "b1"]}"#);
     assert_eq!(shown["match"], "(ddlog_std::Some{[1]}, ddlog_std::Some{[1, 2]})");
-    assert_eq!(shown["alias"], "[1, 2, 1, 2, 1, 2, 1, 2]");
+    assert_eq!(shown["alias"], "[1, 2, 1, 2]");
     assert_eq!(shown["default"], "(Leaf{}, 0, [])");
 }
 
