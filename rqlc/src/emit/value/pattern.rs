@@ -41,7 +41,7 @@ impl ExprEmitter<'_, '_> {
             if is_last {
                 quote!(#tests #body)
             } else {
-                quote!(#next: { #tests break #done #body; })
+                quote!(#next: { #tests break #done (#body); })
             }
         });
         // A `match` keeps alive the temporaries that the subject borrows from.
