@@ -33,7 +33,7 @@ const CAUSES: &[(&[&str], &str)] = &[
     (&["not an l-value"], "cannot be changed"),
     (&["outside of a loop"], "outside of a loop"),
     (&["?-expressions"], "`?` can only be in a function"),
-    (&["Non-exhaustive"], "does not cover"),
+    (&["Non-exhaustive"], "do not cover"),
     (&["Unsatisfiable match"], "pattern is unreachable"),
     // Rules.
     (&["cannot appear negated"], "through recursion"),

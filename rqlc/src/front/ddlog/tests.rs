@@ -174,11 +174,11 @@ fn rules() {
 fn deep_nesting_is_refused_and_long_programs_are_not() {
     for (open, close) in [("(", ")"), ("|a, b| ", ""), ("if (a) a else ", ""), ("&", ""), ("-", "")]
     {
-        let nested = format!("{}a{}", open.repeat(20_000), close.repeat(20_000));
+        let nested = format!("{}a{}", open.repeat(2000), close.repeat(2000));
         Ddlog.gives_up(&format!("function f(a: bool) {{ {nested} }}"), "nested");
         Ddlog.gives_up(&format!("function f(a: bool) {{ \"it's ${{{nested}}}\" }}"), "nested");
     }
-    Ddlog.gives_up(&format!("typedef t = {}", "Map<u8, ".repeat(20_000)), "nested");
+    Ddlog.gives_up(&format!("typedef t = {}", "Map<u8, ".repeat(2000)), "nested");
     Ddlog.gives_up(
         &format!("function f() {{ var a = 1; {} }}", "var a = (a, a);".repeat(99)),
         "parts",

@@ -164,7 +164,7 @@ impl Checker<'_> {
             ));
         }
         let [value, key] = &arguments[..] else {
-            return Err(name.wrong_count("argument", 1, arguments.len() - 1));
+            return Err(name.wrong_count("argument", 1, arguments.len().saturating_sub(1)));
         };
         let (value, key) = (self.expr(value)?, self.expr(key)?);
         let parts = match &key.kind {

@@ -128,7 +128,12 @@ fn operand(node: &Node) -> Parsed<Expr> {
 
 fn postfix(value: Expr, suffix: &Node) -> Parsed<ExprKind> {
     Ok(match suffix.rule() {
-        Rule::call => ExprKind::Call(value.into(), all(suffix, Rule::expr)?),
+        Rule::call => match value.kind {
+            ExprKind::Name(name) if name.text == "group_by" => {
+                ExprKind::Method(name, all(suffix, Rule::expr)?)
+            }
+            _ => ExprKind::Call(value.into(), all(suffix, Rule::expr)?),
+        },
         Rule::method => {
             let mut arguments = all(&suffix.get(Rule::call), Rule::expr)?;
             arguments.insert(0, value);

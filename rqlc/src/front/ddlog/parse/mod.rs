@@ -38,14 +38,18 @@ pub(super) fn parse(sources: &Sources, file: FileId) -> Checked<Module> {
 /// Refuses a text that the grammar would recurse too deeply on.
 fn guard<'s>(tokens: impl Iterator<Item = Node<'s>>) -> Parsed<()> {
     let tokens: Vec<_> = tokens.collect();
-    let mut effects = Vec::new();
+    let (mut effects, mut brackets) = (Vec::new(), Vec::new());
     // Commas between angles or bars do not end the type or the closure that they are in.
     let (mut open_angles, mut is_between_bars) = (0usize, false);
     for (at, token) in tokens.iter().enumerate() {
         let next = tokens.get(at + 1).map_or("", Node::text);
         let effect = match token.text() {
             "/*" => {
-                return Err(Diagnostic::error("this comment is never closed", token.span(), ""));
+                return Err(Diagnostic::error(
+                    "syntax error: this comment is never closed",
+                    token.span(),
+                    "",
+                ));
             }
             "(" | "[" | "{" => Effect::Open,
             ")" | "]" | "}" => Effect::Close,
@@ -72,10 +76,17 @@ fn guard<'s>(tokens: impl Iterator<Item = Node<'s>>) -> Parsed<()> {
             _ => continue,
         };
         effects.push((effect, token.span()));
-        let ends_statement = token.text() == "}" && next == "for";
-        if ends_statement {
-            effects.push((Effect::Separator, token.span()));
-        }
+        // A block or an atom that `for` follows was the end of an FTL statement.
+        let ends_statement = match effect {
+            Effect::Open => {
+                let previous = tokens[..at].last().map_or("", Node::text);
+                brackets.push(token.text() == "{" || previous.starts_with(char::is_uppercase));
+                false
+            }
+            Effect::Close => brackets.pop() == Some(true) && next == "for",
+            _ => false,
+        };
+        effects.extend(ends_statement.then(|| (Effect::Separator, token.span())));
     }
     nesting::check(effects)
 }
