@@ -28,7 +28,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         writeln!(doctests, "#[doc = include_str!({page:?})] mod {name}_md {{}}")?;
         for (line, language, code) in blocks(&fs::read_to_string(&page)?) {
             if matches!(language, "rql" | "datalog" | "souffle" | "ddlog") {
-                let extension = if matches!(language, "souffle" | "ddlog") { "dl" } else { language };
+                let extension =
+                    if matches!(language, "souffle" | "ddlog") { "dl" } else { language };
                 let file = out.join(format!("{name}_md_line_{line}.{extension}"));
                 fs::write(&file, code)?;
                 writeln!(

@@ -157,14 +157,13 @@ impl<'m> Schema<'m> {
         ty.add_variables(&mut variables);
         let id = self.functions.push(Function { module, written, variables, ty });
 
-        let shape = |id: FunctionId| self.functions[id].ty.signature().0;
         for &(other, span) in self.function_names.overload(module, name, id) {
             if body.is_none() || self.functions[other].written.body.is_none() {
                 return Err(name
                     .duplicate("function", span)
                     .hint("an extern function cannot be overloaded"));
-            } else if shape(other) == shape(id) {
-                let hint = "overloads must differ in their arguments";
+            } else if self.functions[other].ty == self.functions[id].ty {
+                let hint = "overloads must differ in their types";
                 return Err(name.duplicate("function", span).hint(hint));
             }
         }
@@ -216,7 +215,10 @@ impl<'m> Schema<'m> {
     }
 
     fn apply(&self, module: ModuleId, name: &Name, arguments: Vec<Ty>) -> Result<Ty, Diagnostic> {
-        let id = self.type_names.one(module, name)?;
+        let id = self.type_names.one(module, name).map_err(|unknown| match &*name.text {
+            "Any" => Diagnostic::error("DDlog's type `Any` is not supported", name.span, ""),
+            _ => unknown,
+        })?;
         let Typedef { module, written, variables, .. } = &self.typedefs[id];
         if arguments.len() != variables.len() {
             return Err(name.wrong_count("type argument", variables.len(), arguments.len()));

@@ -40,6 +40,8 @@ fn what_is_left_out_is_named() {
         output «multiset» M(a: u8) ==> multisets are not supported
         relation R(a: u8) R(a) :- R«-1»(a). ==> streams
         «apply Closure(Edge) -> (Path)» ==> transformers
+        relation R(a: u8) R(a) «@ 1» :- R(a). ==> distributed rules
+        relation R(a: «Any») ==> `Any` is not supported
         import «json» ==> library module `json` is not supported
         extern type «Bag»<'A> relation R(a: Bag<u8>) ==> extern types with type arguments
         ",

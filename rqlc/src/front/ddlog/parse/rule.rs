@@ -39,6 +39,9 @@ pub(super) fn atom(node: &Node) -> Parsed<Atom> {
     if let Some(operator) = node.find(Rule::stream_operator) {
         return Err(unsupported("streams and their operators", operator.span()));
     }
+    if let Some(location) = node.find(Rule::location) {
+        return Err(unsupported("distributed rules", location.span()));
+    }
     let (relation, span) = (node.get(Rule::upper_path).name(), node.span());
     let mut element = if node.has(Rule::open_square) {
         expr(node.get(Rule::expr))?
