@@ -35,12 +35,20 @@ pub(super) fn flatten_all(program: &Program, rules: &[&Rule]) -> Vec<Clause> {
 
 fn tabulate(facts: Vec<Clause>) -> Clause {
     let row = |fact: &Clause| fact.arguments.iter().map(|id| fact.constants[id].clone()).collect();
-    let rows: Vec<Vec<Expr>> = facts.iter().map(row).collect();
-    let variables: Variables = rows[0].iter().map(unnamed).collect();
+    let mut rows: Vec<Vec<Expr>> = facts.iter().map(row).collect();
+    let mut variables: Variables = rows[0].iter().map(unnamed).collect();
     let arguments: Vec<VarId> = variables.indices().collect();
+    // A computed value may have locals, which move to the table with it.
+    for (row, fact) in rows.iter_mut().zip(&facts) {
+        if row.iter().any(|value| !matches!(value.kind, ExprKind::Constant(_))) {
+            let offset = variables.len();
+            variables.extend(fact.variables.iter().cloned());
+            row.iter_mut().for_each(|value| value.rename(&|id| id + offset));
+        }
+    }
     let goals = vec![Goal {
         needs: VarSet::new(),
-        variables: variables.indices().collect(),
+        variables: arguments.iter().copied().collect(),
         kind: GoalKind::Table(arguments.clone(), rows),
         can_fault: false,
     }];

@@ -29,6 +29,7 @@ fn integers_wrap_at_their_widths() {
         ("bit<5> inverts", "30"),
         ("bit<5> wraps", "1"),
         ("from a float", "(ddlog_std::Some{-2}, ddlog_std::None{})"),
+        ("locals in a fact", "16"),
         ("s128 wraps", &i128::MIN.to_string()),
         ("signed<12> wraps", "-2048"),
         ("slice and join", &format!("{:x}", 0x12_u128 << 72 | 0xff)),
