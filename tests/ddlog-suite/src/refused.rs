@@ -18,6 +18,7 @@ const CAUSES: &[(&[&str], &str)] = &[
     (&["Unknown function"], "unknown function"),
     // Types.
     (&["Type mismatch", "in a context where type"], "type mismatch"),
+    (&["Type mismatch"], "takes*argument*but is given"),
     (&["declared with different types"], "declared with different types"),
     (&["type variables are not used"], "type variable*is not used"),
     (&["Recursive alias"], "recursive type alias"),

@@ -159,9 +159,9 @@ impl<'m> Schema<'m> {
 
         for &(other, span) in self.function_names.overload(module, name, id) {
             if body.is_none() || self.functions[other].written.body.is_none() {
-                return Err(name
-                    .duplicate("function", span)
-                    .hint("an extern function cannot be overloaded"));
+                let error =
+                    Diagnostic::error("an extern function cannot be overloaded", name.span, "");
+                return Err(error.related(span, format!("another `{name}` is here")));
             } else if self.functions[other].ty == self.functions[id].ty {
                 let hint = "overloads must differ in their types";
                 return Err(name.duplicate("function", span).hint(hint));
