@@ -99,3 +99,15 @@ fn a_primary_key_admits_one_row() {
     transaction.leg_mut().insert(("Arch", "Bay", 5));
     assert!(transaction.commit().is_err());
 }
+
+#[test]
+fn a_build_script_names_the_folders_of_modules() {
+    let directory = tempfile::tempdir().unwrap();
+    let rules = directory.path().join("rules.dl");
+    std::fs::write(&rules, "import transit::fares\noutput relation Fares[Fare]").unwrap();
+    let build = rqlc::Build::new(&rules).out_dir(directory.path());
+    assert!(build.compile().unwrap_err().to_string().contains("transit/fares.dl"));
+    build.library_dir("tests/language/programs").compile().unwrap();
+    let code = std::fs::read_to_string(rules.with_extension("rs")).unwrap();
+    assert!(code.contains("pub enum Fare"));
+}
