@@ -79,16 +79,8 @@ pub fn vec_unzip<A: Clone, B: Clone>(pairs: &[(A, B)]) -> (Vec<A>, Vec<B>) {
     pairs.iter().cloned().unzip()
 }
 
-pub fn vec_to_set<T: Clone + Ord>(vector: &[T]) -> BTreeSet<T> {
-    vector.iter().cloned().collect()
-}
-
 pub fn set_size<T>(set: &BTreeSet<T>) -> u64 {
     set.len() as u64
-}
-
-pub fn set_nth<T: Clone>(set: &BTreeSet<T>, at: &u64) -> Option<T> {
-    set.iter().nth(position(at)).cloned()
 }
 
 pub fn set_contains<T: Borrow<Q> + Ord, Q: Ord + ?Sized>(set: &BTreeSet<T>, element: &Q) -> bool {
@@ -97,10 +89,6 @@ pub fn set_contains<T: Borrow<Q> + Ord, Q: Ord + ?Sized>(set: &BTreeSet<T>, elem
 
 pub fn set_insert<Q: ToOwned<Owned: Ord> + ?Sized>(set: &mut BTreeSet<Q::Owned>, element: &Q) {
     set.insert(element.to_owned());
-}
-
-pub fn set_to_vec<T: Clone>(set: &BTreeSet<T>) -> Vec<T> {
-    set.iter().cloned().collect()
 }
 
 pub fn set_union<T: Clone + Ord>(a: &BTreeSet<T>, b: &BTreeSet<T>) -> BTreeSet<T> {
@@ -133,16 +121,8 @@ pub fn map_contains_key<K: Borrow<Q> + Ord, V, Q: Ord + ?Sized>(
     map.contains_key(key)
 }
 
-pub fn map_nth_key<K: Clone, V>(map: &BTreeMap<K, V>, at: &u64) -> Option<K> {
-    map.keys().nth(position(at)).cloned()
-}
-
 pub fn map_nth_value<K, V: Clone>(map: &BTreeMap<K, V>, at: &u64) -> Option<V> {
     map.values().nth(position(at)).cloned()
-}
-
-pub fn map_keys<K: Clone, V>(map: &BTreeMap<K, V>) -> Vec<K> {
-    map.keys().cloned().collect()
 }
 
 pub fn map_values<K, V: Clone>(map: &BTreeMap<K, V>) -> Vec<V> {

@@ -16,6 +16,7 @@ mod lattice;
 mod list;
 pub mod operator;
 mod order;
+mod ordered;
 #[cfg(feature = "tsv")]
 mod parse;
 mod pattern;
@@ -36,6 +37,7 @@ pub(crate) use describe::optional;
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
+pub use ordered::{Order, Ordered};
 #[cfg(feature = "tsv")]
 pub(crate) use parse::{excerpt, expected, utf8};
 #[cfg(feature = "tsv")]

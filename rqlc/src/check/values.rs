@@ -10,35 +10,24 @@ const WIDEST: usize = 12;
 
 /// An error at the first place that has a value which Rust cannot hold or compute.
 pub(super) fn check(program: &Program) -> Option<Diagnostic> {
-    types(program).or_else(|| program.functions.iter().find_map(library_instance))
+    tuples(program).or_else(|| program.functions.iter().find_map(library_instance))
 }
 
-fn types(program: &Program) -> Option<Diagnostic> {
-    let places = program.typed_places(&program.functions).into_iter();
-    // The flag tells whether the value is part of a set's element or of a map's key.
-    let mut pending: Vec<_> = places.map(|(ty, span)| (ty, span, false)).collect();
-    pending.sort_by_key(|&(_, span, _)| std::cmp::Reverse(span));
+fn tuples(program: &Program) -> Option<Diagnostic> {
+    let mut pending = program.typed_places(&program.functions);
+    pending.sort_by_key(|&(_, span)| std::cmp::Reverse(span));
 
     let mut seen = BTreeSet::new();
-    while let Some((ty, span, is_key)) = pending.pop() {
-        let part = |ty| (ty, span, is_key);
+    while let Some((ty, span)) = pending.pop() {
+        let part = |ty| (ty, span);
         match ty {
             Type::Tuple(elements) if elements.len() > WIDEST => {
                 let message = format!("a tuple has at most {WIDEST} elements");
                 let label = format!("holds one of {}", elements.len());
                 return Some(Diagnostic::error(message, span, label).hint("use a record"));
             }
-            Type::Float(_) if is_key => {
-                let message =
-                    "floats in the elements of a set or the keys of a map are not supported";
-                return Some(Diagnostic::error(message, span, "holds some").hint("use a vector"));
-            }
-            Type::Set(element) => pending.push((element, span, true)),
-            Type::Map(pair) => {
-                pending.extend([(&pair.arguments()[0], span, true), part(&pair.arguments()[1])]);
-            }
-            Type::Function(from, to) => pending.extend([part(from), part(to)]),
-            Type::Adt(id) if seen.insert((*id, is_key)) => {
+            Type::Function(from, to) => pending.extend([&**from, to].map(part)),
+            Type::Adt(id) if seen.insert(*id) => {
                 let fields = program.adts[*id].constructors.iter().flat_map(|each| &each.fields);
                 pending.extend(fields.map(|field| part(&field.ty)));
             }

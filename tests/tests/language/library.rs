@@ -53,6 +53,10 @@ fn the_library_computes() {
     assert_eq!(shown["sort"], "[-1, 2.5, NaN]");
     assert_eq!(shown["sets"], "[2, 6]");
     assert_eq!(shown["maps"], r#"[("b", 3)]"#);
+    assert_eq!(
+        shown["float keys"],
+        r#"([Point{1.5,9}, Point{NaN,1}, Point{NaN,2}], [-1, 0.5], ddlog_std::Some{"half"})"#
+    );
     assert_eq!(shown["strings"], "A+É");
     assert_eq!(shown["utf8"], r#"(ddlog_std::Ok{"é"}, false)"#);
     assert_eq!(shown["regex"], "é ab");

@@ -146,6 +146,11 @@ impl ValueEmitter<'_> {
         }
     }
 
+    pub(super) fn field_codec(&mut self, owner: AdtId, ty: &Type) -> TokenStream {
+        let codec = self.codec(ty);
+        if self.is_shared(owner, ty) { quote!(__rt::Shared<#codec>) } else { codec }
+    }
+
     pub(super) fn adt_codec(&mut self, id: AdtId) -> TokenStream {
         let constructors = &self.program.adts[id].constructors;
         let count = Literal::usize_unsuffixed(constructors.len());
@@ -153,10 +158,7 @@ impl ValueEmitter<'_> {
         for (tag, constructor) in constructors.iter().enumerate() {
             let (mut decoded, mut bound, mut encoded) = (Vec::new(), Vec::new(), Vec::new());
             for (at, field) in constructor.fields.iter().enumerate() {
-                let mut codec = self.codec(&field.ty);
-                if self.is_shared(id, &field.ty) {
-                    codec = quote!(__rt::Shared<#codec>);
-                }
+                let codec = self.field_codec(id, &field.ty);
                 let local = format_ident!("__field_{at}");
                 decoded.push(quote!(<#codec as __rt::Codec>::decode(__fields[#at], __values)));
                 encoded.push(quote!(__encoder.word::<#codec, _>(#local)));

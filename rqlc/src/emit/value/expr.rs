@@ -235,8 +235,8 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
             }
             ExprKind::Match(value, arms) => self.matching(value, arms, Form::Owned),
             ExprKind::Fold(fold) => self.fold(fold),
-            ExprKind::Let(id, value, scope) => self.declare(*id, value, scope),
-            ExprKind::Block(steps) => self.block(steps),
+            ExprKind::Let(id, value, scope) => self.declare(*id, value, scope, &[]),
+            ExprKind::Block(steps) => self.block(steps, &[]),
             ExprKind::Assign(place, value) => self.assign(place, value),
             ExprKind::For(id, collection, body) => self.repeat(*id, collection, body),
             ExprKind::Break | ExprKind::Continue | ExprKind::Return(_) => self.jump(expr),
@@ -244,7 +244,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
     }
 
     /// The place of a variable that is no word.
-    fn read(&self, id: VarId) -> TokenStream {
+    pub fn read(&self, id: VarId) -> TokenStream {
         let name = variable(id, self.variables);
         match self.local(id) {
             Local::Reference | Local::MutableReference => quote!((*#name)),

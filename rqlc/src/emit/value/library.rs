@@ -11,6 +11,10 @@ use super::integer::wrapped;
 use super::{ValueEmitter, variable};
 use crate::ir::*;
 
+/// The functions that take a set and an element, or a map and a key.
+const KEYED: [&str; 6] =
+    ["set_contains", "set_insert", "map_contains_key", "map_get", "map_insert", "map_remove"];
+
 impl ExprEmitter<'_, '_> {
     /// The body of `function`, whose parameters are bound, and which the library calls `name`.
     pub fn library_body(&mut self, name: &str, function: &Function) -> TokenStream {
@@ -21,7 +25,14 @@ impl ExprEmitter<'_, '_> {
                 true => self.mutably_borrowed(argument),
                 false => self.borrowed(argument),
             };
-        let references: Vec<_> = function.parameters.iter().zip(&given).map(reference).collect();
+        let mut references: Vec<_> =
+            function.parameters.iter().zip(&given).map(reference).collect();
+        if KEYED.contains(&name)
+            && let Some(wrapper) = self.values.key_wrapper(&given[0].ty)
+        {
+            let key = self.owned(&given[1]);
+            references[1] = quote!(&#wrapper(#key));
+        }
         let add = Operator::Arithmetic(Arithmetic::Add, Overflow::Wrap);
         match (name.trim_start_matches('_'), &references[..]) {
             ("ref_new" | "deref" | "intern" | "ival", _) => self.owned(&given[0]),

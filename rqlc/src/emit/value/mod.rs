@@ -13,6 +13,7 @@ mod function;
 mod integer;
 mod library;
 mod operator;
+mod order;
 mod pattern;
 mod statement;
 mod types;
@@ -66,6 +67,7 @@ pub(crate) struct ValueEmitter<'p> {
 enum Item {
     Descriptor(AdtId),
     Codec(AdtId),
+    Order(AdtId),
     Digits,
     Function(FunctionId),
 }
@@ -232,6 +234,7 @@ impl<'p> ValueEmitter<'p> {
 
     /// The functions, codecs and descriptors that the code emitted so far uses.
     pub fn items(&mut self) -> TokenStream {
+        self.need_orders();
         self.emit_pending();
         self.items.values().cloned().chain([self.adt_debug_impls()]).collect()
     }
@@ -249,6 +252,7 @@ impl<'p> ValueEmitter<'p> {
             let tokens = match item {
                 Item::Descriptor(id) => self.adt_descriptor(id),
                 Item::Codec(id) => self.adt_codec(id),
+                Item::Order(id) => self.adt_order(id),
                 Item::Digits => integer::digits(),
                 Item::Function(id) => self.function(id),
             };

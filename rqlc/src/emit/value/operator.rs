@@ -20,7 +20,12 @@ impl ExprEmitter<'_, '_> {
             }
             Operator::Gather => {
                 let elements = operands.iter().map(|element| self.owned(element));
-                quote!(<#ty>::from([#(#elements),*]))
+                let elements = quote!([#(#elements),*]);
+                let wrap = self.values.key_wrapper(result).map(|wrapper| match result {
+                    Type::Map(_) => quote!(.map(|(__key, __value)| (#wrapper(__key), __value))),
+                    _ => quote!(.map(#wrapper)),
+                });
+                quote!(<#ty>::from(#elements #wrap))
             }
             _ => match self.operate_on_big(operator, operands, result) {
                 Some(value) => value,

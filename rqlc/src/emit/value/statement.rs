@@ -10,15 +10,35 @@ use super::variable;
 use crate::ir::{Expr, ExprKind, Type, VarId};
 
 impl ExprEmitter<'_, '_> {
-    pub fn declare(&mut self, id: VarId, value: &Expr, scope: &Expr) -> TokenStream {
+    /// `ending` are the locals whose scopes end with this one.
+    pub fn declare(
+        &mut self,
+        id: VarId,
+        value: &Expr,
+        scope: &Expr,
+        ending: &[VarId],
+    ) -> TokenStream {
         let (ty, value) = (self.values.native_type(&value.ty), self.owned(value));
-        let (name, scope) = (self.bind(id, Local::Assignable), self.owned(scope));
+        let name = self.bind(id, Local::Assignable);
+        let scope = self.last(scope, &[ending, &[id]].concat());
         quote!(({ let mut #name: #ty = #value; #scope }))
     }
 
-    pub fn block(&mut self, steps: &[Expr]) -> TokenStream {
-        let steps = steps.iter().map(|step| self.owned(step));
-        quote!(({ #(#steps);* }))
+    pub fn block(&mut self, steps: &[Expr], ending: &[VarId]) -> TokenStream {
+        let (last, earlier) = steps.split_last().expect("a block has a step");
+        let earlier: Vec<_> = earlier.iter().map(|step| self.owned(step)).collect();
+        let last = self.last(last, ending);
+        quote!(({ #(#earlier;)* #last }))
+    }
+
+    /// The owned value of the last expression in the scopes of `ending`, which need no copying.
+    fn last(&mut self, expr: &Expr, ending: &[VarId]) -> TokenStream {
+        match &expr.kind {
+            ExprKind::Variable(id) if ending.contains(id) => self.read(*id),
+            ExprKind::Let(id, value, scope) => self.declare(*id, value, scope, ending),
+            ExprKind::Block(steps) => self.block(steps, ending),
+            _ => self.owned(expr),
+        }
     }
 
     pub fn assign(&mut self, place: &Expr, value: &Expr) -> TokenStream {
@@ -58,21 +78,20 @@ impl ExprEmitter<'_, '_> {
 
     pub fn repeat(&mut self, id: VarId, collection: &Expr, body: &Expr) -> TokenStream {
         let elements = self.borrowed(collection);
-        let (elements, local) = match collection.ty {
-            Type::Map(_) => {
-                let pair = quote!(|(__key, __value)| (__key.clone(), __value.clone()));
-                (quote!(#elements.iter().map(#pair)), Local::Value)
-            }
-            _ if is_scalar(&self.variables[id].ty) => {
-                (quote!(#elements.iter().copied()), Local::Value)
-            }
-            _ => (quote!(#elements.iter()), Local::Reference),
+        let unwrap = self.values.key_wrapper(&collection.ty).map(|_| quote!(.0));
+        let (element, local) = match collection.ty {
+            Type::Map(_) => (
+                quote!((::core::clone::Clone::clone(&(*__each.0) #unwrap), __each.1.clone())),
+                Local::Value,
+            ),
+            _ if is_scalar(&self.variables[id].ty) => (quote!((*__each) #unwrap), Local::Value),
+            _ => (quote!(&(*__each) #unwrap), Local::Reference),
         };
         let label = Lifetime::new(&format!("'loop{}", self.temporary()), Span::call_site());
         let outer = self.innermost_loop.replace(label.clone());
         let (name, body) = (self.bind(id, local), self.owned(body));
         self.innermost_loop = outer;
-        quote!(({ #label: for #name in #elements { #body; } }))
+        quote!(({ #label: for __each in #elements.iter() { let #name = #element; #body; } }))
     }
 
     /// A `break`, `continue` or `return`, which has the type that it claims.

@@ -86,7 +86,7 @@ impl ValueEmitter<'_> {
             | Type::Option(_)
             | Type::Vector(_)
             | Type::Set(_)
-            | Type::Map(_) => container(ty, type_arguments(ty).iter().map(native).collect()),
+            | Type::Map(_) => self.container(ty, native),
             Type::Adt(id) => {
                 let name = &self.adt_names[*id];
                 quote!(#name)
@@ -101,18 +101,22 @@ impl ValueEmitter<'_> {
 
     /// The type that implements `Codec` for `ty`.
     pub fn codec(&mut self, ty: &Type) -> TokenStream {
+        for part in reachable(self.program, ty, |ty| !matches!(ty, Type::Adt(_))) {
+            if let Type::Adt(id) = *part {
+                self.need(Item::Codec(id));
+            }
+        }
+        self.codec_name(ty)
+    }
+
+    /// As [`Self::codec`], without asking for its implementation.
+    pub(super) fn codec_name(&self, ty: &Type) -> TokenStream {
         match ty {
             Type::BigInt(_) => {
                 let native = &self.bigint;
                 quote!(::rql_runtime::Foreign<#native>)
             }
-            _ if !ty.arguments().is_empty() => {
-                container(ty, type_arguments(ty).iter().map(|inner| self.codec(inner)).collect())
-            }
-            Type::Adt(id) => {
-                self.need(Item::Codec(*id));
-                self.native_type(ty)
-            }
+            _ if !ty.arguments().is_empty() => self.container(ty, |inner| self.codec_name(inner)),
             Type::Foreign(id) => {
                 let span = (self.spans)(self.program.foreign_types[*id].rust.span);
                 let native = self.native_type(ty);
@@ -191,24 +195,21 @@ impl ValueEmitter<'_> {
         });
         respan(tokens, (self.spans)(code.span))
     }
-}
 
-/// The arguments of the Rust type, which for a map are its key and its value.
-fn type_arguments(ty: &Type) -> &[Type] {
-    match ty {
-        Type::Map(pair) => pair.arguments(),
-        _ => ty.arguments(),
-    }
-}
-
-/// The Rust tuple, list, option or collection of `arguments`.
-fn container(ty: &Type, arguments: Vec<TokenStream>) -> TokenStream {
-    match ty {
-        Type::List(_) => quote!(::rql_runtime::List<#(#arguments)*>),
-        Type::Option(_) => quote!(::core::option::Option<#(#arguments)*>),
-        Type::Vector(_) => quote!(::std::vec::Vec<#(#arguments)*>),
-        Type::Set(_) => quote!(::std::collections::BTreeSet<#(#arguments)*>),
-        Type::Map(_) => quote!(::std::collections::BTreeMap<#(#arguments),*>),
-        _ => quote!((#(#arguments,)*)),
+    /// The Rust tuple, list, option or collection, of what `name` makes of the types that it holds.
+    fn container(&self, ty: &Type, name: impl Fn(&Type) -> TokenStream) -> TokenStream {
+        let held = if let Type::Map(pair) = ty { pair.arguments() } else { ty.arguments() };
+        let mut arguments: Vec<_> = held.iter().map(name).collect();
+        if let Some(wrapper) = self.key_wrapper(ty) {
+            arguments[0] = wrapper;
+        }
+        match ty {
+            Type::List(_) => quote!(::rql_runtime::List<#(#arguments)*>),
+            Type::Option(_) => quote!(::core::option::Option<#(#arguments)*>),
+            Type::Vector(_) => quote!(::std::vec::Vec<#(#arguments)*>),
+            Type::Set(_) => quote!(::std::collections::BTreeSet<#(#arguments)*>),
+            Type::Map(_) => quote!(::std::collections::BTreeMap<#(#arguments),*>),
+            _ => quote!((#(#arguments,)*)),
+        }
     }
 }

@@ -1,0 +1,74 @@
+//! Elements of sets and keys of maps that hold floats, which Rust does not order totally. Each
+//! is wrapped in the runtime's `Ordered`.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::types::{holds, reachable};
+use super::{Item, ValueEmitter};
+use crate::ir::{AdtId, Type};
+
+impl ValueEmitter<'_> {
+    /// The type of the elements of a set or of the keys of a map, if they are wrapped.
+    fn wrapped_key<'t>(&self, collection: &'t Type) -> Option<&'t Type> {
+        let key = match collection {
+            Type::Set(element) => element,
+            Type::Map(pair) => &pair.arguments()[0],
+            _ => return None,
+        };
+        holds(self.program, key, |ty| matches!(ty, Type::Float(_))).then_some(key)
+    }
+
+    /// The wrapper of the keys of `collection`, as both a type and its constructor.
+    pub(super) fn key_wrapper(&self, collection: &Type) -> Option<TokenStream> {
+        let key = self.codec_name(self.wrapped_key(collection)?);
+        Some(quote!(::rql_runtime::Ordered::<#key>))
+    }
+
+    /// Asks for the order of each sum and record within a wrapped key.
+    pub(super) fn need_orders(&mut self) {
+        let program = self.program;
+        let places = program.typed_places(&program.functions).into_iter().map(|(ty, _)| ty);
+        let written: BTreeSet<_> = places.collect();
+        let all = program.adts.indices().map(Type::Adt).chain(written.into_iter().cloned());
+        let all = Type::Tuple(all.collect());
+        let keys =
+            reachable(program, &all, |_| true).into_iter().filter_map(|ty| self.wrapped_key(ty));
+        let keys = Type::Tuple(keys.cloned().collect());
+        for ty in reachable(program, &keys, |_| true) {
+            if let Type::Adt(id) = *ty {
+                self.need(Item::Codec(id));
+                self.need(Item::Order(id));
+            }
+        }
+    }
+
+    pub(super) fn adt_order(&mut self, id: AdtId) -> TokenStream {
+        let (mut alike, mut tags) = (Vec::new(), Vec::new());
+        for (tag, constructor) in self.program.adts[id].constructors.iter().enumerate() {
+            let [left, right] = ["__left", "__right"].map(|side| {
+                let locals = (0..constructor.fields.len()).map(|at| format_ident!("{side}{at}"));
+                locals.map(|local| quote!(#local)).collect::<Vec<_>>()
+            });
+            let codecs = constructor.fields.iter().map(|field| self.field_codec(id, &field.ty));
+            let codecs: Vec<_> = codecs.collect();
+            let (a, b) = (self.adt_shape(id, tag, &left), self.adt_shape(id, tag, &right));
+            alike.push(quote! {
+                (#a, #b) => ::core::cmp::Ordering::Equal
+                    #(.then_with(|| <#codecs as __rt::Order>::compare(#left, #right)))*
+            });
+            tags.push(quote!(#a => #tag));
+        }
+        let name = &self.adt_names[id];
+        quote! {
+            impl __rt::Order for #name {
+                fn compare(__a: &Self, __b: &Self) -> ::core::cmp::Ordering {
+                    let __tag = |__value: &Self| match __value { #(#tags,)* };
+                    match (__a, __b) { #(#alike,)* _ => __tag(__a).cmp(&__tag(__b)) }
+                }
+            }
+        }
+    }
+}
