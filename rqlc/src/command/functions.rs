@@ -105,7 +105,8 @@ fn undefined(program: &Program, modules: &[Module]) -> Vec<Diagnostic> {
         (name.chars().all(is_word) && !words.clone().any(|word| word == name)).then(|| {
             Diagnostic::error(format!("no Rust function `{name}` is supplied"), path.span, "declared here")
                 .hint(format!(
-                    "write `pub fn {name}` in functors.rs beside the program, or in a file that -l names"
+                    "write `pub fn {name}` in a .rs file named as this file and beside it, in functors.rs, \
+                     or in a file that -l names"
                 ))
         })
     });

@@ -5,6 +5,7 @@
 #![cfg(feature = "cli")]
 
 mod commands;
+mod ddlog;
 mod facts;
 mod reports;
 mod souffle;
