@@ -4,6 +4,7 @@
 
 #![cfg(feature = "cli")]
 
+mod collections;
 mod commands;
 mod ddlog;
 mod facts;
