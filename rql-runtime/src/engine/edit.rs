@@ -44,10 +44,12 @@ impl Database {
         self.store.remove(relation, row);
     }
 
+    #[cfg(feature = "driver")]
     pub(crate) fn row_with_key(&self, relation: usize, key: u64) -> Option<&[u64]> {
         self.keys[relation].get(key)
     }
 
+    #[cfg(feature = "driver")]
     pub(crate) fn is_in_transaction(&self) -> bool {
         self.is_in_transaction
     }

@@ -1,7 +1,6 @@
 //! Types, and the constructors of the algebraic ones.
 
 use super::{Docs, Program, RustCode};
-use crate::source::Span;
 
 index_vec::define_index_type! { pub(crate) struct AdtId = u32; }
 index_vec::define_index_type! { pub(crate) struct ForeignTypeId = u32; }
@@ -75,7 +74,6 @@ pub(crate) struct Field {
 pub(crate) struct ForeignType {
     pub name: String,
     pub rust: RustCode,
-    pub span: Span,
 }
 
 impl Type {

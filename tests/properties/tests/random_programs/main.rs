@@ -5,14 +5,14 @@
 mod subject;
 
 use rql_oracle::{Facts, Failure, Hints, Program, Row, Rows, evaluate, generate};
-use subject::Subject;
+use subject::{Start, Subject};
 
 /// One of each shape.
 const DATA_SETS: u64 = 6;
 /// After the first facts, whether each further batch of edits may remove rows.
 const REMOVES: [bool; 5] = [false, false, true, false, true];
 
-fn check(seed: u64, variants: &[fn(usize) -> Box<dyn Subject>]) {
+fn check(seed: u64, variants: &[Start]) {
     let program = generate(seed);
     let mut compared = 0;
     for data in 0..DATA_SETS {
@@ -44,7 +44,7 @@ fn check(seed: u64, variants: &[fn(usize) -> Box<dyn Subject>]) {
 
 /// Each commit's changes are the difference between two fresh runs, and a transaction that fails or
 /// is dropped changes nothing.
-fn check_transactions(seed: u64, start: fn(usize) -> Box<dyn Subject>) {
+fn check_transactions(seed: u64, start: Start) {
     let program = generate(seed);
     for data in 0..DATA_SETS - 2 {
         let (mut subject, mut facts) = (start(2), Facts::new(&program, seed * DATA_SETS + data));

@@ -3,19 +3,20 @@
 use rql_oracle::{Edit, Row};
 use rql_runtime::Error;
 
+/// An output, with the rows added to it and those removed from it.
+pub type Change = (usize, Vec<Row>, Vec<Row>);
+
+/// Makes a subject that uses so many threads.
+pub type Start = fn(usize) -> Box<dyn Subject>;
+
 pub trait Subject {
     fn edit(&mut self, edit: &Edit);
     fn run(&mut self) -> Result<(), Error>;
     /// The rows of an output in the order they come, and its length as reported.
     fn output(&self, relation: usize) -> (Vec<Row>, usize);
     fn ask(&mut self, query: usize, arguments: &[i128]) -> Result<Vec<Row>, Error>;
-    /// Makes `edits` in a transaction, with a run halfway. Returns each output with the rows added
-    /// to it and removed from it, or nothing if it is not to commit.
-    fn transact(
-        &mut self,
-        edits: &[Edit],
-        commits: bool,
-    ) -> Result<Vec<(usize, Vec<Row>, Vec<Row>)>, Error>;
+    /// Makes `edits` in a transaction, with a run halfway. Returns nothing unless it `commits`.
+    fn transact(&mut self, edits: &[Edit], commits: bool) -> Result<Vec<Change>, Error>;
 }
 
 /// A row of a compiled program, or one value of it.
@@ -93,7 +94,7 @@ macro_rules! subject {
             use rql_oracle::{Edit, Row};
             use rql_runtime::{Error, Program};
 
-            use crate::subject::{self, Cells, rows};
+            use crate::subject::{self, Cells, Change, rows};
 
             include!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rs"));
 
@@ -130,7 +131,7 @@ macro_rules! subject {
                     &mut self,
                     edits: &[Edit],
                     commits: bool,
-                ) -> Result<Vec<(usize, Vec<Row>, Vec<Row>)>, Error> {
+                ) -> Result<Vec<Change>, Error> {
                     let mut transaction = self.transaction()?;
                     let (first, second) = edits.split_at(edits.len() / 2);
                     first.iter().for_each(|edit| transaction.edit(edit));

@@ -84,8 +84,7 @@ impl Lowerer<'_> {
         let declaration = &self.module.types[index];
         let ast::TypeDeclaration { name, docs, definition, .. } = declaration;
         if let Definition::Extern(rust) = definition {
-            let foreign =
-                || ir::ForeignType { name: name.text.clone(), rust: rust.clone(), span: name.span };
+            let foreign = || ir::ForeignType { name: name.text.clone(), rust: rust.clone() };
             let types = &mut self.program.foreign_types;
             return Type::Foreign(
                 *self.foreign_types.entry(index).or_insert_with(|| types.push(foreign())),
