@@ -7,7 +7,7 @@ use super::context::Context;
 use super::schema::{Join, Rule, Variant};
 use crate::Error;
 use crate::error::Fault;
-use crate::storage::{Batch, Chunk, Index, Layout, Run, Word, permute};
+use crate::storage::{Batch, Chunk, Grain, Index, Layout, Run, Word, permute};
 use crate::workers::{Effort, Workers, lock};
 
 /// A variant of a rule, and the rows that it starts from.
@@ -74,9 +74,10 @@ impl<'a, W: Word> Tasks<'a, W> {
     fn add(
         &mut self,
         runs: impl Iterator<Item = &'a Run<W>> + Clone,
+        grain: Grain,
         task: impl Fn(Chunk<'a, W>) -> Task<'a, W>,
     ) {
-        let (chunks, entries) = Chunk::cut(runs);
+        let (chunks, entries) = Chunk::cut(runs, grain);
         chunks.for_each(|chunk| self.list.push(task(chunk)));
         self.entries += entries;
     }
@@ -144,7 +145,7 @@ impl<'a, W: Word> Round<'a, W> {
         let mut tasks = tasks_for(0);
         let detours = detours.iter().map(|(rows, order)| (rows, order));
         for (rows, order) in detours.chain(finished.iter().map(|(rows, order)| (*rows, order))) {
-            tasks.add(rows.runs(), |chunk| Task::Reorder(order, chunk));
+            tasks.add(rows.runs(), Grain::Permutation, |chunk| Task::Reorder(order, chunk));
         }
         perform(&tasks, 0)
     }
@@ -156,9 +157,9 @@ impl<'a, W: Word> Round<'a, W> {
         let task = |chunk| Task::Join(job.rule, join, chunk);
         let driver = job.variant.driver.map(|id| self.context.tables[id.relation].index(id.index));
         match (&job.start, driver) {
-            (Start::Rows(rows), _) => tasks.add(rows.runs(), task),
-            (Start::All, Some(driver)) => tasks.add(driver.runs(), task),
-            (Start::Fresh, Some(driver)) => tasks.add(driver.fresh_runs(), task),
+            (Start::Rows(rows), _) => tasks.add(rows.runs(), Grain::Join, task),
+            (Start::All, Some(driver)) => tasks.add(driver.runs(), Grain::Join, task),
+            (Start::Fresh, Some(driver)) => tasks.add(driver.fresh_runs(), Grain::Join, task),
             (Start::Finished(_), _) | (_, None) => unreachable!("the job has no rows to scan"),
         }
     }

@@ -9,8 +9,15 @@ use crate::workers::{Effort, Workers};
 
 /// Work is cut into about this many tasks, so that threads finish together.
 const TASKS: usize = 128;
-/// A task has at least this many entries, so that it pays for its start.
-const MIN_CHUNK: usize = 4;
+
+/// The fewest entries that a task starts from.
+#[derive(Clone, Copy)]
+pub(crate) enum Grain {
+    /// One entry may lead to any amount of work.
+    Join = 4,
+    /// Tiles of 64 keys are transposed at once, if they are not cut apart.
+    Permutation = 1 << 13,
+}
 
 /// Distinct rows in one column order: a sealed run, never empty, for each of some shards.
 #[derive(Debug, Default)]
@@ -120,9 +127,10 @@ impl<'a, W: Word> Chunk<'a, W> {
     /// Cuts `runs` into the pieces that tasks start from, and tells how much there is to do.
     pub(crate) fn cut(
         runs: impl Iterator<Item = &'a Run<W>> + Clone,
+        grain: Grain,
     ) -> (impl Iterator<Item = Self>, usize) {
         let entries = runs.clone().map(Run::entries).sum::<usize>();
-        let size = (entries / TASKS).max(MIN_CHUNK);
+        let size = (entries / TASKS).max(grain as usize);
         (runs.flat_map(move |run| run.chunks(size)), entries)
     }
 }

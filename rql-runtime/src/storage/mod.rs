@@ -26,7 +26,7 @@ mod vector;
 mod view;
 mod word;
 
-pub(crate) use batch::Batch;
+pub(crate) use batch::{Batch, Grain};
 pub(crate) use index::Index;
 pub(crate) use layout::Layout;
 pub(crate) use permute::permute;

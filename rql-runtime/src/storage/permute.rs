@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::batch::Batch;
+use super::batch::{Batch, Grain};
 use super::layout::Layout;
 use super::run::{Chunk, Run};
 use super::search::{compare, gallop};
@@ -23,7 +23,7 @@ pub(crate) fn permute<'a, W: Word>(
     order: &[usize],
     layout: Layout,
 ) -> Batch<W> {
-    let (chunks, entries) = Chunk::cut(runs);
+    let (chunks, entries) = Chunk::cut(runs, Grain::Permutation);
     let chunks: Vec<_> = chunks.collect();
     let tasks = (chunks.len(), Effort::of(entries));
     Batch::collect(workers, layout, None, tasks, |task, sink| chunks[task].permute(order, sink))

@@ -140,8 +140,12 @@ impl RuleBuilder<'_> {
             Literal::Atom(self.random.usize(..2), vec![from, to]),
         ];
         (self.variables, self.stored, self.known) = (3, vec![1, 2], vec![1, 2]);
-        if self.random.bool() {
-            body.push(self.extra());
+        let test = Literal::Atom(self.random.usize(..2), pair(kept, to));
+        match self.random.usize(..6) {
+            0 | 1 => body.push(self.extra()),
+            2 => body.push(Literal::Not(vec![test])),
+            3 => body.push(Literal::Compare(kept, "!=", Expr::Term(to))),
+            _ => {}
         }
         Rule { head: pair(kept, to), body, variables: self.variables }
     }
