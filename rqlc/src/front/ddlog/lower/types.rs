@@ -77,11 +77,7 @@ impl Lowerer<'_> {
                 return Err(Diagnostic::error(message, span, ""));
             }
             let rust = ir::RustCode { text: typedef.written.name.text.clone(), span };
-            let ty = Type::Foreign(self.program.foreign_types.push(ir::ForeignType {
-                name,
-                rust,
-                span,
-            }));
+            let ty = Type::Foreign(self.program.foreign_types.push(ir::ForeignType { name, rust }));
             self.named_types.insert(instance, ty.clone());
             return Ok(ty);
         } else if self.open_types == MOST_OPEN_TYPES {
