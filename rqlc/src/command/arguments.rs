@@ -80,7 +80,7 @@ pub(super) struct Input {
     /// Compute only the answers to this conjunction, such as 'path(1, x)'
     #[arg(long, value_name = "TEXT")]
     pub query: Option<String>,
-    /// Compile so that an executable can take --commands
+    /// Let the executable of a Soufflé program take --commands, as others do
     #[arg(long)]
     pub interactive: bool,
     /// Take the user's Rust functions from NAME.rs [default: functors.rs, or PROGRAM.rs]

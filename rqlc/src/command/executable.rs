@@ -40,7 +40,9 @@ impl Executable {
         input: &Input,
         data: Data<'_>,
     ) -> Result<Self, Failure> {
-        let (accepted, runs) = if input.interactive {
+        // An executable that is kept may be given commands, unless its program names its own files.
+        let may_get_commands = matches!(data, Data::Unknown) && accepted.program().ports.is_none();
+        let (accepted, runs) = if input.interactive || may_get_commands {
             (accepted, Runs::Many)
         } else {
             (accepted.sealed(), Runs::Once)

@@ -9,8 +9,8 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::names::snake_case;
-use super::value::{ValueEmitter, variable};
-use crate::ir::{Comparison, VarId};
+use super::value::{ValueEmitter, comparison_symbol, variable};
+use crate::ir::VarId;
 use crate::plan::{
     Access, Bounds, Constructor, Form, IndexId, Join, RulePlan, Slot, Step, Variant,
 };
@@ -105,7 +105,7 @@ impl JoinEmitter<'_, '_> {
             }
             Step::Compare(left, comparison, right) => {
                 let (left, right) = (self.variable(*left), self.variable(*right));
-                let operator = operator(*comparison);
+                let operator = comparison_symbol(*comparison);
                 quote!(if #left #operator #right { #rest })
             }
             Step::Construct { whole, constructor, parts } => {
@@ -204,15 +204,4 @@ impl JoinEmitter<'_, '_> {
 fn which(Constructor { tag, count, .. }: &Constructor) -> TokenStream {
     let (count, tag) = (number(*count), number(*tag));
     quote!(#count, #tag)
-}
-
-fn operator(comparison: Comparison) -> TokenStream {
-    match comparison {
-        Comparison::Equal => quote!(==),
-        Comparison::NotEqual => quote!(!=),
-        Comparison::Less => quote!(<),
-        Comparison::LessOrEqual => quote!(<=),
-        Comparison::Greater => quote!(>),
-        Comparison::GreaterOrEqual => quote!(>=),
-    }
 }

@@ -28,6 +28,7 @@ use super::names::{Namespace, snake_case, type_case};
 use crate::ir::*;
 use crate::source::Span;
 use expr::ExprEmitter;
+pub(crate) use operator::comparison_symbol;
 pub(crate) use types::is_scalar;
 
 /// The local that holds a variable.

@@ -165,14 +165,7 @@ impl ExprEmitter<'_, '_> {
     }
 
     fn compare(&mut self, comparison: Comparison, a: &Expr, b: &Expr) -> TokenStream {
-        let symbol = match comparison {
-            Comparison::Equal => quote!(==),
-            Comparison::NotEqual => quote!(!=),
-            Comparison::Less => quote!(<),
-            Comparison::LessOrEqual => quote!(<=),
-            Comparison::Greater => quote!(>),
-            Comparison::GreaterOrEqual => quote!(>=),
-        };
+        let symbol = comparison_symbol(comparison);
         if !(self.has_word(a) && self.has_word(b)) && self.has_native_order(&a.ty) {
             let (a, b) = (self.argument(a), self.argument(b));
             return quote!((#a #symbol #b));
@@ -227,5 +220,16 @@ fn arithmetic(
         (true, _) => quote!((#a #symbol #b)),
         (false, true) => quote!(__rt::operator::Arithmetic::#checked(#a, #b)?),
         (false, false) => quote!(#ty::#wrapping(#a, #b)),
+    }
+}
+
+pub(crate) fn comparison_symbol(comparison: Comparison) -> TokenStream {
+    match comparison {
+        Comparison::Equal => quote!(==),
+        Comparison::NotEqual => quote!(!=),
+        Comparison::Less => quote!(<),
+        Comparison::LessOrEqual => quote!(<=),
+        Comparison::Greater => quote!(>),
+        Comparison::GreaterOrEqual => quote!(>=),
     }
 }
