@@ -38,8 +38,8 @@ impl<'a, W: Word> Context<'a, W> {
         View::old(self.tables[relation].index(index))
     }
 
-    /// The result of an aggregate, computed on first use. `key` identifies both the aggregate
-    /// and its group. What an aggregate reads is complete, so the result holds for the stratum.
+    /// The result of an aggregate or a search, computed on first use. `key` identifies both it
+    /// and its group. What it reads is complete, so the result holds for the stratum.
     #[inline]
     pub fn remember(self, key: &[u64], aggregate: impl FnOnce() -> Summary) -> Summary {
         self.memo.get(key).unwrap_or_else(|| self.memo.put(key, aggregate()))

@@ -55,8 +55,9 @@ impl Estimator {
         let scanned = variant.driver.filter(|_| variant.starts_over);
         let used = scanned.into_iter().chain(variant.reads.iter().map(|read| read.id));
         let missing = used.filter(|id| !tables[id.relation].is_complete(id.index));
-        let mut matches = variant.driver.map_or(1.0, size);
-        let mut cost = matches + INDEXING_COST * missing.map(size).sum::<f64>();
+        let mut matches = 1.0;
+        let mut cost =
+            variant.driver.map_or(0.0, size) + INDEXING_COST * missing.map(size).sum::<f64>();
         for probe in variant.probes {
             let found = self.rows_found(tables, probe);
             cost += matches;

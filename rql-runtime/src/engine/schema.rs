@@ -140,7 +140,7 @@ pub struct Variant {
     pub starts_over: bool,
     /// Every lookup of every stage.
     pub reads: &'static [Read],
-    /// The atoms after the driver, in order, if there are other variants to weigh it against.
+    /// Its atoms in order, the driver too, if there are other variants to weigh it against.
     pub probes: &'static [Probe],
     /// The stages before the last. Each derives the rows that the next one scans.
     pub stages: &'static [Stage],

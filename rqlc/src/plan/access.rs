@@ -176,8 +176,8 @@ impl<'i> Lowering<'i> {
             Evaluation::Test(expr) => Evaluation::Test(expr),
             Evaluation::Let(slot, expr) => Evaluation::Let(slot, expr),
             Evaluation::Generate(slot, generator) => Evaluation::Generate(slot, generator),
-            Evaluation::Exists { negated, steps } => {
-                Evaluation::Exists { negated, steps: self.test(steps) }
+            Evaluation::Exists { negated, steps, remembered_by } => {
+                Evaluation::Exists { negated, steps: self.test(steps), remembered_by }
             }
             Evaluation::Aggregate(slot, summary) => {
                 let Summary { aggregate, result, group, is_remembered, value, distinct, branches } =

@@ -194,7 +194,7 @@ impl Step<Lookup> {
     /// The lookup of a step that tests for one row, and whether the test is negated.
     pub(super) fn as_row_test(&self) -> Option<(&Lookup, bool)> {
         let (step, negated) = match self {
-            Step::Evaluate(Evaluation::Exists { negated, steps }, None) if steps.len() == 1 => {
+            Step::Evaluate(Evaluation::Exists { negated, steps, .. }, None) if steps.len() == 1 => {
                 (&steps[0], *negated)
             }
             _ => (self, false),

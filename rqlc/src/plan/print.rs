@@ -199,6 +199,9 @@ impl JoinPrinter<'_, '_> {
                 Evaluation::Generate(slot, generator) => {
                     format!("generate {} in {}", self.slot(*slot), self.generator(generator))
                 }
+                Evaluation::Exists { remembered_by: Some(key), .. } => {
+                    format!("semi-join by ({}), remembered", variables(key))
+                }
                 Evaluation::Exists { negated, .. } => {
                     if *negated { "anti-join" } else { "semi-join" }.to_owned()
                 }

@@ -32,7 +32,12 @@ pub(crate) enum Evaluation<A> {
     Test(Expr),
     Let(Slot, Expr),
     Generate(Slot, Generator),
-    Exists { negated: bool, steps: Vec<Step<A>> },
+    /// With `remembered_by`, the answer is found once for each value of those variables.
+    Exists {
+        negated: bool,
+        steps: Vec<Step<A>>,
+        remembered_by: Option<Vec<VarId>>,
+    },
     Aggregate(Slot, Summary<A>),
 }
 
@@ -123,7 +128,7 @@ impl<A> Step<A> {
     pub fn nested(&self) -> Vec<(&[Step<A>], bool)> {
         let Step::Evaluate(evaluation, on_fault) = self else { return Vec::new() };
         let mut lists = match evaluation {
-            Evaluation::Exists { negated, steps } => vec![(&steps[..], !negated)],
+            Evaluation::Exists { negated, steps, .. } => vec![(&steps[..], !negated)],
             Evaluation::Aggregate(_, summary) => {
                 summary.branches.iter().map(|branch| (&branch.steps[..], false)).collect()
             }

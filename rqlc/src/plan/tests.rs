@@ -47,6 +47,9 @@ snapshots! {
     unneeded_atoms_stop_at_one_match: Once
         "input relation mark(at: u32)
          relation leads(a) | mark(a) and edge(a, b) and edge(b, c) and c != a",
+    a_long_search_is_remembered: Once
+        "input relation mark(at: u32)
+         relation rec far(a) | mark(a) | far(x) and edge(x, a) and edge(a, b) and edge(b, c) and mark(c) and edge(c, _)",
     a_count_takes_whole_sets: Once
         "relation degree(n, d) | edge(_, n) and d = count { edge(n, _) }",
     a_query_computes_on_demand: Once

@@ -171,18 +171,15 @@ fn probes(steps: &[Step<Lookup>], clause: &Clause) -> Vec<Probe> {
         let inner: Vec<&Lookup> = lookups(std::slice::from_ref(step)).collect();
         for (position, lookup) in inner.iter().enumerate() {
             let Some(relation) = lookup.relation() else { continue };
-            if !lookup.is_start() {
-                let keys = lookup
-                    .bound
-                    .iter()
-                    .map(|&at| (at, origins.get(&lookup.arguments[at]).copied()));
-                let is_read = |id: &VarId| {
-                    live.contains(id)
-                        || inner[position + 1..].iter().any(|later| later.arguments.contains(id))
-                };
-                let multiplies = lookup.unbound_columns().any(|at| is_read(&lookup.arguments[at]));
-                probes.push(Probe { relation, keys: keys.collect(), multiplies });
-            }
+            let keys =
+                lookup.bound.iter().map(|&at| (at, origins.get(&lookup.arguments[at]).copied()));
+            let is_read = |id: &VarId| {
+                live.contains(id)
+                    || inner[position + 1..].iter().any(|later| later.arguments.contains(id))
+            };
+            let multiplies = lookup.is_start()
+                || lookup.unbound_columns().any(|at| is_read(&lookup.arguments[at]));
+            probes.push(Probe { relation, keys: keys.collect(), multiplies });
             origins
                 .extend(lookup.unbound_columns().map(|at| (lookup.arguments[at], (relation, at))));
         }

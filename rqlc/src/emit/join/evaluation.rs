@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{JoinEmitter, number};
+use crate::ir::VarId;
 use crate::plan::{Access, Branch, Evaluation, OnFault, Step, Summary};
 
 impl JoinEmitter<'_, '_> {
@@ -55,7 +56,13 @@ impl JoinEmitter<'_, '_> {
                 self.declare(generator.free_variables());
                 self.values.generate(generator, variables)
             }
-            Evaluation::Exists { negated, steps } => self.exists(steps, !negated, must_finish),
+            Evaluation::Exists { negated, steps, remembered_by } => {
+                let holds = self.exists(steps, !negated, must_finish);
+                let Some(key) = remembered_by else { return holds };
+                let answer = self
+                    .remember(key, quote!({ ::core::result::Result::Ok((#holds).then_some(0)) }));
+                quote!(#answer.is_some())
+            }
             Evaluation::Aggregate(_, summary) => self.summary(summary),
         }
     }
@@ -111,8 +118,13 @@ impl JoinEmitter<'_, '_> {
         if !summary.is_remembered {
             return quote!(#body?);
         }
+        self.remember(&summary.group, body)
+    }
+
+    /// The `Option<u64>` that `body` gives, evaluated once for each value of `group`.
+    fn remember(&mut self, group: &[VarId], body: TokenStream) -> TokenStream {
         let (join, own) = (number(self.number), number(self.fresh_number()));
-        let group = self.variables(&summary.group);
+        let group = self.variables(group);
         quote!(__context.remember(&[#join << 32 | #own, #(#group),*], || #body)?)
     }
 

@@ -80,7 +80,7 @@ enum Purpose {
 
 impl<'c> Scope<'_, 'c> {
     fn order(mut self, purpose: Purpose) -> Vec<Step<Lookup>> {
-        let mut steps = Vec::new();
+        let (mut steps, given) = (Vec::new(), self.varying.len());
         while !self.waiting.is_empty() {
             let keys = self.lookup_keys();
             let ranked =
@@ -92,6 +92,13 @@ impl<'c> Scope<'_, 'c> {
                     if let Some(part) = self.take_existential_part(purpose) {
                         steps.push(self.exists(part, false, None));
                         continue;
+                    }
+                    if purpose == Purpose::Existence
+                        && self.varying.len() > given
+                        && self.is_long_search()
+                    {
+                        steps.push(self.remembered_rest());
+                        break;
                     }
                     self.driver.or(best.map(|(_, goal)| goal)).expect("a safe rule has an order")
                 }
@@ -165,6 +172,26 @@ impl<'c> Scope<'_, 'c> {
         Some(part)
     }
 
+    /// Whether the waiting goals are several more lookups, with an answer that stays the same.
+    fn is_long_search(&self) -> bool {
+        let can_change = |goal: &&Goal| {
+            goal.can_fault
+                || matches!(goal.kind, GoalKind::Atom(id, _) if self.variant.stratum.contains(&id))
+        };
+        self.waiting.iter().filter(|goal| goal.is_atom()).count() > 1
+            && !self.waiting.iter().any(can_change)
+    }
+
+    /// The waiting goals as one test. A search that failed from some values then does not fail
+    /// again for each way of reaching them, which would take time exponential in its length.
+    fn remembered_rest(&self) -> Step<Lookup> {
+        let given: VarSet =
+            self.waiting.iter().flat_map(|goal| &goal.variables & &self.bound).collect();
+        let steps = self.nested(self.waiting.clone(), VarSet::new()).order(Purpose::Existence);
+        let remembered_by = Some(given.into_iter().collect());
+        Step::Evaluate(Evaluation::Exists { negated: false, steps, remembered_by }, None)
+    }
+
     fn nested(&self, waiting: Vec<&'c Goal>, wanted: VarSet) -> Self {
         Self { waiting, wanted, driver: None, ..self.clone() }
     }
@@ -176,7 +203,7 @@ impl<'c> Scope<'_, 'c> {
         on_fault: Option<OnFault<Lookup>>,
     ) -> Step<Lookup> {
         let steps = self.nested(goals, VarSet::new()).order(Purpose::Existence);
-        Step::Evaluate(Evaluation::Exists { negated, steps }, on_fault)
+        Step::Evaluate(Evaluation::Exists { negated, steps, remembered_by: None }, on_fault)
     }
 
     fn slot(&self, id: VarId) -> Slot {
