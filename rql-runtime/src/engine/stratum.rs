@@ -53,14 +53,12 @@ impl<W: Word> Fixpoint<'_, W> {
     /// Adds what follows from `growth`: new rows of relations that the stratum reads.
     pub fn continue_from(mut self, growth: &[(usize, Index<W>)]) -> Result<(), Error> {
         let mut jobs = Vec::new();
-        for (rule, variant, driver) in
-            self.cheapest_variants(|_, driver| growth.iter().any(|(grown, _)| *grown == driver))
-        {
-            let grown = growth.iter().find(|(relation, _)| *relation == driver.relation);
-            if let Some((_, rows)) = grown.filter(|_| self.can_derive(variant)) {
-                let rows =
-                    self.tables[driver.relation].reorder(self.workers, rows.runs(), driver.index);
-                jobs.push(self.job(rule, variant, Start::Rows(rows)));
+        for (grown, rows) in growth {
+            for (rule, variant, driver) in self.cheapest_variants(|_, driver| driver == *grown) {
+                if self.can_derive(variant) {
+                    let rows = self.tables[*grown].reorder(self.workers, rows.runs(), driver.index);
+                    jobs.push(self.job(rule, variant, Start::Rows(rows)));
+                }
             }
         }
         self.iterate(jobs)

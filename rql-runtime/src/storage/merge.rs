@@ -117,8 +117,7 @@ impl<W: Word> Run<W> {
     pub(super) fn retract(&mut self, rows: &Self) {
         let mut absent = rows.clone();
         absent.remove_all(self);
-        let count = |run: &Self| run.slice(0..run.entries()).len() as usize;
-        self.rows -= count(rows) - count(&absent);
+        self.rows -= rows.count_rows() - absent.count_rows();
         self.remove_all(rows);
         if self.holes * 2 > self.entries() {
             self.seal();

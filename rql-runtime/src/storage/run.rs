@@ -135,10 +135,15 @@ impl<W: Word> Run<W> {
         self.push_entry(key, block, bit);
     }
 
+    /// Unlike `rows`, this is right for a run that is not sealed, and takes a pass over it.
+    pub(super) fn count_rows(&self) -> usize {
+        self.slice(0..self.entries()).len() as usize
+    }
+
     /// Readies a run for an index: drops its holes and spare room, and builds its directory.
     pub(super) fn seal(&mut self) {
         self.fill_holes();
-        self.rows = self.slice(0..self.entries()).len() as usize;
+        self.rows = self.count_rows();
         trim(&mut self.keys);
         trim(&mut self.ends);
         trim(&mut self.blocks);
