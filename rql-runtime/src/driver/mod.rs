@@ -91,6 +91,8 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     if let Some(file) = &options.commands {
         return commands::run(instance, questions, file, options.shows_snapshot);
     }
+    // The arguments of the questions are in no row.
+    instance.database.keep_all_values();
 
     let mut sections = Vec::new();
     if let Some(ports) = instance.ports.filter(|_| asked.is_empty()) {

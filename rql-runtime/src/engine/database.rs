@@ -3,10 +3,11 @@
 use super::journal::Journal;
 use super::keys::Keys;
 use super::profile::Profile;
+use super::release::Pace;
 use super::schema::{Joins, Schema};
 use super::state::State;
 use crate::Error;
-use crate::value::Values;
+use crate::value::{Marks, Values};
 use crate::workers::Workers;
 
 /// Appends the flat rows of one part of a load.
@@ -36,6 +37,7 @@ pub struct Database {
     /// Why an edit was refused, for the next run to report.
     pub(super) refusal: Option<Error>,
     pub(super) is_in_transaction: bool,
+    pub(super) pace: Pace,
 }
 
 /// [`State`], whichever its word. Keeping the word out of [`Database`] is what compiles the
@@ -61,6 +63,9 @@ pub(super) trait Store: Send + Sync {
     fn rows(&self, relation: usize) -> Vec<u64>;
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
     fn take_change(&mut self, relation: usize) -> Change;
+    /// Marks every value that it holds, the others being about to be released.
+    fn keep_values(&mut self, values: &Values, marks: &mut Marks);
+    fn stored_rows(&self) -> usize;
 }
 
 impl Database {
@@ -74,7 +79,10 @@ impl Database {
         let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
         let keys = schema.relations.iter().map(|_| Keys::default()).collect();
         let values = Values::new(schema.strings);
-        Self { schema, values, workers, store, keys, refusal: None, is_in_transaction: false }
+        // A program that sees the words of its values may hold any of them as a number.
+        let pace = if schema.is_sequential { Pace::Never } else { Pace::Unset };
+        let (refusal, is_in_transaction) = (None, false);
+        Self { schema, values, workers, store, keys, refusal, is_in_transaction, pace }
     }
 
     /// The program.
@@ -105,9 +113,11 @@ impl Database {
         self.run_for(&outputs)
     }
 
-    /// Applies the edits, and brings `wanted` and what they depend on up to date.
+    /// Applies the edits, and brings `wanted` and what they depend on up to date. Outside a
+    /// transaction, a word that is then in no row may come to stand for another value.
     pub fn run_for(&mut self, wanted: &[usize]) -> Result<(), Error> {
         let outcome = self.store.run((&self.workers, &self.values), wanted);
+        self.release_if_due();
         // Within a transaction a refusal stands, so that the commit fails too.
         let refusal =
             if self.is_in_transaction { self.refusal.clone() } else { self.refusal.take() };

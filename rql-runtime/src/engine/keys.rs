@@ -17,6 +17,10 @@ impl Keys {
         self.rows.get(&key).map(|row| &**row)
     }
 
+    pub fn words(&self) -> impl Iterator<Item = u64> {
+        self.rows.keys().copied()
+    }
+
     /// Gives `key` another row or none, and returns the one that it had.
     pub fn replace(&mut self, key: u64, row: Option<Row>) -> Option<Row> {
         let previous = match row {

@@ -13,6 +13,7 @@ mod journal;
 mod keys;
 mod policy;
 mod profile;
+mod release;
 mod round;
 mod schema;
 mod state;

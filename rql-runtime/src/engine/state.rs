@@ -13,7 +13,7 @@ use super::stratum::Fixpoint;
 use super::table::{Table, arrange};
 use crate::Error;
 use crate::storage::Word;
-use crate::value::Values;
+use crate::value::{Marks, Values};
 use crate::workers::Workers;
 
 pub(super) struct State<W: 'static> {
@@ -198,6 +198,18 @@ impl<W: Word> Store for State<W> {
             .zip(&mut finished.relations)
             .for_each(|(table, cost)| table.measure(cost));
         Some(finished)
+    }
+
+    fn keep_values(&mut self, values: &Values, marks: &mut Marks) {
+        for (table, watcher) in self.tables.iter_mut().zip(&self.watchers) {
+            table.keep_values(values, marks);
+            // What the user's code computed from the rows may hold other words.
+            watcher.inspect(|&reader| table.invalidate(reader));
+        }
+    }
+
+    fn stored_rows(&self) -> usize {
+        self.tables.iter().map(|table| table.primary().len()).sum()
     }
 
     fn take_change(&mut self, relation: usize) -> Change {

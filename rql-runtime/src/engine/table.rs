@@ -6,7 +6,7 @@ use super::policy::Policy;
 use super::profile::RelationCost;
 use super::schema::{Merge, RelationSchema};
 use crate::storage::{Batch, Index, Layout, Run, Word, permute};
-use crate::value::Values;
+use crate::value::{Marks, Values};
 use crate::workers::Workers;
 
 /// Which of the relation's rows an index holds.
@@ -76,6 +76,23 @@ impl<W: Word> Table<W> {
         let built = || self.indexes.iter().filter(|(_, coverage)| *coverage == Coverage::All);
         cost.bytes = built().flat_map(|(index, _)| index.runs()).map(Run::bytes).sum();
         (cost.rows, cost.indexes) = (self.len(), built().count());
+    }
+
+    /// Marks the values of its rows.
+    pub fn keep_values(&self, values: &Values, marks: &mut Marks) {
+        let (order, columns) = (self.schema.indexes[0].order, self.schema.columns);
+        let column = |at: usize| columns.get(order[at]).map(|column| &column.ty);
+        for at in 0..order.len() {
+            let Some(ty) = column(at).filter(|ty| !ty.has_ordered_words()) else { continue };
+            for (key, set) in self.primary().runs().flat_map(Run::iter) {
+                match key.get(at) {
+                    // The key of removed rows may be there still, and its values released.
+                    Some(_) if set.values().next().is_none() => {}
+                    Some(word) => marks.keep(values, ty, word.get()),
+                    None => set.values().for_each(|word| marks.keep(values, ty, word)),
+                }
+            }
+        }
     }
 
     pub fn is_complete(&self, index: usize) -> bool {
@@ -236,12 +253,15 @@ impl<W: Word> Table<W> {
         std::mem::take(&mut self.readers[reader])
     }
 
+    /// Makes `reader` start over.
+    pub fn invalidate(&mut self, reader: usize) {
+        self.readers[reader] = Unseen::Everything;
+    }
+
     /// Tells whether any of the rows was there.
     fn remove_rows(&mut self, workers: &Workers, rows: &Batch<W>) -> bool {
         if self.journal.is_some() {
-            let mut absent = Index::new(self.primary().layout);
-            absent.add(workers, rows.copy(workers).without(workers, self.primary()));
-            self.note(Sign::Removed, &rows.copy(workers).without(workers, &absent));
+            self.note(Sign::Removed, &rows.within(workers, self.primary()));
         }
         if rows.is_empty() || self.indexes[0].0.remove(workers, rows) == 0 {
             return false;

@@ -101,6 +101,17 @@ impl<W: Word> Batch<W> {
         }))
     }
 
+    /// The rows that `known` holds.
+    pub fn within(&self, workers: &Workers, known: &Index<W>) -> Self {
+        Self::from_runs(workers.map(&self.runs, self.effort(), |(shard, run)| {
+            let [mut held, mut absent] = [run.clone(), run.clone()];
+            known.remove_known(*shard, &mut absent);
+            held.remove_all(&absent);
+            held.seal();
+            (*shard, held)
+        }))
+    }
+
     /// Makes two batches by `split`, which turns each run into two with the same keys or fewer.
     pub fn split(
         &self,

@@ -22,12 +22,8 @@ impl Values {
                 Type::String => return self.string(a).cmp(self.string(b)),
                 Type::Foreign { compare, .. } => return compare(self, a, b),
                 Type::BigInt { digits, .. } => return (digits.compare)(self, a, b),
-                Type::Tuple(_) => 1,
-                Type::List(_) | Type::Set(_) | Type::Map(_) | Type::Option(_) => 2,
-                Type::Adt(adt) => adt.constructors.len() as u32,
-                Type::Bool | Type::Int { .. } | Type::F32 | Type::F64 | Type::DateTime => {
-                    return a.cmp(&b);
-                }
+                _ if ty.has_ordered_words() => return a.cmp(&b),
+                _ => ty.constructor_count(),
             };
             let (tag, left) = self.destructure(a, constructors);
             let (other_tag, right) = self.destructure(b, constructors);
@@ -36,16 +32,8 @@ impl Values {
                 return tag.cmp(&other_tag);
             };
             (a, b) = (left[field], right[field]);
-            ty = match ty {
-                Type::Tuple(elements) => elements[field],
-                Type::Adt(adt) => adt.constructors[tag as usize].fields[field],
-                Type::List(inner) | Type::Set(inner) | Type::Map(inner) | Type::Option(inner)
-                    if field == 0 =>
-                {
-                    *inner
-                }
-                tail => tail,
-            };
+            let field = ty.fields(tag).nth(field).copied();
+            ty = field.expect("padding is the same in both");
         }
     }
 

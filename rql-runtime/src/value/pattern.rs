@@ -12,6 +12,13 @@ type Matcher = Box<dyn Fn(&str) -> bool + Send + Sync>;
 #[derive(Default)]
 pub(super) struct Patterns(RwLock<HashMap<u64, Option<Matcher>>>);
 
+impl Patterns {
+    pub fn retain(&mut self, keeps: impl Fn(usize) -> bool) {
+        let known = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        known.retain(|&word, _| keeps(word as usize));
+    }
+}
+
 impl Values {
     /// Whether `text` matches the string `pattern`; `None` if `compile` finds that invalid,
     /// which the run survives, with a warning.

@@ -5,14 +5,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use super::slots::Slots;
+
 const SHARDS: usize = 64;
 
 /// Ids stay below this, which leaves room in 32 bits for constructors' tags and for `ABSENT`.
 const CAPACITY: usize = 0xFF00_0000;
 
-/// Gives distinct items the ids 0, 1, 2 and so on. Reading by id takes no lock.
+/// Gives distinct items the ids 0, 1, 2 and so on, or those of items that were released. Reading
+/// by id takes no lock.
 pub(super) struct Pool<T> {
-    items: boxcar::Vec<T>,
+    items: Slots<T>,
     shards: Box<[Shard]>,
     hasher: DefaultHashBuilder,
 }
@@ -36,16 +39,27 @@ fn widen(hash: u32) -> u64 {
 impl<T> Pool<T> {
     pub fn new() -> Self {
         let shards = (0..SHARDS).map(|_| Shard::default()).collect();
-        Self { items: boxcar::Vec::new(), shards, hasher: DefaultHashBuilder::default() }
+        Self { items: Slots::new(), shards, hasher: DefaultHashBuilder::default() }
     }
 
     #[inline]
     pub fn get(&self, id: u64) -> &T {
-        &self.items[id as usize]
+        self.items.get(id as usize).expect("a word in use is not released")
     }
 
     pub fn has(&self, id: u64) -> bool {
         usize::try_from(id).is_ok_and(|id| self.items.get(id).is_some())
+    }
+
+    /// About what the items take, without what they point to.
+    pub fn bytes(&self) -> usize {
+        self.items.len() * (size_of::<T>() + 2 * size_of::<Slot>())
+    }
+
+    /// Releases the items that `keeps` refuses. It may move an item, but not change its hash.
+    pub fn retain(&mut self, keeps: impl FnMut(usize, &mut T) -> bool) {
+        self.items.retain(keeps);
+        (0..SHARDS).for_each(|shard| self.lock(shard).retain(|slot| self.has(slot.id.into())));
     }
 
     /// The id of the item that hashes as `key` and `matches`. If there is none, that of the item
@@ -63,7 +77,7 @@ impl<T> Pool<T> {
         if let Some(slot) = table.find(widen(hash), is_match) {
             return Some(slot.id.into());
         }
-        let id = self.items.push(make()?);
+        let id = self.items.add(make()?);
         assert!(id < CAPACITY, "a program holds at most {CAPACITY} distinct values of one kind");
         table.insert_unique(widen(hash), Slot { id: id as u32, hash }, |slot| widen(slot.hash));
         Some(id as u64)

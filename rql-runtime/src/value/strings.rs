@@ -3,14 +3,17 @@
 //! Those that arrive together share one allocation, which spares each the allocator's overhead.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use hashbrown::HashMap;
 
 use super::pool::Pool;
+use super::slots::Slots;
 
 pub(super) struct Strings {
     pool: Pool<Place>,
-    pages: boxcar::Vec<Box<str>>,
+    pages: Slots<Box<str>>,
+    page_bytes: AtomicUsize,
 }
 
 /// Where a string lies. An `end` of `WHOLE` is that of its page, however long that is.
@@ -23,9 +26,17 @@ struct Place {
 
 const WHOLE: u32 = u32::MAX;
 
+impl Place {
+    #[inline]
+    fn locate(self, pages: &Slots<Box<str>>) -> (&str, std::ops::Range<usize>) {
+        let page = pages.get(self.page as usize).expect("a page in use is not released");
+        (page, self.start as usize..if self.end == WHOLE { page.len() } else { self.end as usize })
+    }
+}
+
 impl Strings {
     pub fn new() -> Self {
-        Self { pool: Pool::new(), pages: boxcar::Vec::new() }
+        Self { pool: Pool::new(), pages: Slots::new(), page_bytes: AtomicUsize::new(0) }
     }
 
     pub fn has(&self, id: u64) -> bool {
@@ -40,7 +51,7 @@ impl Strings {
     /// The id of `text`. If it has none, it gets one only if `adds`.
     #[inline]
     pub fn id(&self, text: &str, adds: bool) -> Option<u64> {
-        let place = || Place { page: self.pages.push(text.into()) as u32, start: 0, end: WHOLE };
+        let place = || Place { page: self.add_page(text), start: 0, end: WHOLE };
         self.find_or_add(text, || adds.then(place))
     }
 
@@ -55,7 +66,7 @@ impl Strings {
             });
         }
         let fits = (1..WHOLE as usize).contains(&page.len());
-        let page = fits.then(|| self.pages.push(page.as_str().into()) as u32);
+        let page = fits.then(|| self.add_page(&page));
         let add = |text: &str| {
             let Some(page) = page else { return self.id(text, true) };
             self.find_or_add(text, || {
@@ -65,6 +76,44 @@ impl Strings {
         };
         let ids = texts.iter().zip(known).map(|(text, id)| id.or_else(|| add(text)));
         ids.map(|id| id.expect("a string that is added has an id")).collect()
+    }
+
+    /// About what the strings take.
+    pub fn bytes_held(&self) -> usize {
+        self.pool.bytes() + self.page_bytes.load(Ordering::Relaxed)
+    }
+
+    /// Releases the strings whose ids `keeps` refuses. Those that are left in less than half of a
+    /// page move out of it, so that a few cannot hold on to many.
+    pub fn retain(&mut self, keeps: impl Fn(usize) -> bool) {
+        let Self { pool, pages, page_bytes } = self;
+        let mut used = HashMap::<u32, usize>::new();
+        pool.retain(|id, place| {
+            if keeps(id) {
+                *used.entry(place.page).or_default() += place.locate(pages).1.len();
+            }
+            keeps(id)
+        });
+        pool.retain(|_, place| {
+            let (page, range) = place.locate(pages);
+            if used[&place.page] * 2 < page.len() {
+                let page = pages.add(page[range.clone()].into()) as u32;
+                used.insert(page, range.len());
+                *place = Place { page, start: 0, end: WHOLE };
+            }
+            true
+        });
+        *page_bytes.get_mut() = 0;
+        pages.retain(|id, page| {
+            let is_used = used.get(&(id as u32)).is_some_and(|used| used * 2 >= page.len());
+            *page_bytes.get_mut() += if is_used { page.len() } else { 0 };
+            is_used
+        });
+    }
+
+    fn add_page(&self, text: &str) -> u32 {
+        self.page_bytes.fetch_add(text.len(), Ordering::Relaxed);
+        self.pages.add(text.into()) as u32
     }
 
     /// The ids of most of those of `texts` that have one.
@@ -94,21 +143,15 @@ impl Strings {
     }
 
     #[inline]
-    fn locate(&self, Place { page, start, end }: Place) -> (&str, std::ops::Range<usize>) {
-        let page = &*self.pages[page as usize];
-        (page, start as usize..if end == WHOLE { page.len() } else { end as usize })
-    }
-
-    #[inline]
     fn text(&self, place: Place) -> &str {
-        let (page, range) = self.locate(place);
+        let (page, range) = place.locate(&self.pages);
         &page[range]
     }
 
     /// Unlike [`Self::text`], this reads nothing of the string.
     #[inline]
     fn bytes(&self, place: Place) -> &[u8] {
-        let (page, range) = self.locate(place);
+        let (page, range) = place.locate(&self.pages);
         &page.as_bytes()[range]
     }
 }
@@ -125,5 +168,16 @@ mod tests {
         assert_eq!(strings.intern_all(&texts.map(Cow::from)), [1, 0, 2, 1, 3]);
         assert_eq!([0, 1, 2, 3].map(|id| strings.get(id)), ["old", "é", "", "new"]);
         assert_eq!([strings.id("new", false), strings.id("other", false)], [Some(3), None]);
+    }
+
+    #[test]
+    fn one_string_does_not_hold_on_to_its_page() {
+        let mut strings = Strings::new();
+        let texts: Vec<_> = (0..1000).map(|n| Cow::from(format!("{n:100}"))).collect();
+        let kept = strings.intern_all(&texts)[7];
+        strings.retain(|id| id as u64 == kept);
+        assert_eq!((strings.get(kept), strings.id(&texts[7], false)), (&*texts[7], Some(kept)));
+        assert_eq!((strings.id(&texts[8], false), strings.pages.len()), (None, 1));
+        assert!(strings.bytes_held() < 200);
     }
 }

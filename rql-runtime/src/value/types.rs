@@ -80,6 +80,30 @@ impl Type {
         }
     }
 
+    /// Zero unless its values are constructed. A collection is constructed as a list is.
+    pub(crate) fn constructor_count(&self) -> u32 {
+        match self {
+            Type::Tuple(_) => 1,
+            Type::List(_) | Type::Set(_) | Type::Map(_) | Type::Option(_) => 2,
+            Type::Adt(adt) => adt.constructors.len() as u32,
+            _ => 0,
+        }
+    }
+
+    /// The types of the fields of constructor number `tag`.
+    pub(crate) fn fields(&self, tag: u32) -> impl DoubleEndedIterator<Item = &Type> {
+        let (leading, tail) = match (self, tag) {
+            (Type::Tuple(elements), _) => (*elements, None),
+            (Type::Adt(adt), _) => (adt.constructors[tag as usize].fields, None),
+            (Type::Option(held), 1) => (std::slice::from_ref(*held), None),
+            (Type::List(element) | Type::Set(element) | Type::Map(element), 1) => {
+                (std::slice::from_ref(*element), Some(self))
+            }
+            _ => (&[][..], None),
+        };
+        leading.iter().chain(tail)
+    }
+
     /// Whether a word needs more than 32 bits.
     pub const fn is_wide(&self) -> bool {
         matches!(self, Type::Int { bits: 33.., .. } | Type::F64 | Type::DateTime)

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::Marks;
 use super::pool::Pool;
 use super::strings::Strings;
 use crate::error::Fault;
@@ -24,6 +25,8 @@ impl<T: Clone + Ord + Hash + Send + Sync + 'static> RustValue for T {}
 /// Interns strings, constructed values and users' Rust values, from any number of threads.
 pub struct Values {
     strings: Strings,
+    /// How many of the first strings the program's code names.
+    constants: usize,
     records: Pool<Record>,
     foreign: Pool<Box<dyn Any + Send + Sync>>,
     serial: AtomicU64,
@@ -67,6 +70,7 @@ impl Values {
     pub fn new(strings: &[&str]) -> Self {
         let values = Self {
             strings: Strings::new(),
+            constants: strings.len(),
             records: Pool::new(),
             foreign: Pool::new(),
             serial: AtomicU64::new(0),
@@ -98,6 +102,20 @@ impl Values {
     /// The string whose word is `number`, which may be any.
     pub fn numbered_string(&self, number: u64) -> Result<&str, Fault> {
         if self.strings.has(number) { Ok(self.string(number)) } else { Err(Fault::UnknownString) }
+    }
+
+    /// About what the values take.
+    pub(crate) fn bytes(&self) -> usize {
+        self.strings.bytes_held() + self.records.bytes() + self.foreign.bytes()
+    }
+
+    /// Releases what is neither marked nor a constant. Other values will get those words.
+    pub(crate) fn release_all_but(&mut self, marks: &Marks) {
+        let keeps_string = |id| id < self.constants || marks.strings.contains(id);
+        self.strings.retain(keeps_string);
+        self.patterns.retain(keeps_string);
+        self.records.retain(|id, _| marks.records.contains(id));
+        self.foreign.retain(|id, _| marks.foreign.contains(id));
     }
 
     /// Zero at first, and one more at each call.

@@ -9,6 +9,8 @@ mod foreign;
 #[cfg(test)]
 mod relations;
 #[cfg(test)]
+mod release;
+#[cfg(test)]
 mod reports;
 #[cfg(test)]
 mod transactions;
