@@ -25,7 +25,7 @@ pub use api::{
 pub use error::Error;
 #[cfg(feature = "bigint")]
 pub use extension::bigint::BigInt;
-pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError};
+pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError, Shared};
 
 /// What only generated code calls. It may change in any release.
 #[doc(hidden)]

@@ -1,7 +1,6 @@
 //! Conversions between words and native Rust values.
 
 use std::marker::PhantomData;
-use std::sync::Arc;
 
 use super::{DateTime, List, RustValue, Scalar, Values};
 
@@ -121,23 +120,6 @@ impl<T: RustValue> Encode<Foreign<T>> for T {
 impl<T: RustValue> Encode<Foreign<T>> for &T {
     fn encode(&self, encoder: Encoder<'_>) -> u64 {
         encoder.values.foreign_word(*self, encoder.adds)
-    }
-}
-
-/// A field that is behind an `Arc` because its type is recursive.
-pub struct Shared<C>(PhantomData<fn() -> C>);
-
-impl<C: Codec> Codec for Shared<C> {
-    type Value = Arc<C::Value>;
-
-    fn decode(word: u64, values: &Values) -> Self::Value {
-        Arc::new(C::decode(word, values))
-    }
-}
-
-impl<C, V: Encode<C>> Encode<Shared<C>> for Arc<V> {
-    fn encode(&self, encoder: Encoder<'_>) -> u64 {
-        V::encode(self, encoder)
     }
 }
 

@@ -24,6 +24,7 @@ mod pattern;
 mod pool;
 mod print;
 mod scalar;
+mod shared;
 mod slots;
 mod steps;
 mod strings;
@@ -31,7 +32,7 @@ pub mod text;
 mod types;
 mod values;
 
-pub use codec::{Codec, Encode, Encoder, Foreign, Shared};
+pub use codec::{Codec, Encode, Encoder, Foreign};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{Debuggable, IsDebug, IsOpaque};
 #[cfg(feature = "driver")]
@@ -46,6 +47,7 @@ pub(crate) use parse::{excerpt, expected, utf8};
 #[cfg(feature = "tsv")]
 pub(crate) use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
+pub use shared::Shared;
 pub use steps::steps;
 pub use types::{Adt, Constructor, Digits, Type};
 pub use values::{RustValue, Values};

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use super::{Codec, Encode, Encoder, Foreign, Scalar, Shared, Values};
+use super::{Codec, Encode, Encoder, Foreign, Scalar, Values};
 
 /// Compares the values of a column type as rows are sorted.
 pub trait Order: Codec {
@@ -89,7 +89,6 @@ orders! {
     [] (), |a, b| a.cmp(b);
     [T: Clone + Ord + 'static] Foreign<T>, |a, b| a.cmp(b);
     [C: Codec<Value: Ord>] BTreeSet<C>, |a, b| a.cmp(b);
-    [C: Order] Shared<C>, |a, b| C::compare(a, b);
     [C: Order] Option<C>, |a, b| match (a, b) {
         (Some(a), Some(b)) => C::compare(a, b),
         _ => a.is_some().cmp(&b.is_some()),

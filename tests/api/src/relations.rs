@@ -1,9 +1,7 @@
 //! Accessors, rows and generated types.
 
-use std::sync::Arc;
-
 use rql_macros::rql;
-use rql_runtime::{List, Program};
+use rql_runtime::{List, Program, Shared};
 
 rql! {
     program Routes;
@@ -70,12 +68,12 @@ rql! {
 
 #[test]
 fn recursive_values_come_back_sorted() {
-    let leaf = Arc::new(Tree::Leaf);
+    let leaf = Shared::new(Tree::Leaf);
     let trees = [
         Tree::Leaf,
         Tree::Fork(leaf.clone(), leaf),
-        Tree::Many(List::new()),
-        Tree::Many([Tree::Leaf].into()),
+        Tree::Many(List::new().into()),
+        Tree::Many(List::from([Tree::Leaf]).into()),
         Tree::Weighted { by: -1.0, of: Some(Tree::Leaf).into() },
         Tree::Weighted { by: 0.5, of: None.into() },
     ];
@@ -85,6 +83,27 @@ fn recursive_values_come_back_sorted() {
     shapes.run().unwrap();
     assert_eq!(shapes.tree().iter().collect::<Vec<_>>(), trees);
     assert_eq!(shapes.pair().iter().next(), Some((-1, "b".to_owned())));
+}
+
+#[test]
+fn a_value_may_be_a_million_deep() {
+    rql! {
+        type Chain | End | Link Chain | Links (List Chain)
+        input relation chain(c: Chain)
+        output relation inner(c) | chain(Link c)
+    }
+    let wrap = |rest, level| match level % 16 {
+        0 => Chain::Links(List::from([rest]).into()),
+        _ => Chain::Link(Shared::new(rest)),
+    };
+    let deep = (0..1_000_000).fold(Chain::End, wrap);
+    let mut rules = Rules::new();
+    rules.chain_mut().insert(Chain::Link(deep.clone().into()));
+    rules.run().unwrap();
+    let back = rules.inner().iter().next().unwrap();
+    assert!(back == deep && back.cmp(&deep).is_eq());
+    assert!(std::collections::HashSet::from([back]).iter().eq([&deep]));
+    assert_eq!(format!("{deep:?}").matches("Link").count(), 1_000_000);
 }
 
 #[test]

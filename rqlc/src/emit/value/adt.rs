@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::ValueEmitter;
-use super::types::{holds, is_scalar, reachable};
+use super::types::{holds, is_scalar};
 use crate::emit::names::{Namespace, doc_attributes, snake_case, type_case};
 use crate::ir::{AdtId, Constructor, Type};
 
@@ -52,15 +52,15 @@ impl ValueEmitter<'_> {
         }
     }
 
-    /// Whether a field of type `ty` would hold `owner` inline, and so sits behind an `Arc`.
+    /// Whether a field of type `ty` can hold an `owner`, and so sits behind a `Shared`. Even in a
+    /// list it must, for that is what bounds the stack that a deep value takes.
     pub(super) fn is_shared(&self, owner: AdtId, ty: &Type) -> bool {
-        let is_inline = |ty: &Type| !matches!(ty, Type::List(_)) && ty.element().is_none();
-        reachable(self.program, ty, is_inline).contains(&Type::Adt(owner))
+        holds(self.program, ty, |held| *held == Type::Adt(owner))
     }
 
     /// `value`, of type `ty`, as a field of `owner` holds it.
     pub(super) fn stored(&self, owner: AdtId, ty: &Type, value: TokenStream) -> TokenStream {
-        if self.is_shared(owner, ty) { quote!(::std::sync::Arc::new(#value)) } else { value }
+        if self.is_shared(owner, ty) { quote!(::rql_runtime::Shared::new(#value)) } else { value }
     }
 
     /// Constructor number `tag` around `fields`: a pattern if they are patterns, else an expression.
@@ -122,7 +122,7 @@ impl ValueEmitter<'_> {
         let docs = constructor.fields.iter().map(|field| doc_attributes(&field.docs));
         let types = constructor.fields.iter().map(|field| {
             let ty = self.native_type(&field.ty);
-            if self.is_shared(id, &field.ty) { quote!(::std::sync::Arc<#ty>) } else { ty }
+            if self.is_shared(id, &field.ty) { quote!(::rql_runtime::Shared<#ty>) } else { ty }
         });
         match (constructor.fields.is_empty(), names.is_empty()) {
             (true, _) => quote!(),
@@ -148,7 +148,7 @@ impl ValueEmitter<'_> {
 
     pub(super) fn field_codec(&mut self, owner: AdtId, ty: &Type) -> TokenStream {
         let codec = self.codec(ty);
-        if self.is_shared(owner, ty) { quote!(__rt::Shared<#codec>) } else { codec }
+        if self.is_shared(owner, ty) { quote!(::rql_runtime::Shared<#codec>) } else { codec }
     }
 
     pub(super) fn adt_codec(&mut self, id: AdtId) -> TokenStream {

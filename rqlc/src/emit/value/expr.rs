@@ -312,7 +312,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
         quote!((if #condition { #then } else { #otherwise }))
     }
 
-    /// A field, of type `ty`, of a native tuple or record, and whether it is behind an `Arc`.
+    /// A field, of type `ty`, of a native tuple or record, and whether it is behind a `Shared`.
     pub fn member(
         &self,
         owner: &TokenStream,

@@ -1,5 +1,5 @@
 //! Matching. A pattern becomes a flat run of statements that bind its variables or bail out, which
-//! works alike on words, on lists and through an `Arc`, where Rust's own patterns do not.
+//! works alike on words, on lists and through a `Shared`, where Rust's own patterns do not.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
@@ -125,7 +125,7 @@ impl ExprEmitter<'_, '_> {
                 for ((pattern, field_type), field) in patterns.iter().zip(types).zip(&fields) {
                     if matches!(ty, Type::Adt(id) if self.values.is_shared(*id, field_type)) {
                         statements.extend(match is_mutable {
-                            true => quote!(let #field = ::std::sync::Arc::make_mut(#field);),
+                            true => quote!(let #field = ::rql_runtime::Shared::make_mut(#field);),
                             false => quote!(let #field = &**#field;),
                         });
                     }

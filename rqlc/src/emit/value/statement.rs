@@ -68,7 +68,7 @@ impl ExprEmitter<'_, '_> {
             ExprKind::Field(record, field) => {
                 let owner = self.place(record)?;
                 Some(match self.member(&owner, &record.ty, *field, &expr.ty) {
-                    (shared, true) => quote!((*::std::sync::Arc::make_mut(&mut #shared))),
+                    (shared, true) => quote!((*::rql_runtime::Shared::make_mut(&mut #shared))),
                     (inline, false) => inline,
                 })
             }
