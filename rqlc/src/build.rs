@@ -122,8 +122,10 @@ impl Build {
         let file =
             sources.read(self.path.display().to_string(), &self.path).map_err(Error::message)?;
         let accepted = front::lower(&mut sources, file, &self.options).and_then(Accepted::new);
-        for path in sources.paths() {
-            println!("cargo::rerun-if-changed={}", path.display());
+        for path in sources.paths().map(|path| path.display().to_string()) {
+            // Cargo would take what follows a line break for another instruction. A file that it
+            // cannot find counts as changed.
+            println!("cargo::rerun-if-changed={}", path.replace(['\n', '\r'], " "));
         }
         let accepted = accepted.map_err(|mistakes| Error::new(&sources, &mistakes))?;
         let code =

@@ -18,14 +18,17 @@ pub struct EventSchema {
 /// One instance of a program.
 pub struct Instance {
     pub(crate) database: Database,
+    #[cfg(feature = "tsv")]
     pub(crate) events: &'static [EventSchema],
     /// `None` if files are found by the names of the relations.
+    #[cfg(feature = "tsv")]
     pub(crate) ports: Option<&'static Ports>,
     folds: Folds,
     appended: u64,
 }
 
 impl Instance {
+    #[cfg_attr(not(feature = "tsv"), expect(unused_variables))]
     pub fn new(
         schema: &'static Schema,
         events: &'static [EventSchema],
@@ -33,7 +36,9 @@ impl Instance {
     ) -> Self {
         Self {
             database: Database::new(schema),
+            #[cfg(feature = "tsv")]
             events,
+            #[cfg(feature = "tsv")]
             ports,
             folds: Folds::default(),
             appended: 0,
@@ -62,14 +67,16 @@ impl Instance {
 
     /// Adds an event to `log`, after setting the first word of `row` to its serial number.
     pub fn append(&mut self, log: usize, row: &mut [u64]) {
-        row[0] = self.next_serial();
+        row[0] = self.take_serials(1);
         self.database.insert(log, row);
     }
 
-    pub(crate) fn next_serial(&mut self) -> u64 {
-        assert!(self.appended <= u32::MAX.into(), "a program holds at most 2^32 events");
-        self.appended += 1;
-        self.appended - 1
+    /// The first of the serial numbers of `count` new events.
+    pub(crate) fn take_serials(&mut self, count: usize) -> u64 {
+        let first = self.appended;
+        self.appended += count as u64;
+        assert!(self.appended <= 1 << 32, "a program holds at most 2^32 events");
+        first
     }
 
     /// Makes `question` the one row of `arguments`, and brings `answers` up to date.

@@ -54,7 +54,7 @@ pub trait Program: Sized {
     /// nothing of that file is added, but earlier files stay.
     #[cfg(feature = "tsv")]
     fn load_facts(&mut self, directory: impl AsRef<Path>) -> Result<(), Error> {
-        facts::load_directory(self.__instance_mut(), directory.as_ref())
+        facts::load_directory(self.__instance_mut(), directory.as_ref(), &Default::default())
     }
 
     /// Appends the events of a JSON Lines file.
@@ -64,7 +64,7 @@ pub trait Program: Sized {
     /// If the file cannot be read or has a bad line. No event is appended then.
     #[cfg(feature = "jsonl")]
     fn load_events(&mut self, file: impl AsRef<Path>) -> Result<(), Error> {
-        facts::load_events(self.__instance_mut(), file.as_ref())
+        facts::load_events(self.__instance_mut(), file.as_ref(), &Default::default())
     }
 
     /// Writes each output, as of the last run, to `NAME.tsv` in `directory`, which is created if

@@ -5,15 +5,16 @@ mod session;
 mod spelling;
 mod syntax;
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use script::Script;
+pub(crate) use script::Script;
 use session::{Flow, Session};
 
-use crate::Error;
 use crate::api::Instance;
 use crate::driver::{Question, Stop};
+use crate::facts::{Conventions, at_line, unreadable};
 
 /// Obeys the commands in `file`, where `-` is standard input. A mistake ends the run, except on a
 /// terminal. A transaction that is still open at the end is dropped.
@@ -21,19 +22,28 @@ pub(crate) fn run(
     instance: &mut Instance,
     questions: &[Question],
     file: &Path,
+    conventions: &Conventions,
     shows_snapshot: bool,
 ) -> Result<(), Stop> {
     let is_standard_input = file == Path::new("-");
-    let name =
-        if is_standard_input { "standard input".to_owned() } else { file.display().to_string() };
-    let unreadable = |cause: io::Error| Error::new(format!("cannot read {name}: {cause}"));
+    let name = if is_standard_input { Path::new("standard input") } else { file };
     let reader: Box<dyn BufRead> = match is_standard_input {
         true => Box::new(io::stdin().lock()),
-        false => Box::new(BufReader::new(std::fs::File::open(file).map_err(unreadable)?)),
+        false => Box::new(BufReader::new(File::open(file).map_err(|e| unreadable(file, e))?)),
     };
     let is_prompt = is_standard_input && io::stdin().is_terminal();
-    let (mut script, mut out) =
-        (Script::new(reader, is_prompt), BufWriter::new(io::stdout().lock()));
+    let script = Script::new(name, reader, conventions, is_prompt);
+    obey(instance, questions, script, shows_snapshot, &mut BufWriter::new(io::stdout().lock()))
+}
+
+pub(crate) fn obey(
+    instance: &mut Instance,
+    questions: &[Question],
+    mut script: Script<'_, impl BufRead>,
+    shows_snapshot: bool,
+    out: &mut dyn Write,
+) -> Result<(), Stop> {
+    let Script { name, conventions, is_prompt, .. } = script;
     let mut session = Session::start(instance, questions)?;
     if shows_snapshot {
         out.write_all(session.snapshot().as_bytes())?;
@@ -41,11 +51,11 @@ pub(crate) fn run(
     loop {
         // Whoever sends the commands may be waiting for the answer to the last.
         out.flush()?;
-        let Some((line, text)) = script.next_statement().map_err(unreadable)? else {
+        let Some((line, text)) = script.next_statement()? else {
             return Ok(());
         };
         let mut printed = String::new();
-        let outcome = session.obey_all(&text, &mut printed);
+        let outcome = session.obey_all(text, conventions, &mut printed);
         out.write_all(printed.as_bytes())?;
         match outcome {
             Ok(Flow::Continue) => {}
@@ -53,8 +63,8 @@ pub(crate) fn run(
             Err((_, cause)) if is_prompt => writeln!(io::stderr(), "error: {cause}")?,
             Err((offset, cause)) => {
                 out.flush()?;
-                let line = line + text[..offset].matches('\n').count();
-                return Err(Error::new(format!("{name}:{line}: {cause}")).into());
+                let line = line + text[..offset].matches('\n').count() as u64;
+                return Err(at_line(name, line, cause).into());
             }
         }
     }

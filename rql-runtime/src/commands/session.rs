@@ -8,6 +8,7 @@ use crate::Error;
 use crate::api::{Instance, SortedRows};
 use crate::driver::{Answer, Question};
 use crate::engine::{Database, Journal, RelationSchema, Sign};
+use crate::facts::Conventions;
 
 pub(super) enum Flow {
     Continue,
@@ -45,8 +46,13 @@ impl<'s> Session<'s> {
     }
 
     /// Obeys the commands of `text` up to the first mistake, whose offset is returned with it.
-    pub fn obey_all(&mut self, text: &str, out: &mut String) -> Result<Flow, (usize, String)> {
-        let mut parser = Parser::new(text);
+    pub fn obey_all(
+        &mut self,
+        text: &str,
+        conventions: &Conventions,
+        out: &mut String,
+    ) -> Result<Flow, (usize, String)> {
+        let mut parser = Parser::new(text, conventions);
         while let Some((start, command)) =
             parser.command().map_err(|cause| (parser.offset, cause))?
         {

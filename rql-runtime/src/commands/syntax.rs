@@ -1,5 +1,6 @@
 //! Commands, and the untyped values in them.
 
+use crate::facts::{Conventions, text};
 use crate::value::excerpt;
 
 /// How deep values may nest.
@@ -46,6 +47,8 @@ pub(super) enum Term<'t> {
 
 pub(super) struct Parser<'t> {
     text: &'t str,
+    /// Of the files that values are taken from.
+    conventions: &'t Conventions,
     /// Where the parser is, and after an error, where that is.
     pub offset: usize,
     depth: usize,
@@ -54,8 +57,8 @@ pub(super) struct Parser<'t> {
 type Parsed<T> = Result<T, String>;
 
 impl<'t> Parser<'t> {
-    pub fn new(text: &'t str) -> Self {
-        Self { text, offset: 0, depth: 0 }
+    pub fn new(text: &'t str, conventions: &'t Conventions) -> Self {
+        Self { text, conventions, offset: 0, depth: 0 }
     }
 
     /// The next command and where it starts, or `None` at the end.
@@ -144,8 +147,11 @@ impl<'t> Parser<'t> {
         let is_file = self.take("%");
         self.expect("\"")?;
         match self.string()? {
-            file if is_file => std::fs::read_to_string(&file)
-                .map_err(|cause| format!("cannot read {file}: {cause}")),
+            file if is_file => {
+                let bytes =
+                    text::read(file.as_ref(), self.conventions).map_err(|e| e.to_string())?;
+                text::utf8(&bytes).map(str::to_owned).map_err(|cause| format!("{file}: {cause}"))
+            }
             text => Ok(text),
         }
     }
@@ -211,7 +217,7 @@ impl<'t> Parser<'t> {
 
     /// Skips spaces and comments.
     fn rest(&mut self) -> &'t str {
-        let mut rest = self.text[self.offset..].trim_start_matches('\u{FEFF}').trim_start();
+        let mut rest = self.text[self.offset..].trim_start();
         while rest.starts_with('#') {
             rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_start();
         }

@@ -51,7 +51,11 @@ pub fn main(instance: &mut Instance, questions: &[Question]) -> ExitCode {
         let thread = thread.spawn_scoped(scope, || run(instance, questions)).ok()?;
         Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
-    let (status, message) = match on_large_stack.unwrap_or_else(|| run(instance, questions)) {
+    let outcome = on_large_stack.unwrap_or_else(|| run(instance, questions));
+    for pattern in instance.values().invalid_patterns() {
+        let _ = writeln!(io::stderr(), "warning: invalid pattern {pattern:?} in `match`");
+    }
+    let (status, message) = match outcome {
         Ok(()) | Err(Stop::ClosedPipe) => return ExitCode::SUCCESS,
         Err(Stop::Failure(error)) => (1, error.to_string()),
         Err(Stop::Usage(message)) => (2, message),
@@ -85,11 +89,20 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     instance.database.set_threads(options.threads);
     instance.database.set_profiling(options.wants_profile);
     if options.commands.is_none() || options.names_facts {
-        facts::load_directory(instance, &options.facts)?;
+        facts::load_directory(instance, &options.facts, &options.conventions)?;
     }
-    options.events.iter().try_for_each(|file| facts::load_events(instance, file))?;
+    options
+        .events
+        .iter()
+        .try_for_each(|file| facts::load_events(instance, file, &options.conventions))?;
     if let Some(file) = &options.commands {
-        return commands::run(instance, questions, file, options.shows_snapshot);
+        return commands::run(
+            instance,
+            questions,
+            file,
+            &options.conventions,
+            options.shows_snapshot,
+        );
     }
     // The arguments of the questions are in no row.
     instance.database.keep_all_values();

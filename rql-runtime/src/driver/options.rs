@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use lexopt::prelude::*;
 
 use crate::api::Ports;
-use crate::facts::Format;
+use crate::facts::{Conventions, Format};
 
 pub(super) const HELP: &str = "\
 Options:
@@ -14,6 +14,12 @@ Options:
   -D, --output DIR           Write each output to a file here; `-` is standard output [default: -]
   -j, --jobs N               Use at most N threads; 0 or `auto` is one for each processor
       --format FORMAT        Write results as tsv, csv or jsonl [default: tsv]
+      --no-formula-guard     Do not put an apostrophe before CSV text that a spreadsheet would run
+      --encoding NAME        The encoding of files that are not Unicode, such as windows-1252
+      --header yes|no        Whether CSV and TSV files have a header
+      --delimiter CHAR       What separates the cells of CSV files
+      --decimal point|comma  The decimal mark in CSV and TSV files
+      --date-order dmy|mdy   Whether 01/02/2024 starts with its day or its month
       --events FILE          Append the events of a JSON Lines file
       --report NAME [ARG]... Print the result of a `val` or a query
       --commands FILE        Obey DDlog's commands from a file; `-` is standard input
@@ -31,6 +37,7 @@ pub(super) struct Options {
     pub output: Option<PathBuf>,
     pub threads: usize,
     pub format: Format,
+    pub conventions: Conventions,
     pub events: Vec<PathBuf>,
     /// The name and the arguments of each report asked for.
     pub reports: Vec<(String, Vec<String>)>,
@@ -52,12 +59,15 @@ impl Options {
             shows_snapshot: true,
             threads: 0,
             format: Format::Tsv,
+            conventions: Conventions::default(),
             events: Vec::new(),
             reports: Vec::new(),
             wants_profile: false,
             wants_help: false,
         };
+        let mut is_guarded = true;
         while let Some(argument) = parser.next()? {
+            let conventions = &mut options.conventions;
             match argument {
                 Short('F') | Long("facts" | "fact-dir") => {
                     (options.facts, options.names_facts) = (parser.value()?.into(), true)
@@ -69,12 +79,30 @@ impl Options {
                     let threads = parser.value()?;
                     options.threads = if threads == "auto" { 0 } else { threads.parse()? };
                 }
-                Long("format") if ports.is_some() => {
-                    return Err(
-                        "this program's directives say how it is written, not --format".into()
-                    );
+                Long(flag @ ("format" | "header" | "delimiter" | "decimal" | "date-order"))
+                    if ports.is_some() =>
+                {
+                    return Err(format!(
+                        "this program's directives say how its files are written, not --{flag}"
+                    )
+                    .into());
                 }
                 Long("format") => options.format = parser.value()?.parse_with(format)?,
+                Long("no-formula-guard") => is_guarded = false,
+                Long("encoding") => {
+                    conventions.encoding = Some(parser.value()?.parse_with(encoding)?)
+                }
+                Long("header") => conventions.has_header = Some(either(&mut parser, "yes", "no")?),
+                Long("delimiter") => {
+                    conventions.delimiter = Some(parser.value()?.parse_with(delimiter)?)
+                }
+                Long("decimal") => {
+                    let is_point = either(&mut parser, "point", "comma")?;
+                    conventions.decimal_mark = Some(if is_point { '.' } else { ',' });
+                }
+                Long("date-order") => {
+                    conventions.is_day_first = Some(either(&mut parser, "dmy", "mdy")?)
+                }
                 Long("events") => options.events.push(parser.value()?.into()),
                 Long("report") => {
                     let name = parser.value()?.string()?;
@@ -90,13 +118,39 @@ impl Options {
                 _ => return Err(argument.unexpected()),
             }
         }
+        if let Format::Csv { guards_formulas } = &mut options.format {
+            *guards_formulas = is_guarded;
+        }
         Ok(options)
     }
 }
 
 fn format(name: &str) -> Result<Format, &'static str> {
-    let mut formats = [Format::Tsv, Format::Csv, Format::Jsonl].into_iter();
+    let mut formats =
+        [Format::Tsv, Format::Csv { guards_formulas: true }, Format::Jsonl].into_iter();
     formats.find(|format| format.extension() == name).ok_or("the formats are tsv, csv and jsonl")
+}
+
+fn encoding(name: &str) -> Result<&'static encoding_rs::Encoding, &'static str> {
+    encoding_rs::Encoding::for_label_no_replacement(name.as_bytes())
+        .ok_or("no encoding has that name")
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match *text.as_bytes() {
+        [b'\\', b't'] => Ok(b'\t'),
+        [byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
+        _ => Err("a delimiter is one ASCII character, and no quote or line end"),
+    }
+}
+
+/// Whether the flag's value is `first`, and not `second`.
+fn either(parser: &mut lexopt::Parser, first: &str, second: &str) -> Result<bool, lexopt::Error> {
+    parser.value()?.parse_with(|value| {
+        (value == first || value == second)
+            .then_some(value == first)
+            .ok_or(format!("expected {first} or {second}"))
+    })
 }
 
 /// A negative number is no flag.

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use super::{Answer, Question, Stop};
 use crate::Error;
 use crate::api::Instance;
-use crate::facts::{Format, Table};
+use crate::facts::{Format, Table, write_cell};
 use crate::value::{Scalar, Type, quote_json};
 
 /// One result.
@@ -55,7 +55,10 @@ pub(super) fn print(
                 let (values, mut line) = (instance.values(), before);
                 let printed = match format {
                     Format::Jsonl => values.print_json(&ty, word, &mut line),
-                    Format::Tsv | Format::Csv => values.print(&ty, word, &mut line),
+                    Format::Tsv => values.print(&ty, word, &mut line),
+                    Format::Csv { guards_formulas } => {
+                        write_cell((&ty, word), true, guards_formulas, values, &mut line)
+                    }
                 };
                 printed.map_err(unprintable)?;
                 writeln!(out, "{line}{after}")?;

@@ -8,7 +8,7 @@ use std::io;
 use std::path::Path;
 
 use rusqlite::types::{Value, ValueRef};
-use rusqlite::{Connection, OpenFlags, params_from_iter};
+use rusqlite::{Connection, OpenFlags, OptionalExtension, params_from_iter};
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 type Accept<'a> = &'a mut dyn FnMut(&[&[u8]]) -> Result<(), String>;
@@ -19,7 +19,7 @@ pub fn read(database: &Path, table: &str, accept: Accept<'_>) -> io::Result<()> 
     select(database, table, accept).map_err(io::Error::other)
 }
 
-/// Replaces the rows of `relation`, in one transaction. Each of `columns` is a name, and whether
+/// Replaces the table and the view of `relation`, in one transaction. Each of `columns` is a name, and whether
 /// its cells are strings.
 pub fn write(
     database: &Path,
@@ -65,6 +65,9 @@ fn replace(
     let mut connection = Connection::open(database)?;
     let transaction = connection.transaction()?;
     let table = quoted(&format!("_{relation}"));
+    for name in [relation, &format!("_{relation}")] {
+        refuse_other_case(&transaction, name)?;
+    }
     transaction.execute_batch(&definitions(&quoted(relation), &table, columns))?;
     let marks = vec!["?"; columns.len()].join(", ");
     let mut insert = transaction.prepare(&format!("INSERT INTO {table} VALUES ({marks})"))?;
@@ -89,6 +92,15 @@ fn replace(
     Ok(transaction.commit()?)
 }
 
+/// SQLite takes names that differ only in case for one, and so would mix two relations.
+fn refuse_other_case(connection: &Connection, name: &str) -> Result<(), Failure> {
+    let query = "SELECT name FROM sqlite_master WHERE name = ?1 COLLATE NOCASE AND name <> ?1";
+    match connection.query_row(query, [name], |row| row.get::<_, String>(0)).optional()? {
+        Some(other) => Err(format!("it has `{other}`, which to SQLite is also `{name}`").into()),
+        None => Ok(()),
+    }
+}
+
 /// A column turns text into a number where it can, and would round an integer over 63 bits.
 fn exact(cell: String) -> Value {
     match cell.parse::<u64>() {
@@ -108,9 +120,10 @@ fn definitions(view: &str, table: &str, columns: &[(&str, bool)]) -> String {
     let (stored, shown) = (stored.join(", "), shown.collect::<Vec<_>>().join(", "));
     format!(
         "CREATE TABLE IF NOT EXISTS __SymbolTable (id INTEGER PRIMARY KEY, symbol TEXT UNIQUE);
-         CREATE TABLE IF NOT EXISTS {table} ({stored});
-         DELETE FROM {table};
-         CREATE VIEW IF NOT EXISTS {view} AS SELECT {shown} FROM {table};"
+         DROP VIEW IF EXISTS {view};
+         DROP TABLE IF EXISTS {table};
+         CREATE TABLE {table} ({stored});
+         CREATE VIEW {view} AS SELECT {shown} FROM {table};"
     )
 }
 

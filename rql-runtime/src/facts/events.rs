@@ -3,19 +3,23 @@
 use crate::Error;
 use crate::api::{EventSchema, Instance};
 
-/// Numbers and appends the rows of each of `parts`, whose first words are left for the purpose.
+/// Numbers and appends the events whose contracts and fields lie end to end in `words`.
 pub(super) fn append(
     instance: &mut Instance,
     event: &EventSchema,
-    mut parts: Vec<Vec<u64>>,
+    words: &[u64],
 ) -> Result<(), Error> {
-    let arity = instance.database.schema().relations[event.log].columns.len();
-    for rows in &mut parts {
-        let serials = rows.iter_mut().step_by(arity);
-        serials.for_each(|serial| *serial = instance.next_serial());
-    }
-    instance.database.load(event.log, parts.len(), &|part, _, rows| {
-        rows.extend_from_slice(&parts[part]);
+    /// How many events a thread sorts at a time.
+    const PART: usize = 1 << 13;
+    let width = instance.database.schema().relations[event.log].columns.len() - 1;
+    let count = words.len() / width;
+    let first = instance.take_serials(count);
+    instance.database.load(event.log, count.div_ceil(PART), &|part, _, rows| {
+        let events = words[part * PART * width..].chunks_exact(width).take(PART);
+        for (serial, fields) in (first + (part * PART) as u64..).zip(events) {
+            rows.push(serial);
+            rows.extend_from_slice(fields);
+        }
         Ok(())
     })
 }

@@ -4,16 +4,23 @@ use std::path::Path;
 
 use super::json::{self, Members};
 use super::lines::{BadLine, Lines};
-use super::{events, in_column, wrong_width};
+use super::text::utf8;
+use super::{Conventions, events, in_column, wrong_width};
 use crate::Error;
 use crate::api::{EventSchema, Instance};
 use crate::engine::{Column, Database};
-use crate::value::{Values, excerpt, utf8};
+use crate::value::{Values, excerpt};
 use crate::workers::Effort;
 
 /// Loads a relation whose rows are objects keyed by its column names, or arrays.
-pub(super) fn load(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
-    let (lines, columns) = (Lines::open(file)?, database.schema().relations[relation].columns);
+pub(super) fn load(
+    database: &mut Database,
+    relation: usize,
+    file: &Path,
+    conventions: &Conventions,
+) -> Result<(), Error> {
+    let (lines, columns) =
+        (Lines::open(file, conventions)?, database.schema().relations[relation].columns);
     database.load(relation, lines.parts(), &|part, values, rows| {
         lines.parse(part, |text| {
             each_line(text, |line, members| read_row(line, members, columns, values, rows))
@@ -22,8 +29,13 @@ pub(super) fn load(database: &mut Database, relation: usize, file: &Path) -> Res
 }
 
 /// Appends the events of a file, each an object with a `type`, a `contract` and its fields.
-pub(crate) fn load_events(instance: &mut Instance, file: &Path) -> Result<(), Error> {
-    let (lines, types, database) = (Lines::open(file)?, instance.events, &instance.database);
+pub(crate) fn load_events(
+    instance: &mut Instance,
+    file: &Path,
+    conventions: &Conventions,
+) -> Result<(), Error> {
+    let (lines, types, database) =
+        (Lines::open(file, conventions)?, instance.events, &instance.database);
     let parts = database.workers().map(0..lines.parts(), Effort::Heavy, |part| {
         let mut logs = vec![Vec::new(); types.len()];
         let outcome = lines.parse(part, |text| {
@@ -34,7 +46,7 @@ pub(crate) fn load_events(instance: &mut Instance, file: &Path) -> Result<(), Er
     let mut parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
     types.iter().enumerate().try_for_each(|(at, event)| {
         let rows = parts.iter_mut().map(|logs| std::mem::take(&mut logs[at]));
-        events::append(instance, event, rows.collect())
+        events::append(instance, event, &rows.collect::<Vec<_>>().concat())
     })
 }
 
@@ -47,6 +59,7 @@ fn each_line<'t>(
     for end in memchr::memchr_iter(b'\n', text) {
         let outcome = match utf8(text[offset..end].trim_ascii()) {
             Ok("") => Ok(()),
+            Ok("[" | "{") => Err("each line must hold one whole object or array".to_owned()),
             Ok(line) => read(line, &mut members),
             Err(cause) => Err(cause),
         };
@@ -65,6 +78,9 @@ fn read_row<'t>(
 ) -> Result<(), String> {
     let elements = line.starts_with('[').then(|| json::elements(line)).transpose()?;
     match &elements {
+        Some(all) if all.len() != columns.len() && all.iter().any(|one| one.starts_with('{')) => {
+            return Err(wrong_width(columns, all.len()) + "; each row must have a line of its own");
+        }
         Some(all) if all.len() != columns.len() => return Err(wrong_width(columns, all.len())),
         Some(_) => {}
         None => members.read(line)?,
@@ -93,7 +109,6 @@ fn read_event<'t>(
         let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
         return Err(format!("unknown event type {}; the program has {known}", excerpt(&name)));
     };
-    logs[at].push(0);
     let columns = &database.schema().relations[types[at].log].columns[1..];
     for Column { name: field, ty } in columns {
         let word = members.word(field, ty, database.values());

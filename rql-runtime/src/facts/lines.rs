@@ -10,14 +10,12 @@ use std::sync::Mutex;
 
 use memchr::{memchr, memchr_iter};
 
-use super::{at_line, unreadable};
+use super::{Conventions, at_line, text, unreadable};
 use crate::Error;
 use crate::workers::lock;
 
 /// Small enough that a part is still in the cache when it is parsed.
 const PART_BYTES: u64 = 1 << 17;
-
-const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// What is wrong with the line that holds the byte at `offset` of a part.
 pub(super) struct BadLine {
@@ -29,26 +27,34 @@ pub(super) struct Lines<'a> {
     path: &'a Path,
     len: u64,
     part_bytes: u64,
-    /// All the bytes of a pipe, which can be read only once.
-    piped: Option<Vec<u8>>,
+    /// All the text, if it had to be decoded or can be read only once.
+    held: Option<Vec<u8>>,
+    keeps_returns: bool,
     buffers: Mutex<Vec<Vec<u8>>>,
 }
 
 impl<'a> Lines<'a> {
-    pub fn open(path: &'a Path) -> Result<Self, Error> {
-        let open = || {
-            let metadata = path.metadata()?;
-            let piped = (!metadata.is_file()).then(|| std::fs::read(path)).transpose()?;
-            let len = piped.as_ref().map_or(metadata.len(), |bytes| bytes.len() as u64);
-            Ok(Self { path, len, part_bytes: PART_BYTES, piped, buffers: Mutex::default() })
+    pub fn open(path: &'a Path, conventions: &Conventions) -> Result<Self, Error> {
+        let len_in_place = || {
+            let (metadata, mut start) = (path.metadata()?, Vec::new());
+            if !metadata.is_file() {
+                return Ok(None);
+            }
+            File::open(path)?.take(text::TELLING_BYTES as u64).read_to_end(&mut start)?;
+            // The system's own files have content and no length.
+            let is_plain = metadata.len() > 0 && !text::needs_decoding(&start, conventions);
+            Ok(is_plain.then_some(metadata.len()))
         };
-        open().map_err(|cause: io::Error| unreadable(path, cause))
+        match len_in_place().map_err(|cause: io::Error| unreadable(path, cause))? {
+            Some(len) => Ok(Self { len, held: None, ..Self::held(path, Vec::new()) }),
+            None => Ok(Self::held(path, text::read(path, conventions)?)),
+        }
     }
 
-    /// Lines that are already in memory, and that messages say are from `path`.
-    pub fn held(path: &'a Path, bytes: Vec<u8>) -> Self {
-        let (len, piped) = (bytes.len() as u64, Some(bytes));
-        Self { path, len, part_bytes: PART_BYTES, piped, buffers: Mutex::default() }
+    /// Lines that are already decoded, and that messages say are from `path`.
+    pub fn held(path: &'a Path, text: Vec<u8>) -> Self {
+        let (len, held, buffers) = (text.len() as u64, Some(text), Mutex::default());
+        Self { path, len, part_bytes: PART_BYTES, held, keeps_returns: false, buffers }
     }
 
     /// The same lines, all in one part.
@@ -56,26 +62,35 @@ impl<'a> Lines<'a> {
         Self { part_bytes: self.len.max(1), ..self }
     }
 
+    /// The same file, in which a carriage return is text, unless there is no line feed at all.
+    pub fn keeping_returns(self) -> Self {
+        Self { keeps_returns: true, ..self }
+    }
+
     pub fn parts(&self) -> usize {
         self.len.div_ceil(self.part_bytes) as usize
     }
 
     /// Gives `parse` the lines of one part, each of which ends in a line feed.
-    pub fn parse(
+    pub fn parse<T>(
         &self,
         part: usize,
-        parse: impl FnOnce(&[u8]) -> Result<(), BadLine>,
-    ) -> Result<(), Error> {
+        parse: impl FnOnce(&[u8]) -> Result<T, BadLine>,
+    ) -> Result<T, Error> {
         let mut buffer = lock(&self.buffers).pop().unwrap_or_default();
         // The byte before the range tells whether a line starts with the range.
         let from = (part as u64 * self.part_bytes).saturating_sub(1);
         let skipped = self.read(part, from, &mut buffer).map_err(|e| unreadable(self.path, e))?;
-        if let Err(BadLine { offset, cause }) = parse(&buffer[skipped..]) {
-            let line = self.line_at(from + (skipped + offset) as u64);
-            return Err(at_line(self.path, line.map_err(|e| unreadable(self.path, e))?, cause));
-        }
+        let text = &buffer[skipped..];
+        let parsed = parse(text).map_err(|BadLine { offset, cause }| {
+            let within = memchr_iter(b'\n', &text[..offset]).count() as u64;
+            match self.lines_before(from + skipped as u64) {
+                Ok(before) => at_line(self.path, before + within + 1, cause),
+                Err(cause) => unreadable(self.path, cause),
+            }
+        });
         lock(&self.buffers).push(buffer);
-        Ok(())
+        parsed
     }
 
     /// Reads from `from` to the end of the part's last line. Returns where its first line starts.
@@ -89,15 +104,18 @@ impl<'a> Lines<'a> {
         if !buffer.ends_with(b"\n") {
             BufReader::with_capacity(1 << 10, reader).read_until(b'\n', buffer)?;
         }
-        if !buffer.ends_with(b"\n") {
+        let start = if part == 0 { text::mark_len(buffer) } else { start };
+        if !self.keeps_returns || memchr(b'\n', buffer).is_none() {
+            text::unify_lines(buffer, start);
+        }
+        if buffer.len() > start && !buffer.ends_with(b"\n") {
             buffer.push(b'\n');
         }
-        let has_mark = part == 0 && buffer.starts_with(BYTE_ORDER_MARK);
-        Ok(if has_mark { BYTE_ORDER_MARK.len() } else { start })
+        Ok(start)
     }
 
     fn reader(&self, from: u64) -> io::Result<Box<dyn Read + '_>> {
-        if let Some(bytes) = &self.piped {
+        if let Some(bytes) = &self.held {
             return Ok(Box::new(&bytes[from as usize..]));
         }
         let mut file = File::open(self.path)?;
@@ -105,15 +123,15 @@ impl<'a> Lines<'a> {
         Ok(Box::new(file))
     }
 
-    /// The number, from 1, of the line that holds the byte at `offset`.
-    fn line_at(&self, offset: u64) -> io::Result<u64> {
-        let (mut reader, mut line) = (BufReader::new(self.reader(0)?.take(offset)), 1);
-        while let bytes @ [_, ..] = reader.fill_buf()? {
-            line += memchr_iter(b'\n', bytes).count() as u64;
-            let read = bytes.len();
-            reader.consume(read);
+    /// How many lines end before the one that starts at `offset`.
+    fn lines_before(&self, offset: u64) -> io::Result<u64> {
+        let mut reader = BufReader::new(self.reader(0)?.take(offset));
+        let (mut line, mut count) = (Vec::new(), 0);
+        while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
+            count += if self.keeps_returns { 1 } else { text::count_line_ends(&line) };
+            line.clear();
         }
-        Ok(line)
+        Ok(count)
     }
 }
 
@@ -121,15 +139,11 @@ impl<'a> Lines<'a> {
 mod tests {
     use super::*;
 
-    fn lines(text: &str, part_bytes: u64) -> Lines<'static> {
-        let (path, len, piped) = (Path::new("f"), text.len() as u64, Some(text.into()));
-        Lines { path, len, part_bytes, piped, buffers: Mutex::default() }
-    }
-
     #[test]
     fn every_line_is_in_one_part_wherever_the_cuts_fall() {
-        for part_bytes in 1..40 {
-            let lines = lines("\u{FEFF}a\n\nlonger than some parts\r\nb\nlast", part_bytes);
+        let text = "\u{FEFF}a\r\rlonger than some parts\r\n\u{FEFF}b\u{FEFF}\nlast";
+        for part_bytes in 1..44 {
+            let lines = Lines { part_bytes, ..Lines::held(Path::new("f"), text.into()) };
             let (mut read, mut errors) = (Vec::new(), Vec::new());
             for part in 0..lines.parts() {
                 let outcome = lines.parse(part, |bytes| {
@@ -140,7 +154,7 @@ mod tests {
                 });
                 errors.extend(outcome.err().map(|error| error.to_string()));
             }
-            assert_eq!(read, b"a\n\nlonger than some parts\r\nb\nlast\n");
+            assert_eq!(read, "a\n\nlonger than some parts\nb\u{FEFF}\nlast\n".as_bytes());
             assert_eq!(errors, ["f:4: b"]);
         }
     }

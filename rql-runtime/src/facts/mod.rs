@@ -1,9 +1,13 @@
 //! Fact files: rows and events in, rows out.
 
+mod cell;
+mod conventions;
 #[cfg(feature = "csv")]
 mod csv;
+mod drafts;
 #[cfg(any(feature = "csv", feature = "jsonl"))]
 mod events;
+mod header;
 #[cfg(feature = "jsonl")]
 pub(crate) mod json;
 #[cfg(feature = "jsonl")]
@@ -12,11 +16,17 @@ mod lines;
 mod output;
 mod ports;
 mod shortcut;
+#[cfg(all(test, feature = "driver"))]
+mod tests;
+pub(crate) mod text;
 mod tsv;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+pub(crate) use conventions::Conventions;
+#[cfg(feature = "driver")]
+pub(crate) use csv::write_cell;
 #[cfg(feature = "jsonl")]
 pub(crate) use jsonl::load_events;
 #[cfg(feature = "driver")]
@@ -32,18 +42,21 @@ use crate::engine::{Column, Database};
 const EXTENSIONS: [&str; 4] = ["facts", "tsv", "csv", "jsonl"];
 
 /// Loads every input, and the events that have a file, from `directory`.
-pub(crate) fn load_directory(instance: &mut Instance, directory: &Path) -> Result<(), Error> {
+pub(crate) fn load_directory(
+    instance: &mut Instance,
+    directory: &Path,
+    conventions: &Conventions,
+) -> Result<(), Error> {
     if let Some(ports) = instance.ports {
-        return ports::load(&mut instance.database, ports, directory);
+        return ports::load(&mut instance.database, ports, directory, conventions);
     }
     for (relation, file) in find_inputs(&instance.database, directory)? {
-        load_file(&mut instance.database, relation, &file)?;
+        load_file(&mut instance.database, relation, &file, conventions)?;
     }
     for event in instance.events {
-        let file = directory.join(format!("{}.csv", event.name));
-        if file.exists() {
+        if let Some(file) = find(directory, event.name, &["csv"]) {
             #[cfg(feature = "csv")]
-            csv::load_events(instance, event, &file)?;
+            csv::load_events(instance, event, &file, conventions)?;
             #[cfg(not(feature = "csv"))]
             return Err(needs_feature(&file, "csv"));
         }
@@ -56,41 +69,60 @@ fn find_inputs(database: &Database, directory: &Path) -> Result<Vec<(usize, Path
     let (mut found, mut missing) = (Vec::new(), Vec::new());
     let relations = database.schema().relations.iter().enumerate();
     for (id, relation) in relations.filter(|(_, relation)| relation.is_input) {
-        let names = EXTENSIONS.map(|extension| format!("{}.{extension}", relation.name));
-        match names.iter().map(|name| directory.join(name)).find(|file| file.exists()) {
+        match find(directory, relation.name, &EXTENSIONS) {
             Some(file) => found.push((id, file)),
             None => missing.push(format!(
                 "no facts for the input `{}`: looked in {} for {}",
                 relation.name,
                 directory.display(),
-                names.join(", ")
+                EXTENSIONS.map(|extension| format!("{}.{extension}", relation.name)).join(", ")
             )),
         }
     }
     if missing.is_empty() { Ok(found) } else { Err(Error::new(missing.join("\n"))) }
 }
 
-fn load_file(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
+/// The first file that has this name and one of `extensions`, in small letters or in capitals.
+fn find(directory: &Path, name: &str, extensions: &[&str]) -> Option<PathBuf> {
+    let spellings = extensions.iter().flat_map(|&small| [small.to_owned(), small.to_uppercase()]);
+    let mut files = spellings.map(|extension| directory.join(format!("{name}.{extension}")));
+    // One that cannot be told to exist is reported when it is read.
+    files.find(|file| file.try_exists().unwrap_or(true))
+}
+
+/// Adds the rows of `file` to `relation`.
+fn load_file(
+    database: &mut Database,
+    relation: usize,
+    file: &Path,
+    conventions: &Conventions,
+) -> Result<(), Error> {
     if database.schema().relations[relation].columns.is_empty() {
-        return load_flag(database, relation, file);
+        return load_flag(database, relation, file, conventions);
     }
-    match file.extension().and_then(|extension| extension.to_str()) {
+    match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         #[cfg(feature = "csv")]
-        Some("csv") => csv::load(database, relation, file),
+        Some("csv") => csv::load(database, relation, file, conventions),
         #[cfg(not(feature = "csv"))]
         Some("csv") => Err(needs_feature(file, "csv")),
         #[cfg(feature = "jsonl")]
-        Some("jsonl") => jsonl::load(database, relation, file),
+        Some("jsonl") => jsonl::load(database, relation, file, conventions),
         #[cfg(not(feature = "jsonl"))]
         Some("jsonl") => Err(needs_feature(file, "jsonl")),
-        _ => tsv::load(database, relation, file),
+        _ => tsv::load(database, relation, file, conventions),
     }
 }
 
 /// Loads a relation without columns, which holds if its file has the empty row.
-fn load_flag(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
-    let text = std::fs::read_to_string(file).map_err(|cause| unreadable(file, cause))?;
-    let text = text.trim_start_matches('\u{FEFF}');
+fn load_flag(
+    database: &mut Database,
+    relation: usize,
+    file: &Path,
+    conventions: &Conventions,
+) -> Result<(), Error> {
+    let mut bytes = text::read(file, conventions)?;
+    text::unify_lines(&mut bytes, 0);
+    let text = String::from_utf8_lossy(&bytes);
     let is_row = |line: &str| matches!(line.trim(), "" | "()" | "{}" | "[]");
     if let Some(line) = text.lines().position(|line| !is_row(line)) {
         return Err(at_line(
@@ -109,11 +141,11 @@ fn needs_feature(file: &Path, feature: &str) -> Error {
     unreadable(file, format!("that takes the feature `{feature}` of rql-runtime"))
 }
 
-fn unreadable(file: &Path, cause: impl Display) -> Error {
+pub(crate) fn unreadable(file: &Path, cause: impl Display) -> Error {
     Error::new(format!("cannot read {}: {cause}", file.display()))
 }
 
-fn at_line(file: &Path, line: u64, cause: impl Display) -> Error {
+pub(crate) fn at_line(file: &Path, line: u64, cause: impl Display) -> Error {
     Error::new(format!("{}:{line}: {cause}", file.display()))
 }
 

@@ -1,11 +1,10 @@
 //! Writing relations, sorted by value.
 
-use std::fmt::Display;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::path::Path;
 
+use super::drafts::{Drafts, unwritable};
 use super::tsv;
 use crate::Error;
 use crate::api::SortedRows;
@@ -22,7 +21,9 @@ const TASKS_PER_WRITE: usize = 32;
 pub(crate) enum Format {
     Tsv,
     #[cfg(feature = "driver")]
-    Csv,
+    Csv {
+        guards_formulas: bool,
+    },
     #[cfg(feature = "driver")]
     Jsonl,
 }
@@ -32,7 +33,7 @@ impl Format {
         match self {
             Format::Tsv => "tsv",
             #[cfg(feature = "driver")]
-            Format::Csv => "csv",
+            Format::Csv { .. } => "csv",
             #[cfg(feature = "driver")]
             Format::Jsonl => "jsonl",
         }
@@ -51,9 +52,15 @@ pub(crate) struct Table<'a> {
 impl Table<'_> {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let columns = self.database.schema().relations[self.relation].columns;
-        write_rows(self.database, self.relation, out, &|_, row, text| {
+        write_rows(self.database, self.relation, out, &|number, row, text| {
             text.push_str(self.margins.0);
             spell_row(row, columns, self.format, self.database.values(), text)?;
+            if number == 0
+                && self.format == Format::Tsv
+                && tsv::is_in_doubt(text.as_bytes(), columns)
+            {
+                text.insert_str(0, "\\&");
+            }
             text.push_str(self.margins.1);
             text.push('\n');
             Ok(())
@@ -117,12 +124,10 @@ fn spell_row(
         }
         _ if row.is_empty() => out.push_str("()"),
         #[cfg(feature = "driver")]
-        Format::Csv => {
+        Format::Csv { guards_formulas } => {
             for (at, (&word, column)) in cells {
                 out.push_str(if at > 0 { "," } else { "" });
-                let start = out.len();
-                values.print(&column.ty, word, out)?;
-                super::csv::quote_from(start, row.len() == 1, out);
+                super::write_cell((&column.ty, word), at == 0, guards_formulas, values, out)?;
             }
         }
         Format::Tsv => {
@@ -139,53 +144,6 @@ fn spell_row(
         }
     }
     Ok(())
-}
-
-/// Files that take their places together once all are complete, and are otherwise removed.
-#[derive(Default)]
-pub(super) struct Drafts(Vec<Draft>);
-
-struct Draft {
-    path: PathBuf,
-    target: PathBuf,
-}
-
-impl Drafts {
-    pub fn write(
-        &mut self,
-        target: &Path,
-        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Error> {
-        static DRAFTS: AtomicU64 = AtomicU64::new(0);
-        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
-        // A device, a pipe or a link is written through, not replaced.
-        let path = if target.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
-            target.to_owned()
-        } else {
-            let path = target.with_file_name(format!(".rql-{}-{number}.tmp", std::process::id()));
-            self.0.push(Draft { path: path.clone(), target: target.to_owned() });
-            path
-        };
-        let written = File::create(path).and_then(|mut file| fill(&mut file));
-        written.map_err(|cause| unwritable(target, cause))
-    }
-
-    pub fn place(self) -> Result<(), Error> {
-        self.0.iter().try_for_each(|Draft { path, target }| {
-            fs::rename(path, target).map_err(|cause| unwritable(target, cause))
-        })
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        // It is already gone if it took its place.
-        let _ = fs::remove_file(&self.path);
-    }
-}
-
-pub(super) fn unwritable(path: &Path, cause: impl Display) -> Error {
-    Error::new(format!("cannot write {}: {cause}", path.display()))
 }
 
 /// Writes each output to a file in `directory`. None appears until all are written.

@@ -11,85 +11,165 @@ use memchr::{memchr, memchr2, memchr3};
 
 use super::lines::{BadLine, Lines};
 use super::shortcut::{Shortcut, Strings, intern_columns};
-use super::{in_column, wrong_width};
+use super::text::utf8;
+use super::{Conventions, cell, header, in_column, wrong_width};
 use crate::Error;
 use crate::engine::{Column, Database};
-use crate::value::{Type, Values, utf8};
+use crate::value::{Type, Values};
 
-pub(super) fn load(database: &mut Database, relation: usize, file: &Path) -> Result<(), Error> {
-    let (lines, columns) = (Lines::open(file)?, database.schema().relations[relation].columns);
+pub(super) fn load(
+    database: &mut Database,
+    relation: usize,
+    file: &Path,
+    conventions: &Conventions,
+) -> Result<(), Error> {
+    let lines = Lines::open(file, conventions)?;
+    let declared = database.schema().relations[relation].columns;
+    let reader = Reader { columns: declared, values: database.values(), conventions };
+    let Some(Header { len, fields }) = lines.parse(0, |text| reader.header(text))? else {
+        return database.load(relation, lines.parts(), &|part, values, rows| {
+            lines.parse(part, |text| {
+                Reader { columns: declared, values, conventions }.read(text, 0, rows)
+            })
+        });
+    };
+    let mut placed: Vec<_> = fields.iter().zip(declared).collect();
+    placed.sort_by_key(|&(field, _)| field);
+    let columns: &Vec<_> =
+        &placed.iter().map(|&(_, &Column { name, ty })| Column { name, ty }).collect();
     database.load(relation, lines.parts(), &|part, values, rows| {
-        lines.parse(part, |text| parse(text, columns, values, rows))
+        let (reader, mut read) = (Reader { columns, values, conventions }, Vec::new());
+        lines.parse(part, |text| reader.read(text, if part == 0 { len } else { 0 }, &mut read))?;
+        for row in read.chunks_exact(fields.len()) {
+            rows.extend(fields.iter().map(|&field| row[field]));
+        }
+        Ok(())
     })
 }
 
-/// Appends the rows of `text`, whose every line ends in a line feed.
-fn parse(
-    text: &[u8],
-    columns: &[Column],
-    values: &Values,
-    rows: &mut Vec<u64>,
-) -> Result<(), BadLine> {
-    let mut shortcuts: Vec<_> =
-        columns.iter().map(|column| Shortcut::new(column, b'\t', b'\\')).collect();
-    let (mut rest, mut strings, start) = (text, Strings::new(), rows.len());
-    while !rest.is_empty() {
-        if let [b'\n', next @ ..] | [b'\r', b'\n', next @ ..] = rest {
-            rest = next;
-            continue;
+struct Header {
+    /// Its bytes, with those of the blank lines before it.
+    len: usize,
+    /// For each column, the field that holds it.
+    fields: Vec<usize>,
+}
+
+struct Reader<'a> {
+    /// In the order of the file.
+    columns: &'a [Column],
+    values: &'a Values,
+    conventions: &'a Conventions,
+}
+
+impl Reader<'_> {
+    /// The header that starts `text`, if one does.
+    fn header(&self, text: &[u8]) -> Result<Option<Header>, BadLine> {
+        let offset = text.iter().take_while(|&&byte| byte == b'\n').count();
+        let (line, columns) = (first_line(&text[offset..]), self.columns);
+        let cells: Vec<_> = line.split(|&byte| byte == b'\t').collect();
+        let bad = |cause| BadLine { offset, cause };
+        match self.conventions.has_header {
+            Some(true) if !line.is_empty() => {}
+            None if names_columns(&cells, columns)
+                && !header::is_row(&cells, columns, self.values) => {}
+            None if is_in_doubt(line, columns) => {
+                return Err(bad(
+                    "this may be a header or a row; give --header yes or --header no, \
+                    or start a row with `\\&`"
+                        .into(),
+                ));
+            }
+            _ => return Ok(None),
         }
-        let line = rest;
-        for (at, shortcut) in shortcuts.iter_mut().enumerate() {
-            let end = if at + 1 == columns.len() { b'\n' } else { b'\t' };
-            let (word, len) = match shortcut.read(rest, end, &mut strings) {
-                Some(field) => field,
-                None => read_field(rest, end, &columns[at].ty, values, &mut strings).map_err(
-                    |cause| BadLine {
-                        offset: text.len() - line.len(),
-                        cause: explain(line, columns, at, cause),
+        if cells.len() != columns.len() {
+            return Err(bad(self.explain(line, 0, None)));
+        }
+        let fields = header::fields(&cells, &header::positions(&cells, columns), columns);
+        Ok(Some(Header { len: offset + line.len() + 1, fields: fields.map_err(bad)? }))
+    }
+
+    /// Appends the rows of `text` after `skipped` bytes. Its every line ends in a line feed.
+    fn read(&self, text: &[u8], skipped: usize, rows: &mut Vec<u64>) -> Result<(), BadLine> {
+        let columns = self.columns;
+        let mut shortcuts: Vec<_> =
+            columns.iter().map(|column| Shortcut::new(column, b'\t', b'\\')).collect();
+        let (mut rest, mut strings, start) = (&text[skipped..], Strings::new(), rows.len());
+        'lines: while !rest.is_empty() {
+            if let [b'\n', next @ ..] = rest {
+                rest = next;
+                continue;
+            }
+            let line = rest;
+            for (at, shortcut) in shortcuts.iter_mut().enumerate() {
+                let end = if at + 1 == columns.len() { b'\n' } else { b'\t' };
+                let (word, len) = match shortcut.read(rest, end, &mut strings) {
+                    Some(field) => field,
+                    None => match self.field(rest, end, &columns[at].ty, &mut strings) {
+                        Ok(field) => field,
+                        Err(_) if first_line(line).trim_ascii().is_empty() => {
+                            rows.truncate(rows.len() - at);
+                            rest = &line[first_line(line).len()..];
+                            continue 'lines;
+                        }
+                        Err(cause) => {
+                            let cause = self.explain(first_line(line), at, cause);
+                            return Err(BadLine { offset: text.len() - line.len(), cause });
+                        }
                     },
-                )?,
-            };
-            rows.push(word);
-            rest = &rest[len + 1..];
+                };
+                rows.push(word);
+                rest = &rest[len + 1..];
+            }
+        }
+        intern_columns(&strings, columns, self.values, &mut rows[start..]);
+        Ok(())
+    }
+
+    /// The word and the length of the field that starts `text`. Fails without a cause if something
+    /// other than `end` follows it.
+    #[inline(never)]
+    fn field<'t>(
+        &self,
+        text: &'t [u8],
+        end: u8,
+        ty: &Type,
+        strings: &mut Strings<'t>,
+    ) -> Result<(u64, usize), Option<String>> {
+        let len = memchr2(b'\t', b'\n', text).filter(|&len| text[len] == end).ok_or(None)?;
+        let field = utf8(&text[..len])?;
+        if !matches!(ty, Type::String) {
+            return Ok((cell::read(field, ty, self.values, self.conventions)?, len));
+        }
+        strings.push(unescape(field));
+        Ok((strings.len() as u64 - 1, len))
+    }
+
+    #[cold]
+    fn explain(&self, line: &[u8], at: usize, cause: Option<String>) -> String {
+        match cause {
+            Some(cause) => in_column(self.columns, at, cause),
+            None => {
+                let found = line.split(|&byte| byte == b'\t').count();
+                wrong_width(self.columns, found) + "; columns are separated by tabs"
+            }
         }
     }
-    intern_columns(&strings, columns, values, &mut rows[start..]);
-    Ok(())
 }
 
-/// The word and the length of the field that starts `text`. Fails without a cause if something
-/// other than `end` follows it.
-#[inline(never)]
-fn read_field<'t>(
-    text: &'t [u8],
-    end: u8,
-    ty: &Type,
-    values: &Values,
-    strings: &mut Strings<'t>,
-) -> Result<(u64, usize), Option<String>> {
-    let len = memchr2(b'\t', b'\n', text).filter(|&len| text[len] == end).ok_or(None)?;
-    let mut field = &text[..len];
-    if end == b'\n' {
-        field = field.strip_suffix(b"\r").unwrap_or(field);
-    }
-    if !matches!(ty, Type::String) {
-        return Ok((values.parse_bytes(ty, field)?, len));
-    }
-    strings.push(unescape(utf8(field)?));
-    Ok((strings.len() as u64 - 1, len))
+fn first_line(text: &[u8]) -> &[u8] {
+    &text[..memchr(b'\n', text).unwrap_or(text.len())]
 }
 
-#[cold]
-fn explain(line: &[u8], columns: &[Column], at: usize, cause: Option<String>) -> String {
-    let line = line.iter().take_while(|&&byte| byte != b'\n');
-    match cause {
-        Some(cause) => in_column(columns, at, cause),
-        None => {
-            let found = 1 + line.filter(|&&byte| byte == b'\t').count();
-            wrong_width(columns, found) + "; columns are separated by tabs"
-        }
-    }
+fn names_columns(cells: &[&[u8]], columns: &[Column]) -> bool {
+    cells.len() == columns.len() && header::positions(cells, columns).iter().all(Option::is_some)
+}
+
+/// Whether a row, were it the first line, would look like a header.
+pub(super) fn is_in_doubt(line: &[u8], columns: &[Column]) -> bool {
+    let cells: Vec<_> = line.split(|&byte| byte == b'\t').collect();
+    matches!(columns, [Column { ty: Type::String, .. }, ..])
+        && names_columns(&cells, columns)
+        && !cells.iter().all(|cell| header::is_letter(cell))
 }
 
 fn unescape(mut field: &str) -> Cow<'_, str> {
@@ -114,10 +194,14 @@ fn unescape(mut field: &str) -> Cow<'_, str> {
 
 /// Appends `text` as a field that reads back as it.
 pub(super) fn escape(text: &str, is_whole_row: bool, out: &mut String) {
-    if (is_whole_row && text.is_empty()) || text.starts_with('\u{FEFF}') {
+    let bytes = text.as_bytes();
+    // These would pass for a blank line, a byte-order mark and UTF-16.
+    if (is_whole_row && text.is_empty())
+        || text.starts_with('\u{FEFF}')
+        || matches!(bytes, [0, ..] | [_, 0, ..])
+    {
         out.push_str("\\&");
     }
-    let bytes = text.as_bytes();
     if memchr3(b'\t', b'\n', b'\r', bytes).or_else(|| memchr(b'\\', bytes)).is_none() {
         return out.push_str(text);
     }
@@ -139,7 +223,8 @@ mod tests {
 
     fn read(text: &[u8], columns: &[Column], values: &Values) -> Result<Vec<u64>, String> {
         let mut rows = Vec::new();
-        parse(text, columns, values, &mut rows).map(|()| rows).map_err(|bad| bad.cause)
+        let reader = Reader { columns, values, conventions: &Conventions::default() };
+        reader.read(text, 0, &mut rows).map(|()| rows).map_err(|bad| bad.cause)
     }
 
     #[test]
@@ -159,7 +244,7 @@ mod tests {
         let mut text = String::new();
         for string in strings {
             escape(string, true, &mut text);
-            text.push_str("\r\n\n");
+            text.push_str("\n\n");
         }
         assert_eq!(read(text.as_bytes(), &[NAME], &Values::new(&strings)), Ok((0..9).collect()));
         assert_eq!(read(b"C:\\dir\\\n", &[NAME], &Values::new(&["", "C:\\dir\\"])), Ok(vec![1]));
@@ -179,6 +264,6 @@ mod tests {
             error(b"a\t2147483648"),
             "column 2 (`size`): 2147483648 is out of range for i32"
         );
-        assert_eq!(error(b"\xFF\t1"), "column 1 (`name`): the text is not valid UTF-8");
+        assert!(error(b"\xFF\t1").starts_with("column 1 (`name`): the byte 0xFF is not UTF-8"));
     }
 }

@@ -43,7 +43,7 @@ pub use list::{List, ListIter};
 pub(crate) use marks::Marks;
 pub use ordered::{Order, Ordered};
 #[cfg(feature = "tsv")]
-pub(crate) use parse::{excerpt, expected, utf8};
+pub(crate) use parse::{excerpt, expected};
 #[cfg(feature = "tsv")]
 pub(crate) use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};

@@ -29,19 +29,17 @@ pub(crate) fn expected(ty: &Type, found: &str) -> String {
     format!("expected {ty}{choices}, found {}", excerpt(found))
 }
 
-pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, String> {
-    str::from_utf8(bytes).map_err(|_| "the text is not valid UTF-8".to_owned())
+/// Whether a float that parsed as infinite was too large, and not spelled so.
+fn overflows(text: &str, value: f64) -> bool {
+    value.is_infinite() && !text.contains(['i', 'I'])
 }
 
 impl Values {
-    /// As [`Self::parse`], for bytes that should be UTF-8.
-    pub(crate) fn parse_bytes(&self, ty: &Type, bytes: &[u8]) -> Result<u64, String> {
-        self.parse(ty, utf8(bytes)?)
-    }
-
     /// The word of the value that [`Self::print`] spells as `text`, or why there is none.
     pub(crate) fn parse(&self, ty: &Type, text: &str) -> Result<u64, String> {
         let token = text.trim_ascii();
+        let out_of_range =
+            || format!("{} is out of range for {ty}", excerpt(token).trim_matches('`'));
         let word = match *ty {
             Type::String => Some(self.intern(text)),
             Type::Bool => match token {
@@ -56,11 +54,17 @@ impl Values {
                         Err(IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => None,
                         Err(_) => return Err(expected(ty, text)),
                     };
-                Some(word.ok_or_else(|| format!("{token} is out of range for {ty}"))?)
+                Some(word.ok_or_else(out_of_range)?)
             }
             Type::BigInt { width, digits } => (digits.parse)(self, token, width),
-            Type::F32 => token.parse().ok().map(f32::to_word),
-            Type::F64 => token.parse().ok().map(f64::to_word),
+            Type::F32 => match token.parse::<f32>() {
+                Ok(value) if overflows(token, value.into()) => return Err(out_of_range()),
+                parsed => parsed.ok().map(f32::to_word),
+            },
+            Type::F64 => match token.parse() {
+                Ok(value) if overflows(token, value) => return Err(out_of_range()),
+                parsed => parsed.ok().map(f64::to_word),
+            },
             Type::DateTime => {
                 let instant = token.parse::<DateTime>();
                 Some(instant.map_err(|why| format!("{}: {why}", expected(ty, text)))?.to_word())

@@ -20,8 +20,7 @@ impl Patterns {
 }
 
 impl Values {
-    /// Whether `text` matches the string `pattern`; `None` if `compile` finds that invalid,
-    /// which the run survives, with a warning.
+    /// Whether `text` matches the string `pattern`; `None` if `compile` finds that invalid.
     pub fn matches(
         &self,
         compile: fn(&str) -> Option<Matcher>,
@@ -35,11 +34,15 @@ impl Values {
         }
         let matcher = compile(self.string(pattern));
         let outcome = test(&matcher);
-        let earlier =
-            known.write().unwrap_or_else(PoisonError::into_inner).insert(pattern, matcher);
-        if outcome.is_none() && earlier.is_none() {
-            eprintln!("warning: invalid pattern {:?} in `match`", self.string(pattern));
-        }
+        known.write().unwrap_or_else(PoisonError::into_inner).insert(pattern, matcher);
         outcome
+    }
+
+    /// The invalid patterns that have been used, sorted.
+    #[cfg(feature = "driver")]
+    pub(crate) fn invalid_patterns(&self) -> std::collections::BTreeSet<&str> {
+        let known = self.patterns.0.read().unwrap_or_else(PoisonError::into_inner);
+        let invalid = known.iter().filter(|(_, matcher)| matcher.is_none());
+        invalid.map(|(&pattern, _)| self.string(pattern)).collect()
     }
 }

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use encoding_rs::Encoding;
 
 use crate::front::{Dialect, Options};
 
@@ -77,6 +78,9 @@ pub(super) struct Input {
     /// The language of the rules, whatever their file is called
     #[arg(long)]
     pub dialect: Option<DialectName>,
+    /// The encoding of rules, facts and commands that are not Unicode, such as windows-1252
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
     /// Compute only the answers to this conjunction, such as 'path(1, x)'
     #[arg(long, value_name = "TEXT")]
     pub query: Option<String>,
@@ -193,6 +197,21 @@ pub(super) struct RunFlags {
     /// How results are written [default: tsv]
     #[arg(long, value_parser = ["tsv", "csv", "jsonl"])]
     format: Option<String>,
+    /// Do not put an apostrophe before CSV text that a spreadsheet would run
+    #[arg(long)]
+    no_formula_guard: bool,
+    /// Whether CSV and TSV files have a header [default: as each shows]
+    #[arg(long, value_parser = ["yes", "no"])]
+    header: Option<String>,
+    /// What separates the cells of CSV files [default: as each shows]
+    #[arg(long, value_name = "CHAR")]
+    delimiter: Option<String>,
+    /// The decimal mark in CSV and TSV files [default: as each shows]
+    #[arg(long, value_parser = ["point", "comma"])]
+    decimal: Option<String>,
+    /// Whether 01/02/2024 starts with its day or its month
+    #[arg(long, value_parser = ["dmy", "mdy"])]
+    date_order: Option<String>,
     /// Append the events of a JSON Lines file
     #[arg(long, value_name = "FILE")]
     events: Vec<PathBuf>,
@@ -219,6 +238,10 @@ pub(super) struct RunFlags {
     pub optimisation: Optimisation,
 }
 
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(name.as_bytes()).ok_or("no encoding has that name")
+}
+
 fn threads(text: &str) -> Result<usize, std::num::ParseIntError> {
     if text == "auto" { Ok(0) } else { text.parse() }
 }
@@ -232,12 +255,18 @@ impl RunFlags {
             ("-j", self.jobs.map(|jobs| jobs.to_string().into())),
             ("--commands", self.commands.clone().map(OsString::from)),
             ("--format", self.format.clone().map(OsString::from)),
+            ("--encoding", input.encoding.map(|encoding| encoding.name().into())),
+            ("--header", self.header.clone().map(OsString::from)),
+            ("--delimiter", self.delimiter.clone().map(OsString::from)),
+            ("--decimal", self.decimal.clone().map(OsString::from)),
+            ("--date-order", self.date_order.clone().map(OsString::from)),
         ];
         let single = single.into_iter().filter_map(|(flag, value)| Some((flag, value?)));
         let events = self.events.iter().map(|file| ("--events", file.into()));
         let mut flags: Vec<_> =
             single.chain(events).flat_map(|(flag, value)| [flag.into(), value]).collect();
         flags.extend(self.profile.then(|| "--profile".into()));
+        flags.extend(self.no_formula_guard.then(|| "--no-formula-guard".into()));
         flags.extend(self.no_init_snapshot.then(|| "--no-init-snapshot".into()));
         if !self.report.is_empty() {
             flags.push("--report".into());

@@ -68,9 +68,7 @@ pub(super) fn find(
     }
     let mut modules = Vec::new();
     for origin in files {
-        let unreadable =
-            |cause| Failure::Other(format!("cannot read {}: {cause}", origin.display()));
-        let text = std::fs::read_to_string(&origin).map_err(unreadable)?;
+        let text = sources.decoder.read(&origin).map_err(Failure::Other)?;
         if !text.starts_with(GENERATED) {
             modules.push(Module { name: format!("user_{}", modules.len()), origin, text });
         }

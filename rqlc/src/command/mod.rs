@@ -123,6 +123,7 @@ fn accept(sources: &mut Sources, input: &Input) -> Result<Accepted, Failure> {
 }
 
 fn lower(sources: &mut Sources, input: &Input) -> Result<ir::Program, Failure> {
+    sources.decoder.encoding = input.encoding;
     let name = input.program.display().to_string();
     let file = sources.read(name, &input.program).map_err(Failure::Other)?;
     front::lower(sources, file, &input.options()).map_err(Failure::mistakes(sources))

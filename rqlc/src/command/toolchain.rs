@@ -64,7 +64,12 @@ impl Toolchain {
             let (built, name) = (workspace.join("target").join(self.host()), library.crate_name());
             let rlib = built.join(format!("release/lib{name}.rlib"));
             rustc.arg("--extern").arg(assignment(name.as_ref(), &rlib));
-            rustc.arg("-L").arg(assignment("dependency".as_ref(), &built.join("release/deps")));
+            // Procedural macros lie apart from what is built for the target.
+            for folder in [built, workspace.join("target")] {
+                rustc
+                    .arg("-L")
+                    .arg(assignment("dependency".as_ref(), &folder.join("release/deps")));
+            }
         }
         // Mistakes in the user's Rust are shown in the user's files, not in their copies.
         for module in &executable.modules {

@@ -77,7 +77,12 @@ pub(crate) fn doc_attributes(docs: &Docs) -> TokenStream {
         true => line.clone(),
         false => format!(" {line}"),
     };
-    let lines = docs.iter().map(spaced);
+    // rustc refuses a comment that changes the direction of text, or has a lone carriage return.
+    let visible = |c: char| match c {
+        '\r' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => c.escape_unicode().to_string(),
+        _ => c.to_string(),
+    };
+    let lines = docs.iter().map(|line| spaced(line).chars().map(visible).collect::<String>());
     quote!(#(#[doc = #lines])*)
 }
 

@@ -21,7 +21,7 @@ const JSONL: &str = r#"{"name":"","n":-9223372036854775808,"at":"1970-01-01T00:0
 {"name":"a,\"b\"\t\\\n","n":7,"at":"2024-02-29T12:00:00.250Z","shape":{"Pair":[{"Circle":-1.5},{"Label":{"text":"\t"}}]},"more":[[{"x":-1,"y":255},true],[{"x":0,"y":0},null]]}
 "#;
 
-const CSV: &str = r#",-9223372036854775808,1970-01-01T00:00:00Z,Dot,[]
+const CSV: &str = r#""",-9223372036854775808,1970-01-01T00:00:00Z,Dot,[]
 "a,""b""	\
 ",7,2024-02-29T12:00:00.250Z,"Pair (Circle (-1.5)) (Label { text = ""\t"" })","[(Point { x = -1, y = 255 }, Some true), (Point { x = 0, y = 0 }, None)]"
 "#;
@@ -80,6 +80,69 @@ fn a_bad_row_is_reported_with_its_place() {
     ] {
         assert_eq!(folder(file, &text).fails(1, &["copy.rql"]), format!("./{file}:{error}"));
     }
+}
+
+#[test]
+fn flags_settle_what_a_file_leaves_in_doubt() {
+    let folder = folder("given.csv", "");
+    folder.write("given.csv", b"Who|N|When|What|More\rZo\xEB|1.000|1/2/2024|Dot|[]");
+    let flags = "--encoding latin1 --header yes --delimiter | --decimal comma --date-order mdy";
+    folder.succeeds(&Vec::from_iter(["copy.rql", "-Dout"].into_iter().chain(flags.split(' '))));
+    assert_eq!(folder.read("out/copy.tsv"), "Zoë\t1000\t2024-01-02T00:00:00Z\tDot\t[]\n");
+}
+
+#[test]
+fn text_that_a_spreadsheet_would_run_is_guarded() {
+    let names = ["\\t1", " =1", "+a", "-1", "-a", "=A1", "@a", "a;=1"];
+    let folder = folder("given.tsv", &names.map(|name| format!("{name}\t-1\t{REST}\n")).concat());
+    let written = |flags: &[&str]| {
+        folder.succeeds(&[&["copy.rql", "-Dout", "--format=csv"], flags].concat());
+        folder.read("out/copy.csv").replace(",-1,1970-01-01T00:00:00Z,Dot,[]\n", "|")
+    };
+    assert_eq!(written(&[]), "\"'\t1\"|' =1|'+a|-1|'-a|'=A1|'@a|\"a;=1\"|");
+    assert_eq!(written(&["--no-formula-guard"]), "\"\t1\"|\" =1\"|+a|-1|-a|=A1|@a|\"a;=1\"|");
+}
+
+#[test]
+fn a_million_elements_or_levels_are_read_sorted_and_written() {
+    const SIZE: usize = 1_000_000;
+    let deep = |last| format!("{}Pair Dot {last}{}", "Pair Dot (".repeat(SIZE), ")".repeat(SIZE));
+    let long = format!("[{}]", ["(Point { x = 1, y = 2 }, None)"].repeat(SIZE).join(", "));
+    let row = |shape, more| format!("x\t1\t1970-01-01T00:00:00Z\t{shape}\t{more}\n");
+    let (first, second) = (row(deep("Dot"), &*long), row(deep("(Circle 1.5)"), "[]"));
+    let folder = folder("given.tsv", &format!("{second}{first}"));
+    folder.succeeds(&["copy.rql", "-Dout"]);
+    assert!(folder.read("out/copy.tsv") == first + &second);
+
+    folder.succeeds(&["copy.rql", "-Dout", "--format=jsonl"]);
+    let deepest = folder.read("out/copy.jsonl").lines().nth(1).unwrap().to_owned();
+    std::fs::remove_file(folder.0.join("given.tsv")).unwrap();
+    folder.write("given.jsonl", &deepest);
+    assert!(folder.fails(1, &["copy.rql"]).ends_with("values nest more than 128 deep"));
+    std::fs::remove_dir_all(&folder.0).unwrap();
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error_and_leaves_no_output() {
+    let folder = folder("given.tsv", &format!("x\t1\t{REST}"));
+    folder.write("kept/copy.tsv", "earlier");
+    folder.write("out/other", "");
+    std::os::unix::fs::symlink("../kept/copy.tsv", folder.0.join("out/copy.tsv")).unwrap();
+    std::os::unix::fs::symlink("/dev/full", folder.0.join("out/share.tsv")).unwrap();
+    let error = folder.fails(1, &["copy.rql", "-Dout"]);
+    assert!(error.starts_with("cannot write out/share.tsv: No space left"), "{error}");
+    assert_eq!(folder.read("kept/copy.tsv"), "earlier");
+    assert_eq!(folder.0.join("kept").read_dir().unwrap().count(), 1);
+
+    std::fs::remove_file(folder.0.join("out/share.tsv")).unwrap();
+    folder.succeeds(&["copy.rql", "-Dout"]);
+    assert_eq!(folder.read("kept/copy.tsv"), format!("x\t1\t{REST}\n"));
+
+    let full = std::fs::File::create("/dev/full").unwrap();
+    let output = folder.command(&["copy.rql"]).stdout(full).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("No space left"));
 }
 
 #[test]

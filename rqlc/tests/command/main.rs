@@ -9,6 +9,7 @@ mod commands;
 mod ddlog;
 mod facts;
 mod reports;
+mod saving;
 mod souffle;
 mod transactions;
 
@@ -30,7 +31,7 @@ impl Folder {
         folder
     }
 
-    fn write(&self, name: &str, text: &str) {
+    fn write(&self, name: &str, text: &(impl AsRef<[u8]> + ?Sized)) {
         fs::create_dir_all(self.0.join(name).parent().unwrap()).unwrap();
         fs::write(self.0.join(name), text).unwrap();
     }

@@ -137,6 +137,16 @@ fn mistaken_directives_are_refused() {
 }
 
 #[test]
+fn a_record_may_be_a_million_deep() {
+    let deep = |last| format!("{}[{last}, nil]{}", "[0, ".repeat(1_000_000), "]".repeat(1_000_000));
+    let (folder, first, second) = (formats(), deep(1), deep(2));
+    folder.write("in/picked.txt", &format!("a,b,c\n{second},,x\n{first},,x\n"));
+    with_input(folder.command(&[&["formats.dl", "-Fin"][..], &QUICK].concat()), "");
+    assert!(folder.read("picked.out") == format!("last::first\nx::{first}\nx::{second}\n"));
+    fs::remove_dir_all(&folder.0).unwrap();
+}
+
+#[test]
 fn what_is_compressed_or_in_a_database_reads_back() {
     let program = r#"
         .decl given, zipped, stored(s: symbol, n: number, f: float)
@@ -147,7 +157,9 @@ fn what_is_compressed_or_in_a_database_reads_back() {
         .decl both(s: symbol, n: number, f: float)
         .output both
         both(s, n, f) :- zipped(s, n, f), stored(s, n, f), match("[[:alpha:]']+", s).
+        both(s, n, f) :- given(s, n, f), n > 0, match(cat("(", s), s).
         #ifdef AGAIN
+        .output both(IO=sqlite, filename="all.sqlite", name="it's \"so\"; --")
         .input stored(IO=sqlite, filename="all.sqlite")
         #endif
     "#;
@@ -157,7 +169,9 @@ fn what_is_compressed_or_in_a_database_reads_back() {
     assert!(fs::read(folder.0.join("zipped.facts")).unwrap().starts_with(&[0x1F, 0x8B]));
     assert!(fs::read(folder.0.join("all.sqlite")).unwrap().starts_with(b"SQLite format 3"));
     assert_eq!(folder.read("both.csv"), "");
-    folder.succeeds(&[&["p.dl", "-MAGAIN"][..], &QUICK].concat());
+    let output = folder.command(&[&["p.dl", "-MAGAIN"][..], &QUICK].concat()).output().unwrap();
+    let messages = String::from_utf8_lossy(&output.stderr);
+    assert!(messages.ends_with("warning: invalid pattern \"(12\" in `match`\n"), "{messages}");
     assert_eq!(folder.read("both.csv"), "it's\t-1\t2.5\n");
 }
 

@@ -1,6 +1,7 @@
 //! `--commands`.
 
 use crate::Folder;
+use crate::saving::{forms, windows_1252};
 
 const PROGRAM: &str = "
 type Shelf | Low | High { step: Int }
@@ -72,4 +73,17 @@ fn a_mistake_is_reported_at_its_line() {
         let (folder, arguments) = script(commands);
         assert_eq!(folder.fails(1, &arguments), format!("in.dat:{message}"));
     }
+}
+
+#[test]
+fn commands_mean_the_same_however_they_are_saved() {
+    let text = "start; # begin\n\ninsert item(1, \"Zoë\", Low);\ncommit; dump named;\n";
+    let ((folder, arguments), rows) = (script(text), "named{.name = \"Zoë\", .id = 1}\n");
+    for bytes in forms(text) {
+        folder.write("in.dat", &bytes);
+        assert_eq!(folder.succeeds(&arguments), rows);
+    }
+    folder.write("in.dat", &windows_1252(text));
+    assert!(folder.fails(1, &arguments).starts_with("in.dat:3: the byte 0xEB after"));
+    assert_eq!(folder.succeeds(&[&arguments[..], &["--encoding", "cp1252"]].concat()), rows);
 }

@@ -51,6 +51,29 @@ fn a_file_may_have_a_byte_order_mark_and_carriage_returns() {
 }
 
 #[test]
+fn a_file_may_be_utf_16() {
+    include_rql!("tests/language/programs/wide.rql");
+    let mut rules = Wide::new();
+    rules.run().unwrap();
+    assert_rows!(rules.name(), ["Zoë"]);
+
+    let directory = tempfile::tempdir().unwrap();
+    Build::new("tests/language/programs/wide.rql").out_dir(directory.path()).compile().unwrap();
+    assert!(fs::read_to_string(directory.path().join("wide.rs")).unwrap().contains("\"Zoë\""));
+}
+
+#[test]
+fn text_stays_text_in_generated_code() {
+    let directory = tempfile::tempdir().unwrap();
+    let rules = directory.path().join("text.rql");
+    let text = "/// */ \u{202E}\"]\nrelation text(t) | t = \"\\\"]; */ \u{202E}\\r{}\"";
+    fs::write(&rules, text).unwrap();
+    Build::new(&rules).out_dir(directory.path()).compile().unwrap();
+    let code = fs::read_to_string(rules.with_extension("rs")).unwrap();
+    assert!(code.contains(r#"/// */ \u{202e}"]"#) && code.contains(r#""\"]; */ \u{202e}\r{}""#));
+}
+
+#[test]
 fn build_writes_a_file_named_after_the_program() {
     let directory = tempfile::tempdir().unwrap();
     let rules = directory.path().join("family-tree.txt");

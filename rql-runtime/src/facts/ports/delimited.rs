@@ -9,8 +9,9 @@ use crate::api::Delimited;
 use crate::engine::Column;
 use crate::facts::lines::BadLine;
 use crate::facts::shortcut::{Shortcut, Strings, intern_columns};
+use crate::facts::text::{unquote, utf8};
 use crate::facts::{in_column, wrong_width};
-use crate::value::{Type, Values, utf8};
+use crate::value::{Type, Values};
 
 pub(super) struct Reader<'a> {
     pub layout: &'a Delimited,
@@ -24,7 +25,7 @@ impl Reader<'_> {
         let (mut rest, mut strings, start) = (text, Strings::new(), rows.len());
         strings.extend(self.layout.unread.first().map(|_| "".into()));
         if skips_line {
-            rest = memchr(b'\n', text).map_or(&[], |end| &text[end + 1..]);
+            rest = after_line(text);
         }
         let (mut shortcuts, mut fields) = (self.shortcuts(), Vec::new());
         while !rest.is_empty() {
@@ -34,10 +35,17 @@ impl Reader<'_> {
                 continue;
             }
             rows.truncate(row);
-            let offset = text.len() - rest.len();
+            let line = rest;
             let read = self.split(&mut rest, &mut fields);
-            read.and_then(|()| self.row(&fields, &mut strings, rows))
-                .map_err(|cause| BadLine { offset, cause })?;
+            match read.and_then(|()| self.row(&fields, &mut strings, rows)) {
+                Ok(()) => {}
+                // A blank line is a row wherever it can be one, as it is to Soufflé.
+                Err(_) if first_line(line).trim_ascii().is_empty() => {
+                    rows.truncate(row);
+                    rest = after_line(line);
+                }
+                Err(cause) => return Err(BadLine { offset: text.len() - line.len(), cause }),
+            }
         }
         intern_columns(&strings, self.columns, self.values, &mut rows[start..]);
         Ok(())
@@ -125,7 +133,11 @@ impl Reader<'_> {
         fields.clear();
         loop {
             let field = match rest.strip_prefix(b"\"").filter(|_| self.layout.is_quoted) {
-                Some(content) => unquote(content, rest)?.into(),
+                Some(content) => {
+                    let field;
+                    (field, *rest) = unquote(content).ok_or("a quoted field has no end")?;
+                    field
+                }
                 None => {
                     let line = first_line(rest);
                     let is_read = fields.len() < wanted;
@@ -167,20 +179,11 @@ impl Reader<'_> {
     }
 }
 
+fn after_line(text: &[u8]) -> &[u8] {
+    memchr(b'\n', text).map_or(&[], |end| &text[end + 1..])
+}
+
 fn first_line(text: &[u8]) -> &[u8] {
     let line = &text[..memchr(b'\n', text).unwrap_or(text.len())];
     line.strip_suffix(b"\r").unwrap_or(line)
-}
-
-/// The field whose `content` follows an opening quote. Leaves in `rest` what follows its last.
-fn unquote<'t>(mut content: &'t [u8], rest: &mut &'t [u8]) -> Result<Vec<u8>, String> {
-    let mut field = Vec::new();
-    loop {
-        let quote = memchr(b'"', content).ok_or("a quoted field has no end")?;
-        field.extend_from_slice(&content[..quote]);
-        *rest = &content[quote + 1..];
-        let Some(more) = rest.strip_prefix(b"\"") else { return Ok(field) };
-        field.push(b'"');
-        content = more;
-    }
 }

@@ -1,17 +1,17 @@
 //! Reading values such as `-1`, `[a, nil]` and `$Leaf(2.5)`, in constant stack space.
 
 use super::record;
-use crate::value::{Adt, Scalar, Type, Values, excerpt, expected, integer};
+use crate::value::{Adt, Type, Values, excerpt, expected};
 
 /// The word of the value that is all of `text`. A string stands as it is.
 pub(super) fn parse(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
     match ty {
         Type::String => Ok(values.intern(text)),
-        Type::Int { .. } | Type::F32 | Type::F64 => number(text, ty),
+        Type::Int { .. } | Type::F32 | Type::F64 => number(text, ty, values),
         _ => {
             let mut parser = Parser { rest: text, values, open: Vec::new(), fields: Vec::new() };
             let word = parser.value(*ty)?;
-            match parser.rest {
+            match parser.rest.trim_ascii() {
                 "" => Ok(word),
                 rest => Err(format!("expected the end of the value, found {}", excerpt(rest))),
             }
@@ -19,24 +19,15 @@ pub(super) fn parse(text: &str, ty: &Type, values: &Values) -> Result<u64, Strin
     }
 }
 
-fn number(text: &str, ty: &Type) -> Result<u64, String> {
-    let (digits, wrong) = (text.trim_ascii_start(), || expected(ty, text));
-    let out_of_range = || format!("{digits} is out of range for {ty}");
-    let (word, is_infinite) = match *ty {
-        Type::Int { signed, bits } => {
-            let value = match digits.split_at_checked(2) {
-                Some(("0x", digits)) if !signed => i128::from_str_radix(digits, 16),
-                Some(("0b", digits)) if !signed => i128::from_str_radix(digits, 2),
-                _ => digits.parse(),
-            };
-            let value = value.map_err(|_| wrong())?;
-            return integer::word(value, signed, bits).ok_or_else(out_of_range);
-        }
-        Type::F32 => digits.parse().map(|value: f32| (value.to_word(), value.is_infinite())),
-        _ => digits.parse().map(|value: f64| (value.to_word(), value.is_infinite())),
-    }
-    .map_err(|_| wrong())?;
-    if is_infinite && !digits.contains(['i', 'I']) { Err(out_of_range()) } else { Ok(word) }
+/// An unsigned integer may also be written after `0x` or `0b`.
+fn number(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
+    let (digits, radix) = match (ty, text.trim_ascii().split_at_checked(2)) {
+        (Type::Int { signed: false, .. }, Some(("0x", digits))) => (digits, 16),
+        (Type::Int { signed: false, .. }, Some(("0b", digits))) => (digits, 2),
+        _ => return values.parse(ty, text),
+    };
+    let value = u128::from_str_radix(digits, radix).map_err(|_| expected(ty, text))?;
+    values.parse(ty, &value.to_string())
 }
 
 struct Parser<'a> {
@@ -126,7 +117,7 @@ impl<'a> Parser<'a> {
         match (ty, self.rest.strip_prefix('"')) {
             (Type::String, Some(quoted)) => self.quoted(quoted),
             (Type::String, None) => Ok(self.values.intern(self.take_until(ends))),
-            _ => number(self.take_until(ends).trim_ascii_end(), ty),
+            _ => number(self.take_until(ends), ty, self.values),
         }
     }
 

@@ -12,13 +12,16 @@ use crate::api::{Delimited, Encoding, Port, Ports};
 use crate::engine::Database;
 use crate::extension::Extensions;
 use crate::facts::lines::Lines;
-use crate::facts::{in_column, needs_feature, unreadable, wrong_width};
-use crate::value::utf8;
-
-const STANDARD_INPUT: &str = "standard input";
+use crate::facts::text::{decode, utf8};
+use crate::facts::{Conventions, in_column, needs_feature, unreadable, wrong_width};
 
 /// Reads every input. If one has no file, none is read.
-pub(crate) fn load(database: &mut Database, ports: &Ports, directory: &Path) -> Result<(), Error> {
+pub(crate) fn load(
+    database: &mut Database,
+    ports: &Ports,
+    directory: &Path,
+    conventions: &Conventions,
+) -> Result<(), Error> {
     let (mut found, mut missing) = (Vec::new(), Vec::new());
     for port in ports.inputs {
         match locate(port, directory) {
@@ -34,35 +37,54 @@ pub(crate) fn load(database: &mut Database, ports: &Ports, directory: &Path) -> 
         return Err(Error::new(missing.join("\n")));
     }
     found.iter().try_for_each(|(port, file)| {
-        let (file, extensions) = (file.as_deref(), &ports.extensions);
-        let name = file.unwrap_or(Path::new(STANDARD_INPUT));
-        match &port.encoding {
-            Encoding::Delimited(layout) => {
-                load_lines(database, port.relation, layout, open(file, extensions)?)
-            }
-            Encoding::Json { .. } => load_json(database, port.relation, file),
-            Encoding::Sqlite => load_table(database, port, name, extensions),
-            Encoding::Size => unreachable!("a size is only written"),
-        }
+        let source = Source { file: file.as_deref(), extensions: &ports.extensions, conventions };
+        load_port(database, port, &source)
     })
 }
 
-fn standard_input() -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+/// Adds the rows of `source` to the relation of `port`.
+fn load_port(database: &mut Database, port: &Port, source: &Source<'_>) -> Result<(), Error> {
+    match &port.encoding {
+        Encoding::Delimited(layout) => load_lines(database, port.relation, layout, source.lines()?),
+        Encoding::Json { .. } => load_json(database, port.relation, source),
+        Encoding::Sqlite => load_table(database, port, source.name(), source.extensions),
+        Encoding::Size => unreachable!("a size is only written"),
+    }
 }
 
-fn open<'a>(file: Option<&'a Path>, extensions: &Extensions) -> Result<Lines<'a>, Error> {
-    let name = file.unwrap_or(Path::new(STANDARD_INPUT));
-    let bytes = match file {
-        Some(file) if !is_compressed(file) => return Lines::open(file),
-        Some(file) => {
-            let gzip = extensions.gzip.as_ref().ok_or_else(|| needs_feature(file, "gzip"))?;
-            (gzip.read)(file)
-        }
-        None => standard_input(),
-    };
-    Ok(Lines::held(name, bytes.map_err(|cause| unreadable(name, cause))?))
+struct Source<'a> {
+    /// `None` for standard input.
+    file: Option<&'a Path>,
+    extensions: &'a Extensions,
+    conventions: &'a Conventions,
+}
+
+impl<'a> Source<'a> {
+    fn name(&self) -> &'a Path {
+        self.file.unwrap_or(Path::new("standard input"))
+    }
+
+    fn lines(&self) -> Result<Lines<'a>, Error> {
+        let lines = match self.file {
+            Some(file) if !is_compressed(file) => Lines::open(file, self.conventions)?,
+            _ => Lines::held(self.name(), self.text()?),
+        };
+        Ok(lines.keeping_returns())
+    }
+
+    fn text(&self) -> Result<Vec<u8>, Error> {
+        let mut piped = Vec::new();
+        let bytes = match self.file {
+            Some(file) if is_compressed(file) => {
+                let gzip = self.extensions.gzip.as_ref();
+                (gzip.ok_or_else(|| needs_feature(file, "gzip"))?.read)(file)
+            }
+            Some(file) => std::fs::read(file),
+            None => io::stdin().read_to_end(&mut piped).map(|_| piped),
+        };
+        let bytes = bytes.map_err(|cause| unreadable(self.name(), cause))?;
+        decode(self.name(), bytes, self.conventions)
+    }
 }
 
 fn is_compressed(file: &Path) -> bool {
@@ -97,10 +119,8 @@ fn load_lines(
 }
 
 #[cfg(feature = "jsonl")]
-fn load_json(database: &mut Database, relation: usize, file: Option<&Path>) -> Result<(), Error> {
-    let name = file.unwrap_or(Path::new(STANDARD_INPUT));
-    let bytes = file.map_or_else(standard_input, std::fs::read);
-    let bytes = bytes.map_err(|cause| unreadable(name, cause))?;
+fn load_json(database: &mut Database, relation: usize, source: &Source<'_>) -> Result<(), Error> {
+    let (name, bytes) = (source.name(), source.text()?);
     let (columns, mut rows) = (database.schema().relations[relation].columns, Vec::new());
     let count = utf8(&bytes)
         .and_then(|text| super::json::read(text, columns, database.values(), &mut rows))
@@ -110,8 +130,8 @@ fn load_json(database: &mut Database, relation: usize, file: Option<&Path>) -> R
 }
 
 #[cfg(not(feature = "jsonl"))]
-fn load_json(_: &mut Database, _: usize, file: Option<&Path>) -> Result<(), Error> {
-    Err(needs_feature(file.unwrap_or(Path::new(STANDARD_INPUT)), "jsonl"))
+fn load_json(_: &mut Database, _: usize, source: &Source<'_>) -> Result<(), Error> {
+    Err(needs_feature(source.name(), "jsonl"))
 }
 
 fn load_table(

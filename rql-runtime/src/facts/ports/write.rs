@@ -9,7 +9,8 @@ use crate::Error;
 use crate::api::{Delimited, Encoding, Port, Ports, SortedRows};
 use crate::engine::{Column, Database};
 use crate::extension::Extensions;
-use crate::facts::output::{Drafts, unwritable, write_rows};
+use crate::facts::drafts::{Drafts, unless_closed, unwritable};
+use crate::facts::output::write_rows;
 use crate::value::Type;
 
 const RULE: &str = "===============";
@@ -23,10 +24,15 @@ pub(crate) enum Destination<'a> {
     Terminal,
 }
 
-/// Writes every output. No file but a database appears until all are written.
+/// Writes every output. No file appears until all are written, and no database changes until all
+/// else is.
 pub(crate) fn store(database: &Database, ports: &Ports, to: Destination<'_>) -> Result<(), Error> {
     let mut drafts = Drafts::default();
-    for port in ports.outputs {
+    let mut outputs: Vec<_> = ports.outputs.iter().collect();
+    if matches!(to, Destination::Directory(_)) {
+        outputs.sort_by_key(|port| matches!(port.encoding, Encoding::Sqlite));
+    }
+    for port in outputs {
         let columns = database.schema().relations[port.relation].columns;
         let output = Output { database, port, columns, extensions: &ports.extensions };
         let printed = match to {
@@ -40,10 +46,7 @@ pub(crate) fn store(database: &Database, ports: &Ports, to: Destination<'_>) -> 
             #[cfg(feature = "driver")]
             Destination::Terminal => output.print_instead(&mut io::stdout().lock()),
         };
-        // Files are still wanted when nobody reads what is printed.
-        if let Some(cause) = printed.err().filter(|e| e.kind() != io::ErrorKind::BrokenPipe) {
-            return Err(unwritable(Path::new("standard output"), cause));
-        }
+        unless_closed(printed).map_err(|cause| unwritable(Path::new("standard output"), cause))?;
     }
     drafts.place()
 }

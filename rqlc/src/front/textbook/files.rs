@@ -2,9 +2,9 @@
 //!
 //! A file that is missing or malformed shows nothing here; loading it reports the fault.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::path::Path;
+
+use crate::source::{Decoder, unify_lines};
 
 /// The kinds of value that a column has been seen to hold.
 #[derive(Clone, Copy, Default)]
@@ -52,69 +52,88 @@ impl Survey {
     }
 }
 
+/// Where fact files are, and how they are decoded.
+#[derive(Clone, Copy)]
+pub(super) struct Folder<'a> {
+    pub path: &'a Path,
+    pub decoder: Decoder,
+}
+
 /// Reads the file that a run would load the relation from.
-pub(super) fn survey(directory: &Path, relation: &str, arity: usize) -> Option<Survey> {
-    let (extension, file) = ["facts", "tsv", "csv", "jsonl"].into_iter().find_map(|extension| {
-        let path = directory.join(format!("{relation}.{extension}"));
+pub(super) fn survey(folder: Folder<'_>, relation: &str, arity: usize) -> Option<Survey> {
+    let extensions = ["facts", "FACTS", "tsv", "TSV", "csv", "CSV", "jsonl", "JSONL"];
+    let (extension, file) = extensions.into_iter().find_map(|extension| {
+        let path = folder.path.join(format!("{relation}.{extension}"));
         path.exists().then_some((extension, path))
     })?;
     // Reading a pipe would use its rows up.
-    let mut reader = BufReader::new(File::open(Some(&file).filter(|file| file.is_file())?).ok()?);
-    if reader.fill_buf().ok()?.starts_with("\u{feff}".as_bytes()) {
-        reader.consume('\u{feff}'.len_utf8());
-    }
+    let text = folder.decoder.read(Some(&file).filter(|file| file.is_file())?).ok()?;
+    let text = unify_lines(&text);
     let mut survey = Survey { header: None, columns: vec![Values::default(); arity] };
-    match extension {
-        "facts" | "tsv" => survey.read_tsv(reader),
+    match &*extension.to_lowercase() {
+        "facts" | "tsv" => {
+            let rows = text.lines().filter(|line| !line.trim_ascii().is_empty());
+            rows.for_each(|row| survey.add(row.split('\t').map(Values::of)));
+        }
         #[cfg(feature = "cli")]
-        "csv" => survey.read_csv(reader),
+        "csv" => survey.read_csv(&text),
         #[cfg(feature = "cli")]
-        "jsonl" => survey.read_json_lines(reader),
+        "jsonl" => survey.read_json_lines(&text),
         _ => return None,
     }
     Some(survey)
 }
 
-impl Survey {
-    fn read_tsv(&mut self, mut reader: BufReader<File>) {
-        let mut line = String::new();
-        while reader.read_line(&mut line).is_ok_and(|length| length > 0) {
-            if !line.trim_ascii().is_empty() {
-                self.add(line.split('\t').map(Values::of));
-            }
-            line.clear();
-        }
-    }
-}
-
 /// Only the command looks at fact files, so a macro or a build script is spared these parsers.
 #[cfg(feature = "cli")]
 impl Survey {
-    /// The first record is a header if it is all text, and some column has only numbers below it.
-    fn read_csv(&mut self, reader: BufReader<File>) {
-        let reader =
-            csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(reader);
-        let mut records = reader.into_records().map_while(Result::ok);
-        let Some(first) = records.next() else { return };
-        records.for_each(|record| self.add(record.iter().map(Values::of)));
-        let is_name =
-            |field: &str| !field.trim().is_empty() && field.trim().parse::<f64>().is_err();
-        if first.iter().all(is_name) && self.columns.iter().any(|column| column.are_plain_numbers())
+    /// Of the records with a cell for each column, the first is a header if it is all text, and
+    /// some column has only numbers below it.
+    fn read_csv(&mut self, text: &str) {
+        let arity = self.columns.len();
+        let records = |delimiter| {
+            let mut reader = csv::ReaderBuilder::new();
+            reader.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(delimiter);
+            let records = reader.from_reader(text.as_bytes()).into_records().map_while(Result::ok);
+            records.filter(move |record| {
+                record.len() >= arity
+                    && record.iter().skip(arity).all(str::is_empty)
+                    && !record.iter().all(str::is_empty)
+            })
+        };
+        // A decimal comma can make commas fit too, but less often than the true delimiter does.
+        let fit = |&delimiter: &u8| records(delimiter).take(1000).count();
+        let delimiter =
+            b"\t;,".iter().copied().filter(|_| arity > 1).max_by_key(fit).unwrap_or(b',');
+        let values = |cell: &str| match delimiter {
+            b';' => Values::of(&cell.replace(',', ".")),
+            _ => Values::of(cell),
+        };
+        // A title may be padded with empty cells.
+        let is_title = |record: &csv::StringRecord| record.iter().take(arity).any(str::is_empty);
+        let mut below = records(delimiter).skip_while(is_title);
+        let first = below.next().unwrap_or_default();
+        below.for_each(|record| self.add(record.iter().map(values)));
+        let names = first.iter().take(arity);
+        let is_name = |cell: &str| cell.parse::<f64>().is_err() && !values(cell).has_number;
+        if names.clone().all(is_name)
+            && self.columns.iter().any(|column| column.are_plain_numbers())
         {
-            self.name_columns(first.iter().map(str::trim_ascii));
-        } else {
-            self.add(first.iter().map(Values::of));
+            return self.name_columns(names);
+        }
+        for record in records(delimiter).take_while(is_title).chain([first]) {
+            self.add(record.iter().map(values));
         }
     }
 
     /// The keys of the first object name the columns, in the order in which it has them.
-    fn read_json_lines(&mut self, reader: BufReader<File>) {
+    fn read_json_lines(&mut self, text: &str) {
         use serde_json::Value;
         let values = |value: &Value| match value {
             Value::Number(number) => Values::of(&number.to_string()),
             _ => Values { has_text: true, ..Values::default() },
         };
-        for row in serde_json::Deserializer::from_reader(reader).into_iter().map_while(Result::ok) {
+        for row in serde_json::Deserializer::from_str(text).into_iter().map_while(Result::ok) {
             match row {
                 Value::Array(row) => self.add(row.iter().map(values)),
                 Value::Object(row) => {

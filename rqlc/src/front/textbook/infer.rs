@@ -1,10 +1,9 @@
 //! Which relations a program has, and the types of their columns.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
 
 use super::ast::*;
-use super::files::{self, Values};
+use super::files::{self, Folder, Values};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::names::Name;
 use crate::front::unify::{self, Class, Shape, Ty, Unifier};
@@ -32,7 +31,7 @@ pub(super) struct Relation<'p> {
 pub(super) fn infer<'p>(
     statements: &'p [Statement],
     program: FileId,
-    facts: Option<&Path>,
+    facts: Option<Folder<'_>>,
     diagnostics: Vec<Diagnostic>,
 ) -> Checked<Types<'p>> {
     let mut checker = Checker {
@@ -139,7 +138,7 @@ impl<'p> Checker<'p> {
     }
 
     /// Decides the open types by the values in the fact files.
-    fn settle(self, facts: Option<&Path>) -> Types<'p> {
+    fn settle(self, facts: Option<Folder<'_>>) -> Types<'p> {
         let unifier = &self.unifier;
         let mut mentioned: Vec<Mentioned> = self.relations.into_values().collect();
         mentioned.sort_by_key(|relation| relation.first.span);
@@ -147,9 +146,9 @@ impl<'p> Checker<'p> {
         let mut seen: HashMap<Ty, Values> = HashMap::new();
         let mut headers = Vec::new();
         for Mentioned { first, columns, is_defined } in &mentioned {
-            let directory = facts.filter(|_| !is_defined);
-            let survey = directory
-                .and_then(|directory| files::survey(directory, &first.text, columns.len()));
+            let folder = facts.filter(|_| !is_defined);
+            let survey =
+                folder.and_then(|folder| files::survey(folder, &first.text, columns.len()));
             let (header, values) =
                 survey.map(|survey| (survey.header, survey.columns)).unwrap_or_default();
             for (&column, values) in columns.iter().zip(values) {

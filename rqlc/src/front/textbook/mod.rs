@@ -29,6 +29,7 @@ pub(super) fn lower(
         parsed.filter_map(|parsed| parsed.map_err(|error| diagnostics.push(error)).ok());
     let statements: Vec<ast::Statement> = statements.collect();
 
+    let facts = facts.map(|path| files::Folder { path, decoder: sources.decoder });
     let types = infer::infer(&statements, file, facts, diagnostics)?;
     lower::lower(sources, &statements, &types, question)
 }

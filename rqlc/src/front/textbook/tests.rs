@@ -103,6 +103,7 @@ fn fact_files_decide_what_the_rules_leave_open() {
         ("c.jsonl", "{\"z\": 1, \"a\": \"2\"}\n{\"a\": \"3\", \"z\": 4}\n"),
         ("d.tsv", "1\n"),
         ("e.tsv", "one\n"),
+        ("f.CSV", "Prices;\r;\rItem;Price\rPen;1,5\rInk;2\r"),
     ];
     files
         .iter()
@@ -112,7 +113,7 @@ fn fact_files_decide_what_the_rules_leave_open() {
         facts: Some(directory.path().into()),
         ..Options::default()
     };
-    let rules = "p() :- a(_, _, _, _), b(_, C), C > 1, c(_, _), d(X), e(X), absent(_).";
+    let rules = "p() :- a(_, _, _, _), b(_, C), C > 1, c(_, _), d(X), e(X), absent(_), f(_, _).";
     let program = testing::lower(rules, &options).1.unwrap();
     let expected = [
         ">p()",
@@ -122,6 +123,7 @@ fn fact_files_decide_what_the_rules_leave_open() {
         "<d(String)",
         "<e(String)",
         "<absent(String)",
+        "<f(String, Float)",
     ];
     assert_eq!(signatures(&program), expected);
     assert_eq!(program.relations.raw[2].columns[1].name, "cost");

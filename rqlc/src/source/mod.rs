@@ -1,7 +1,10 @@
 //! Source files and places in them.
 
+mod decode;
+
 use std::path::{Path, PathBuf};
 
+pub(crate) use decode::{Decoder, unify_lines};
 use index_vec::IndexVec;
 
 index_vec::define_index_type! {
@@ -43,12 +46,12 @@ pub(crate) struct SourceFile {
 #[derive(Debug, Default)]
 pub(crate) struct Sources {
     pub files: IndexVec<FileId, SourceFile>,
+    pub decoder: Decoder,
 }
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        let text = text.into();
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let text = unify_lines(&text.into());
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = [0].into_iter().chain(after_newlines).collect();
         self.files.push(SourceFile { name: name.into(), text, path: None, line_starts })
@@ -56,14 +59,7 @@ impl Sources {
 
     /// Adds the file at `path`, which messages will call `name`. The error is a whole message.
     pub fn read(&mut self, name: impl Into<String>, path: &Path) -> Result<FileId, String> {
-        let bytes = std::fs::read(path)
-            .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
-        let text = String::from_utf8(bytes).map_err(|error| {
-            let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-            let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
-            format!("{}:{line}: the file is not UTF-8 text", path.display())
-        })?;
-        let file = self.add(name, text);
+        let file = self.add(name, self.decoder.read(path)?);
         self.files[file].path = Some(path.to_owned());
         Ok(file)
     }

@@ -1,0 +1,107 @@
+//! Cutting text into records and cells, as RFC 4180 does, with any delimiter and line end.
+//!
+//! The `csv` crate would take a quote that is never closed, and with it the rest of the file, for
+//! one cell.
+
+use std::borrow::Cow;
+
+use memchr::memchr3;
+
+use crate::facts::text::{count_line_ends, mark_len, unquote};
+
+#[derive(Clone, Default)]
+pub(super) struct Record<'t> {
+    /// Where it starts.
+    pub line: u64,
+    pub cells: Vec<Cow<'t, [u8]>>,
+    /// Whether a space follows each delimiter.
+    pub is_spaced: bool,
+    /// Whether a cell that is not quoted has a quote.
+    pub has_stray_quote: bool,
+}
+
+impl<'t> Record<'t> {
+    /// The first `width` cells, unless there are fewer, or more that hold something.
+    pub fn exactly(&self, width: usize) -> Option<&[Cow<'t, [u8]>]> {
+        let (cells, excess) = self.cells.split_at_checked(width)?;
+        excess.iter().all(|cell| is_blank(cell)).then_some(cells)
+    }
+}
+
+pub(super) fn is_blank(cell: &[u8]) -> bool {
+    cell.trim_ascii().is_empty()
+}
+
+/// What is wrong at a line.
+pub(super) struct Flaw {
+    pub line: u64,
+    pub cause: String,
+}
+
+/// A place between two records.
+#[derive(Clone)]
+pub(super) struct Records<'t> {
+    rest: &'t [u8],
+    line: u64,
+    pub delimiter: u8,
+    /// Whether the space after a delimiter is part of that.
+    pub is_spaced: bool,
+}
+
+impl<'t> Records<'t> {
+    pub fn new(text: &'t [u8], delimiter: u8) -> Self {
+        Self { rest: text, line: 1, delimiter, is_spaced: false }
+    }
+
+    /// Reads the next record that is not blank, if there is one. A quoted cell is never blank.
+    pub fn read(&mut self, record: &mut Record<'t>) -> Result<bool, Flaw> {
+        while !self.rest.is_empty() {
+            self.rest = &self.rest[mark_len(self.rest)..];
+            (record.line, record.is_spaced, record.has_stray_quote) = (self.line, true, false);
+            record.cells.clear();
+            let mut has_content = false;
+            loop {
+                let (line, column) = (self.line, record.cells.len() + 1);
+                let flaw = |cause| Flaw { line, cause: format!("column {column}: {cause}") };
+                let (cell, is_quoted) = self.cell().map_err(flaw)?;
+                has_content = has_content || is_quoted || !is_blank(&cell);
+                record.has_stray_quote |= !is_quoted && cell.contains(&b'"');
+                record.cells.push(cell);
+                match self.rest {
+                    [first, rest @ ..] if *first == self.delimiter => {
+                        let after_space = rest.strip_prefix(b" ");
+                        record.is_spaced &= after_space.is_some();
+                        self.rest = after_space.filter(|_| self.is_spaced).unwrap_or(rest);
+                    }
+                    [b'\r', b'\n', rest @ ..] | [b'\r' | b'\n', rest @ ..] | rest @ [] => {
+                        (self.rest, self.line) = (rest, self.line + 1);
+                        break;
+                    }
+                    _ => return Err(flaw(r#"text follows the closing quote; write `"` as `""`"#)),
+                }
+            }
+            if has_content {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Takes a cell, and tells whether it was quoted.
+    fn cell(&mut self) -> Result<(Cow<'t, [u8]>, bool), &'static str> {
+        let Some(content) = self.after_spaces(self.rest).strip_prefix(b"\"") else {
+            let len = memchr3(self.delimiter, b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
+            let cell;
+            (cell, self.rest) = self.rest.split_at(len);
+            return Ok((cell.into(), false));
+        };
+        let (cell, rest) = unquote(content).ok_or("the quote is never closed")?;
+        self.line += count_line_ends(&cell);
+        self.rest = self.after_spaces(rest);
+        Ok((cell, true))
+    }
+
+    fn after_spaces(&self, text: &'t [u8]) -> &'t [u8] {
+        &text[text.iter().take_while(|&&byte| byte == b' ' && byte != self.delimiter).count()..]
+    }
+}
