@@ -1,7 +1,5 @@
 //! What programs compiled by `rqlc` link against.
 
-// The engine's bulk loading serves only fact files.
-#![cfg_attr(not(feature = "tsv"), allow(dead_code))]
 #![deny(unsafe_code)]
 
 mod api;

@@ -1,8 +1,5 @@
 //! A compiler from Datalog rules to specialized Rust.
 
-// Printing plans and emitting executables serve only the command.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
-
 mod build;
 mod check;
 #[cfg(feature = "cli")]

@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 
 use crate::diagnostic::Checked;
+#[cfg(feature = "cli")]
 use crate::emit::Extensions;
 use crate::plan::Runs;
 use crate::source::Sources;
@@ -29,17 +30,20 @@ impl Accepted {
         })
     }
 
+    #[cfg(feature = "cli")]
     pub fn program(&self) -> &ir::Program {
         &self.program
     }
 
     /// The same program for a user who sees only its results, and not its inputs.
+    #[cfg(feature = "cli")]
     pub fn sealed(mut self) -> Self {
         self.program.ports = on_large_stack(|| rewrite::needed_ports(&self.program));
         self
     }
 
     /// The strata, joins and indexes of the [library](Self::library), as text.
+    #[cfg(feature = "cli")]
     pub fn plan(&self, sources: &Sources) -> String {
         on_large_stack(|| {
             plan::print(&plan::plan(&self.program, Runs::Many), &self.program, sources)
@@ -54,6 +58,7 @@ impl Accepted {
     }
 
     /// The source of a crate that runs the program as its command line says.
+    #[cfg(feature = "cli")]
     pub fn executable(&self, sources: &Sources, linked: &Extensions, runs: Runs) -> TokenStream {
         on_large_stack(|| {
             emit::executable(&self.program, &plan::plan(&self.program, runs), sources, linked)

@@ -11,6 +11,7 @@ use crate::value::{Marks, Values};
 use crate::workers::Workers;
 
 /// Appends the flat rows of one part of a load.
+#[cfg(feature = "tsv")]
 pub(crate) type Fill<'a> = &'a (dyn Fn(usize, &Values, &mut Vec<u64>) -> Result<(), Error> + Sync);
 
 /// How a relation has changed.
@@ -46,6 +47,7 @@ pub(super) trait Store: Send + Sync {
     fn insert(&mut self, relation: usize, row: &[u64]);
     fn remove(&mut self, relation: usize, row: &[u64]);
     fn clear(&mut self, relation: usize);
+    #[cfg(feature = "tsv")]
     fn load(
         &mut self,
         resources: (&Workers, &Values),
@@ -102,6 +104,7 @@ impl Database {
         }
     }
 
+    #[cfg(feature = "tsv")]
     pub(crate) fn workers(&self) -> &Workers {
         &self.workers
     }

@@ -1,6 +1,6 @@
 //! Editing a database's inputs, alone or in transactions.
 
-use super::database::{Database, Fill};
+use super::database::Database;
 use super::journal::{Journal, Sign};
 use crate::Error;
 
@@ -67,11 +67,12 @@ impl Database {
 
     /// Adds the rows that `fill` gives for each of `0..parts`, in parallel, to a relation that
     /// has columns and no rules. If a part fails, adds none and returns the first part's error.
+    #[cfg(feature = "tsv")]
     pub(crate) fn load(
         &mut self,
         relation: usize,
         parts: usize,
-        fill: Fill<'_>,
+        fill: super::database::Fill<'_>,
     ) -> Result<(), Error> {
         let schema = &self.schema().relations[relation];
         if schema.key.is_none() {

@@ -1,13 +1,18 @@
 //! Changes to an input relation that wait for the next run.
 
+#[cfg(feature = "tsv")]
 use std::sync::Mutex;
 
+#[cfg(feature = "tsv")]
 use super::database::Fill;
 use super::table::Table;
+#[cfg(feature = "tsv")]
 use crate::Error;
 use crate::storage::{Batch, Word};
 use crate::value::Values;
-use crate::workers::{Effort, Workers, lock};
+use crate::workers::Workers;
+#[cfg(feature = "tsv")]
+use crate::workers::{Effort, lock};
 
 /// Edits in the order they were made. Rows are in the primary order.
 #[derive(Default)]
@@ -19,6 +24,7 @@ pub(super) struct Edits<W> {
 enum Edit<W> {
     Insert(Vec<W>),
     Remove(Vec<W>),
+    #[cfg(feature = "tsv")]
     Load(Batch<W>),
 }
 
@@ -42,6 +48,7 @@ impl<W: Word> Edits<W> {
     }
 
     /// Inserts the rows of every part, or, if one fails, none.
+    #[cfg(feature = "tsv")]
     pub fn load(
         &mut self,
         (workers, values): (&Workers, &Values),
@@ -89,6 +96,7 @@ impl<W: Word> Edits<W> {
                     continue;
                 }
                 Edit::Insert(rows) => Batch::from_rows(workers, layout, &rows),
+                #[cfg(feature = "tsv")]
                 Edit::Load(batch) => batch,
             };
             table.commit(workers, values, inserted.without(workers, table.primary()));

@@ -1,7 +1,7 @@
 //! A program's relations, and the bringing up to date of those that a change reaches.
 
 use super::change::Unseen;
-use super::database::{Change, Fill, Store};
+use super::database::{Change, Store};
 use super::estimate::Estimator;
 use super::input::Edits;
 use super::journal::Journal;
@@ -136,12 +136,13 @@ impl<W: Word> Store for State<W> {
         self.edits[relation].clear();
     }
 
+    #[cfg(feature = "tsv")]
     fn load(
         &mut self,
         resources: (&Workers, &Values),
         relation: usize,
         parts: usize,
-        fill: Fill<'_>,
+        fill: super::database::Fill<'_>,
     ) -> Result<(), Error> {
         self.edits[relation].load(resources, &self.tables[relation], parts, fill)
     }

@@ -7,7 +7,7 @@ use super::search::compare;
 use super::set::Set;
 use super::sort::sorted_run;
 use super::union::united_run;
-use super::word::{Word, specialize};
+use super::word::Word;
 
 /// A bucket is first sorted into a run once it holds this many words, which bounds the memory that
 /// repeated derivations can take.
@@ -79,12 +79,13 @@ impl<'a, W: Word> Sink<'a, W> {
 
     /// Adds flat rows of facts, taking column `i` from their column `order[i]`. They have
     /// `width` columns, and one past those holds zero.
+    #[cfg(feature = "tsv")]
     pub(crate) fn push_rows(&mut self, rows: &[u64], width: usize, order: &[usize]) {
         // Facts seldom repeat, so sorting them in parts would only add merges.
         self.first_limit = usize::MAX;
         let arity = order.len();
         let mut arranged = vec![W::default(); arity];
-        specialize!(arity in [1, 2, 3] => {
+        super::word::specialize!(arity in [1, 2, 3] => {
             for row in rows.chunks_exact(width) {
                 let cell = |column: usize| row.get(order[column]).map_or(0, |&word| word);
                 (0..arity).for_each(|column| arranged[column] = W::new(cell(column)));

@@ -3,8 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Codec, Encode, Encoder, Type, Values};
+#[cfg(feature = "tsv")]
+use super::Type;
+use super::{Codec, Encode, Encoder, Values};
 
+#[cfg(feature = "tsv")]
 impl Values {
     /// The word of the list, set or map `ty` of `elements`. Of pairs with one key, the last stays.
     pub(crate) fn collection(&self, ty: &Type, mut elements: Vec<u64>) -> u64 {

@@ -70,16 +70,7 @@ fn mentions_bigint(ty: &Type) -> bool {
     matches!(ty, Type::BigInt(_)) || ty.arguments().iter().any(mentions_bigint)
 }
 
-/// The items that define `__rt` and `__EXTENSIONS` in a library.
-pub(super) fn from_features() -> TokenStream {
-    quote! {
-        use ::rql_runtime::__private as __rt;
-
-        const __EXTENSIONS: __rt::Extensions = __rt::Extensions::ENABLED;
-    }
-}
-
-/// The same items in an executable that links these extensions.
+/// The items that define `__rt` and `__EXTENSIONS` in an executable that links these extensions.
 pub(super) fn from_crates(linked: &Extensions) -> TokenStream {
     let imports = linked.iter().map(|extension| {
         let (package, name) = (extension.crate_name(), extension.name());

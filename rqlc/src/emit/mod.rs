@@ -1,6 +1,7 @@
 //! Turns a planned program into Rust tokens.
 
 mod api;
+#[cfg(feature = "cli")]
 mod extension;
 mod join;
 mod names;
@@ -16,8 +17,7 @@ use crate::plan::Plan;
 use crate::source::{Sources, Span};
 use api::Api;
 #[cfg(feature = "cli")]
-pub(crate) use extension::Extension;
-pub(crate) use extension::Extensions;
+pub(crate) use extension::{Extension, Extensions};
 use value::{ValueEmitter, lint_allowances};
 
 /// Gives the place at which rustc is to report a mistake in the user's own Rust.
@@ -32,10 +32,17 @@ pub(crate) fn library(
 ) -> TokenStream {
     let mut values = ValueEmitter::new(program, spans);
     let api = api::api(&mut values);
-    assemble(api, &extension::from_features(), plan, sources, values)
+    // A library finds the runtime's extensions behind its features.
+    let runtime = quote! {
+        use ::rql_runtime::__private as __rt;
+
+        const __EXTENSIONS: __rt::Extensions = __rt::Extensions::ENABLED;
+    };
+    assemble(api, &runtime, plan, sources, values)
 }
 
 /// A crate that runs the program as its command line says.
+#[cfg(feature = "cli")]
 pub(crate) fn executable(
     program: &Program,
     plan: &Plan,

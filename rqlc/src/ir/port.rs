@@ -57,6 +57,7 @@ pub(crate) struct Delimited {
     pub is_compressed: bool,
 }
 
+#[cfg(feature = "cli")]
 impl Ports {
     pub fn all(&self) -> impl Iterator<Item = &Port> {
         self.inputs.iter().chain(&self.outputs)

@@ -1,5 +1,6 @@
 //! Which functions and types a program uses.
 
+#[cfg(feature = "cli")]
 use std::collections::BTreeSet;
 
 use super::*;
@@ -13,6 +14,7 @@ impl Program {
     }
 
     /// The functions that are exported, or that rules and keys call, directly or not.
+    #[cfg(feature = "cli")]
     pub fn called_functions(&self) -> Vec<&Function> {
         let callee = |expr: &Expr| match expr.kind {
             ExprKind::Call(id, _) => Some(id),

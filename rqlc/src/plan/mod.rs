@@ -18,6 +18,7 @@ mod index;
 mod lookup;
 mod monotone;
 mod order;
+#[cfg(any(test, feature = "cli"))]
 mod print;
 mod split;
 mod step;
@@ -29,6 +30,7 @@ mod tests;
 
 use std::collections::BTreeMap;
 
+#[cfg(any(test, feature = "cli"))]
 pub(crate) use print::print;
 pub(crate) use step::*;
 pub(crate) use tree::*;

@@ -87,6 +87,8 @@ pub(crate) enum Slot {
 /// Constructor number `tag` of a type that has `count`.
 #[derive(Clone, Debug)]
 pub(crate) struct Constructor {
+    /// Only a printed plan shows it.
+    #[cfg_attr(not(any(test, feature = "cli")), expect(dead_code))]
     pub ty: Type,
     pub tag: usize,
     pub count: usize,

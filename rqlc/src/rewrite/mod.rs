@@ -8,11 +8,13 @@ mod pushdown;
 mod serial;
 mod simplify;
 mod storage;
+#[cfg(feature = "cli")]
 mod unread;
 
 use crate::check::Dependencies;
 use crate::diagnostic::Checked;
 use crate::ir::{Program, RelationId};
+#[cfg(feature = "cli")]
 pub(crate) use unread::needed_ports;
 
 /// Leaves only rules that the planner can take as they are, and only those that are needed.

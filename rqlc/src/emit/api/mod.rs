@@ -3,6 +3,7 @@
 //! The program's own methods are `new`, `run` and one or two for each declaration. Whatever else a
 //! program can do belongs to the runtime's `Program` trait, where it clashes with no user's name.
 
+#[cfg(feature = "cli")]
 mod driver;
 mod event;
 mod question;
@@ -14,6 +15,7 @@ use quote::quote;
 use super::names::{Namespace, doc_attributes};
 use super::value::ValueEmitter;
 use crate::ir::{Event, Program};
+#[cfg(feature = "cli")]
 pub(crate) use driver::main_function;
 
 /// The Rust interface of a program.

@@ -34,6 +34,7 @@ impl ValueEmitter<'_> {
     }
 
     /// As [`Self::call`], from words to a word.
+    #[cfg(feature = "cli")]
     pub fn call_on_words(&mut self, id: FunctionId, words: &[TokenStream]) -> TokenStream {
         let function = &self.program.functions[id];
         let arguments = function.parameters.iter().zip(words).map(|(&parameter, word)| {
