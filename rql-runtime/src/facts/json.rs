@@ -10,6 +10,7 @@ use std::fmt;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::{Conventions, cell};
 use crate::value::{Adt, Constructor, Type, Values, expected};
 
 /// How deep values may nest. Lists do not count by their length.
@@ -105,13 +106,21 @@ impl Reader<'_> {
                 Ok(values.construct(2, 1, &self.array(json, std::slice::from_ref(inner))?))
             }
             (Type::Option(inner), _) => Ok(values.construct(2, 1, &[self.value(json, inner)?])),
+            // With the year first, no convention is in doubt.
+            (Type::DateTime, b'"')
+                if json.as_bytes().get(5) == Some(&b'-')
+                    && json.as_bytes()[1..5].iter().all(u8::is_ascii_digit) =>
+            {
+                cell::read(&string(json)?, ty, values, &Conventions::default())
+            }
             (Type::String | Type::DateTime | Type::Adt(_), b'"') => {
                 values.parse(ty, &string(json)?)
             }
+            (Type::Int { .. }, _) => values.parse(ty, json.strip_suffix(".0").unwrap_or(json)),
             (Type::F32 | Type::F64, b'"') if matches!(json, "\"NaN\"" | "\"inf\"" | "\"-inf\"") => {
                 values.parse(ty, json.trim_matches('"'))
             }
-            (Type::Bool | Type::Int { .. } | Type::F32 | Type::F64 | Type::Foreign { .. }, _) => {
+            (Type::Bool | Type::F32 | Type::F64 | Type::Foreign { .. }, _) => {
                 values.parse(ty, json)
             }
             (Type::BigInt { .. }, _) => values.parse(ty, json.trim_matches('"')),

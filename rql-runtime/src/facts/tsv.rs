@@ -66,7 +66,7 @@ impl Reader<'_> {
     fn header(&self, text: &[u8]) -> Result<Option<Header>, BadLine> {
         let offset = text.iter().take_while(|&&byte| byte == b'\n').count();
         let (line, columns) = (first_line(&text[offset..]), self.columns);
-        let cells: Vec<_> = line.split(|&byte| byte == b'\t').collect();
+        let cells = cells(line, columns.len());
         let bad = |cause| BadLine { offset, cause };
         match self.conventions.has_header {
             Some(true) if !line.is_empty() => {}
@@ -135,8 +135,11 @@ impl Reader<'_> {
         ty: &Type,
         strings: &mut Strings<'t>,
     ) -> Result<(u64, usize), Option<String>> {
-        let len = memchr2(b'\t', b'\n', text).filter(|&len| text[len] == end).ok_or(None)?;
-        let field = utf8(&text[..len])?;
+        let field = &text[..memchr2(b'\t', b'\n', text).ok_or(None)?];
+        // Empty fields may follow the last column.
+        let excess = text[field.len()..].iter().take_while(|&&byte| byte == b'\t' && end == b'\n');
+        let len = Some(field.len() + excess.count()).filter(|&len| text[len] == end).ok_or(None)?;
+        let field = utf8(field)?;
         if !matches!(ty, Type::String) {
             return Ok((cell::read(field, ty, self.values, self.conventions)?, len));
         }
@@ -146,18 +149,35 @@ impl Reader<'_> {
 
     #[cold]
     fn explain(&self, line: &[u8], at: usize, cause: Option<String>) -> String {
-        match cause {
+        let cells = cells(line, self.columns.len());
+        let is_csv = match &cells[..] {
+            [only] if cause.is_none() => only.iter().any(|byte| b",;\"".contains(byte)),
+            _ => cells.get(at).is_some_and(|cell| cell.starts_with(b"\"")),
+        };
+        let cause = match cause {
             Some(cause) => in_column(self.columns, at, cause),
-            None => {
-                let found = line.split(|&byte| byte == b'\t').count();
-                wrong_width(self.columns, found) + "; columns are separated by tabs"
+            None => wrong_width(self.columns, cells.len()) + "; columns are separated by tabs",
+        };
+        cause
+            + if is_csv {
+                "; a file with quotes or other delimiters must be named .csv"
+            } else {
+                ""
             }
-        }
     }
 }
 
 fn first_line(text: &[u8]) -> &[u8] {
     &text[..memchr(b'\n', text).unwrap_or(text.len())]
+}
+
+/// The fields of `line`, without the empty ones after the first `width`.
+fn cells(line: &[u8], width: usize) -> Vec<&[u8]> {
+    let mut cells: Vec<_> = line.split(|&byte| byte == b'\t').collect();
+    cells.truncate(
+        width.max(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |at| at + 1)),
+    );
+    cells
 }
 
 fn names_columns(cells: &[&[u8]], columns: &[Column]) -> bool {
@@ -166,7 +186,7 @@ fn names_columns(cells: &[&[u8]], columns: &[Column]) -> bool {
 
 /// Whether a row, were it the first line, would look like a header.
 pub(super) fn is_in_doubt(line: &[u8], columns: &[Column]) -> bool {
-    let cells: Vec<_> = line.split(|&byte| byte == b'\t').collect();
+    let cells = cells(line, columns.len());
     matches!(columns, [Column { ty: Type::String, .. }, ..])
         && names_columns(&cells, columns)
         && !cells.iter().all(|cell| header::is_letter(cell))

@@ -102,7 +102,7 @@ pub(crate) fn lower(
 }
 
 fn detect(source: &SourceFile) -> Dialect {
-    match Path::new(&source.name).extension().and_then(|extension| extension.to_str()) {
+    match Path::new(&source.name).extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("datalog") => Dialect::Textbook,
         Some("dl") => {
             // Prose in a comment may start as a declaration does.

@@ -26,7 +26,7 @@ pub fn windows_1252(text: &str) -> Vec<u8> {
 fn rules_compile_to_the_same_code_however_they_are_saved() {
     let programs: [&[(&str, &str)]; 4] = [
         &[("p.rql", "// Names\nrelation name(n) | n = \"Zoë\"\n")],
-        &[("p.datalog", "% Names\nname(\"Zoë\")\nknown(N) :- name(N)\n")],
+        &[("p.DATALOG", "% Names\nname(\"Zoë\")\nknown(N) :- name(N)\n")],
         &[
             ("p.dl", "#define NAME \\\n  name\n#include \"part.dl\"\n.output name\n"),
             ("part.dl", ".decl NAME(n: symbol) // Names\nNAME(\"Zoë\").\n"),

@@ -101,8 +101,7 @@ fn a_value_may_be_a_million_deep() {
     rules.chain_mut().insert(Chain::Link(deep.clone().into()));
     rules.run().unwrap();
     let back = rules.inner().iter().next().unwrap();
-    assert!(back == deep && back.cmp(&deep).is_eq());
-    assert!(std::collections::HashSet::from([back]).iter().eq([&deep]));
+    assert!(back.cmp(&deep).is_eq() && std::collections::HashSet::from([back]).contains(&deep));
     assert_eq!(format!("{deep:?}").matches("Link").count(), 1_000_000);
 }
 

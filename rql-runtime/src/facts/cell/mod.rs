@@ -16,32 +16,33 @@ pub(super) fn read(
     values: &Values,
     conventions: &Conventions,
 ) -> Result<u64, String> {
-    let (strict, token) = (values.parse(ty, text), text.trim());
-    let parse_as = |plain: Option<String>| match plain {
-        Some(plain) => values.parse(ty, &plain),
-        None => Err(expected(ty, text)),
-    };
+    let strict = values.parse(ty, text);
+    if strict.is_ok() && !(is_number(ty) && number::may_group(text, conventions)) {
+        return strict;
+    }
+    let token = text.trim();
     match ty {
-        Type::Option(inner) if !matches!(inner, Type::Option(_)) => strict.or_else(|_| {
-            if token.is_empty() {
-                return Ok(0);
-            }
+        Type::Option(_) if token.is_empty() => Ok(0),
+        Type::Option(inner) if !matches!(inner, Type::Option(_)) => {
             Ok(values.construct(2, 1, &[read(text, inner, values, conventions)?]))
-        }),
-        _ if is_number(ty) && (strict.is_err() || number::may_group(token, conventions)) => {
-            let is_integer = !matches!(ty, Type::F32 | Type::F64);
-            parse_as(number::plain(token, is_integer, conventions)?)
         }
-        Type::Bool => strict.or_else(|cause| {
+        _ if is_number(ty) => {
+            let is_integer = !matches!(ty, Type::F32 | Type::F64);
+            let plain = number::plain(token, is_integer, conventions)?;
+            values.parse(ty, &plain.ok_or_else(|| expected(ty, text))?)
+        }
+        Type::Bool => {
             let is_token = |spelling: &&str| spelling.eq_ignore_ascii_case(token);
             let found = BOOLEANS.iter().find_map(|pair| pair.iter().position(is_token));
-            found.map(|truth| (truth == 1).to_word()).ok_or(cause)
-        }),
-        Type::DateTime => strict.or_else(|cause| {
-            let plain = date::rfc_3339(token, conventions.is_day_first)?.ok_or(cause)?;
+            found.map_or(strict, |truth| Ok((truth == 1).to_word()))
+        }
+        Type::DateTime => {
+            let Some(plain) = date::rfc_3339(token, conventions.is_day_first)? else {
+                return strict;
+            };
             let instant = plain.parse::<crate::DateTime>();
             instant.map(Scalar::to_word).map_err(|why| format!("{}: {why}", expected(ty, text)))
-        }),
+        }
         _ => strict,
     }
 }

@@ -56,7 +56,8 @@ impl<'t> Sample<'t> {
     fn layout(&self, header: Option<usize>, fields: Vec<usize>) -> Layout<'t> {
         let mut rows = header.map_or(&self.start, |at| &self.records[at].1).clone();
         let table = &self.records[header.unwrap_or(0)..];
-        rows.is_spaced = table.iter().all(|(record, _)| record.is_spaced);
+        rows.is_spaced = table.iter().any(|(record, _)| record.has_gap)
+            && !table.iter().any(|(record, _)| record.lacks_gap);
         Layout { rows, fields, header_width: header.map(|at| self.records[at].0.cells.len()) }
     }
 }

@@ -4,8 +4,7 @@
 //! one cell.
 
 use std::borrow::Cow;
-
-use memchr::memchr3;
+use std::mem::take;
 
 use crate::facts::text::{count_line_ends, mark_len, unquote};
 
@@ -14,8 +13,9 @@ pub(super) struct Record<'t> {
     /// Where it starts.
     pub line: u64,
     pub cells: Vec<Cow<'t, [u8]>>,
-    /// Whether a space follows each delimiter.
-    pub is_spaced: bool,
+    /// Whether a space follows some delimiter, and whether the text of a cell follows another.
+    pub has_gap: bool,
+    pub lacks_gap: bool,
     /// Whether a cell that is not quoted has a quote.
     pub has_stray_quote: bool,
 }
@@ -57,20 +57,22 @@ impl<'t> Records<'t> {
     pub fn read(&mut self, record: &mut Record<'t>) -> Result<bool, Flaw> {
         while !self.rest.is_empty() {
             self.rest = &self.rest[mark_len(self.rest)..];
-            (record.line, record.is_spaced, record.has_stray_quote) = (self.line, true, false);
             record.cells.clear();
+            *record =
+                Record { line: self.line, cells: take(&mut record.cells), ..Record::default() };
             let mut has_content = false;
             loop {
                 let (line, column) = (self.line, record.cells.len() + 1);
                 let flaw = |cause| Flaw { line, cause: format!("column {column}: {cause}") };
-                let (cell, is_quoted) = self.cell().map_err(flaw)?;
+                let (cell, is_quoted) = self.cell(&mut record.has_stray_quote).map_err(flaw)?;
                 has_content = has_content || is_quoted || !is_blank(&cell);
-                record.has_stray_quote |= !is_quoted && cell.contains(&b'"');
                 record.cells.push(cell);
                 match self.rest {
                     [first, rest @ ..] if *first == self.delimiter => {
                         let after_space = rest.strip_prefix(b" ");
-                        record.is_spaced &= after_space.is_some();
+                        record.has_gap |= after_space.is_some();
+                        record.lacks_gap |=
+                            rest.first().is_some_and(|&next| next != b' ' && !self.stops_at(next));
                         self.rest = after_space.filter(|_| self.is_spaced).unwrap_or(rest);
                     }
                     [b'\r', b'\n', rest @ ..] | [b'\r' | b'\n', rest @ ..] | rest @ [] => {
@@ -88,9 +90,13 @@ impl<'t> Records<'t> {
     }
 
     /// Takes a cell, and tells whether it was quoted.
-    fn cell(&mut self) -> Result<(Cow<'t, [u8]>, bool), &'static str> {
+    fn cell(&mut self, has_stray_quote: &mut bool) -> Result<(Cow<'t, [u8]>, bool), &'static str> {
         let Some(content) = self.after_spaces(self.rest).strip_prefix(b"\"") else {
-            let len = memchr3(self.delimiter, b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
+            let ends = |&byte: &u8| {
+                *has_stray_quote |= byte == b'"';
+                byte != b'"' && self.stops_at(byte)
+            };
+            let len = self.rest.iter().position(ends).unwrap_or(self.rest.len());
             let cell;
             (cell, self.rest) = self.rest.split_at(len);
             return Ok((cell.into(), false));
@@ -99,6 +105,10 @@ impl<'t> Records<'t> {
         self.line += count_line_ends(&cell);
         self.rest = self.after_spaces(rest);
         Ok((cell, true))
+    }
+
+    fn stops_at(&self, byte: u8) -> bool {
+        byte == self.delimiter || matches!(byte, b'"' | b'\r' | b'\n')
     }
 
     fn after_spaces(&self, text: &'t [u8]) -> &'t [u8] {

@@ -97,6 +97,13 @@ fn a_table_may_be_laid_out_in_many_ways() {
     let tabs = "AT\tok\tprice\tunits sold\tname\n\t\t\t\t\n2024-01-31 09:30\tTRUE\t2,5\t1200\tZoë €\n\
         \u{FEFF}2024-02-01\tFALSE\t1.234\t-7\ta, b\r";
     assert_eq!(Subject::new(SALES).read("tsv", tabs).as_deref(), Ok(TSV));
+    let padded = tabs.replace('\n', "\t\t\n");
+    assert_eq!(Subject::new(SALES).read("tsv", padded).as_deref(), Ok(TSV));
+    let loose = JSONL.replace("1200", "1200.0").replace(":00Z", "");
+    assert_eq!(Subject::new(SALES).read("jsonl", loose).as_deref(), Ok(TSV));
+    let read = |text| Subject::new(PEOPLE).read("csv", text).unwrap();
+    assert_eq!(read("Al,\"x, y\"\nBo, Rome\nCy,"), "Al\tx, y\nBo\tRome\nCy\t\n");
+    assert_eq!(read("Al,Oslo\nBo, Rome"), "Al\tOslo\nBo\t Rome\n");
 }
 
 #[test]
@@ -192,13 +199,18 @@ fn names_are_rows_where_nothing_suggests_a_header() {
 
 #[test]
 fn a_broken_file_is_refused_with_its_place() {
-    let cases: [(&str, &[u8], &str); 11] = [
+    let cases: [(&str, &[u8], &str); 12] = [
         ("csv", b"Al,Oslo\rBo,\"Rome\rCy,Bern\r", "2: column 2: the quote is never closed"),
         ("csv", b"\"A\r\nl\",Oslo\n\"Bo\"b,Rome", "3: column 1: text follows the closing quote"),
         ("csv", b"name,city\nBo,Rome,Italy", "2: expected the header's 2 columns, found 3"),
         ("csv", b"name,city,name\n", "1: the header has `name` twice"),
         ("csv", b"city,name\nRome,Zo\xEB", "2: column 2 (`name`): the byte 0xEB after `Zo`"),
         ("csv", b"PK\x03\x04", " it is a workbook or an archive"),
+        (
+            "tsv",
+            b"Al,Oslo",
+            "1: expected 2 columns (name, city), found 1; columns are separated by tabs; a file",
+        ),
         ("tsv", b"\x1F\x8B\x08", " it is compressed with gzip"),
         ("tsv", b"Al\tOslo\rBo\r\nCy\tBern", "2: expected 2 columns"),
         ("tsv", b"\xFF\xFEa\0\n\0\0\xD8b\0", "2: the text is not valid UTF-16"),
