@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::Limits;
+
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fault {
@@ -17,6 +19,8 @@ pub enum Fault {
     UnknownString,
     /// A variable of function type is called before it is given a function.
     UnsetFunction,
+    /// A scope query walks more paths than the limits allow.
+    TooManyPaths,
 }
 
 impl fmt::Display for Fault {
@@ -28,6 +32,7 @@ impl fmt::Display for Fault {
             Fault::NotANumber => "conversion of a string that spells no number of the type",
             Fault::UnknownString => "cast to a symbol of a number that stands for none",
             Fault::UnsetFunction => "call of a function value that was never set",
+            Fault::TooManyPaths => "too many paths for a scope query",
         })
     }
 }
@@ -49,6 +54,15 @@ impl Error {
     /// `rule` names it and gives its place, as in "`path` at graph.rql:3".
     pub(crate) fn in_rule(rule: &str, fault: Fault) -> Self {
         Self::new(format!("{fault} in the rule for {rule}"))
+    }
+
+    /// Adds the setting that causes `fault`, if one does.
+    pub(crate) fn naming_limit(mut self, fault: Fault, limits: &Limits) -> Self {
+        if fault == Fault::TooManyPaths {
+            let most = limits.paths;
+            self.message += &format!(": the limit is {most}, set by --max-paths or Limits::paths");
+        }
+        self
     }
 
     pub(crate) fn in_report(name: &str, fault: Fault) -> Self {

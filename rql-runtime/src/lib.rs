@@ -13,6 +13,8 @@ mod extension;
 #[cfg(feature = "tsv")]
 mod facts;
 mod library;
+mod limits;
+mod scopes;
 mod storage;
 mod value;
 mod workers;
@@ -23,6 +25,7 @@ pub use api::{
 pub use error::Error;
 #[cfg(feature = "bigint")]
 pub use extension::bigint::BigInt;
+pub use limits::Limits;
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError, Shared};
 
 /// What only generated code calls. It may change in any release.
@@ -47,6 +50,10 @@ pub mod __private {
 
     pub mod library {
         pub use crate::library::*;
+    }
+
+    pub mod scopes {
+        pub use crate::scopes::*;
     }
 
     /// Where the `rqlc` command's build script finds the source that it embeds.

@@ -4,9 +4,9 @@
 use std::path::Path;
 
 use super::{Instance, Transaction};
-use crate::Error;
 #[cfg(feature = "tsv")]
 use crate::facts;
+use crate::{Error, Limits};
 
 /// The methods that every generated program has. Only generated code implements it.
 ///
@@ -23,6 +23,11 @@ pub trait Program: Sized {
     /// do not depend on it. Without the feature `threads`, there is only ever one.
     fn set_threads(&mut self, threads: usize) {
         self.__instance_mut().database.set_threads(threads);
+    }
+
+    /// Bounds the work of later runs. What is already derived stays.
+    fn set_limits(&mut self, limits: Limits) {
+        self.__instance_mut().database.set_limits(limits);
     }
 
     /// Brings the outputs up to date, and begins a transaction: edits that take effect together or

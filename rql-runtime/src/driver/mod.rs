@@ -87,6 +87,7 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
     }
 
     instance.database.set_threads(options.threads);
+    instance.database.set_limits(options.limits);
     instance.database.set_profiling(options.wants_profile);
     if options.commands.is_none() || options.names_facts {
         facts::load_directory(instance, &options.facts, &options.conventions)?;

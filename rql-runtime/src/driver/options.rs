@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use lexopt::prelude::*;
 
+use crate::Limits;
 use crate::api::Ports;
 use crate::facts::{Conventions, Format};
 
@@ -24,6 +25,7 @@ Options:
       --report NAME [ARG]... Print the result of a `val` or a query
       --commands FILE        Obey DDlog's commands from a file; `-` is standard input
       --no-init-snapshot     Do not print the outputs before the first command
+      --max-paths N          Stop if a scope query walks more than N paths [default: 1000000]
       --profile              Print the cost of each rule and relation to standard error
   -h, --help                 Print this help";
 
@@ -36,6 +38,7 @@ pub(super) struct Options {
     /// `None` for standard output.
     pub output: Option<PathBuf>,
     pub threads: usize,
+    pub limits: Limits,
     pub format: Format,
     pub conventions: Conventions,
     pub events: Vec<PathBuf>,
@@ -58,6 +61,7 @@ impl Options {
             commands: None,
             shows_snapshot: true,
             threads: 0,
+            limits: Limits::default(),
             format: Format::Tsv,
             conventions: Conventions::default(),
             events: Vec::new(),
@@ -113,6 +117,9 @@ impl Options {
                 }
                 Long("commands") => options.commands = Some(parser.value()?.into()),
                 Long("no-init-snapshot") => options.shows_snapshot = false,
+                Long("max-paths") => {
+                    options.limits = options.limits.paths(parser.value()?.parse()?)
+                }
                 Long("profile") => options.wants_profile = true,
                 Short('h') | Long("help") => options.wants_help = true,
                 _ => return Err(argument.unexpected()),

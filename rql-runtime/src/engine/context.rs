@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use hashbrown::{DefaultHashBuilder, HashMap};
 
 use super::table::Table;
+use crate::Limits;
 use crate::error::Fault;
 use crate::storage::{View, Word};
 use crate::value::Values;
@@ -17,6 +18,7 @@ pub struct Context<'a, W> {
     pub(super) tables: &'a [Table<W>],
     pub(super) values: &'a Values,
     pub(super) memo: &'a Memo,
+    pub(super) limits: &'a Limits,
 }
 
 impl<'a, W: Word> Context<'a, W> {
@@ -24,6 +26,12 @@ impl<'a, W: Word> Context<'a, W> {
     #[inline]
     pub fn values(self) -> &'a Values {
         self.values
+    }
+
+    /// The most paths that a scope query may walk.
+    #[inline]
+    pub fn most_paths(self) -> u64 {
+        self.limits.paths
     }
 
     /// All the rows of an index.

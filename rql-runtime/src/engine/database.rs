@@ -6,9 +6,9 @@ use super::profile::Profile;
 use super::release::Pace;
 use super::schema::{Joins, Schema};
 use super::state::State;
-use crate::Error;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
+use crate::{Error, Limits};
 
 /// Appends the flat rows of one part of a load.
 #[cfg(feature = "tsv")]
@@ -63,6 +63,7 @@ pub(super) trait Store: Send + Sync {
     fn len(&self, relation: usize) -> usize;
     fn contains(&self, relation: usize, row: &[u64]) -> bool;
     fn rows(&self, relation: usize) -> Vec<u64>;
+    fn set_limits(&mut self, limits: Limits);
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
     fn take_change(&mut self, relation: usize) -> Change;
     /// Marks every value that it holds, the others being about to be released.
@@ -102,6 +103,11 @@ impl Database {
         if !self.schema.is_sequential {
             self.workers = Workers::new(threads);
         }
+    }
+
+    /// Bounds the work of later runs.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.store.set_limits(limits);
     }
 
     #[cfg(feature = "tsv")]

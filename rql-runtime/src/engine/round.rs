@@ -191,6 +191,8 @@ impl<'a, W: Word> Round<'a, W> {
             }
         });
         let first = lock(&faults).drain(..).min();
-        first.map_or(Ok(rows), |(_, fault, place)| Err(Error::in_rule(place, fault)))
+        first.map_or(Ok(rows), |(_, fault, place)| {
+            Err(Error::in_rule(place, fault).naming_limit(fault, self.context.limits))
+        })
     }
 }

@@ -11,10 +11,10 @@ use super::round::History;
 use super::schema::{Join, Schema};
 use super::stratum::Fixpoint;
 use super::table::{Table, arrange};
-use crate::Error;
 use crate::storage::Word;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
+use crate::{Error, Limits};
 
 pub(super) struct State<W: 'static> {
     schema: &'static Schema,
@@ -26,6 +26,7 @@ pub(super) struct State<W: 'static> {
     watchers: Vec<Option<usize>>,
     estimator: Estimator,
     profile: Option<Profile>,
+    limits: Limits,
 }
 
 /// Where a stratum stands.
@@ -54,6 +55,7 @@ impl<W: Word> State<W> {
             strata,
             estimator: Estimator::default(),
             profile: None,
+            limits: Limits::default(),
         }
     }
 
@@ -91,6 +93,7 @@ impl<W: Word> State<W> {
             tables: &mut self.tables,
             values,
             workers,
+            limits: &self.limits,
             profile: self.profile.as_mut(),
             estimator: &mut self.estimator,
             history: History::new(),
@@ -189,6 +192,10 @@ impl<W: Word> Store for State<W> {
             Policy::Equivalence(classes) => classes.pairs(),
             _ => table.flatten(table.primary()),
         }
+    }
+
+    fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
     }
 
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile> {

@@ -8,10 +8,10 @@ use super::profile::Profile;
 use super::round::{History, Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
-use crate::Error;
 use crate::storage::{Batch, Index, Layout, Word};
 use crate::value::Values;
 use crate::workers::Workers;
+use crate::{Error, Limits};
 
 /// One evaluation of one stratum.
 pub(super) struct Fixpoint<'a, W: 'static> {
@@ -20,6 +20,7 @@ pub(super) struct Fixpoint<'a, W: 'static> {
     pub tables: &'a mut [Table<W>],
     pub values: &'a Values,
     pub workers: &'a Workers,
+    pub limits: &'a Limits,
     pub profile: Option<&'a mut Profile>,
     pub estimator: &'a mut Estimator,
     pub history: History<W>,
@@ -127,7 +128,8 @@ impl<W: Word> Fixpoint<'_, W> {
         wanted: Wanted,
         results: &mut Vec<(usize, Batch<W>)>,
     ) -> Result<(), Error> {
-        let context = Context { tables: self.tables, values: self.values, memo };
+        let context =
+            Context { tables: self.tables, values: self.values, memo, limits: self.limits };
         let round = Round { context, joins: self.joins, workers: self.workers, wanted };
         for job in &mut *jobs {
             let Some(profile) = &mut self.profile else {

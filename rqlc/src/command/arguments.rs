@@ -225,6 +225,9 @@ pub(super) struct RunFlags {
     /// Do not print the outputs before the first command
     #[arg(long, requires = "commands")]
     no_init_snapshot: bool,
+    /// Stop if a scope query walks more than N paths [default: 1000000]
+    #[arg(long, value_name = "N")]
+    max_paths: Option<u64>,
     /// Print the cost of each rule and relation to standard error
     #[arg(long)]
     profile: bool,
@@ -253,6 +256,7 @@ impl RunFlags {
             ("-F", input.facts.clone().map(OsString::from)),
             ("-D", self.output.clone().map(OsString::from)),
             ("-j", self.jobs.map(|jobs| jobs.to_string().into())),
+            ("--max-paths", self.max_paths.map(|paths| paths.to_string().into())),
             ("--commands", self.commands.clone().map(OsString::from)),
             ("--format", self.format.clone().map(OsString::from)),
             ("--encoding", input.encoding.map(|encoding| encoding.name().into())),
