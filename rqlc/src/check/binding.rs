@@ -66,6 +66,9 @@ impl<'p> Binder<'p> {
             LiteralKind::Aggregate(result, aggregate) => {
                 matches(result, aggregate.group().is_subset(bound))
             }
+            LiteralKind::Resolve(result, resolution) => {
+                matches(result, resolution.inputs().is_subset(bound))
+            }
         }
     }
 

@@ -17,6 +17,7 @@ pub(crate) enum Polarity {
     Positive,
     Negated,
     Aggregated,
+    Queried,
 }
 
 /// One atom of one rule.
@@ -42,6 +43,7 @@ pub(crate) fn for_each_atom<'b>(body: &'b [Literal], visit: &mut dyn FnMut(&'b A
         let own = match &literal.kind {
             LiteralKind::Not(_) => Some(Polarity::Negated),
             LiteralKind::Aggregate(..) => Some(Polarity::Aggregated),
+            LiteralKind::Resolve(..) => Some(Polarity::Queried),
             _ => None,
         };
         literal.as_atom().into_iter().for_each(|atom| visit(atom, Polarity::Positive));
@@ -104,7 +106,7 @@ impl Dependencies {
         std::iter::from_fn(|| search.next(&self.graph)).map(relation).collect()
     }
 
-    /// The negations and aggregates that lie on a cycle.
+    /// The negations, aggregates and scope queries that lie on a cycle.
     pub fn unstratified(&self) -> impl Iterator<Item = Edge> {
         let edges = self.graph.edge_weights().copied();
         edges.filter(|edge| {
@@ -117,6 +119,7 @@ impl Dependencies {
         let name = |relation: RelationId| &program.relations[relation].name;
         let (kind, link, label) = match edge.polarity {
             Polarity::Aggregated => ("aggregation", "aggregate of", "aggregates"),
+            Polarity::Queried => ("scope query", "query of", "queries"),
             _ => ("negation", "not", "negates"),
         };
         let is_head = |node| relation(node) == edge.head;

@@ -1,9 +1,12 @@
 //! What every program must satisfy, whichever language it came in: each variable is bound, and no
-//! relation depends on its own negation or aggregate.
+//! relation depends on its own negation, aggregate or scope query.
 
 mod binding;
 mod dependencies;
+mod labels;
 mod safety;
+#[cfg(test)]
+mod tests;
 mod values;
 
 pub(crate) use dependencies::{Dependencies, Polarity, for_each_atom};
@@ -11,9 +14,10 @@ pub(crate) use dependencies::{Dependencies, Polarity, for_each_atom};
 use crate::diagnostic::Checked;
 use crate::ir::Program;
 
-/// Checks `program`. A relation that is infinite alone is marked to be inlined, and outputs by
-/// default are settled.
+/// Checks `program`. A relation that is infinite alone is marked to be inlined, outputs by default
+/// are settled, and derived edges are split by label.
 pub(crate) fn check(program: &mut Program) -> Checked<()> {
+    labels::split_edges(program);
     let dependencies = Dependencies::of(program);
     let mut errors = safety::check(program, &dependencies);
     errors.extend(dependencies.unstratified().map(|edge| dependencies.explain(program, edge)));

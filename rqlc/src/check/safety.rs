@@ -128,6 +128,24 @@ fn unbound_in_body<'p>(
                 let inside = unbound_in_body(binder, &over.body, &bound | &shared, found);
                 literal.expressions().into_iter().for_each(|expr| check(expr, &inside, found));
             }
+            LiteralKind::Resolve(result, resolution) => {
+                let captured = resolution.captured();
+                let mut check_captured = |inner: &'p Literal| {
+                    for expr in inner.expressions() {
+                        check(expr, &(&bound | &(&expr.free_variables() - &captured)), found);
+                    }
+                };
+                let inside = resolution.cases().flat_map(|case| &case.over.body);
+                inside.for_each(|inner| inner.walk(&mut check_captured));
+                for Routine { parameters, cases } in resolution.routines() {
+                    let given: VarSet =
+                        bound.iter().chain(&captured).chain(parameters).copied().collect();
+                    for case in cases {
+                        unbound_in_body(binder, &case.over.body, given.clone(), found);
+                    }
+                }
+                [&resolution.start, result].into_iter().for_each(|expr| check(expr, &bound, found));
+            }
             _ => literal.expressions().into_iter().for_each(|expr| check(expr, &bound, found)),
         }
     }
@@ -177,6 +195,10 @@ fn describe(binder: &Binder<'_>, rule: &Rule, occurrence: &Unbound<'_>) -> Diagn
         Some(LiteralKind::Aggregate(..)) => (
             "the aggregate is grouped by it, and does not bind it".to_owned(),
             format!("{bind}, outside the aggregate"),
+        ),
+        Some(LiteralKind::Resolve(..)) => (
+            "a scope query needs its value, and does not bind it".to_owned(),
+            format!("{bind}, outside the query"),
         ),
         Some(LiteralKind::Atom(atom)) if binder.infinite.contains(&atom.relation) => {
             let relation = &binder.program.relations[atom.relation].name;

@@ -91,7 +91,8 @@ impl Literal {
     pub fn can_fault(&self, program: &Program) -> bool {
         let mut can_fault = false;
         self.walk(&mut |literal| {
-            can_fault |= literal.expressions().iter().any(|expr| expr.can_fault(program))
+            // A scope query can pass the limit on paths.
+            can_fault |= matches!(literal.kind, LiteralKind::Resolve(..)) || literal.expressions().iter().any(|expr| expr.can_fault(program))
                 || matches!(&literal.kind, LiteralKind::Aggregate(result, aggregate) if aggregate.aggregator.can_fault(&result.ty));
         });
         can_fault

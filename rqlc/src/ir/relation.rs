@@ -1,6 +1,6 @@
 //! Relations, and the ways in which the outside reaches them.
 
-use super::{Docs, Expr, Type, Variable, Variables};
+use super::{Atom, Docs, Expr, Program, Rule, Type, Variable, Variables};
 use crate::source::Span;
 
 index_vec::define_index_type! { pub(crate) struct RelationId = u32; }
@@ -77,6 +77,30 @@ impl Relation {
 
     pub fn stored_arity(&self) -> usize {
         self.columns.len() + usize::from(self.is_padded())
+    }
+}
+
+impl Program {
+    /// Moves the facts of an input to a new relation, from which a rule derives them.
+    pub fn separate_facts(&mut self, id: RelationId) {
+        let relation = &mut self.relations[id];
+        relation.is_input = false;
+        let (span, columns) = (relation.span, relation.columns.clone());
+        let variables = relation.column_variables();
+        let facts = Relation {
+            is_input: true,
+            docs: relation.docs.clone(),
+            constructor: relation.constructor.clone(),
+            key: relation.key.take(),
+            ..Relation::internal(&relation.name, columns, span)
+        };
+        let facts = self.relations.push(facts);
+        let ports = self.ports.iter_mut().flat_map(|ports| &mut ports.inputs);
+        ports.filter(|port| port.relation == id).for_each(|port| port.relation = facts);
+        let arguments: Vec<_> =
+            variables.indices().map(|id| Expr::variable(id, &variables)).collect();
+        let atom = |relation| Atom { relation, arguments: arguments.clone(), span };
+        self.rules.push(Rule::new(atom(id), vec![atom(facts).into()], variables, span));
     }
 }
 

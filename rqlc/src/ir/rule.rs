@@ -1,6 +1,6 @@
 //! Rules. The order of a body never changes its meaning.
 
-use super::{Expr, FunctionId, RelationId, VarId, Variables};
+use super::{Expr, FunctionId, RelationId, Resolution, VarId, Variables};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -59,6 +59,8 @@ pub(crate) enum LiteralKind {
     Member(Expr, Generator),
     /// A pattern matches the aggregate's result.
     Aggregate(Expr, Aggregate),
+    /// A pattern matches the answers of a scope query.
+    Resolve(Expr, Box<Resolution>),
 }
 
 /// A conjunction inside a literal.

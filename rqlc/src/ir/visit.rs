@@ -8,7 +8,7 @@ pub(crate) type VarSet = BTreeSet<VarId>;
 
 /// Defines a traversal of direct children twice: over shared and over mutable references.
 macro_rules! children {
-    ($expr:ident, $literal:ident, $subquery:ident $(, $mut:tt)?) => {
+    ($expr:ident, $literal:ident, $subquery:ident, $cases:ident $(, $mut:tt)?) => {
         impl Expr {
             /// The expressions directly inside this one.
             pub fn $expr(&$($mut)? self) -> Vec<&$($mut)? Expr> {
@@ -56,6 +56,9 @@ macro_rules! children {
                     LiteralKind::Aggregate(result, Aggregate { value, .. }) => {
                         [result].into_iter().chain(value).collect()
                     }
+                    LiteralKind::Resolve(result, resolution) => {
+                        [result].into_iter().chain(resolution.$literal()).collect()
+                    }
                 }
             }
 
@@ -65,6 +68,9 @@ macro_rules! children {
                         vec![over]
                     }
                     LiteralKind::Any(alternatives) => alternatives.into_iter().collect(),
+                    LiteralKind::Resolve(_, resolution) => {
+                        resolution.$cases().map(|case| &$($mut)? case.over).collect()
+                    }
                     _ => Vec::new(),
                 }
             }
@@ -72,8 +78,8 @@ macro_rules! children {
     };
 }
 
-children!(children, expressions, subqueries);
-children!(children_mut, expressions_mut, subqueries_mut, mut);
+children!(children, expressions, subqueries, cases);
+children!(children_mut, expressions_mut, subqueries_mut, cases_mut, mut);
 
 impl Expr {
     pub fn variable(id: VarId, variables: &Variables) -> Self {
@@ -211,6 +217,11 @@ impl Literal {
             for local in literal.subqueries_mut().into_iter().flat_map(|inner| &mut inner.locals) {
                 *local = rename(*local);
             }
+            if let LiteralKind::Resolve(_, resolution) = &mut literal.kind {
+                let parameters =
+                    resolution.routines_mut().flat_map(|routine| &mut routine.parameters);
+                parameters.for_each(|id| *id = rename(*id));
+            }
         });
     }
 
@@ -223,6 +234,9 @@ impl Literal {
 
     /// The variables that the literal shares with the body around it.
     pub fn free_variables(&self) -> VarSet {
+        if let LiteralKind::Resolve(result, resolution) = &self.kind {
+            return &result.free_variables() | &resolution.inputs();
+        }
         let mut free: VarSet =
             self.expressions().into_iter().flat_map(Expr::free_variables).collect();
         for subquery in self.subqueries() {

@@ -179,6 +179,18 @@ impl<'i> Lowering<'i> {
             Evaluation::Exists { negated, steps, remembered_by } => {
                 Evaluation::Exists { negated, steps: self.test(steps), remembered_by }
             }
+            Evaluation::Resolve(slots, resolution) => {
+                let resolution = resolution.map(|steps, _, results| {
+                    let wanted = results.iter().copied().collect();
+                    Self::run(
+                        self.indexes,
+                        steps.clone(),
+                        Ending { wanted, acceptable: Vec::new() },
+                    )
+                    .0
+                });
+                Evaluation::Resolve(slots, Box::new(resolution))
+            }
             Evaluation::Aggregate(slot, summary) => {
                 let Summary { aggregate, result, group, is_remembered, value, distinct, branches } =
                     summary;

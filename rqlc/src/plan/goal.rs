@@ -1,6 +1,7 @@
 //! The parts of a flattened rule. A goal has no direction: which of its variables it binds depends
 //! on where it is placed.
 
+use super::resolution::Resolution;
 use super::step::{Bound, Bounds, Constructor};
 use crate::ir::{Aggregate, Comparison, Expr, Generator, RelationId, VarId, VarSet};
 
@@ -32,6 +33,8 @@ pub(super) enum GoalKind {
     Generate(VarId, Generator),
     Not(Vec<Goal>),
     Aggregate(VarId, Summation),
+    /// With the variable that receives each output, if any does.
+    Resolve(Vec<Option<VarId>>, Box<Resolution<Vec<Goal>>>),
 }
 
 #[derive(Debug)]

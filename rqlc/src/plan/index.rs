@@ -14,7 +14,7 @@ use index_vec::IndexVec;
 use super::lookup::{Columns, Draft, Heat, Lookup, Origin, live_after, sole_position};
 use super::step::{Evaluation, Step};
 use super::tree::{Index, Indexes, Stratum};
-use crate::ir::{Merge, Program, RelationId, VarSet};
+use crate::ir::{Merge, Program, RelationId, VarId, VarSet};
 
 /// After this many steps the search settles for the best cover so far.
 const SEARCH_BUDGET: usize = 50_000;
@@ -147,7 +147,27 @@ impl Collector {
                         .iter()
                         .for_each(|branch| self.steps(&branch.steps, &branch.wanted));
                 }
+                Step::Evaluate(Evaluation::Resolve(_, resolution), _) => {
+                    for (steps, results) in resolution.cases() {
+                        self.steps(steps, &results.iter().copied().collect());
+                    }
+                    self.group_questions(steps, &resolution.question);
+                }
                 _ => {}
+            }
+        }
+    }
+
+    /// Wishes for the driver's rows in order of a scope query's question. Equal questions then come
+    /// together and are answered once, and those from one scope find its edges in the cache.
+    fn group_questions(&mut self, steps: &[Step<Lookup>], question: &[VarId]) {
+        for lookup in steps.iter().filter_map(Step::as_lookup) {
+            let Origin::Driver(relation) = lookup.origin else { continue };
+            for known in [&question[..1], question] {
+                let columns = known.iter().filter_map(|&id| lookup.sole_column(id));
+                let wish =
+                    Need::starting_with(columns.chain(lookup.bound.iter().copied()).collect());
+                *self.requests[relation].wishes.entry(wish).or_default() += self.weight / 2;
             }
         }
     }

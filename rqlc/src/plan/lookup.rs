@@ -167,6 +167,10 @@ impl Step<Lookup> {
                 Evaluation::Aggregate(slot, summary) => {
                     summary.group.iter().copied().chain(slot.variable()).collect()
                 }
+                Evaluation::Resolve(slots, resolution) => {
+                    let outputs = slots.iter().filter_map(|slot| slot.variable());
+                    resolution.question.iter().copied().chain(outputs).collect()
+                }
             },
         };
         all.extend(self.nested().into_iter().flat_map(|(steps, _)| mentioned(steps)));
@@ -178,7 +182,9 @@ impl Step<Lookup> {
         match self {
             Step::Access(lookup) => lookup.unbound_columns().any(|at| lookup.arguments[at] == id),
             Step::Construct { whole: bound, .. } | Step::Range(bound, _) => *bound == id,
-            Step::Destructure { parts, .. } => parts.contains(&Slot::Bind(id)),
+            Step::Destructure { parts, .. } | Step::Evaluate(Evaluation::Resolve(parts, _), _) => {
+                parts.contains(&Slot::Bind(id))
+            }
             Step::Table(variables, _) => variables.contains(&id),
             Step::Evaluate(
                 Evaluation::Let(slot, _)

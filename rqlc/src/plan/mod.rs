@@ -20,6 +20,7 @@ mod monotone;
 mod order;
 #[cfg(any(test, feature = "cli"))]
 mod print;
+mod resolution;
 mod split;
 mod step;
 mod tree;
@@ -32,6 +33,7 @@ use std::collections::BTreeMap;
 
 #[cfg(any(test, feature = "cli"))]
 pub(crate) use print::print;
+pub(crate) use resolution::{Demand, Move, Outputs, Resolution, Routine};
 pub(crate) use step::*;
 pub(crate) use tree::*;
 

@@ -2,6 +2,7 @@
 //!
 //! `A` is how stored rows are reached: first by lookups, and by accesses once indexes are chosen.
 
+use super::resolution::Resolution;
 use crate::ir::{self, Comparison, Expr, Generator, Type, VarId};
 
 #[derive(Clone, Debug)]
@@ -39,6 +40,7 @@ pub(crate) enum Evaluation<A> {
         remembered_by: Option<Vec<VarId>>,
     },
     Aggregate(Slot, Summary<A>),
+    Resolve(Vec<Slot>, Box<Resolution<Vec<Step<A>>>>),
 }
 
 /// A fault stops the run only if nothing else in the rule rejects the match. That is what lets a
@@ -133,6 +135,9 @@ impl<A> Step<A> {
             Evaluation::Exists { negated, steps, .. } => vec![(&steps[..], !negated)],
             Evaluation::Aggregate(_, summary) => {
                 summary.branches.iter().map(|branch| (&branch.steps[..], false)).collect()
+            }
+            Evaluation::Resolve(_, resolution) => {
+                resolution.cases().map(|(steps, _)| (&steps[..], false)).collect()
             }
             _ => Vec::new(),
         };

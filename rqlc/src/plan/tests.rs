@@ -64,6 +64,19 @@ snapshots! {
         "input relation goal(node: u32)
          relation rec path(a, c) | edge(a, c) | edge(a, b) and path(b, c)
          output relation arrives(a) | path(a, c) and goal(c)",
+    a_scope_query_reads_only_the_labels_that_it_follows: Once
+        "type Label | P | I
+         #[functional] input relation module(scope: u32, name: String, body: u32)
+         input relation import(scope: u32, name: String)
+         input relation use(id: u32, scope: u32, name: String)
+         #[edges] relation link(a, l, b) | edge(a, b) and l = P
+         | import(a, m) and l = I and query module filter P* and { n :- n = m } min $ < P in a |-> [(_, (_, b))]
+         output relation unknown(id) | use(id, s, m) and
+           query module filter P* I? and { n :- n = m } min $ < I, I < P and { x, x } in s |-> []",
+    a_scope_query_compares_data_that_its_filter_leaves_open: Once
+        "type Label | P
+         #[edges] input relation link(from: u32, label: Label, to: u32)
+         relation visible(s, all) | edge(s, _) and query edge min $ < P and { x, x } in s |-> all",
 }
 
 /// The number of indexes that serve lookups by each of `prefixes`.

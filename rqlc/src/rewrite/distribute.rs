@@ -1,7 +1,8 @@
 //! Multiplies disjunctions out.
 //!
-//! A rule becomes several rules, and a negation several negations. An aggregate keeps one
-//! disjunction, as its whole body, since a match found in two ways still counts once.
+//! A rule becomes several rules, a negation several negations, and a routine of a scope query
+//! several cases. An aggregate keeps one disjunction, as its whole body, since a match found in two
+//! ways still counts once.
 
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir::*;
@@ -74,6 +75,15 @@ fn choices(Literal { kind, span }: Literal, rule: Span) -> Checked<Vec<Subquery>
                 _ => vec![Literal { kind: LiteralKind::Any(cases), span }],
             };
             vec![LiteralKind::Aggregate(result, aggregate)]
+        }
+        LiteralKind::Resolve(result, mut resolution) => {
+            for routine in resolution.routines_mut() {
+                for Case { results, over } in std::mem::take(&mut routine.cases) {
+                    let each = cases(over, rule)?.into_iter();
+                    routine.cases.extend(each.map(|over| Case { results: results.clone(), over }));
+                }
+            }
+            vec![LiteralKind::Resolve(result, resolution)]
         }
         other => vec![other],
     };

@@ -11,13 +11,18 @@ pub(super) fn simplify(rule: &mut Rule) {
 }
 
 fn simplify_subqueries(literal: &mut Literal, variables: &Variables) {
-    let (subqueries, results) = match &mut literal.kind {
+    let subqueries: Vec<(&mut Subquery, &mut [Expr])> = match &mut literal.kind {
         LiteralKind::Aggregate(_, Aggregate { over, value, .. }) => {
-            (vec![over], value.as_mut_slice())
+            vec![(over, value.as_mut_slice())]
         }
-        _ => (literal.subqueries_mut(), Default::default()),
+        LiteralKind::Resolve(_, resolution) => {
+            resolution.cases_mut().map(|Case { results, over }| (over, &mut results[..])).collect()
+        }
+        LiteralKind::Not(over) => vec![(over, &mut [])],
+        LiteralKind::Any(cases) => cases.iter_mut().map(|over| (over, &mut [][..])).collect(),
+        _ => Vec::new(),
     };
-    for Subquery { locals, body } in subqueries {
+    for (Subquery { locals, body }, results) in subqueries {
         let merged = unify(body, results, &|id| locals.contains(&id), variables);
         locals.retain(|id| !merged.contains(id));
         body.iter_mut().for_each(|inner| simplify_subqueries(inner, variables));

@@ -7,27 +7,10 @@ use crate::ir::*;
 pub(super) fn separate_inputs(program: &mut Program) {
     let rules = program.rules_by_head();
     for id in program.relations.indices() {
-        let relation = &mut program.relations[id];
-        if !relation.is_input || (rules[id].is_empty() && relation.merge == Merge::Union) {
-            continue;
+        let relation = &program.relations[id];
+        if relation.is_input && (!rules[id].is_empty() || relation.merge != Merge::Union) {
+            program.separate_facts(id);
         }
-        relation.is_input = false;
-        let (span, columns) = (relation.span, relation.columns.clone());
-        let variables = relation.column_variables();
-        let facts = Relation {
-            is_input: true,
-            docs: relation.docs.clone(),
-            constructor: relation.constructor.clone(),
-            key: relation.key.take(),
-            ..Relation::internal(&relation.name, columns, span)
-        };
-        let facts = program.relations.push(facts);
-        let ports = program.ports.iter_mut().flat_map(|ports| &mut ports.inputs);
-        ports.filter(|port| port.relation == id).for_each(|port| port.relation = facts);
-        let arguments: Vec<_> =
-            variables.indices().map(|id| Expr::variable(id, &variables)).collect();
-        let atom = |relation| Atom { relation, arguments: arguments.clone(), span };
-        program.rules.push(Rule::new(atom(id), vec![atom(facts).into()], variables, span));
     }
 }
 

@@ -10,6 +10,7 @@ mod ddlog;
 mod facts;
 mod reports;
 mod saving;
+mod scopes;
 mod souffle;
 mod transactions;
 

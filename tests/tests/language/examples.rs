@@ -2,8 +2,11 @@
 
 use rql_runtime::Program;
 
+use crate::assert_rows;
+
 rql_macros::include_rql!("../examples/routes/routes.rql");
 rql_macros::include_rql!("../examples/rentals/rentals.rql");
+rql_macros::include_rql!("../examples/modules/modules.rql");
 
 #[test]
 fn routes() {
@@ -23,4 +26,14 @@ fn rentals() {
     assert_eq!(rentals.missing().unwrap(), [(4, Bike::Cargo), (3, Bike::City)].into());
     rentals.run().unwrap();
     assert!(rentals.popularity().iter().eq([(Bike::City, 2), (Bike::Cargo, 1), (Bike::Tandem, 1)]));
+}
+
+#[test]
+fn modules() {
+    let mut modules = Modules::new();
+    modules.load_facts("../examples/modules").unwrap();
+    modules.run().unwrap();
+    assert_rows!(modules.resolved(), [(17, "area", 16), (18, "size", 9), (19, "area", 4)]);
+    assert_rows!(modules.ambiguous(), [(20, "name", 5), (20, "name", 10)]);
+    assert_rows!(modules.unresolved(), [(15, "sound"), (21, "volume")]);
 }

@@ -10,6 +10,7 @@ mod examples;
 mod functions;
 mod library;
 mod relations;
+mod scopes;
 mod souffle;
 mod textbook;
 mod values;

@@ -64,6 +64,7 @@ impl JoinEmitter<'_, '_> {
                 quote!(#answer.is_some())
             }
             Evaluation::Aggregate(_, summary) => self.summary(summary),
+            Evaluation::Resolve(slots, resolution) => self.resolution(slots, resolution),
         }
     }
 
@@ -74,6 +75,10 @@ impl JoinEmitter<'_, '_> {
         value: TokenStream,
         rest: TokenStream,
     ) -> TokenStream {
+        if let Evaluation::Resolve(slots, _) = evaluation {
+            let (patterns, rest) = self.slots(slots, rest);
+            return quote!(if let ::core::option::Option::Some([#(#patterns),*]) = #value { #rest });
+        }
         let (Evaluation::Let(slot, _)
         | Evaluation::Generate(slot, _)
         | Evaluation::Aggregate(slot, _)) = evaluation

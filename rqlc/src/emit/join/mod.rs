@@ -2,6 +2,7 @@
 
 mod access;
 mod evaluation;
+mod resolution;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -23,6 +24,7 @@ struct JoinEmitter<'j, 'p> {
     /// What the body turns out to use, to be declared before it.
     views: BTreeMap<(IndexId, bool), Ident>,
     buffers: Vec<Ident>,
+    resolvers: Vec<TokenStream>,
     constants: BTreeSet<VarId>,
     next_name: usize,
 }
@@ -44,6 +46,7 @@ pub(super) fn function(
         number: position,
         views: BTreeMap::new(),
         buffers: Vec::new(),
+        resolvers: Vec::new(),
         constants: BTreeSet::new(),
         next_name: 0,
     };
@@ -88,8 +91,8 @@ impl JoinEmitter<'_, '_> {
             let word = self.values.word(&self.rule.constants[&id], &self.rule.variables);
             quote!(let #name: u64 = #word;)
         });
-        let buffers = &self.buffers;
-        quote!(#(#views)* #(#constants)* #(let mut #buffers = __rt::SetBuffer::default();)*)
+        let (buffers, resolvers) = (&self.buffers, &self.resolvers);
+        quote!(#(#views)* #(#constants)* #(let mut #buffers = __rt::SetBuffer::default();)* #(#resolvers)*)
     }
 
     /// Statements that run `innermost` for each match of `steps`.

@@ -92,6 +92,13 @@ pub(super) struct Relation {
     pub clauses: Vec<Expr>,
 }
 
+impl Relation {
+    /// The name of the attribute that is called `text`, where the relation has it.
+    pub fn attribute(&self, text: &str) -> Option<&Name> {
+        self.attributes.iter().map(|attribute| &attribute.name).find(|name| name.text == text)
+    }
+}
+
 pub(super) struct Attribute {
     pub name: Name,
     pub arguments: Vec<Name>,
@@ -172,6 +179,57 @@ pub(super) enum ExprKind {
     },
     /// A record and a contract.
     Event(Box<[Expr; 2]>),
+    Resolve(Box<Resolution>),
+}
+
+/// A scope query.
+pub(super) struct Resolution {
+    /// `None` for `()`.
+    pub target: Option<Name>,
+    pub graph: Option<Name>,
+    pub policy: Policy,
+    /// Its pattern is a group of one, and that of a comparison a group of two.
+    pub filter: Option<Arm>,
+    pub comparison: Option<Arm>,
+    pub start: Expr,
+    pub result: Expr,
+}
+
+/// Which paths a scope query takes, and which it prefers.
+#[derive(Clone)]
+pub(super) struct Policy {
+    pub labels: Labels,
+    /// Pairs of labels or `$`, the preferred one first.
+    pub order: Vec<[Name; 2]>,
+    /// The place of `labels`, or of the target if they are left out.
+    pub span: Span,
+}
+
+/// A set of sequences of labels.
+#[derive(Clone)]
+pub(super) enum Labels {
+    Nothing,
+    Empty,
+    Label(Name),
+    Not(Box<Labels>),
+    /// Once or more.
+    Repeated(Box<Labels>),
+    Then(Box<[Labels; 2]>),
+    Either(Box<[Labels; 2]>),
+    Both(Box<[Labels; 2]>),
+}
+
+impl Labels {
+    pub fn names(&self) -> Vec<&Name> {
+        match self {
+            Self::Nothing | Self::Empty => Vec::new(),
+            Self::Label(name) => vec![name],
+            Self::Not(inner) | Self::Repeated(inner) => inner.names(),
+            Self::Then(pair) | Self::Either(pair) | Self::Both(pair) => {
+                pair.iter().flat_map(Self::names).collect()
+            }
+        }
+    }
 }
 
 pub(super) struct Arm {
@@ -204,14 +262,16 @@ impl ExprKind {
             Self::Member(pair) | Self::Range { ends: pair, .. } | Self::Event(pair) => {
                 pair.iter().collect()
             }
+            Self::Resolve(query) => vec![&query.start, &query.result],
         }
     }
 
-    pub fn arms(&self) -> &[Arm] {
+    pub fn arms(&self) -> Vec<&Arm> {
         match self {
-            Self::Lambda(arms) | Self::Match(_, arms) => arms,
-            Self::For { reducer, .. } => std::slice::from_ref(reducer),
-            _ => &[],
+            Self::Lambda(arms) | Self::Match(_, arms) => arms.iter().collect(),
+            Self::For { reducer, .. } => vec![reducer],
+            Self::Resolve(query) => query.filter.iter().chain(&query.comparison).collect(),
+            _ => Vec::new(),
         }
     }
 }
@@ -222,7 +282,7 @@ pub(super) enum Names {
     All,
     /// Those that are not applied to arguments, and so may be variables of a clause.
     Values,
-    /// The values outside every aggregate.
+    /// The values outside the braces of every aggregate and scope query.
     OuterValues,
 }
 
@@ -240,6 +300,9 @@ impl Expr {
             other => other.operands(),
         };
         let mut names: Vec<_> = operands.iter().flat_map(|each| each.free_names(which)).collect();
+        if which == Names::OuterValues && matches!(self.kind, ExprKind::Resolve(_)) {
+            return names;
+        }
         for Arm { pattern, body } in self.kind.arms() {
             let bound = pattern.free_names(Names::Values);
             let is_free = |name: &&Name| bound.iter().all(|each| each.text != name.text);

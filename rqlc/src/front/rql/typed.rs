@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 
+use super::ast::Policy;
 use crate::front::names::Name;
 use crate::front::unify::{self, Class, Ty, Unifier};
 use crate::ir::{self, Constant, Operator};
@@ -25,6 +26,8 @@ pub(super) enum Head {
     Tuple,
     List,
     Maybe,
+    /// Of a type of scopes and a type of labels.
+    Path,
     Function,
     /// The number and the name of a declared type.
     Declared(usize, Rc<str>),
@@ -57,6 +60,7 @@ impl unify::Head for Head {
             Head::Identifier(name) => (*name).to_owned(),
             Head::List => "List".to_owned(),
             Head::Maybe => "Maybe".to_owned(),
+            Head::Path => "Path".to_owned(),
             Head::Declared(_, name) => name.to_string(),
         };
         arguments.iter().fold(name, |text, argument| format!("{text} {}", bracketed(argument, " ")))
@@ -166,6 +170,23 @@ pub(super) enum ClauseKind {
     Condition(Expr),
     Member(Expr, Generator),
     Aggregate { result: Expr, aggregator: Aggregator, value: Option<Expr>, over: Subquery },
+    Resolve(Expr, Box<Resolution>),
+}
+
+/// A scope query.
+pub(super) struct Resolution {
+    pub graph: usize,
+    pub policy: Policy,
+    pub start: Expr,
+    pub data: Routine,
+    pub comparison: Option<Routine>,
+    pub path: Ty,
+}
+
+pub(super) struct Routine {
+    pub parameters: Vec<LocalId>,
+    pub results: Vec<LocalId>,
+    pub over: Subquery,
 }
 
 pub(super) struct EventClause {

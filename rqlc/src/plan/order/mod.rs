@@ -210,6 +210,16 @@ impl<'c> Scope<'_, 'c> {
         if self.bound.contains(&id) { Slot::Check(id) } else { Slot::Bind(id) }
     }
 
+    /// The slots of values that arrive together.
+    fn slots(&self, ids: &[Option<VarId>]) -> Vec<Slot> {
+        let slot = |(at, id): (usize, &Option<VarId>)| match *id {
+            None => Slot::Skip,
+            Some(id) if ids[..at].contains(&Some(id)) => Slot::Check(id),
+            Some(id) => self.slot(id),
+        };
+        ids.iter().enumerate().map(slot).collect()
+    }
+
     /// The steps of a goal that is ready and no longer waiting.
     fn place(&mut self, goal: &'c Goal) -> Vec<Step<Lookup>> {
         let on_fault = goal.can_fault.then(|| OnFault::Confirm(self.confirmation()));
@@ -247,6 +257,11 @@ impl<'c> Scope<'_, 'c> {
             GoalKind::Aggregate(id, summation) => {
                 Evaluation::Aggregate(self.slot(*id), self.summary(goal, *id, summation))
             }
+            GoalKind::Resolve(outputs, resolution) => {
+                let resolution =
+                    resolution.map(|goals, given, wanted| self.routine(goals, given, wanted));
+                Evaluation::Resolve(self.slots(outputs), Box::new(resolution))
+            }
         };
         vec![Step::Evaluate(evaluation, on_fault)]
     }
@@ -269,14 +284,16 @@ impl<'c> Scope<'_, 'c> {
         if !self.bound.contains(&whole) {
             return Step::Construct { whole, constructor, parts: parts.to_vec() };
         }
-        let slot = |(at, &id): (usize, &VarId)| {
-            if parts[..at].contains(&id) { Slot::Check(id) } else { self.slot(id) }
-        };
-        Step::Destructure {
-            whole,
-            constructor,
-            parts: parts.iter().enumerate().map(slot).collect(),
-        }
+        let parts: Vec<_> = parts.iter().copied().map(Some).collect();
+        Step::Destructure { whole, constructor, parts: self.slots(&parts) }
+    }
+
+    /// The steps of a case of a scope query's routine.
+    fn routine(&self, goals: &'c [Goal], given: &[VarId], wanted: &[VarId]) -> Vec<Step<Lookup>> {
+        let mut scope = self.nested(goals.iter().collect(), wanted.iter().copied().collect());
+        scope.bound.extend(given);
+        scope.varying.extend(given.iter().map(|&id| (id, 0)));
+        scope.order(Purpose::Matches)
     }
 
     fn summary(&self, goal: &Goal, result: VarId, summation: &'c Summation) -> Summary<Lookup> {

@@ -27,6 +27,7 @@ pub(super) const TYPES: &[(&str, Head, usize)] = &[
     ("ContractInstance", CONTRACT, 0),
     ("List", Head::List, 1),
     ("Maybe", Head::Maybe, 1),
+    ("Path", Head::Path, 2),
     ("Tuple", Head::Tuple, 2),
     ("i8", integer(true, 8), 0),
     ("i16", integer(true, 16), 0),
@@ -45,7 +46,8 @@ pub(super) fn type_named(name: &str) -> Option<(Head, usize)> {
     TYPES.iter().find(|each| each.0 == name).map(|(_, head, count)| (head.clone(), *count))
 }
 
-pub(super) const CONSTRUCTORS: &[&str] = &["Nil", "Cons", "None", "Some", "True", "False"];
+pub(super) const CONSTRUCTORS: &[&str] =
+    &["Nil", "Cons", "None", "Some", "True", "False", "PathEmpty", "PathStep"];
 
 /// A function's operator, and its result type where the operator leaves that open.
 pub(super) const FUNCTIONS: &[(&str, Operator, Option<Type>)] = &[
@@ -76,19 +78,25 @@ pub(super) const AGGREGATORS: &[(&str, Aggregator)] = &[
 ];
 
 impl Checker<'_> {
-    /// The number and the type of a constructor of `List` or `Maybe`.
+    /// The number and the type of a constructor of `List`, `Maybe` or `Path`.
     pub(super) fn built_in_constructor(
         &mut self,
         name: &str,
         at: Span,
     ) -> Option<(usize, Signature)> {
         let item = self.open(Class::ANY, at);
-        let head = if matches!(name, "Nil" | "Cons") { Head::List } else { Head::Maybe };
-        let result = self.known(head, vec![item], at);
+        let label = self.open(Class::ANY, at);
+        let result = match name {
+            "Nil" | "Cons" => self.known(Head::List, vec![item], at),
+            "None" | "Some" => self.known(Head::Maybe, vec![item], at),
+            _ => self.known(Head::Path, vec![item, label], at),
+        };
         let (number, parameters) = match name {
             "Nil" | "None" => (0, vec![]),
             "Cons" => (1, vec![item, result]),
             "Some" => (1, vec![item]),
+            "PathEmpty" => (0, vec![item]),
+            "PathStep" => (1, vec![result, label, item]),
             _ => return None,
         };
         Some((number, Signature { parameters, result }))

@@ -13,7 +13,7 @@ use crate::ir::{Comparison, ForeignRole, Operator, Type};
 use crate::source::Span;
 
 impl<'m> Checker<'m> {
-    /// Gives the innermost conjunction the variables that `parts` use outside their aggregates.
+    /// Gives the innermost conjunction the variables that `parts` use outside braces.
     pub(super) fn declare_variables(&mut self, parts: &[&'m ast::Expr]) {
         let mut columns = BTreeSet::new();
         parts.iter().for_each(|part| self.find_column_names(part, &mut columns));
@@ -60,6 +60,7 @@ impl<'m> Checker<'m> {
             Written::And(parts) => return parts.iter().for_each(|part| self.clause(part)),
             Written::Not(inner) => Some(ClauseKind::Not(self.subquery(|this| this.clause(inner)))),
             Written::Event(parts) => self.event_clause(&parts[0], &parts[1]),
+            Written::Resolve(query) => self.resolution(query, written.span),
             Written::Member(parts) => {
                 let (generator, item) = self.generator(&parts[1]);
                 Some(ClauseKind::Member(self.expect(&parts[0], item), generator))
@@ -72,7 +73,7 @@ impl<'m> Checker<'m> {
         self.scope.frame().body.extend(kind.map(|kind| Clause { kind, span: written.span }));
     }
 
-    fn subquery(&mut self, fill: impl FnOnce(&mut Self)) -> Subquery {
+    pub(super) fn subquery(&mut self, fill: impl FnOnce(&mut Self)) -> Subquery {
         self.scope.frames.push(Frame::default());
         fill(self);
         let Frame { locals, body, .. } = self.scope.frames.pop().expect("it was just pushed");

@@ -108,7 +108,10 @@ impl<'m> Checker<'m> {
                 return self
                     .mistake(error.hint("give it a clause of its own: `n = count { ... }`"));
             }
-            Written::Member(_) | Written::Range { .. } | Written::Event(_) => {
+            Written::Member(_)
+            | Written::Range { .. }
+            | Written::Event(_)
+            | Written::Resolve(_) => {
                 return self.mistake(Diagnostic::error(
                     "expected an expression",
                     span,
@@ -238,6 +241,7 @@ impl<'m> Checker<'m> {
                     .map(|&ty| self.typed.unifier.substitute(ty, &declared.parameters, &arguments));
                 names.zip(types).collect()
             }
+            Head::Path => vec![("target".to_owned(), arguments[0])],
             _ => Vec::new(),
         };
         match fields.iter().find(|(name, _)| *name == field.text) {

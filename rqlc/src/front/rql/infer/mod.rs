@@ -10,6 +10,7 @@ mod event;
 mod expr;
 mod recursion;
 mod relation;
+mod resolution;
 mod scope;
 mod types;
 mod val;

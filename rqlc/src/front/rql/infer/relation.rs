@@ -12,7 +12,7 @@ use crate::front::unify::Class;
 impl<'m> Checker<'m> {
     pub(super) fn declare_relations(&mut self) {
         for relation in &self.module.relations {
-            let ast::Relation { name, parameters, attributes, .. } = relation;
+            let ast::Relation { name, parameters, .. } = relation;
             if relation.clauses.is_empty() && !relation.is_input {
                 let error = Diagnostic::error(
                     format!("`{name}` has no clauses"),
@@ -25,10 +25,11 @@ impl<'m> Checker<'m> {
             }
             let columns = self.columns(&parameters.iter().collect::<Vec<_>>());
             if let [first, second] = columns.as_slice()
-                && attributes.iter().any(|attribute| attribute.name.text == "eqrel")
+                && relation.attribute("eqrel").is_some()
             {
                 self.unify(second.ty, first.ty, second.name.span);
             }
+            self.declare_scope_roles(relation, &columns);
             self.typed.relations.push(Relation { columns, rules: Vec::new() });
         }
     }
@@ -135,9 +136,10 @@ impl<'m> Checker<'m> {
         for open in std::mem::take(&mut self.open_fields) {
             let fields =
                 || self.module.types.iter().flat_map(record_fields).map(|name| name.text.as_str());
-            let is_position = open.field.text.starts_with(|c: char| c.is_ascii_digit());
+            let is_built_in = open.field.text == "target"
+                || open.field.text.starts_with(|c: char| c.is_ascii_digit());
             self.diagnostics.push(
-                if is_position || fields().any(|field| field == open.field.text) {
+                if is_built_in || fields().any(|field| field == open.field.text) {
                     Diagnostic::error(
                         "cannot infer the type that has this field",
                         open.field.span,

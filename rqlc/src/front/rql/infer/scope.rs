@@ -24,7 +24,7 @@ pub(super) struct Scope<'m> {
     pub fold: Option<Span>,
 }
 
-/// A conjunction: a whole clause, or what follows `not`, or the inside of an aggregate.
+/// A conjunction: a whole clause, or what follows `not`, or what stands in braces.
 #[derive(Default)]
 pub(super) struct Frame<'m> {
     /// The named variables that exist only here.
@@ -40,7 +40,7 @@ impl<'m> Scope<'m> {
     }
 
     pub fn clause_variable(&self, name: &str) -> Option<LocalId> {
-        self.frames.iter().find_map(|frame| frame.variables.get(name).copied())
+        self.frames.iter().rev().find_map(|frame| frame.variables.get(name).copied())
     }
 
     /// The innermost conjunction.
@@ -66,13 +66,16 @@ impl<'m> Checker<'m> {
 
     /// Gives the innermost conjunction a variable of this name, unless one is in scope.
     pub(super) fn declare_variable(&mut self, name: &'m Name) -> LocalId {
-        self.scope.clause_variable(&name.text).unwrap_or_else(|| {
-            let id = self.new_local(Some(name), name.span);
-            let frame = self.scope.frame();
-            frame.variables.insert(&name.text, id);
-            frame.locals.push(id);
-            id
-        })
+        self.scope.clause_variable(&name.text).unwrap_or_else(|| self.declare_own_variable(name))
+    }
+
+    /// Gives the innermost conjunction a variable that hides any other of its name.
+    pub(super) fn declare_own_variable(&mut self, name: &'m Name) -> LocalId {
+        let id = self.new_local(Some(name), name.span);
+        let frame = self.scope.frame();
+        frame.variables.insert(&name.text, id);
+        frame.locals.push(id);
+        id
     }
 
     /// A new variable of the innermost conjunction.

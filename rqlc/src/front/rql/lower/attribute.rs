@@ -6,9 +6,19 @@ use crate::front::rql::ast::{self, Attribute};
 use crate::ir::{Expr, ExprKind, Join, Key, Merge, Preference, Relation, Representation, Type};
 use crate::source::Span;
 
-const SUPPORTED: [&str; 9] =
-    ["btree", "brie", "eqrel", "choice", "key", "inline", "no_inline", "magic", "no_magic"];
-const UNSUPPORTED: [&str; 2] = ["edges", "functional"];
+const SUPPORTED: [&str; 11] = [
+    "btree",
+    "brie",
+    "eqrel",
+    "choice",
+    "key",
+    "inline",
+    "no_inline",
+    "magic",
+    "no_magic",
+    "edges",
+    "functional",
+];
 
 pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> Vec<Diagnostic> {
     let mut settings = Settings {
@@ -47,10 +57,6 @@ impl Settings<'_> {
         let preference =
             if text.starts_with("no_") { Preference::Never } else { Preference::Always };
         match text {
-            _ if UNSUPPORTED.contains(&text) => {
-                let message = format!("the attribute `{name}` is not supported");
-                return Err(Diagnostic::error(message, name.span, "not supported"));
-            }
             _ if !SUPPORTED.contains(&text) => return Err(name.unknown("attribute", SUPPORTED)),
             "choice" | "key" if arguments.is_empty() => {
                 let error =
@@ -87,6 +93,8 @@ impl Settings<'_> {
             _ if !arguments.is_empty() => {
                 return Err(name.wrong_count("argument", 0, arguments.len()));
             }
+            // They bear only on the scope queries that read the relation.
+            "edges" | "functional" => {}
             "eqrel" if self.relation.columns.len() != 2 => {
                 let error =
                     Diagnostic::error("an `eqrel` has two columns", self.relation.span, "does not");

@@ -82,8 +82,12 @@ impl<'m> Lowerer<'m> {
             Typed::Construct(number, fields) => ExprKind::Construct(*number, self.exprs(fields)),
             Typed::Field(record, name) => {
                 let record = self.expr(record);
-                let position = self.field_position(&record.ty, name);
-                ExprKind::Field(Box::new(record), position)
+                if self.is_path(&record.ty) {
+                    self.path_target(record, &ty)
+                } else {
+                    let position = self.field_position(&record.ty, name);
+                    ExprKind::Field(Box::new(record), position)
+                }
             }
             Typed::Operate(operator, operands) => {
                 let operands = self.exprs(operands);

@@ -2,9 +2,11 @@
 //! the types at which they are used.
 
 mod attribute;
+mod automaton;
 mod event;
 mod expr;
 mod function;
+mod resolution;
 mod rule;
 mod types;
 
@@ -27,6 +29,7 @@ pub(super) fn lower(
         program: ir::Program::default(),
         diagnostics: Vec::new(),
         adts: HashMap::new(),
+        paths: HashMap::new(),
         foreign_types: HashMap::new(),
         instances: HashMap::new(),
         unlowered: Vec::new(),
@@ -63,6 +66,8 @@ struct Lowerer<'m> {
     program: ir::Program,
     diagnostics: Vec<Diagnostic>,
     adts: HashMap<Instance, AdtId>,
+    /// The type of paths for each type of scopes and of labels.
+    paths: HashMap<Vec<Type>, AdtId>,
     foreign_types: HashMap<usize, ForeignTypeId>,
     instances: HashMap<Instance, FunctionId>,
     /// The instances of vals whose bodies are still to be lowered.

@@ -21,6 +21,9 @@ impl<'m> Lowerer<'m> {
                 relation.output = Output::IfFinite;
             }
             self.diagnostics.extend(attribute::apply(written, &mut relation));
+            if written.attribute("edges").is_some() {
+                self.check_labels(&relation, &written.parameters[1].name);
+            }
             self.program.relations.push(relation);
         }
     }
@@ -117,6 +120,10 @@ impl<'m> Lowerer<'m> {
                     (self.subquery(over), value.as_ref().map(|value| self.matched(value)));
                 LiteralKind::Aggregate(self.expr(result), ir::Aggregate { aggregator, value, over })
             }
+            ClauseKind::Resolve(result, query) => match self.resolution(query) {
+                Some(query) => LiteralKind::Resolve(self.expr(result), Box::new(query)),
+                None => LiteralKind::Any(Vec::new()),
+            },
         }
     }
 
@@ -141,7 +148,7 @@ impl<'m> Lowerer<'m> {
         }
     }
 
-    fn subquery(&mut self, subquery: &'m typed::Subquery) -> ir::Subquery {
+    pub(super) fn subquery(&mut self, subquery: &'m typed::Subquery) -> ir::Subquery {
         let mut unsaid = Vec::new();
         let body = self.clauses(&subquery.body, &mut unsaid);
         let locals = subquery.locals.iter().map(|&local| self.local(local)).chain(unsaid).collect();

@@ -67,6 +67,7 @@ impl Lowerer<'_> {
             Head::Maybe => Type::Option(next()),
             Head::Function => Type::Function(next(), next()),
             Head::Tuple => Type::Tuple(arguments),
+            Head::Path => self.path_type(arguments),
             Head::Declared(index, _) => self.declared_type(*index, arguments),
         }
     }
@@ -134,7 +135,7 @@ impl Lowerer<'_> {
     }
 
     /// `Tree Int` is `TreeInt`, with a number after it if that name is taken.
-    fn instance_name(&self, generic: &str, arguments: &[Type]) -> String {
+    pub(super) fn instance_name(&self, generic: &str, arguments: &[Type]) -> String {
         let base = generic.to_owned() + &self.names_of(arguments);
         let is_taken = |name: &String| {
             self.module.types.iter().any(|declared| declared.name.text == *name)

@@ -1,6 +1,7 @@
 //! The parse trees of clauses, expressions and patterns.
 
 use super::declaration::ty;
+use super::resolution::resolution;
 use super::{Node, Parsed, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
@@ -60,8 +61,8 @@ pub(super) fn expr(node: Node) -> Parsed<Expr> {
     build(kind, span)
 }
 
-fn build(kind: ExprKind, span: Span) -> Parsed<Expr> {
-    let in_arms = kind.arms().iter().flat_map(|arm| [&arm.pattern, &arm.body]);
+pub(super) fn build(kind: ExprKind, span: Span) -> Parsed<Expr> {
+    let in_arms = kind.arms().into_iter().flat_map(|arm| [&arm.pattern, &arm.body]);
     let parts = kind.operands().into_iter().chain(in_arms);
     let depth = parts.map(|part| part.depth + 1).max().unwrap_or(0);
     nesting::check_depth(depth, span)?;
@@ -91,7 +92,10 @@ fn entry(node: Node) -> Parsed<(Name, Expr)> {
 }
 
 fn clause(node: &Node) -> Parsed<Expr> {
-    let mut clause = expr(node.get(Rule::expr))?;
+    let mut clause = match node.find(Rule::resolution) {
+        Some(query) => resolution(&query)?,
+        None => expr(node.get(Rule::expr))?,
+    };
     if let Some(membership) = node.find(Rule::membership) {
         let mut collection = expr(membership.get(Rule::expr))?;
         if let Some(end) = membership.all(Rule::expr).nth(1) {

@@ -3,6 +3,7 @@
 
 mod declaration;
 mod expr;
+mod resolution;
 
 use super::ast::Module;
 use crate::diagnostic::Diagnostic;
@@ -101,6 +102,13 @@ impl Described for Rule {
             identifier | name | word | parameter => "a name",
             capital => "a capitalised name",
             field_type | entry | entry_pattern => "a field",
+            labels | label_meet | label_sequence | label_factor | label_atom => "a label",
+            preference | symbol => "a label or `$`",
+            predicate => "a filter such as `{ n :- n = name }`",
+            comparison => "a comparison such as `{ x, x }`",
+            maps_to => "`|->`",
+            turnstile => "`:-`",
+            less => "`<`",
             rust_code => "a Rust path",
             operator => "an operator",
             kw_and => "`and`",

@@ -1,3 +1,4 @@
 mod errors;
 mod limits;
 mod lowering;
+mod scopes;

@@ -1,5 +1,7 @@
 //! The plan as text.
 
+mod resolution;
+
 use std::fmt::Write;
 
 use index_vec::index_vec;
@@ -143,6 +145,7 @@ impl JoinPrinter<'_, '_> {
                             .line(depth + 1, format!("take {}", taken.as_deref().unwrap_or("one")));
                     }
                 }
+                Evaluation::Resolve(_, resolution) => self.resolution(resolution, depth + 1),
                 _ => {}
             }
             if let Some(OnFault::Confirm(steps)) = on_fault
@@ -205,6 +208,7 @@ impl JoinPrinter<'_, '_> {
                 Evaluation::Exists { negated, .. } => {
                     if *negated { "anti-join" } else { "semi-join" }.to_owned()
                 }
+                Evaluation::Resolve(slots, resolution) => self.question(slots, resolution),
                 Evaluation::Aggregate(slot, summary) => {
                     let kind = self.aggregator(summary.aggregate.aggregator);
                     let memo = if summary.is_remembered { ", remembered" } else { "" };
@@ -294,6 +298,13 @@ impl JoinPrinter<'_, '_> {
     fn expr(&self, expr: &Expr) -> String {
         match &expr.kind {
             ExprKind::Constant(Constant::Bool(value)) => value.to_string(),
+            ExprKind::Variable(id) => self.variable(*id),
+            ExprKind::Construct(tag, fields)
+                if fields.is_empty()
+                    && let Type::Adt(id) = expr.ty =>
+            {
+                self.printer.program.adts[id].constructors[*tag].name.clone()
+            }
             _ => self
                 .printer
                 .sources

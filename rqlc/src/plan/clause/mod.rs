@@ -1,6 +1,8 @@
 //! Rules as goals over plain variables. Each constant, pattern and computed argument gets a
 //! variable and a goal of its own.
 
+mod resolution;
+
 use std::collections::BTreeMap;
 
 use super::goal::{Goal, GoalKind, Summation};
@@ -64,6 +66,7 @@ fn flatten(program: &Program, rule: &Rule) -> Clause {
         program,
         variables: rule.variables.clone(),
         constants: BTreeMap::new(),
+        ignored: resolution::ignored_variables(rule),
         goals: Vec::new(),
     };
     for literal in &rule.body {
@@ -88,6 +91,7 @@ struct Flattener<'p> {
     program: &'p Program,
     variables: Variables,
     constants: BTreeMap<VarId, Expr>,
+    ignored: VarSet,
     goals: Vec<Goal>,
 }
 
@@ -133,6 +137,7 @@ impl Flattener<'_> {
                 let (result, summation) = (self.name(result), self.summation(aggregate));
                 self.push(aggregate.group(), [result], GoalKind::Aggregate(result, summation));
             }
+            LiteralKind::Resolve(result, resolution) => self.resolution(result, resolution),
         }
     }
 
@@ -254,6 +259,7 @@ impl Flattener<'_> {
                 aggregate.aggregator.can_fault(&self.variables[*result].ty)
                     || branches.iter().any(any_faults)
             }
+            GoalKind::Resolve(..) => true,
             _ => false,
         };
         let needs: VarSet = needs.into_iter().collect();
