@@ -2,7 +2,8 @@
 //! for each. `RQL_SEEDS=100..400` tries other programs than the usual ones.
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use rql_oracle::{Domain, Hints, Program};
@@ -12,8 +13,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let seeds = env::var("RQL_SEEDS").unwrap_or_else(|_| "0..20".to_owned());
     let (first, end) = seeds.split_once("..").ok_or("RQL_SEEDS is a range, such as 0..20")?;
     let directory = PathBuf::from(env::var("OUT_DIR")?);
+    let (first, end): (u64, u64) = (first.parse()?, end.parse()?);
+    scope_queries(&directory, 2 * first..2 * end)?;
     let mut tests = String::new();
-    for seed in first.parse::<u64>()?..end.parse()? {
+    for seed in first..end {
         let program = rql_oracle::generate(seed);
         let mut modules = Vec::new();
         for (order, (hints, name)) in (0..).zip([(Hints::Off, "plain"), (Hints::Random, "hinted")])
@@ -23,12 +26,7 @@ fn main() -> Result<(), Box<dyn Error>> {
                 directory.join(&name).with_extension("rql"),
                 program.source(hints, 2 * seed + order),
             );
-            let source = format!("pub program Subject;\n{source}\n");
-            // Rewriting a watched file would make every build a fresh one.
-            if fs::read_to_string(&path).ok().as_ref() != Some(&source) {
-                fs::write(&path, source)?;
-            }
-            rqlc::Build::new(&path).compile()?;
+            compile(&path, &source)?;
             tests += &format!("subject!({name}, {});\n", interface(&program));
             modules.push(format!("{name}::start"));
         }
@@ -40,6 +38,46 @@ fn main() -> Result<(), Box<dyn Error>> {
         );
     }
     Ok(fs::write(directory.join("tests.rs"), tests)?)
+}
+
+fn compile(path: &Path, declarations: &str) -> Result<(), Box<dyn Error>> {
+    let source = format!("pub program Subject;\n{declarations}\n");
+    // Rewriting a watched file would make every build a fresh one.
+    if fs::read_to_string(path).ok().as_ref() != Some(&source) {
+        fs::write(path, source)?;
+    }
+    rqlc::Build::new(path).compile()?;
+    Ok(())
+}
+
+/// One program with a scope query for each seed. Those of even seeds are also asked for their only
+/// answer, along edges that are derived.
+fn scope_queries(directory: &Path, seeds: Range<u64>) -> Result<(), Box<dyn Error>> {
+    let (mut answers, mut ends, mut sole) = (String::new(), String::new(), String::new());
+    for seed in seeds.clone() {
+        let (query, ask) = (
+            rql_oracle::scopes::Query::random(seed),
+            format!("| seed = {seed} and ask(s, asked) and"),
+        );
+        *if query.ends_paths { &mut ends } else { &mut answers } +=
+            &format!("{ask} {} |-> all\n", query.source("link"));
+        if seed % 2 == 0 && !query.ends_paths {
+            sole += &format!("{ask} {} |-> [(path, datum)]\n", query.source("copy"));
+        }
+    }
+    let program = format!(
+        "type Label | P | I | R
+        #[edges] input relation link(from: u32, label: Label, to: u32)
+        #[edges] relation copy(a, l, b) | link(a, l, b) and l != I | link(a, I, b) and l = I
+        #[functional] input relation decl(scope: u32, name: u32, value: u32)
+        input relation ask(scope: u32, name: u32)
+        output relation answers(seed: u64, s, asked, all) {answers}
+        output relation ends(seed: u64, s, asked, all) {ends}
+        output relation sole(seed: u64, s, asked, path, datum) {sole}"
+    );
+    compile(&directory.join("scope_queries.rql"), &program)?;
+    let constant = format!("const SEEDS: std::ops::Range<u64> = {seeds:?};");
+    Ok(fs::write(directory.join("scope_seeds.rs"), constant)?)
 }
 
 /// The arguments of the `subject!` macro that describe a program's methods.

@@ -5,6 +5,7 @@ mod facts;
 mod generate;
 mod model;
 mod print;
+pub mod scopes;
 
 pub use evaluate::{Failure, evaluate};
 pub use facts::{Edit, Facts};
