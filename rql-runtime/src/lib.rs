@@ -5,6 +5,8 @@
 mod api;
 #[cfg(feature = "driver")]
 mod commands;
+#[cfg(feature = "dataflow")]
+mod dataflow;
 #[cfg(feature = "driver")]
 mod driver;
 mod engine;
@@ -47,6 +49,11 @@ pub mod __private {
     pub use crate::extension::{Extensions, Gzip, Sqlite};
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};
     pub use crate::value::*;
+
+    #[cfg(feature = "dataflow")]
+    pub mod dataflow {
+        pub use crate::dataflow::*;
+    }
 
     pub mod library {
         pub use crate::library::*;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::pipeline::{self, Accepted};
 use crate::source::Sources;
-use crate::{Dialect, Error, front};
+use crate::{Backend, Dialect, Error, front};
 
 /// Compiles a file of rules from a build script.
 ///
@@ -22,6 +22,7 @@ use crate::{Dialect, Error, front};
 pub struct Build {
     path: PathBuf,
     options: front::Options,
+    backend: Backend,
     out_dir: Option<PathBuf>,
 }
 
@@ -29,13 +30,19 @@ impl Build {
     /// The program in the file at `path`. In a build script, a relative path starts at the root of
     /// the crate.
     pub fn new(path: impl AsRef<Path>) -> Self {
-        Self { path: path.as_ref().to_owned(), options: front::Options::default(), out_dir: None }
+        let (options, backend) = Default::default();
+        Self { path: path.as_ref().to_owned(), options, backend, out_dir: None }
     }
 
     /// Reads the file in this language, whatever its extension says.
     pub fn dialect(mut self, dialect: Dialect) -> Self {
         self.options.dialect = Some(dialect);
         self
+    }
+
+    /// Compiles for this back end, not the native one.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
     }
 
     /// Adds a folder in which a Soufflé program's included files are looked for, as `-I` does.
@@ -121,7 +128,8 @@ impl Build {
         let mut sources = Sources::default();
         let file =
             sources.read(self.path.display().to_string(), &self.path).map_err(Error::message)?;
-        let accepted = front::lower(&mut sources, file, &self.options).and_then(Accepted::new);
+        let accepted = front::lower(&mut sources, file, &self.options)
+            .and_then(|program| Accepted::new(program, self.backend));
         for path in sources.paths().map(|path| path.display().to_string()) {
             // Cargo would take what follows a line break for another instruction. A file that it
             // cannot find counts as changed.

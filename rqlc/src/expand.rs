@@ -8,11 +8,16 @@ use quote::{quote, quote_spanned};
 use crate::diagnostic::{Diagnostic, Label};
 use crate::pipeline::Accepted;
 use crate::source::Sources;
-use crate::{Dialect, Error, front};
+use crate::{Backend, Dialect, Error, front};
 
 /// Compiles RQL that stands in the Rust file `file_name`. `token_at` gives the token that holds a
 /// byte of `text`, so that a mistake is shown where the user made it.
-pub fn expand_text(file_name: &str, text: &str, token_at: &dyn Fn(usize) -> Span) -> TokenStream {
+pub fn expand_text(
+    file_name: &str,
+    text: &str,
+    backend: Backend,
+    token_at: &dyn Fn(usize) -> Span,
+) -> TokenStream {
     let mut sources = Sources::default();
     let file = sources.add(file_name, text);
     let options = front::Options {
@@ -24,7 +29,9 @@ pub fn expand_text(file_name: &str, text: &str, token_at: &dyn Fn(usize) -> Span
         let last = span.end.saturating_sub(1).max(span.start);
         compile_error(token_at(span.start), token_at(last), &message)
     };
-    match front::lower(&mut sources, file, &options).and_then(Accepted::new) {
+    match front::lower(&mut sources, file, &options)
+        .and_then(|program| Accepted::new(program, backend))
+    {
         Ok(accepted) => accepted.library(&sources, &|span| token_at(span.start)),
         // A macro can only raise errors, so each related place is one as well.
         Err(mistakes) => (mistakes.iter())
@@ -38,11 +45,13 @@ pub fn expand_text(file_name: &str, text: &str, token_at: &dyn Fn(usize) -> Span
 }
 
 /// Compiles the file `name`, under `root`. Whatever goes wrong is shown at `at`.
-pub fn expand_file(root: &Path, name: &str, at: Span) -> TokenStream {
+pub fn expand_file(root: &Path, name: &str, backend: Backend, at: Span) -> TokenStream {
     let mut sources = Sources::default();
     let accepted = sources.read(name, &root.join(name)).map_err(Error::message).and_then(|file| {
         let accepted = front::lower(&mut sources, file, &front::Options::default());
-        accepted.and_then(Accepted::new).map_err(|mistakes| Error::new(&sources, &mistakes))
+        accepted
+            .and_then(|program| Accepted::new(program, backend))
+            .map_err(|mistakes| Error::new(&sources, &mistakes))
     });
     let code = match accepted {
         Ok(accepted) => accepted.library(&sources, &|_| at),

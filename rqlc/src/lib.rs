@@ -1,5 +1,6 @@
 //! A compiler from Datalog rules to specialized Rust.
 
+mod backend;
 mod build;
 mod check;
 #[cfg(feature = "cli")]
@@ -14,6 +15,7 @@ mod plan;
 mod rewrite;
 mod source;
 
+pub use backend::Backend;
 pub use build::Build;
 pub use diagnostic::Error;
 pub use front::Dialect;

@@ -1,5 +1,5 @@
-//! Generates the random programs, compiles each with and without rewrite hints, and writes a test
-//! for each. `RQL_SEEDS=100..400` tries other programs than the usual ones.
+//! Generates the random programs, compiles each with and without rewrite hints and for both back
+//! ends, and writes tests for each. `RQL_SEEDS=100..400` tries other programs than the usual ones.
 
 use std::error::Error;
 use std::ops::Range;
@@ -7,6 +7,13 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use rql_oracle::{Domain, Hints, Program};
+use rqlc::Backend;
+
+const SUBJECTS: [(Hints, Backend, &str); 3] = [
+    (Hints::Off, Backend::Native, "plain"),
+    (Hints::Random, Backend::Native, "hinted"),
+    (Hints::Random, Backend::Dataflow, "dataflow"),
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed=RQL_SEEDS");
@@ -19,34 +26,41 @@ fn main() -> Result<(), Box<dyn Error>> {
     for seed in first..end {
         let program = rql_oracle::generate(seed);
         let mut modules = Vec::new();
-        for (order, (hints, name)) in (0..).zip([(Hints::Off, "plain"), (Hints::Random, "hinted")])
-        {
+        for (order, (hints, backend, name)) in (0..).zip(SUBJECTS) {
+            if backend == Backend::Dataflow && program.has_choice() {
+                continue;
+            }
             let name = format!("{name}_{seed}");
             let (path, source) = (
                 directory.join(&name).with_extension("rql"),
-                program.source(hints, 2 * seed + order),
+                program.source(hints, 2 * seed + order % 2),
             );
-            compile(&path, &source)?;
+            compile(&path, &source, backend)?;
             tests += &format!("subject!({name}, {});\n", interface(&program));
             modules.push(format!("{name}::start"));
         }
-        tests +=
-            &format!("#[test] fn seed_{seed}() {{ check({seed}, &[{}]); }}\n", modules.join(", "));
-        tests += &format!(
-            "#[test] fn commits_{seed}() {{ check_transactions({seed}, {}); }}\n",
-            modules[1]
-        );
+        let (native, dataflow) = modules.split_at(2);
+        let mut test = |name: &str, function: &str, subjects: &[String], data_sets: &str| {
+            let call = format!("{function}({seed}, &[{}], {data_sets})", subjects.join(", "));
+            tests += &format!("#[test] fn {name}_{seed}() {{ {call}; }}\n");
+        };
+        test("seed", "check", native, "DATA_SETS");
+        test("commits", "check_transactions", &native[1..], "DATA_SETS - 2");
+        if !dataflow.is_empty() {
+            test("dataflow_seed", "check", dataflow, "SMALL_DATA_SETS");
+            test("dataflow_commits", "check_transactions", dataflow, "SMALL_DATA_SETS");
+        }
     }
     Ok(fs::write(directory.join("tests.rs"), tests)?)
 }
 
-fn compile(path: &Path, declarations: &str) -> Result<(), Box<dyn Error>> {
+fn compile(path: &Path, declarations: &str, backend: Backend) -> Result<(), Box<dyn Error>> {
     let source = format!("pub program Subject;\n{declarations}\n");
     // Rewriting a watched file would make every build a fresh one.
     if fs::read_to_string(path).ok().as_ref() != Some(&source) {
         fs::write(path, source)?;
     }
-    rqlc::Build::new(path).compile()?;
+    rqlc::Build::new(path).backend(backend).compile()?;
     Ok(())
 }
 
@@ -75,7 +89,7 @@ fn scope_queries(directory: &Path, seeds: Range<u64>) -> Result<(), Box<dyn Erro
         output relation ends(seed: u64, s, asked, all) {ends}
         output relation sole(seed: u64, s, asked, path, datum) {sole}"
     );
-    compile(&directory.join("scope_queries.rql"), &program)?;
+    compile(&directory.join("scope_queries.rql"), &program, Backend::Native)?;
     let constant = format!("const SEEDS: std::ops::Range<u64> = {seeds:?};");
     Ok(fs::write(directory.join("scope_seeds.rs"), constant)?)
 }

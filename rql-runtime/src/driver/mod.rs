@@ -1,5 +1,7 @@
 //! The `main` of a program compiled to an executable.
 
+#[cfg(feature = "dataflow")]
+mod cluster;
 mod options;
 mod question;
 mod terminal;
@@ -44,14 +46,16 @@ impl From<io::Error> for Stop {
     }
 }
 
-/// Runs the program as its command line says.
-pub fn main(instance: &mut Instance, questions: &[Question]) -> ExitCode {
+/// Runs the program as its command line says. Processes work together only if they have the same
+/// `fingerprint`.
+pub fn main(instance: &mut Instance, questions: &[Question], fingerprint: u64) -> ExitCode {
+    let run = |instance: &mut Instance| run(instance, questions, fingerprint);
     let on_large_stack = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let thread = thread.spawn_scoped(scope, || run(instance, questions)).ok()?;
+        let thread = thread.spawn_scoped(scope, || run(instance)).ok()?;
         Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
-    let outcome = on_large_stack.unwrap_or_else(|| run(instance, questions));
+    let outcome = on_large_stack.unwrap_or_else(|| run(instance));
     for pattern in instance.values().invalid_patterns() {
         let _ = writeln!(io::stderr(), "warning: invalid pattern {pattern:?} in `match`");
     }
@@ -67,8 +71,9 @@ pub fn main(instance: &mut Instance, questions: &[Question]) -> ExitCode {
     ExitCode::from(status)
 }
 
-fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
-    let options = Options::parse(lexopt::Parser::from_env(), instance.ports)
+#[cfg_attr(not(feature = "dataflow"), expect(unused_variables))]
+fn run(instance: &mut Instance, questions: &[Question], fingerprint: u64) -> Result<(), Stop> {
+    let options = Options::parse(lexopt::Parser::from_env(), instance)
         .map_err(|error| Stop::Usage(format!("{error}; try --help")))?;
     if options.wants_help {
         return help(instance, questions);
@@ -86,16 +91,40 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
         asked.extend(printed.map(|question| (question, Vec::new())));
     }
 
+    if options.commands.is_none() {
+        // The arguments of the questions are in no row.
+        instance.database.keep_all_values();
+    }
     instance.database.set_threads(options.threads);
-    instance.database.set_limits(options.limits);
+    instance.database.set_limits(options.limits.clone());
     instance.database.set_profiling(options.wants_profile);
+    #[cfg(feature = "dataflow")]
+    if let Some(cluster) = options.cluster.cluster(options.threads, fingerprint)? {
+        return cluster::take_part(instance, &cluster, &options, |instance| {
+            answer(instance, questions, asked, &options)
+        });
+    }
+    load(instance, &options)?;
+    answer(instance, questions, asked, &options)
+}
+
+fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
     if options.commands.is_none() || options.names_facts {
         facts::load_directory(instance, &options.facts, &options.conventions)?;
     }
     options
         .events
         .iter()
-        .try_for_each(|file| facts::load_events(instance, file, &options.conventions))?;
+        .try_for_each(|file| facts::load_events(instance, file, &options.conventions))
+}
+
+/// Obeys the commands, or gives the outputs or the answers to what is `asked`.
+fn answer(
+    instance: &mut Instance,
+    questions: &[Question],
+    asked: Vec<(&Question, Vec<u64>)>,
+    options: &Options,
+) -> Result<(), Stop> {
     if let Some(file) = &options.commands {
         return commands::run(
             instance,
@@ -105,8 +134,6 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
             options.shows_snapshot,
         );
     }
-    // The arguments of the questions are in no row.
-    instance.database.keep_all_values();
 
     let mut sections = Vec::new();
     if let Some(ports) = instance.ports.filter(|_| asked.is_empty()) {
@@ -133,6 +160,10 @@ fn run(instance: &mut Instance, questions: &[Question]) -> Result<(), Stop> {
 fn help(instance: &Instance, questions: &[Question]) -> Result<(), Stop> {
     let mut out = io::stdout().lock();
     writeln!(out, "A Datalog program compiled by rqlc.\n\n{HELP}")?;
+    #[cfg(feature = "dataflow")]
+    if instance.database.schema().is_dataflow() {
+        writeln!(out, "\n{}", cluster::HELP)?;
+    }
     let relations = instance.database.schema().relations.iter();
     let inputs = relations.filter(|relation| relation.is_input);
     let inputs: Vec<_> =

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 
 use lexopt::prelude::*;
 
+#[cfg(feature = "dataflow")]
+use super::cluster::ClusterOptions;
 use crate::Limits;
-use crate::api::Ports;
+use crate::api::Instance;
 use crate::facts::{Conventions, Format};
 
 pub(super) const HELP: &str = "\
@@ -46,11 +48,16 @@ pub(super) struct Options {
     pub reports: Vec<(String, Vec<String>)>,
     pub wants_profile: bool,
     pub wants_help: bool,
+    #[cfg(feature = "dataflow")]
+    pub cluster: ClusterOptions,
 }
 
 impl Options {
-    /// A program that has `ports` brings its own defaults.
-    pub fn parse(mut parser: lexopt::Parser, ports: Option<&Ports>) -> Result<Self, lexopt::Error> {
+    /// A program that has ports brings its own defaults.
+    pub fn parse(mut parser: lexopt::Parser, instance: &Instance) -> Result<Self, lexopt::Error> {
+        let ports = instance.ports;
+        #[cfg(feature = "dataflow")]
+        let is_dataflow = instance.database.schema().is_dataflow();
         let mut options = Self {
             facts: ports.map_or(".", |ports| ports.input_directory).into(),
             output: ports
@@ -68,11 +75,28 @@ impl Options {
             reports: Vec::new(),
             wants_profile: false,
             wants_help: false,
+            #[cfg(feature = "dataflow")]
+            cluster: ClusterOptions::default(),
         };
         let mut is_guarded = true;
         while let Some(argument) = parser.next()? {
             let conventions = &mut options.conventions;
             match argument {
+                #[cfg(feature = "dataflow")]
+                _ if is_dataflow && let Some(flag) = ClusterOptions::flag(&argument) => {
+                    match parser.value() {
+                        Err(_) if flag == 'h' => options.wants_help = true,
+                        value => options.cluster.set(flag, value?)?,
+                    }
+                }
+                #[cfg(feature = "dataflow")]
+                Short('w') | Long("threads") if is_dataflow => {
+                    options.threads = parser.value()?.parse()?
+                }
+                #[cfg(feature = "dataflow")]
+                Long("profile") if is_dataflow => {
+                    return Err("--profile needs the native back end".into());
+                }
                 Short('F') | Long("facts" | "fact-dir") => {
                     (options.facts, options.names_facts) = (parser.value()?.into(), true)
                 }
@@ -128,6 +152,8 @@ impl Options {
         if let Format::Csv { guards_formulas } = &mut options.format {
             *guards_formulas = is_guarded;
         }
+        #[cfg(feature = "dataflow")]
+        options.cluster.check()?;
         Ok(options)
     }
 }

@@ -1,5 +1,7 @@
 //! One instance of a program, as everything outside the engine sees it.
 
+use std::sync::Arc;
+
 use super::journal::Journal;
 use super::keys::Keys;
 use super::profile::Profile;
@@ -31,7 +33,8 @@ pub enum Change {
 /// order. Edits take effect at the next run; reads show the state as of the last.
 pub struct Database {
     schema: &'static Schema,
-    pub(super) values: Values,
+    /// Shared only while a dataflow's workers are at a round.
+    pub(super) values: Arc<Values>,
     pub(super) workers: Workers,
     pub(super) store: Box<dyn Store>,
     pub(super) keys: Vec<Keys>,
@@ -39,6 +42,8 @@ pub struct Database {
     pub(super) refusal: Option<Error>,
     pub(super) is_in_transaction: bool,
     pub(super) pace: Pace,
+    #[cfg(all(feature = "dataflow", feature = "driver"))]
+    pub(super) share: Option<super::member::Share>,
 }
 
 /// [`State`], whichever its word. Keeping the word out of [`Database`] is what compiles the
@@ -55,7 +60,7 @@ pub(super) trait Store: Send + Sync {
         parts: usize,
         fill: Fill<'_>,
     ) -> Result<(), Error>;
-    fn run(&mut self, resources: (&Workers, &Values), wanted: &[usize]) -> Result<(), Error>;
+    fn run(&mut self, resources: (&Workers, &Arc<Values>), wanted: &[usize]) -> Result<(), Error>;
     /// Starts a journal for each output, and for each relation without rules.
     fn begin(&mut self);
     /// Drops the edits that wait, and returns a journal for every relation.
@@ -67,8 +72,10 @@ pub(super) trait Store: Send + Sync {
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
     fn take_change(&mut self, relation: usize) -> Change;
     /// Marks every value that it holds, the others being about to be released.
-    fn keep_values(&mut self, values: &Values, marks: &mut Marks);
+    fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks);
     fn stored_rows(&self) -> usize;
+    #[cfg(feature = "dataflow")]
+    fn session(&mut self) -> Option<&mut crate::dataflow::Session>;
 }
 
 impl Database {
@@ -78,14 +85,31 @@ impl Database {
         let store: Box<dyn Store> = match schema.joins {
             Joins::Narrow(joins) => Box::new(State::new(schema, joins)),
             Joins::Wide(joins) => Box::new(State::new(schema, joins)),
+            #[cfg(feature = "dataflow")]
+            Joins::Dataflow(_) => {
+                let mut columns = schema.relations.iter().flat_map(|relation| relation.columns);
+                match columns.any(|column| column.ty.is_wide()) {
+                    true => Box::new(State::<u64>::new(schema, &[])),
+                    false => Box::new(State::<u32>::new(schema, &[])),
+                }
+            }
         };
         let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
         let keys = schema.relations.iter().map(|_| Keys::default()).collect();
-        let values = Values::new(schema.strings);
         // A program that sees the words of its values may hold any of them as a number.
         let pace = if schema.is_sequential { Pace::Never } else { Pace::Unset };
-        let (refusal, is_in_transaction) = (None, false);
-        Self { schema, values, workers, store, keys, refusal, is_in_transaction, pace }
+        Self {
+            schema,
+            values: Arc::new(Values::new(schema.strings)),
+            workers,
+            store,
+            keys,
+            refusal: None,
+            is_in_transaction: false,
+            pace,
+            #[cfg(all(feature = "dataflow", feature = "driver"))]
+            share: None,
+        }
     }
 
     /// The program.
@@ -100,8 +124,11 @@ impl Database {
 
     /// Uses at most `threads` threads; zero, the default, means one for each processor.
     pub fn set_threads(&mut self, threads: usize) {
-        if !self.schema.is_sequential {
-            self.workers = Workers::new(threads);
+        let workers = Workers::new(threads);
+        if !self.schema.is_sequential && workers.threads() != self.workers.threads() {
+            self.workers = workers;
+            #[cfg(feature = "dataflow")]
+            self.store.session().into_iter().for_each(|session| session.reset());
         }
     }
 

@@ -75,6 +75,13 @@ impl Database {
         fill: super::database::Fill<'_>,
     ) -> Result<(), Error> {
         let schema = &self.schema().relations[relation];
+        #[cfg(all(feature = "dataflow", feature = "driver"))]
+        let (is_own, fill_any) = (self.own_parts(relation, parts), fill);
+        #[cfg(all(feature = "dataflow", feature = "driver"))]
+        let fill: super::database::Fill<'_> = &|part, values, rows| match is_own(part) {
+            true => fill_any(part, values, rows),
+            false => Ok(()),
+        };
         if schema.key.is_none() {
             return self.store.load((&self.workers, &self.values), relation, parts, fill);
         }

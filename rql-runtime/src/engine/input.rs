@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 #[cfg(feature = "tsv")]
 use super::database::Fill;
+use super::journal::Sign;
 use super::table::Table;
 #[cfg(feature = "tsv")]
 use crate::Error;
@@ -20,6 +21,8 @@ pub(super) struct Edits<W> {
     clears: bool,
     edits: Vec<Edit<W>>,
 }
+
+type Observer<'o, W> = &'o mut dyn FnMut(Sign, &Batch<W>);
 
 enum Edit<W> {
     Insert(Vec<W>),
@@ -84,22 +87,44 @@ impl<W: Word> Edits<W> {
         Ok(())
     }
 
-    pub fn apply(&mut self, workers: &Workers, values: &Values, table: &mut Table<W>) {
+    pub fn is_empty(&self) -> bool {
+        !self.clears && self.edits.is_empty()
+    }
+
+    /// Tells `observer` of the rows that are really added and removed.
+    pub fn apply(
+        &mut self,
+        workers: &Workers,
+        values: &Values,
+        table: &mut Table<W>,
+        mut observer: Option<Observer<'_, W>>,
+    ) {
         if std::mem::take(&mut self.clears) {
+            if let Some(observe) = &mut observer {
+                observe(Sign::Removed, &Batch::of(table.primary()));
+            }
             table.clear(workers);
         }
         let layout = table.primary().layout;
         for edit in self.edits.drain(..) {
             let inserted = match edit {
                 Edit::Remove(rows) => {
-                    table.remove(workers, &Batch::from_rows(workers, layout, &rows));
+                    let removed = Batch::from_rows(workers, layout, &rows);
+                    if let Some(observe) = &mut observer {
+                        observe(Sign::Removed, &removed.within(workers, table.primary()));
+                    }
+                    table.remove(workers, &removed);
                     continue;
                 }
                 Edit::Insert(rows) => Batch::from_rows(workers, layout, &rows),
                 #[cfg(feature = "tsv")]
                 Edit::Load(batch) => batch,
             };
-            table.commit(workers, values, inserted.without(workers, table.primary()));
+            let added = inserted.without(workers, table.primary());
+            if let Some(observe) = &mut observer {
+                observe(Sign::Added, &added);
+            }
+            table.commit(workers, values, added);
             table.retire(workers);
         }
     }

@@ -11,6 +11,10 @@ mod estimate;
 mod input;
 mod journal;
 mod keys;
+#[cfg(all(feature = "dataflow", feature = "driver"))]
+mod member;
+#[cfg(feature = "dataflow")]
+mod mirror;
 mod policy;
 mod profile;
 mod release;

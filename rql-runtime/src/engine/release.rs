@@ -3,6 +3,8 @@
 //! Finding them takes a pass over all rows and values. It waits until as much has been interned as
 //! that pass reads, so its cost for each value is constant, and a first run never pays it.
 
+use std::sync::Arc;
+
 use super::database::Database;
 use crate::value::Marks;
 
@@ -38,13 +40,14 @@ impl Database {
         self.pace = Pace::At(bytes + bytes.max(self.store.stored_rows()).max(MINIMUM_BYTES));
     }
 
-    fn release(&mut self) {
+    pub(super) fn release(&mut self) {
         let mut marks = Marks::default();
         self.store.keep_values(&self.values, &mut marks);
         for (relation, keys) in self.schema().relations.iter().zip(&self.keys) {
             let Some(key) = &relation.key else { continue };
             keys.words().for_each(|word| marks.keep(&self.values, &key.ty, word));
         }
-        self.values.release_all_but(&marks);
+        let values = Arc::get_mut(&mut self.values).expect("workers hold it only during a round");
+        values.release_all_but(&marks);
     }
 }

@@ -22,6 +22,11 @@ pub struct Schema {
 }
 
 impl Schema {
+    #[cfg(all(feature = "dataflow", feature = "driver"))]
+    pub(crate) fn is_dataflow(&self) -> bool {
+        matches!(self.joins, Joins::Dataflow(_))
+    }
+
     /// Whether `relation` has rules.
     pub(crate) fn derives(&self, relation: usize) -> bool {
         self.strata.iter().any(|stratum| stratum.relations.contains(&relation))
@@ -34,6 +39,9 @@ pub enum Joins {
     Narrow(&'static [Join<u32>]),
     /// Some column needs 64 bits.
     Wide(&'static [Join<u64>]),
+    /// A dataflow stands in for them, and the strata have no rules.
+    #[cfg(feature = "dataflow")]
+    Dataflow(&'static crate::dataflow::Graph),
 }
 
 /// Joins a chunk of rows with other relations, and writes what follows to a sink.

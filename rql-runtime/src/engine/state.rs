@@ -1,5 +1,7 @@
 //! A program's relations, and the bringing up to date of those that a change reaches.
 
+use std::sync::Arc;
+
 use super::change::Unseen;
 use super::database::{Change, Store};
 use super::estimate::Estimator;
@@ -11,6 +13,8 @@ use super::round::History;
 use super::schema::{Join, Schema};
 use super::stratum::Fixpoint;
 use super::table::{Table, arrange};
+#[cfg(feature = "dataflow")]
+use crate::dataflow::Session;
 use crate::storage::Word;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
@@ -27,6 +31,9 @@ pub(super) struct State<W: 'static> {
     estimator: Estimator,
     profile: Option<Profile>,
     limits: Limits,
+    /// What derives the rows, if the joins do not.
+    #[cfg(feature = "dataflow")]
+    session: Option<Session>,
 }
 
 /// Where a stratum stands.
@@ -56,6 +63,11 @@ impl<W: Word> State<W> {
             estimator: Estimator::default(),
             profile: None,
             limits: Limits::default(),
+            #[cfg(feature = "dataflow")]
+            session: match schema.joins {
+                super::Joins::Dataflow(graph) => Some(Session::new(graph)),
+                _ => None,
+            },
         }
     }
 
@@ -152,13 +164,21 @@ impl<W: Word> Store for State<W> {
 
     fn run(
         &mut self,
-        (workers, values): (&Workers, &Values),
+        (workers, values): (&Workers, &Arc<Values>),
         wanted: &[usize],
     ) -> Result<(), Error> {
-        for (edits, table) in self.edits.iter_mut().zip(&mut self.tables) {
-            edits.apply(workers, values, table);
+        let strata = self.strata_for(wanted);
+        #[cfg(feature = "dataflow")]
+        if let Some(session) = &mut self.session {
+            super::mirror::update(session, (workers, values), &mut self.tables, &mut self.edits)?;
+            let derives = |head, &at: &usize| self.schema.strata[at].relations.contains(&head);
+            let fault = session.fault(|head| strata.iter().any(|at| derives(head, at)));
+            return fault.map_or(Ok(()), Err);
         }
-        self.strata_for(wanted).into_iter().try_for_each(|at| self.update(at, workers, values))
+        let edited =
+            self.edits.iter_mut().zip(&mut self.tables).filter(|(edits, _)| !edits.is_empty());
+        edited.for_each(|(edits, table)| edits.apply(workers, values, table, None));
+        strata.into_iter().try_for_each(|at| self.update(at, workers, values))
     }
 
     fn begin(&mut self) {
@@ -208,7 +228,14 @@ impl<W: Word> Store for State<W> {
         Some(finished)
     }
 
-    fn keep_values(&mut self, values: &Values, marks: &mut Marks) {
+    #[cfg(feature = "dataflow")]
+    fn session(&mut self) -> Option<&mut Session> {
+        self.session.as_mut()
+    }
+
+    fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks) {
+        #[cfg(feature = "dataflow")]
+        self.session.iter_mut().for_each(|session| session.keep_values(values, marks));
         for (table, watcher) in self.tables.iter_mut().zip(&self.watchers) {
             table.keep_values(values, marks);
             // What the user's code computed from the rows may hold other words.

@@ -15,7 +15,7 @@ fn report(rules: &str) -> String {
     let file = sources.add("test.rql", format!("{rules}{GRAPH}"));
     let lowered = front::lower(&mut sources, file, &front::Options::default());
     let mut program = lowered.map_err(|errors| Error::new(&sources, &errors)).unwrap();
-    let errors = super::check(&mut program).err().unwrap_or_default();
+    let errors = super::check(&mut program, crate::Backend::Native).err().unwrap_or_default();
     Error::new(&sources, &errors).to_string()
 }
 

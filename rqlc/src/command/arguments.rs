@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use encoding_rs::Encoding;
 
+use crate::Backend;
 use crate::front::{Dialect, Options};
 
 /// Compiles Datalog rules to specialized Rust, and runs them.
@@ -26,7 +27,7 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn into_command(self) -> Command {
         let Self { command, input, run } = self;
-        let bare = || input.map(|input| Command::Run { input, run });
+        let bare = || input.map(|input| Command::Run { input, run: Box::new(run) });
         command.or_else(bare).expect("clap requires a subcommand or a program")
     }
 }
@@ -38,7 +39,7 @@ pub(super) enum Command {
         #[command(flatten)]
         input: Input,
         #[command(flatten)]
-        run: RunFlags,
+        run: Box<RunFlags>,
     },
     /// Report a program's mistakes, without calling rustc
     Check(Input),
@@ -81,6 +82,9 @@ pub(super) struct Input {
     /// The encoding of rules, facts and commands that are not Unicode, such as windows-1252
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
+    /// What evaluates the rules: `dataflow` makes updates cheap, and runs in several processes
+    #[arg(long, value_parser = ["native", "dataflow"], default_value = "native")]
+    backend: String,
     /// Compute only the answers to this conjunction, such as 'path(1, x)'
     #[arg(long, value_name = "TEXT")]
     pub query: Option<String>,
@@ -131,6 +135,10 @@ pub(super) struct Input {
 const SOUFFLE: &str = "Soufflé programs";
 
 impl Input {
+    pub fn backend(&self) -> Backend {
+        self.backend.parse().expect("clap has checked it")
+    }
+
     pub fn options(&self) -> Options {
         let pragma = |setting: &String| {
             let (key, value) = setting.split_once(':').unwrap_or((setting, ""));

@@ -15,6 +15,7 @@ use super::executable::Executable;
 use super::package::{Library, PROFILE, write_workspace};
 use super::toolchain::Toolchain;
 use super::{Failure, tell, write_file};
+use crate::Backend;
 
 /// The variable that says where the cache is.
 const VARIABLE: &str = "RQLC_CACHE";
@@ -49,6 +50,7 @@ pub(super) fn build(executable: &Executable, opt_level: u8) -> Result<PathBuf, F
 
 fn identify(library: Library) -> String {
     let sources = library.files().flat_map(|(path, text)| [path, text]);
+    let sources = sources.chain(library.features().iter().copied());
     hash(sources.chain([PROFILE, env::consts::ARCH, env::consts::OS]))
 }
 
@@ -56,7 +58,8 @@ fn build_library(library: Library, workspace: &Path, toolchain: &Toolchain) -> R
     let mark = workspace.join("compiled");
     build_once(workspace, &mark, || {
         let what = match library {
-            Library::Runtime => "the runtime".to_owned(),
+            Library::Runtime(Backend::Native) => "the runtime".to_owned(),
+            Library::Runtime(Backend::Dataflow) => "the dataflow runtime".to_owned(),
             Library::Extension(extension) => format!("support for {}", extension.name()),
         };
         tell(format!("Compiling {what}, which later programs will reuse..."));

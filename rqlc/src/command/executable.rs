@@ -55,12 +55,13 @@ impl Executable {
         let modules = functions::find(program, sources, input)?;
         let names = modules.iter().map(|module| format_ident!("{}", module.name));
         let mut code: TokenStream = names.map(|name| quote!(mod #name; use #name::*;)).collect();
-        code.extend(accepted.executable(sources, &extensions, runs));
+        let own_rust: Vec<_> = modules.iter().map(|module| &*module.text).collect();
+        code.extend(accepted.executable(sources, (&extensions, &own_rust), runs));
         let extensions = extensions.into_iter().map(Library::Extension);
         Ok(Self {
             code,
             modules,
-            libraries: [Library::Runtime].into_iter().chain(extensions).collect(),
+            libraries: [Library::Runtime(input.backend())].into_iter().chain(extensions).collect(),
         })
     }
 

@@ -111,7 +111,7 @@ fn build(
             given.inspect(|given| *default = given.display().to_string());
         }
     }
-    let accepted = Accepted::new(program).map_err(Failure::mistakes(sources))?;
+    let accepted = Accepted::new(program, input.backend()).map_err(Failure::mistakes(sources))?;
     let executable = Executable::new(accepted, sources, input, Data::Unknown)?;
     let cached = cache::build(&executable, opt_level)?;
     replace(file, |draft| fs::copy(&cached, draft).map(drop))?;
@@ -119,7 +119,7 @@ fn build(
 }
 
 fn accept(sources: &mut Sources, input: &Input) -> Result<Accepted, Failure> {
-    Accepted::new(lower(sources, input)?).map_err(Failure::mistakes(sources))
+    Accepted::new(lower(sources, input)?, input.backend()).map_err(Failure::mistakes(sources))
 }
 
 fn lower(sources: &mut Sources, input: &Input) -> Result<ir::Program, Failure> {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::executable::Executable;
 use super::{Failure, write_file};
+use crate::Backend;
 use crate::emit::Extension;
 
 /// The path and the text of each file of each [`Library`], and of their lock file.
@@ -26,7 +27,7 @@ opt-level = 1
 /// A package that executables link.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Library {
-    Runtime,
+    Runtime(Backend),
     Extension(Extension),
 }
 
@@ -37,14 +38,15 @@ impl Library {
 
     pub fn crate_name(self) -> String {
         match self {
-            Self::Runtime => "rql_runtime".to_owned(),
+            Self::Runtime(_) => "rql_runtime".to_owned(),
             Self::Extension(extension) => extension.crate_name(),
         }
     }
 
     pub fn features(self) -> &'static [&'static str] {
         match self {
-            Self::Runtime => &["driver"],
+            Self::Runtime(Backend::Native) => &["driver"],
+            Self::Runtime(Backend::Dataflow) => &["dataflow", "driver"],
             Self::Extension(_) => &[],
         }
     }

@@ -1,6 +1,7 @@
 //! Turns a planned program into Rust tokens.
 
 mod api;
+mod dataflow;
 #[cfg(feature = "cli")]
 mod extension;
 mod join;
@@ -13,7 +14,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::ir::Program;
-use crate::plan::Plan;
+use crate::plan::Planned;
 use crate::source::{Sources, Span};
 use api::Api;
 #[cfg(feature = "cli")]
@@ -26,7 +27,7 @@ pub(crate) type Spans<'s> = &'s dyn Fn(Span) -> proc_macro2::Span;
 /// The program's type, and the types of its values and events.
 pub(crate) fn library(
     program: &Program,
-    plan: &Plan,
+    plan: &Planned,
     sources: &Sources,
     spans: Spans<'_>,
 ) -> TokenStream {
@@ -45,27 +46,40 @@ pub(crate) fn library(
 #[cfg(feature = "cli")]
 pub(crate) fn executable(
     program: &Program,
-    plan: &Plan,
+    plan: &Planned,
     sources: &Sources,
-    linked: &Extensions,
+    (linked, own_rust): (&Extensions, &[&str]),
 ) -> TokenStream {
     let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
     values.bigint = quote!(::rql_bigint::BigInt);
     let main = api::main_function(&mut values);
-    assemble(main, &extension::from_crates(linked), plan, sources, values)
+    let code = assemble(main, &extension::from_crates(linked), plan, sources, values);
+    let fingerprint =
+        fingerprint(own_rust.iter().copied().chain([env!("CARGO_PKG_VERSION"), &code.to_string()]));
+    quote!(#code const __FINGERPRINT: u64 = #fingerprint;)
+}
+
+/// Tells programs apart, and is the same on every machine: FNV-1a.
+#[cfg(feature = "cli")]
+fn fingerprint<'t>(texts: impl Iterator<Item = &'t str>) -> u64 {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3);
+    texts.flat_map(str::bytes).fold(0xCBF2_9CE4_8422_2325, step)
 }
 
 /// The internals stand in an unnamed block, which unlike a module sees the user's local items.
 fn assemble(
     api: Api,
     runtime: &TokenStream,
-    plan: &Plan,
+    plan: &Planned,
     sources: &Sources,
     mut values: ValueEmitter<'_>,
 ) -> TokenStream {
     let Api { public, internal } = api;
     let ports = ports::table(values.program().ports.as_ref());
-    let schema = schema::items(plan, sources, &mut values);
+    let schema = match plan {
+        Planned::Native(plan) => schema::items(plan, sources, &mut values),
+        Planned::Dataflow(graph) => dataflow::items(graph, sources, &mut values),
+    };
     let (items, strings, allowances) = (values.items(), values.strings(), lint_allowances());
     quote! {
         #public

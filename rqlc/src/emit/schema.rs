@@ -6,9 +6,9 @@ use quote::{ToTokens, format_ident, quote};
 use super::join::{self, number};
 use super::names::snake_case;
 use super::value::{ValueEmitter, variable};
-use crate::ir::{Effect, Key, Merge, Output, Relation};
+use crate::ir::{Effect, Key, Merge, Output, Program, Relation, RelationId};
 use crate::plan::{Index, IndexId, Join, Plan, Probe, RulePlan, Runs, Stratum, Variant};
-use crate::source::Sources;
+use crate::source::{Sources, Span};
 
 /// The items that define `static __SCHEMA`. They refer to `__STRINGS`, which the caller defines
 /// once all code is emitted.
@@ -17,29 +17,72 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
         if plan.is_wide { (quote!(u64), quote!(Wide)) } else { (quote!(u32), quote!(Narrow)) };
     let relations = values.program().relations.iter().zip(&plan.indexes);
     let relations: Vec<_> =
-        relations.map(|(one, indexes)| relation(one, indexes, values)).collect();
+        relations.map(|(one, indexes)| relation(one, &one.merge, indexes, values)).collect();
     let mut emitter =
         StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
     let strata = plan.strata.iter().enumerate().map(|(position, stratum)| {
         let freed = plan.last_readers.iter().filter(|&(_, &reader)| reader == position);
-        emitter.stratum(stratum, numbers(freed.map(|(id, _)| id.index())))
+        emitter.stratum(stratum, freed.map(|(&id, _)| id).collect())
     });
     let strata: Vec<_> = strata.collect();
     let StrataEmitter { names, functions, .. } = emitter;
-    let runs_once = plan.runs == Runs::Once;
-    let is_sequential = values.program().numbering.is_some();
-    quote! {
-        #(#functions)*
+    let joins = quote!(#width(&[#(#names),*]));
+    let schema = table(values.program(), relations, strata, plan.runs, joins);
+    quote!(#(#functions)* #schema)
+}
 
+pub(super) fn table(
+    program: &Program,
+    relations: Vec<TokenStream>,
+    strata: Vec<TokenStream>,
+    runs: Runs,
+    joins: TokenStream,
+) -> TokenStream {
+    let (runs_once, is_sequential) = (runs == Runs::Once, program.numbering.is_some());
+    quote! {
         static __SCHEMA: __rt::Schema = __rt::Schema {
             strings: __STRINGS,
             relations: &[#(#relations),*],
             strata: &[#(#strata),*],
             is_sequential: #is_sequential,
             runs_once: #runs_once,
-            joins: __rt::Joins::#width(&[#(#names),*]),
+            joins: __rt::Joins::#joins,
         };
     }
+}
+
+/// `dependencies` say whether it can continue from new rows of each.
+pub(super) fn stratum(
+    relations: &[RelationId],
+    dependencies: impl Iterator<Item = (RelationId, bool)>,
+    [rules, subsumptions]: [Vec<TokenStream>; 2],
+    frees: Vec<RelationId>,
+) -> TokenStream {
+    let [relations, frees] =
+        [relations, &frees].map(|ids| numbers(ids.iter().map(|id| id.index())));
+    let dependencies = dependencies.map(|(id, continues)| {
+        let relation = number(id.index());
+        quote!(__rt::Dependency { relation: #relation, continues: #continues })
+    });
+    quote! {
+        __rt::Stratum {
+            relations: #relations,
+            dependencies: &[#(#dependencies),*],
+            rules: &[#(#rules),*],
+            subsumptions: &[#(#subsumptions),*],
+            frees: #frees,
+        }
+    }
+}
+
+/// How errors name a rule.
+pub(super) fn rule_place(
+    program: &Program,
+    sources: &Sources,
+    head: RelationId,
+    span: Span,
+) -> String {
+    format!("`{}` at {}", program.relations[head].name, sources.place(span))
 }
 
 pub(super) fn numbers(values: impl IntoIterator<Item = usize>) -> TokenStream {
@@ -72,8 +115,13 @@ fn probe(Probe { relation, keys, multiplies }: &Probe) -> TokenStream {
     quote!(__rt::Probe { relation: #relation, keys: &[#(#keys),*], multiplies: #multiplies })
 }
 
-fn relation(relation: &Relation, indexes: &[Index], values: &mut ValueEmitter<'_>) -> TokenStream {
-    let merge = match &relation.merge {
+pub(super) fn relation(
+    relation: &Relation,
+    merge: &Merge,
+    indexes: &[Index],
+    values: &mut ValueEmitter<'_>,
+) -> TokenStream {
+    let merge = match merge {
         Merge::Union | Merge::Subsumption => quote!(Union),
         Merge::Equivalence => quote!(Equivalence),
         Merge::Lattice { column, join } => {
@@ -128,34 +176,16 @@ struct StrataEmitter<'s, 'p> {
 }
 
 impl StrataEmitter<'_, '_> {
-    fn stratum(&mut self, stratum: &Stratum<Variant>, frees: TokenStream) -> TokenStream {
-        let relations = numbers(stratum.relations.iter().map(|id| id.index()));
-        let dependencies = stratum.dependencies.iter().map(|(id, continues)| {
-            let relation = number(id.index());
-            quote!(__rt::Dependency { relation: #relation, continues: #continues })
+    fn stratum(&mut self, own: &Stratum<Variant>, frees: Vec<RelationId>) -> TokenStream {
+        let rules = [Effect::Derive, Effect::Subsume].map(|effect| {
+            let rules = own.rules.iter().filter(|rule| rule.effect == effect);
+            rules.map(|rule| self.rule(rule)).collect()
         });
-        let [rules, subsumptions] = [Effect::Derive, Effect::Subsume].map(|effect| {
-            let rules = stratum
-                .rules
-                .iter()
-                .filter(|rule| rule.effect == effect)
-                .map(|rule| self.rule(rule));
-            quote!(&[#(#rules),*])
-        });
-        quote! {
-            __rt::Stratum {
-                relations: #relations,
-                dependencies: &[#(#dependencies),*],
-                rules: #rules,
-                subsumptions: #subsumptions,
-                frees: #frees,
-            }
-        }
+        stratum(&own.relations, own.dependencies.clone().into_iter(), rules, frees)
     }
 
     fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
-        let name = &self.values.program().relations[rule.head].name;
-        let place = format!("`{name}` at {}", self.sources.place(rule.span));
+        let place = rule_place(self.values.program(), self.sources, rule.head, rule.span);
         let head = number(rule.head.index());
         let starts = rule.variants.chunk_by(|a, b| a.start == b.start).map(|alternatives| {
             let variants = alternatives.iter().map(|variant| self.variant(rule, variant, &place));
@@ -201,7 +231,8 @@ impl StrataEmitter<'_, '_> {
         let position = self.names.len();
         let head = snake_case(&self.values.program().relations[rule.head].name);
         let name = format_ident!("__derive_{head}_{position}");
-        let function = join::function(self.values, (rule, join), (&name, position), &self.word);
+        let function =
+            join::function(self.values, (rule.frame(), join), (&name, position), &self.word);
         let summary = format!(" A join of {}.", place.escape_debug());
         self.functions.push(quote!(#[doc = #summary] #function));
         self.names.push(name);

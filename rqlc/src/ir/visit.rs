@@ -127,6 +127,16 @@ impl Expr {
         matches!(self.kind, ExprKind::Operate(Operator::Serial, _))
     }
 
+    /// Whether its value shows the order in which matches are found or values are interned.
+    pub fn shows_order(&self) -> bool {
+        match &self.kind {
+            ExprKind::Operate(Operator::Reinterpret, operands) => {
+                !matches!(operands[0].ty, Type::Int(_) | Type::Float(_))
+            }
+            _ => self.is_serial(),
+        }
+    }
+
     /// Visits the operands of each [`Operator::Serial`] in the expression.
     pub fn for_each_serial(&mut self, visit: &mut impl FnMut(&mut Vec<Expr>)) {
         match &mut self.kind {

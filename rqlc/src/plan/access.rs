@@ -146,22 +146,16 @@ impl<'i> Lowering<'i> {
         }
         let lowered = match step {
             Step::Access(lookup) => return self.scan(&lookup),
-            Step::Compare(left, comparison, right) => Step::Compare(left, comparison, right),
-            Step::Construct { whole, constructor, parts } => {
-                Step::Construct { whole, constructor, parts }
-            }
-            Step::Destructure { whole, constructor, parts } => {
-                Step::Destructure { whole, constructor, parts }
-            }
-            Step::Range(variable, bounds) => Step::Range(variable, bounds),
-            Step::Table(variables, rows) => Step::Table(variables, rows),
             Step::Evaluate(evaluation, on_fault) => {
                 let on_fault = on_fault.map(|on_fault| match on_fault {
                     OnFault::Confirm(steps) => OnFault::Confirm(self.test(steps)),
                     OnFault::Pass => OnFault::Pass,
+                    OnFault::Reject => OnFault::Reject,
+                    OnFault::Catch(code) => OnFault::Catch(code),
                 });
                 Step::Evaluate(self.evaluation(evaluation), on_fault)
             }
+            plain => plain.without_lookups().expect("no other step has lookups"),
         };
         self.steps.push(lowered);
     }

@@ -9,10 +9,13 @@
 //! 4. [`carrier`] picks the variable of each stage that is handled a set at a time.
 //! 5. [`index`] finds, for all rules at once, the fewest column orders that serve every lookup.
 //! 6. [`access`] turns lookups into scans and set operations on those indexes.
+//!
+//! For the dataflow back end, [`flow`] takes over after the second.
 
 mod access;
 mod carrier;
 mod clause;
+pub(crate) mod flow;
 mod goal;
 mod index;
 mod lookup;
@@ -31,14 +34,15 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-#[cfg(any(test, feature = "cli"))]
-pub(crate) use print::print;
 pub(crate) use resolution::{Demand, Move, Outputs, Resolution, Routine};
 pub(crate) use step::*;
 pub(crate) use tree::*;
 
+use crate::Backend;
 use crate::check::{Dependencies, Polarity, for_each_atom};
 use crate::ir::{Merge, Output, Program, RelationId, Rule};
+#[cfg(any(test, feature = "cli"))]
+use crate::source::Sources;
 use clause::Clause;
 use lookup::Draft;
 use variants::Surroundings;
@@ -51,17 +55,33 @@ pub(crate) enum Runs {
     Many,
 }
 
-/// Plans a checked and rewritten program.
-pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
-    let rules = program.rules_by_head();
-    let components = Dependencies::of(program).components;
-    let derived = components.into_iter().filter(|members| !rules[members[0]].is_empty());
-    let mut strata: Vec<Stratum<Draft>> = derived
-        .map(|members| {
-            let own = members.iter().flat_map(|&id| &rules[id]).map(|&at| &program.rules[at]);
-            draft_stratum(program, &members, &own.collect::<Vec<_>>(), runs)
-        })
-        .collect();
+/// The plan for one back end.
+pub(crate) enum Planned {
+    Native(Plan),
+    Dataflow(flow::Graph),
+}
+
+impl Planned {
+    /// Plans a program that was checked and rewritten for `backend`.
+    pub fn new(program: &Program, backend: Backend, runs: Runs) -> Self {
+        match backend {
+            Backend::Native => Self::Native(plan(program, runs)),
+            Backend::Dataflow => Self::Dataflow(flow::plan(program)),
+        }
+    }
+
+    #[cfg(any(test, feature = "cli"))]
+    pub fn print(&self, program: &Program, sources: &Sources) -> String {
+        match self {
+            Self::Native(plan) => print::print(plan, program, sources),
+            Self::Dataflow(graph) => flow::print(graph, program, sources),
+        }
+    }
+}
+
+fn plan(program: &Program, runs: Runs) -> Plan {
+    let draft = |(members, rules): (Vec<_>, Vec<_>)| draft_stratum(program, &members, &rules, runs);
+    let mut strata: Vec<Stratum<Draft>> = strata(program).map(draft).collect();
     carrier::choose(program, &mut strata);
     let indexes = index::select(program, &strata);
     let last_readers =
@@ -71,6 +91,17 @@ pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
     let mut plan = Plan { runs, indexes, strata, last_readers, is_wide };
     plan.is_wide |= plan.hands_over_wide_values();
     plan
+}
+
+/// The relations that are derived together, with their rules, each group after those that it reads.
+fn strata(program: &Program) -> impl Iterator<Item = (Vec<RelationId>, Vec<&Rule>)> {
+    let rules = program.rules_by_head();
+    let strata = Dependencies::of(program).components.into_iter().map(move |members| {
+        let own = members.iter().flat_map(|&id| &rules[id]).map(|&at| &program.rules[at]);
+        let own: Vec<_> = own.collect();
+        (members, own)
+    });
+    strata.filter(|(_, rules)| !rules.is_empty())
 }
 
 /// Nothing is freed in a program with reports or queries, which run strata later and in any order.

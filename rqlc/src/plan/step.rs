@@ -51,6 +51,10 @@ pub(crate) enum OnFault<A> {
     Confirm(Vec<Step<A>>),
     /// Within a confirmation, a second fault rejects nothing.
     Pass,
+    /// The match is dropped, and another join looks at its fault.
+    Reject,
+    /// Only a match that faults is passed on, with the code of its fault in this variable.
+    Catch(VarId),
 }
 
 #[derive(Clone, Debug)]
@@ -127,7 +131,36 @@ impl Bounds {
     }
 }
 
+impl<A> Evaluation<A> {
+    /// The same evaluation for another kind of access, unless it has nested steps.
+    pub fn without_lookups<B>(&self) -> Option<Evaluation<B>> {
+        match self {
+            Evaluation::Test(expr) => Some(Evaluation::Test(expr.clone())),
+            Evaluation::Let(slot, expr) => Some(Evaluation::Let(*slot, expr.clone())),
+            Evaluation::Generate(slot, values) => Some(Evaluation::Generate(*slot, values.clone())),
+            _ => None,
+        }
+    }
+}
+
 impl<A> Step<A> {
+    /// The same step for another kind of access, unless it is one, has nested steps or can fault.
+    pub fn without_lookups<B>(&self) -> Option<Step<B>> {
+        Some(match self {
+            &Step::Compare(left, comparison, right) => Step::Compare(left, comparison, right),
+            &Step::Construct { whole, ref constructor, ref parts } => {
+                Step::Construct { whole, constructor: constructor.clone(), parts: parts.clone() }
+            }
+            &Step::Destructure { whole, ref constructor, ref parts } => {
+                Step::Destructure { whole, constructor: constructor.clone(), parts: parts.clone() }
+            }
+            &Step::Range(variable, bounds) => Step::Range(variable, bounds),
+            Step::Table(variables, rows) => Step::Table(variables.clone(), rows.clone()),
+            Step::Evaluate(evaluation, None) => Step::Evaluate(evaluation.without_lookups()?, None),
+            Step::Access(_) | Step::Evaluate(_, Some(_)) => return None,
+        })
+    }
+
     /// The lists of steps directly inside this one, and whether each must match for this to.
     pub fn nested(&self) -> Vec<(&[Step<A>], bool)> {
         let Step::Evaluate(evaluation, on_fault) = self else { return Vec::new() };

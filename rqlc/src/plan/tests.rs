@@ -2,30 +2,39 @@
 
 use super::index::{Need, cover};
 use super::lookup::Columns;
-use super::{Runs, plan, print};
+use super::{Planned, Runs};
 use crate::source::Sources;
-use crate::{Error, check, front, rewrite};
+use crate::{Backend, Error, check, front, rewrite};
 
-fn plan_of(runs: Runs, rules: &str) -> String {
+fn plan_of(backend: Backend, runs: Runs, rules: &str) -> String {
     let mut sources = Sources::default();
     let file = sources.add("test.rql", format!("input relation edge(from: u32, to: u32)\n{rules}"));
     let checked =
         front::lower(&mut sources, file, &front::Options::default()).and_then(|mut program| {
-            check::check(&mut program)
-                .and_then(|()| rewrite::rewrite(&mut program))
+            check::check(&mut program, backend)
+                .and_then(|()| rewrite::rewrite(&mut program, backend))
                 .map(|()| program)
         });
     let program = checked.map_err(|diagnostics| Error::new(&sources, &diagnostics)).unwrap();
-    print(&plan(&program, runs), &program, &sources)
+    Planned::new(&program, backend, runs).print(&program, &sources)
 }
 
 macro_rules! snapshots {
     ($($name:ident: $runs:ident $rules:literal,)*) => {$(
         #[test]
         fn $name() {
-            insta::assert_snapshot!(stringify!($name), plan_of(Runs::$runs, $rules), $rules);
+            insta::assert_snapshot!(stringify!($name), plan_of(Backend::Native, Runs::$runs, $rules), $rules);
         }
     )*};
+}
+
+#[test]
+fn rules_of_a_dataflow_share_arrangements() {
+    let rules = "relation rec path(a, c) | edge(a, c) | path(a, b) and edge(b, c)
+         relation ratio(a, q) | path(a, b) and edge(b, c) and not edge(c, _) and q = a / c
+         relation degree(a, d) | path(_, a) and d = count { edge(a, _) }";
+    let plan = plan_of(Backend::Dataflow, Runs::Many, rules);
+    insta::assert_snapshot!("rules_of_a_dataflow_share_arrangements", plan, rules);
 }
 
 snapshots! {

@@ -61,6 +61,19 @@ pub(crate) struct RulePlan<V> {
     pub variants: Vec<V>,
 }
 
+/// What the variables in the steps of a rule stand for.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'r> {
+    pub variables: &'r Variables,
+    pub constants: &'r BTreeMap<VarId, Expr>,
+}
+
+impl<V> RulePlan<V> {
+    pub fn frame(&self) -> Frame<'_> {
+        Frame { variables: &self.variables, constants: &self.constants }
+    }
+}
+
 /// The evaluation of a rule from some rows of one of its atoms, the *driver*.
 #[derive(Debug)]
 pub(crate) struct Variant {
@@ -120,7 +133,7 @@ pub(crate) enum Source {
 
 /// An operation on stored rows. A set of values goes by the name of the variable that will range
 /// over it. No operation lets an empty set through.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Access {
     Scan(Scan),
     /// The row is in the source, or, if `negated`, is not.
@@ -154,7 +167,7 @@ pub(crate) enum Access {
 }
 
 /// Visits each key that starts with `prefix`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Scan {
     pub source: Source,
     pub prefix: Vec<VarId>,

@@ -2,6 +2,7 @@
 
 mod demand;
 mod distribute;
+mod equivalence;
 mod factor;
 mod inline;
 mod pushdown;
@@ -11,6 +12,7 @@ mod storage;
 #[cfg(feature = "cli")]
 mod unread;
 
+use crate::Backend;
 use crate::check::Dependencies;
 use crate::diagnostic::Checked;
 use crate::ir::{Program, RelationId};
@@ -18,7 +20,7 @@ use crate::ir::{Program, RelationId};
 pub(crate) use unread::needed_ports;
 
 /// Leaves only rules that the planner can take as they are, and only those that are needed.
-pub(crate) fn rewrite(program: &mut Program) -> Checked<()> {
+pub(crate) fn rewrite(program: &mut Program, backend: Backend) -> Checked<()> {
     storage::separate_inputs(program);
     program.rules.iter_mut().for_each(serial::order_matches);
     inline::inline(program)?;
@@ -30,7 +32,11 @@ pub(crate) fn rewrite(program: &mut Program) -> Checked<()> {
     pushdown::push_selections(program);
     demand::restrict_to_demand(program);
     drop_unobserved_rules(program);
-    storage::expand_equivalences(program);
+    equivalence::read_through_classes(program);
+    if backend == Backend::Dataflow {
+        equivalence::derive_classes(program);
+        drop_unobserved_rules(program);
+    }
     Ok(())
 }
 

@@ -13,38 +13,3 @@ pub(super) fn separate_inputs(program: &mut Program) {
         }
     }
 }
-
-/// An equivalence stores each value with the representative of its class. Reading a pair becomes
-/// reading two values with one representative.
-pub(super) fn expand_equivalences(program: &mut Program) {
-    let is_equivalence = |atom: &Atom| program.relations[atom.relation].merge == Merge::Equivalence;
-    for rule in &mut program.rules {
-        expand(&mut rule.body, &mut rule.variables, &is_equivalence);
-    }
-}
-
-/// Returns the variables that `body` now needs for representatives.
-fn expand(
-    body: &mut Vec<Literal>,
-    variables: &mut Variables,
-    applies: &impl Fn(&Atom) -> bool,
-) -> Vec<VarId> {
-    let mut representatives = Vec::new();
-    for mut literal in std::mem::take(body) {
-        for subquery in literal.subqueries_mut() {
-            subquery.locals.extend(expand(&mut subquery.body, variables, applies));
-        }
-        let Some(atom) = literal.as_atom().filter(|atom| applies(atom)) else {
-            body.push(literal);
-            continue;
-        };
-        let ty = atom.arguments[0].ty.clone();
-        let class = variables.push(Variable { name: None, ty, span: atom.span });
-        representatives.push(class);
-        body.extend(atom.arguments.iter().map(|value| {
-            let arguments = vec![value.clone(), Expr::variable(class, variables)];
-            Literal::from(Atom { arguments, ..*atom })
-        }));
-    }
-    representatives
-}

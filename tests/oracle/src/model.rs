@@ -52,6 +52,13 @@ pub struct Program {
     pub queries: Vec<Query>,
 }
 
+impl Program {
+    /// Whether a relation keeps one row of several, which no dataflow does.
+    pub fn has_choice(&self) -> bool {
+        self.relations.iter().any(|relation| relation.merge == Merge::Choice)
+    }
+}
+
 #[derive(Debug)]
 pub struct Relation {
     pub arity: usize,

@@ -50,7 +50,7 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
             fn main() -> ::std::process::ExitCode {
                 const QUESTIONS: &[__rt::Question] = &[#(#questions),*];
                 // The system frees everything faster than destructors would.
-                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS)
+                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, __FINGERPRINT)
             }
         }
     };

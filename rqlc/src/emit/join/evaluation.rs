@@ -25,6 +25,17 @@ impl JoinEmitter<'_, '_> {
                 self.consume(evaluation, quote!((#value)), rest)
             }
             Some(OnFault::Pass) => self.consume(evaluation, quote!(#attempt.unwrap_or(true)), rest),
+            Some(OnFault::Reject) => {
+                let result = self.fresh_name("result");
+                let success = self.consume(evaluation, quote!(#result), rest);
+                quote!(if let ::core::result::Result::Ok(#result) = #attempt { #success })
+            }
+            Some(OnFault::Catch(code)) => {
+                let code = self.variable(*code);
+                quote! {
+                    if let ::core::option::Option::Some(#code) = #attempt.err().map(__flow::fault_code) { #rest }
+                }
+            }
             Some(OnFault::Confirm(steps)) => {
                 let (result, fault) = (self.fresh_name("result"), self.fresh_name("fault"));
                 let success = self.consume(evaluation, quote!(#result), rest);
@@ -42,7 +53,7 @@ impl JoinEmitter<'_, '_> {
 
     /// An expression that may leave its function or closure with a fault.
     fn value(&mut self, evaluation: &Evaluation<Access>, must_finish: bool) -> TokenStream {
-        let variables = &self.rule.variables;
+        let variables = self.rule.variables;
         match evaluation {
             Evaluation::Test(expr) => {
                 self.declare(expr.free_variables());

@@ -12,13 +12,11 @@ use quote::{format_ident, quote};
 use super::names::snake_case;
 use super::value::{ValueEmitter, comparison_symbol, variable};
 use crate::ir::VarId;
-use crate::plan::{
-    Access, Bounds, Constructor, Form, IndexId, Join, RulePlan, Slot, Step, Variant,
-};
+use crate::plan::{Access, Bounds, Constructor, Form, Frame, IndexId, Join, Slot, Step, flow};
 
 struct JoinEmitter<'j, 'p> {
     values: &'j mut ValueEmitter<'p>,
-    rule: &'j RulePlan<Variant>,
+    rule: Frame<'j>,
     /// Distinguishes the join's aggregates from those of the program's other joins.
     number: usize,
     /// What the body turns out to use, to be declared before it.
@@ -36,20 +34,11 @@ pub(super) fn number(value: usize) -> Literal {
 /// The function `name`, on words of type `word`.
 pub(super) fn function(
     values: &mut ValueEmitter<'_>,
-    (rule, join): (&RulePlan<Variant>, &Join),
+    (rule, join): (Frame<'_>, &Join),
     (name, position): (&Ident, usize),
     word: &TokenStream,
 ) -> TokenStream {
-    let mut emitter = JoinEmitter {
-        values,
-        rule,
-        number: position,
-        views: BTreeMap::new(),
-        buffers: Vec::new(),
-        resolvers: Vec::new(),
-        constants: BTreeSet::new(),
-        next_name: 0,
-    };
+    let mut emitter = JoinEmitter::new(values, rule, position);
     let write = emitter.write(join);
     let body = emitter.steps(&join.steps, write);
     let declarations = emitter.declarations();
@@ -67,7 +56,38 @@ pub(super) fn function(
     }
 }
 
-impl JoinEmitter<'_, '_> {
+/// The parts of the function of a dataflow's kernel.
+pub(super) struct Kernel {
+    pub declarations: TokenStream,
+    /// For each row that it is given, a pattern for each column.
+    pub patterns: Vec<Vec<TokenStream>>,
+    pub body: TokenStream,
+}
+
+/// `give` makes the statement that passes on a key and a value.
+pub(super) fn kernel(
+    values: &mut ValueEmitter<'_>,
+    rule: Frame<'_>,
+    kernel: &flow::Kernel,
+    give: impl FnOnce(&[Ident], &[Ident]) -> TokenStream,
+) -> Kernel {
+    let mut emitter = JoinEmitter::new(values, rule, 0);
+    let write = give(&emitter.variables(&kernel.key), &emitter.variables(&kernel.value));
+    let (mut body, mut patterns) = (emitter.steps(&kernel.steps, write), Vec::new());
+    for slots in &kernel.inputs {
+        let row;
+        (row, body) = emitter.slots(slots, body);
+        patterns.push(row);
+    }
+    Kernel { declarations: emitter.declarations(), patterns, body }
+}
+
+impl<'j, 'p> JoinEmitter<'j, 'p> {
+    fn new(values: &'j mut ValueEmitter<'p>, rule: Frame<'j>, number: usize) -> Self {
+        let (views, buffers, resolvers, constants) = Default::default();
+        Self { values, rule, number, views, buffers, resolvers, constants, next_name: 0 }
+    }
+
     fn write(&mut self, join: &Join) -> TokenStream {
         let (key, set) = (self.variables(&join.key), self.set(join.last));
         match join.form {
@@ -87,8 +107,8 @@ impl JoinEmitter<'_, '_> {
             quote!(let #name = __context.#rows(#relation, #index);)
         });
         let constants = self.constants.iter().map(|&id| {
-            let name = variable(id, &self.rule.variables);
-            let word = self.values.word(&self.rule.constants[&id], &self.rule.variables);
+            let name = variable(id, self.rule.variables);
+            let word = self.values.word(&self.rule.constants[&id], self.rule.variables);
             quote!(let #name: u64 = #word;)
         });
         let (buffers, resolvers) = (&self.buffers, &self.resolvers);
@@ -132,7 +152,7 @@ impl JoinEmitter<'_, '_> {
             Step::Table(ids, rows) => {
                 let ids = self.variables(ids);
                 let rows: Vec<Vec<_>> = rows.iter().map(|row| row.iter().collect()).collect();
-                let rows = self.values.table(&rows, &self.rule.variables);
+                let rows = self.values.table(&rows, self.rule.variables);
                 quote!(for [#(#ids),*] in (#rows) { #rest })
             }
         }
@@ -140,7 +160,7 @@ impl JoinEmitter<'_, '_> {
 
     fn variable(&mut self, id: VarId) -> Ident {
         self.declare([id]);
-        variable(id, &self.rule.variables)
+        variable(id, self.rule.variables)
     }
 
     fn variables(&mut self, ids: &[VarId]) -> Vec<Ident> {
@@ -154,7 +174,7 @@ impl JoinEmitter<'_, '_> {
 
     /// The local that holds the set of values of a variable.
     fn set(&self, id: VarId) -> Ident {
-        format_ident!("{}_set", variable(id, &self.rule.variables))
+        format_ident!("{}_set", variable(id, self.rule.variables))
     }
 
     fn view(&mut self, id: IndexId, old: bool) -> Ident {

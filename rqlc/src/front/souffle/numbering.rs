@@ -6,11 +6,7 @@ use std::collections::HashSet;
 use crate::ir::*;
 
 pub(super) fn fix_order(program: &mut Program) {
-    let shows_order = |expr: &Expr| match &expr.kind {
-        ExprKind::Operate(Operator::Reinterpret, operands) => is_interned(&operands[0].ty),
-        _ => expr.is_serial(),
-    };
-    if program.rules.iter().all(|rule| rule.find(shows_order).is_none()) {
+    if program.rules.iter().all(|rule| rule.find(Expr::shows_order).is_none()) {
         return;
     }
     for rule in program.rules.iter_mut().filter(|rule| rule.find(Expr::is_serial).is_some()) {
@@ -24,10 +20,6 @@ pub(super) fn fix_order(program: &mut Program) {
         (relation.inline, relation.magic) = (Preference::Never, Preference::Never);
     }
     program.numbering = Some(Numbering { strings: constants(program) });
-}
-
-fn is_interned(ty: &Type) -> bool {
-    !matches!(ty, Type::Int(_) | Type::Float(_))
 }
 
 /// The strings in a program, in the order in which Soufflé meets them: by the name of the relation
@@ -74,7 +66,7 @@ fn match_keys(rule: &Rule) -> Vec<Expr> {
 
 /// What Soufflé's tables order a value by.
 fn by_id(value: Expr) -> Expr {
-    if !is_interned(&value.ty) {
+    if matches!(value.ty, Type::Int(_) | Type::Float(_)) {
         return value;
     }
     let (ty, span) = (Type::Int(IntType::U32), value.span);

@@ -12,35 +12,50 @@ use crate::ir::{self, Comparison, Constant, Expr, ExprKind, Program, RelationId,
 use crate::source::Sources;
 
 pub(crate) fn print(plan: &Plan, program: &Program, sources: &Sources) -> String {
-    let mut printer = Printer { plan, program, sources, text: String::new() };
+    let mut printer = Printer::new(program, sources);
     let mut layers = index_vec![0; program.relations.len()];
     for stratum in &plan.strata {
         let layer = 1 + stratum.dependencies.keys().map(|&read| layers[read]).max().unwrap_or(0);
         stratum.relations.iter().for_each(|&id| layers[id] = layer);
         printer.stratum(stratum, layer);
     }
-    printer.indexes();
+    printer.indexes(plan);
     printer.text
 }
 
-struct Printer<'p> {
-    plan: &'p Plan,
+pub(super) struct Printer<'p> {
     program: &'p Program,
-    sources: &'p Sources,
-    text: String,
+    pub sources: &'p Sources,
+    pub text: String,
 }
 
-fn list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+pub(super) fn list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     items.into_iter().map(|item| item.as_ref().to_owned()).collect::<Vec<_>>().join(", ")
 }
 
-impl Printer<'_> {
-    fn line(&mut self, depth: usize, text: impl AsRef<str>) {
+impl<'p> Printer<'p> {
+    pub fn new(program: &'p Program, sources: &'p Sources) -> Self {
+        Self { program, sources, text: String::new() }
+    }
+
+    pub fn line(&mut self, depth: usize, text: impl AsRef<str>) {
         _ = writeln!(self.text, "{:indent$}{}", "", text.as_ref(), indent = 2 * depth);
     }
 
-    fn name(&self, relation: RelationId) -> &str {
+    pub fn name(&self, relation: RelationId) -> &str {
         &self.program.relations[relation].name
+    }
+
+    pub fn aggregator(&self, aggregator: ir::Aggregator) -> &str {
+        match aggregator {
+            ir::Aggregator::Count => "count",
+            ir::Aggregator::Sum(_) => "sum",
+            ir::Aggregator::Min => "min",
+            ir::Aggregator::Max => "max",
+            ir::Aggregator::Mean => "mean",
+            ir::Aggregator::Collect => "collect",
+            ir::Aggregator::Foreign(function) => &self.program.functions[function].name,
+        }
     }
 
     fn index(&self, id: IndexId) -> String {
@@ -71,22 +86,22 @@ impl Printer<'_> {
                     2,
                     format!("{or}from {}{start}", if variant.starts_over { "" } else { "new " }),
                 );
-                JoinPrinter { printer: self, rule, start }.variant(variant);
+                JoinPrinter { printer: self, rule: rule.frame(), start }.variant(rule, variant);
             }
         }
         self.line(0, "");
     }
 
-    fn indexes(&mut self) {
+    fn indexes(&mut self, plan: &Plan) {
         self.line(0, "indexes");
-        let strata = || self.plan.strata.iter();
+        let strata = || plan.strata.iter();
         let used: std::collections::BTreeSet<RelationId> = strata()
             .flat_map(|stratum| stratum.dependencies.keys().chain(&stratum.relations))
             .copied()
             .collect();
         for relation in used {
             let columns = &self.program.relations[relation].columns;
-            for (index, Index { order, .. }) in self.plan.indexes[relation].iter().enumerate() {
+            for (index, Index { order, .. }) in plan.indexes[relation].iter().enumerate() {
                 let mut names: Vec<String> =
                     order.iter().filter_map(|&at| Some(columns.get(at)?.name.clone())).collect();
                 names.last_mut().into_iter().for_each(|last| *last = format!("{{{last}}}"));
@@ -99,25 +114,22 @@ impl Printer<'_> {
     }
 }
 
-struct JoinPrinter<'j, 'p> {
-    printer: &'j mut Printer<'p>,
-    rule: &'j RulePlan<Variant>,
+pub(super) struct JoinPrinter<'j, 'p> {
+    pub printer: &'j mut Printer<'p>,
+    pub rule: Frame<'j>,
     /// The name of what the join starts from.
-    start: String,
+    pub start: String,
 }
 
 impl JoinPrinter<'_, '_> {
-    fn variant(&mut self, variant: &Variant) {
+    fn variant(&mut self, rule: &RulePlan<Variant>, variant: &Variant) {
         for (position, join) in variant.joins.iter().enumerate() {
             self.steps(&join.steps, 3);
             self.start = match variant.joins.len() - position {
-                1 => {
-                    self.printer.index(IndexId { relation: self.rule.head, index: variant.target })
-                }
+                1 => self.printer.index(IndexId { relation: rule.head, index: variant.target }),
                 _ => format!("stage#{position}"),
             };
-            let removes =
-                self.rule.effect == ir::Effect::Subsume && position + 1 == variant.joins.len();
+            let removes = rule.effect == ir::Effect::Subsume && position + 1 == variant.joins.len();
             let verb = if removes { "remove from" } else { "union into" };
             let last = if join.form == Form::Value {
                 self.variable(join.last)
@@ -128,7 +140,7 @@ impl JoinPrinter<'_, '_> {
         }
     }
 
-    fn steps(&mut self, steps: &[Step<Access>], depth: usize) {
+    pub fn steps(&mut self, steps: &[Step<Access>], depth: usize) {
         for step in steps {
             self.printer.line(depth, self.step(step));
             let Step::Evaluate(evaluation, on_fault) = step else { continue };
@@ -153,6 +165,10 @@ impl JoinPrinter<'_, '_> {
             {
                 self.printer.line(depth + 1, "a fault stands if");
                 self.steps(steps, depth + 2);
+            }
+            if let Some(OnFault::Catch(code)) = on_fault {
+                self.printer
+                    .line(depth + 1, format!("only if it faults, as {}", self.variable(*code)));
             }
         }
     }
@@ -210,7 +226,7 @@ impl JoinPrinter<'_, '_> {
                 }
                 Evaluation::Resolve(slots, resolution) => self.question(slots, resolution),
                 Evaluation::Aggregate(slot, summary) => {
-                    let kind = self.aggregator(summary.aggregate.aggregator);
+                    let kind = self.printer.aggregator(summary.aggregate.aggregator);
                     let memo = if summary.is_remembered { ", remembered" } else { "" };
                     format!(
                         "aggregate {} = {kind} by ({}){memo}",
@@ -275,7 +291,7 @@ impl JoinPrinter<'_, '_> {
         format!("{}{name}{}", low.unwrap_or_default(), high.unwrap_or_default())
     }
 
-    fn variable(&self, id: VarId) -> String {
+    pub fn variable(&self, id: VarId) -> String {
         match (self.rule.constants.get(&id), &self.rule.variables[id].name) {
             (Some(constant), _) => self.expr(constant),
             (None, Some(name)) => name.clone(),
@@ -287,7 +303,7 @@ impl JoinPrinter<'_, '_> {
         format!("{{{}}}", self.variable(id))
     }
 
-    fn slot(&self, slot: Slot) -> String {
+    pub fn slot(&self, slot: Slot) -> String {
         match slot {
             Slot::Bind(id) => self.variable(id),
             Slot::Check(id) => format!("={}", self.variable(id)),
@@ -304,6 +320,9 @@ impl JoinPrinter<'_, '_> {
                     && let Type::Adt(id) = expr.ty =>
             {
                 self.printer.program.adts[id].constructors[*tag].name.clone()
+            }
+            ExprKind::Constant(Constant::Int(value)) if matches!(expr.ty, Type::Int(_)) => {
+                value.to_string()
             }
             _ => self
                 .printer
@@ -328,18 +347,6 @@ impl JoinPrinter<'_, '_> {
                 let name = &self.printer.program.functions[*function].name;
                 format!("{name}({})", list(arguments.iter().map(|argument| self.expr(argument))))
             }
-        }
-    }
-
-    fn aggregator(&self, aggregator: ir::Aggregator) -> &str {
-        match aggregator {
-            ir::Aggregator::Count => "count",
-            ir::Aggregator::Sum(_) => "sum",
-            ir::Aggregator::Min => "min",
-            ir::Aggregator::Max => "max",
-            ir::Aggregator::Mean => "mean",
-            ir::Aggregator::Collect => "collect",
-            ir::Aggregator::Foreign(function) => &self.printer.program.functions[function].name,
         }
     }
 

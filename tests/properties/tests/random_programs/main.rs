@@ -1,5 +1,5 @@
 //! Random programs give the naive evaluator's answers: on every shape of data, at one thread and
-//! at two, with and without inlining and magic sets, and after any insertions and removals.
+//! at two, with and without inlining and magic sets, on both back ends, and after any insertions and removals.
 
 #[macro_use]
 mod subject;
@@ -9,13 +9,15 @@ use subject::{Start, Subject};
 
 /// One of each shape.
 const DATA_SETS: u64 = 6;
+/// Those that an unoptimised dataflow gets through quickly.
+const SMALL_DATA_SETS: u64 = 3;
 /// After the first facts, whether each further batch of edits may remove rows.
 const REMOVES: [bool; 5] = [false, false, true, false, true];
 
-fn check(seed: u64, variants: &[Start]) {
+fn check(seed: u64, variants: &[Start], data_sets: u64) {
     let program = generate(seed);
     let mut compared = 0;
-    for data in 0..DATA_SETS {
+    for data in 0..data_sets {
         let mut subjects: Vec<_> = variants.iter().flat_map(|start| [start(1), start(2)]).collect();
         let mut facts = Facts::new(&program, seed * DATA_SETS + data);
         for round in 0..=REMOVES.len() {
@@ -39,14 +41,19 @@ fn check(seed: u64, variants: &[Start]) {
             compared += 1;
         }
     }
-    assert!(compared >= 2 * REMOVES.len(), "only {compared} states were small enough to compare");
+    assert!(
+        compared >= REMOVES.len() * data_sets as usize / 3,
+        "only {compared} states were small enough to compare"
+    );
 }
 
 /// Each commit's changes are the difference between two fresh runs, and a transaction that fails or
 /// is dropped changes nothing.
-fn check_transactions(seed: u64, start: Start) {
+fn check_transactions(seed: u64, variants: &[Start], data_sets: u64) {
     let program = generate(seed);
-    for data in 0..DATA_SETS - 2 {
+    for (data, start) in
+        (0..data_sets).flat_map(|data| variants.iter().map(move |start| (data, start)))
+    {
         let (mut subject, mut facts) = (start(2), Facts::new(&program, seed * DATA_SETS + data));
         let Ok(mut before) = evaluate(&program, &facts.inputs) else { continue };
         for round in 0..6 {

@@ -1,0 +1,170 @@
+//! The worker threads of one process.
+//!
+//! They are started here and not by `timely`, so that they have large stacks for users' recursive
+//! functions, and so that a panic in one reaches the caller as it does on the native back end.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+
+use timely::WorkerConfig;
+use timely::communication::{Allocator, AllocatorBuilder};
+use timely::worker::Worker;
+
+use super::graph::Graph;
+use super::worker::{self, Delta, Notice, Outcome, Task};
+use crate::Error;
+use crate::value::{Marks, Values};
+use crate::workers::lock;
+
+/// Pages that are never touched cost nothing.
+const STACK_BYTES: usize = 256 << 20;
+
+enum Order {
+    Round(Task),
+    KeepValues(Arc<Values>, Box<Marks>),
+}
+
+enum Reply {
+    /// Whether the other processes, if there are any, run the same program.
+    Started(bool),
+    Round(Outcome),
+    Kept(Box<Marks>),
+    Panicked(Box<dyn Any + Send>),
+}
+
+/// What the workers of a process in a cluster do first; it tells whether they may go on.
+pub(super) type Greeting = Arc<dyn Fn(&mut Worker) -> bool + Send + Sync>;
+
+pub(super) struct Team {
+    orders: Vec<Sender<Order>>,
+    replies: Mutex<Receiver<Reply>>,
+    threads: Vec<JoinHandle<()>>,
+    /// Ends a round that is under way.
+    stop: Arc<AtomicBool>,
+}
+
+impl Team {
+    /// Starts a worker on each of `channels`. They are in a cluster if there is a `greeting`.
+    pub fn start(
+        graph: &'static Graph,
+        channels: Vec<AllocatorBuilder>,
+        greeting: Option<Greeting>,
+    ) -> Result<Self, Error> {
+        let (reply, replies) = channel();
+        let (replies, stop) = (Mutex::new(replies), Arc::default());
+        let mut team = Self { orders: Vec::new(), replies, threads: Vec::new(), stop };
+        for builder in channels {
+            let (order, orders) = channel();
+            let (replies, stop, greeting) = (reply.clone(), team.stop.clone(), greeting.clone());
+            let member = Member { graph, orders, replies, stop, greeting };
+            let thread = std::thread::Builder::new().name("rql:dataflow".into());
+            let thread = thread.stack_size(STACK_BYTES).spawn(move || member.work(builder));
+            let failed = |cause| Error::new(format!("cannot start a worker thread: {cause}"));
+            team.threads.push(thread.map_err(failed)?);
+            team.orders.push(order);
+        }
+        let refusals =
+            team.threads.iter().filter(|_| matches!(team.reply(), Reply::Started(false)));
+        match refusals.count() {
+            0 => Ok(team),
+            _ => Err(Error::new("the processes were started with different programs")),
+        }
+    }
+
+    pub fn round(
+        &self,
+        values: &Arc<Values>,
+        edits: Vec<Delta>,
+        notice: Option<Notice>,
+    ) -> Outcome {
+        let edits = Arc::new(edits);
+        for (position, worker) in self.orders.iter().enumerate() {
+            let (values, edits, share) =
+                (values.clone(), edits.clone(), (position, self.orders.len()));
+            // A worker that is gone has left its panic among the replies.
+            _ = worker.send(Order::Round(Task { values, edits, share, notice }));
+        }
+        drop(edits);
+        let mut whole = Outcome::default();
+        for _ in &self.orders {
+            let Reply::Round(part) = self.reply() else { unreachable!("it answers its order") };
+            whole.results.extend(part.results);
+            whole.faults.extend(part.faults);
+            whole.notices = part.notices;
+        }
+        whole
+    }
+
+    /// Marks the values in every trace.
+    pub fn keep_values(&self, values: &Arc<Values>, marks: &mut Marks) {
+        for worker in &self.orders {
+            _ = worker.send(Order::KeepValues(values.clone(), Box::new(std::mem::take(marks))));
+            let Reply::Kept(kept) = self.reply() else { unreachable!("it answers its order") };
+            *marks = *kept;
+        }
+    }
+
+    fn reply(&self) -> Reply {
+        match lock(&self.replies).recv().expect("a worker replies before it ends") {
+            Reply::Panicked(payload) => resume_unwind(payload),
+            reply => reply,
+        }
+    }
+}
+
+impl Drop for Team {
+    fn drop(&mut self) {
+        self.stop.store(true, Ordering::Relaxed);
+        self.orders.clear();
+        self.threads.iter().for_each(|thread| thread.thread().unpark());
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
+
+struct Member {
+    graph: &'static Graph,
+    orders: Receiver<Order>,
+    replies: Sender<Reply>,
+    stop: Arc<AtomicBool>,
+    greeting: Option<Greeting>,
+}
+
+impl Member {
+    fn work(self, channels: AllocatorBuilder) {
+        let channels = match channels {
+            AllocatorBuilder::Thread(_) => Allocator::Thread(Default::default()),
+            AllocatorBuilder::Process(builder) => Allocator::Process(builder.build()),
+            AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
+        };
+        let mut worker = Worker::new(WorkerConfig::default(), channels, None);
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.serve(&mut worker))) {
+            _ = self.replies.send(Reply::Panicked(payload));
+        }
+    }
+
+    fn serve(&self, worker: &mut Worker) {
+        let agrees = self.greeting.as_ref().is_none_or(|greet| greet(worker));
+        _ = self.replies.send(Reply::Started(agrees));
+        if !agrees {
+            return;
+        }
+        let mut dataflow = worker::build(self.graph, worker, self.greeting.is_some());
+        for order in &self.orders {
+            let reply = match order {
+                Order::Round(task) => match dataflow.round(worker, task, &self.stop) {
+                    Some(outcome) => Reply::Round(outcome),
+                    None => return,
+                },
+                Order::KeepValues(values, mut marks) => {
+                    dataflow.keep_values(&values, &mut marks);
+                    Reply::Kept(marks)
+                }
+            };
+            _ = self.replies.send(reply);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! A database as one of several processes.
+//!
+//! The first process *leads*: it is run and asked as if it were alone, and gets every result. The
+//! others load their share of the facts, and then *follow* it round by round.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::database::Database;
+use crate::Error;
+use crate::dataflow::{Cluster, Notice, Session};
+
+/// Which parts of the files a process loads.
+pub(super) struct Share {
+    process: usize,
+    processes: usize,
+    /// Of the files so far.
+    fingerprint: DefaultHasher,
+}
+
+impl Database {
+    /// Connects to the other processes. If it `shares_facts`, each loads only part of the files
+    /// that all are given.
+    pub(crate) fn join(&mut self, cluster: &Cluster, shares_facts: bool) -> Result<(), Error> {
+        let (process, processes) = (cluster.process, cluster.addresses.len());
+        let fingerprint = DefaultHasher::new();
+        self.share = shares_facts.then_some(Share { process, processes, fingerprint });
+        self.session().join(cluster)
+    }
+
+    /// Tells whether this process loads each part of a file of `relation`.
+    pub(super) fn own_parts(
+        &mut self,
+        relation: usize,
+        parts: usize,
+    ) -> impl Fn(usize) -> bool + Sync + use<> {
+        let is_shared = self.share.is_some() && self.session().graph.input(relation) == Some(true);
+        let (process, processes) = self.share.as_mut().map_or((0, 1), |share| {
+            (relation, parts).hash(&mut share.fingerprint);
+            (share.process, share.processes)
+        });
+        move |part| process == if is_shared { (relation + part) % processes } else { 0 }
+    }
+
+    /// The first round, once the facts are loaded.
+    pub(crate) fn pool_facts(&mut self) -> Result<(), Error> {
+        let own = Notice::Loaded(self.share.take().map_or(0, |share| share.fingerprint.finish()));
+        self.announce(own)?;
+        if self.session().notices.iter().any(|&other| other != own) {
+            self.session().leave();
+            return Err(Error::new("the processes were given different facts"));
+        }
+        Ok(())
+    }
+
+    /// Takes part in the leader's rounds, until its last.
+    pub(crate) fn follow(&mut self) -> Result<(), Error> {
+        loop {
+            let session = self.store.session().expect("only a dataflow joins a cluster");
+            session.round(&self.values, 0, Vec::new())?;
+            match session.notices.first() {
+                Some(Notice::Release) => self.release(),
+                Some(Notice::Finish) => break,
+                _ => {}
+            }
+        }
+        self.session().leave();
+        Ok(())
+    }
+
+    /// Lets the followers go. No run may come after.
+    pub(crate) fn dismiss(&mut self) -> Result<(), Error> {
+        self.announce(Notice::Finish)?;
+        self.session().leave();
+        Ok(())
+    }
+
+    fn announce(&mut self, notice: Notice) -> Result<(), Error> {
+        self.session().announcement = Some(notice);
+        self.store.run((&self.workers, &self.values), &[])
+    }
+
+    fn session(&mut self) -> &mut Session {
+        self.store.session().expect("only a dataflow joins a cluster")
+    }
+}

@@ -1,0 +1,206 @@
+//! The static table of a dataflow's nodes, and the kernels that it names.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::join::{self, number};
+use super::schema::{self, numbers, option, rule_place};
+use super::value::ValueEmitter;
+use crate::ir::{Merge, Type};
+use crate::plan::flow::{Graph, Kernel, Node, NodeId, Operator, Phase, Summariser};
+use crate::plan::{Index, Runs};
+use crate::source::Sources;
+
+/// The items that define `static __SCHEMA`.
+pub(super) fn items(
+    graph: &Graph,
+    sources: &Sources,
+    values: &mut ValueEmitter<'_>,
+) -> TokenStream {
+    let program = values.program();
+    // The tables only hold what the dataflow is given and what it gives.
+    let relations = program.relations.iter().map(|relation| {
+        let index = Index { order: (0..relation.stored_arity()).collect(), ordered: false };
+        schema::relation(relation, &Merge::Union, &[index], values)
+    });
+    let relations = relations.collect();
+    let strata = graph.strata.iter().map(|(members, read)| {
+        schema::stratum(members, read.iter().map(|&id| (id, true)), Default::default(), Vec::new())
+    });
+    let mut emitter = GraphEmitter { graph, values, functions: Vec::new() };
+    let nodes: Vec<_> = graph.nodes.indices().map(|id| emitter.node(id)).collect();
+    let phases = graph.phases.iter().map(|Phase { is_loop, nodes }| {
+        let nodes = numbers(nodes.iter().map(|id| id.index()));
+        quote!(__flow::Phase { is_loop: #is_loop, nodes: #nodes })
+    });
+    let results = graph.results.iter().map(|id| {
+        let (relation, node) = (number(id.index()), position(graph.relations[id]));
+        quote!((#relation, #node))
+    });
+    let origins = graph.rules.iter().map(|rule| {
+        let (place, head) =
+            (rule_place(program, sources, rule.head, rule.span), number(rule.head.index()));
+        quote!(__flow::Origin { place: #place, head: #head })
+    });
+    let (functions, faults) = (emitter.functions, option(graph.faults.map(position)));
+    let schema =
+        schema::table(program, relations, strata.collect(), Runs::Many, quote!(Dataflow(&__GRAPH)));
+    quote! {
+        use __rt::dataflow as __flow;
+
+        #(#functions)*
+
+        static __GRAPH: __flow::Graph = __flow::Graph {
+            nodes: &[#(#nodes),*],
+            phases: &[#(#phases),*],
+            results: &[#(#results),*],
+            faults: #faults,
+            origins: &[#(#origins),*],
+        };
+
+        #schema
+    }
+}
+
+fn position(id: NodeId) -> proc_macro2::Literal {
+    number(id.index())
+}
+
+fn widths(columns: &[Type]) -> TokenStream {
+    numbers(columns.iter().map(|ty| if ty.is_wide() { 64 } else { 32 }))
+}
+
+/// The statement that gives a pair of `node`.
+fn give(node: &Node, key: &[Ident], value: &[Ident]) -> TokenStream {
+    let [key, value] = [(&node.key, key), (&node.value, value)].map(|(columns, words)| {
+        let widths = widths(columns);
+        quote!(__flow::pack(__values, #widths, &[#(#words),*]))
+    });
+    quote!(__pairs.push((#key, #value));)
+}
+
+struct GraphEmitter<'e, 'p> {
+    graph: &'e Graph,
+    values: &'e mut ValueEmitter<'p>,
+    functions: Vec<TokenStream>,
+}
+
+impl GraphEmitter<'_, '_> {
+    fn node(&mut self, id: NodeId) -> TokenStream {
+        let node = &self.graph.nodes[id];
+        let operator = match &node.operator {
+            Operator::Input { relation, is_shared } => {
+                let relation = number(relation.index());
+                quote!(Input { relation: #relation, is_shared: #is_shared })
+            }
+            Operator::Unit => quote!(Unit),
+            Operator::Reshape { input, key, value } => {
+                let (kernel, input) = (self.reshape(id, *input, [key, value]), position(*input));
+                quote!(Map(#input, #kernel))
+            }
+            Operator::Map(input, kernel) => {
+                let (kernel, input) = (self.kernel(id, &[*input], kernel), position(*input));
+                quote!(Map(#input, #kernel))
+            }
+            Operator::Join(left, right, kernel) => {
+                let kernel = self.kernel(id, &[*left, *right], kernel);
+                let [left, right] = [*left, *right].map(position);
+                quote!(Join(#left, #right, #kernel))
+            }
+            Operator::Union(inputs) => {
+                let inputs = numbers(inputs.iter().map(|input| input.index()));
+                quote!(Union(#inputs))
+            }
+            Operator::Subtract(whole, part) => applied("Subtract", &[*whole, *part], None),
+            Operator::Distinct(input) => applied("Distinct", &[*input], None),
+            Operator::Reduce(input, how) => applied("Reduce", &[*input], Some(self.summary(how))),
+            Operator::ReduceFault(input, how) => {
+                applied("ReduceFault", &[*input], Some(self.summary(how)))
+            }
+            Operator::Previous(result) => applied("Previous", &[*result], None),
+            Operator::Final(result) => applied("Final", &[*result], None),
+        };
+        let [key, value] = [&node.key, &node.value]
+            .map(|columns| self.values.static_descriptor(&Type::Tuple(columns.clone())));
+        quote!(__flow::Node { key: #key, value: #value, operator: __flow::Operator::#operator })
+    }
+
+    fn reshape(&mut self, id: NodeId, input: NodeId, picked: [&[usize]; 2]) -> Ident {
+        let column = |at: usize| format_ident!("__column{at}");
+        let [key, value] =
+            picked.map(|columns| Vec::from_iter(columns.iter().copied().map(column)));
+        let Node { key: own_key, value: own_value, .. } = &self.graph.nodes[input];
+        let patterns = [0..own_key.len(), own_key.len()..own_key.len() + own_value.len()];
+        let patterns =
+            patterns.map(|columns| columns.map(column).map(|name| quote!(#name)).collect());
+        let body = give(&self.graph.nodes[id], &key, &value);
+        self.function(
+            id,
+            &[input],
+            join::Kernel { declarations: quote!(), patterns: patterns.into(), body },
+        )
+    }
+
+    fn kernel(&mut self, id: NodeId, inputs: &[NodeId], kernel: &Kernel) -> Ident {
+        let (node, rule) = (&self.graph.nodes[id], self.graph.rules[kernel.rule].frame());
+        let code = join::kernel(self.values, rule, kernel, |key, value| give(node, key, value));
+        self.function(id, inputs, code)
+    }
+
+    /// Emits the function of a node, and returns its name.
+    fn function(&mut self, id: NodeId, inputs: &[NodeId], code: join::Kernel) -> Ident {
+        let join::Kernel { declarations, patterns, body } = code;
+        let values = inputs.iter().map(|&input| &self.graph.nodes[input].value);
+        let rows = [&self.graph.nodes[inputs[0]].key].into_iter().chain(values);
+        let reads = rows.zip(patterns).zip(0..).filter(|((columns, _), _)| !columns.is_empty());
+        let reads = reads.map(|((columns, patterns), at)| {
+            let (widths, at) = (widths(columns), number(at));
+            quote!(let [#(#patterns),*] = __flow::unpack(__values, #widths, __rows[#at]);)
+        });
+        let name = format_ident!("__node_{}", id.index());
+        self.functions.push(quote! {
+            fn #name(
+                __values: &__rt::Values,
+                __rows: [__flow::Packed; 3],
+                __pairs: &mut __flow::Pairs,
+            ) -> ::core::result::Result<(), __rt::Fault> {
+                #declarations
+                #(#reads)*
+                #body
+                ::core::result::Result::Ok(())
+            }
+        });
+        name
+    }
+
+    fn summary(&mut self, summariser: &Summariser) -> TokenStream {
+        let body = match summariser {
+            Summariser::Lattice(join, ty) => {
+                let join = self.values.lattice_join(*join, ty);
+                let joined = quote!(__words.iter().map(|&(__word, _)| __word).reduce(|__a, __b| (#join)(__values, __a, __b)));
+                quote!(::core::result::Result::Ok(#joined))
+            }
+            Summariser::Aggregate(aggregate, result) => {
+                let start = self.values.accumulator(aggregate, result);
+                let add = match aggregate.value {
+                    Some(_) => quote!(for _ in 0..__count {
+                        __summary.add(__word, __values);
+                    }),
+                    None => quote!(__summary.add(__count, __values);),
+                };
+                quote!({
+                    let mut __summary = #start;
+                    for &(__word, __count) in __words { #add }
+                    __summary.finish(__values)
+                })
+            }
+        };
+        quote!(|__values, __words| #body)
+    }
+}
+
+fn applied(operator: &str, inputs: &[NodeId], function: Option<TokenStream>) -> TokenStream {
+    let (operator, inputs) = (format_ident!("{operator}"), inputs.iter().copied().map(position));
+    let function = function.into_iter();
+    quote!(#operator(#(#inputs),* #(, #function)*))
+}
