@@ -7,6 +7,7 @@ mod engines;
 mod process;
 mod programs;
 mod reorder;
+mod scopes;
 mod workload;
 
 use std::path::PathBuf;
@@ -35,6 +36,8 @@ enum Command {
     Queries,
     /// A report over five million events, and again after one more.
     Events,
+    /// A million references in 100,000 scopes, beside the scopegraphs crate.
+    Scopes(scopes::Options),
     /// One measured process.
     #[command(hide = true)]
     Solve { engine: Engine, workload: Workload, threads: usize, facts: PathBuf },
@@ -47,6 +50,7 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Queries) => demand::queries(),
         Some(Command::Events) => demand::events(),
         Some(Command::Programs(options)) => programs::run(&options),
+        Some(Command::Scopes(options)) => scopes::run(&options),
         None => compare::run(&arguments.compare),
         Some(Command::Solve { engine, workload, threads, facts }) => {
             engine.solve(workload, threads, &facts)

@@ -64,8 +64,8 @@ pub(crate) fn api(values: &mut ValueEmitter<'_>) -> Api {
             ///
             /// # Errors
             ///
-            /// If a rule overflows or divides by zero. Outputs are then incomplete until a run
-            /// succeeds.
+            /// If a rule overflows, divides by zero or passes a limit. Outputs are then incomplete
+            /// until a run succeeds.
             pub fn run(&mut self) -> ::core::result::Result<(), ::rql_runtime::Error> {
                 self.instance.run()
             }
