@@ -37,7 +37,7 @@ pub mod __private {
 
     pub use crate::api::{Delimited, Encoding, EventSchema, Folds, Instance, Port, Ports};
     #[cfg(feature = "driver")]
-    pub use crate::driver::{Answer, Question, main};
+    pub use crate::driver::{Answer, Question, main, proof};
     pub use crate::engine::*;
     pub use crate::error::Fault;
     #[cfg(feature = "bigint")]

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::check::Warning;
 use crate::pipeline::{self, Accepted};
 use crate::source::Sources;
 use crate::{Backend, Dialect, Error, front};
@@ -24,6 +25,7 @@ pub struct Build {
     options: front::Options,
     backend: Backend,
     out_dir: Option<PathBuf>,
+    warns: bool,
 }
 
 impl Build {
@@ -31,7 +33,7 @@ impl Build {
     /// the crate.
     pub fn new(path: impl AsRef<Path>) -> Self {
         let (options, backend) = Default::default();
-        Self { path: path.as_ref().to_owned(), options, backend, out_dir: None }
+        Self { path: path.as_ref().to_owned(), options, backend, out_dir: None, warns: true }
     }
 
     /// Reads the file in this language, whatever its extension says.
@@ -108,6 +110,11 @@ impl Build {
         self
     }
 
+    /// Whether Cargo is told of likely slips, such as a variable used once, as it is by default.
+    pub fn warnings(self, is_on: bool) -> Self {
+        Self { warns: is_on, ..self }
+    }
+
     /// Writes the code to `directory`, instead of the one that Cargo names in `OUT_DIR`.
     pub fn out_dir(self, directory: impl AsRef<Path>) -> Self {
         Self { out_dir: Some(directory.as_ref().to_owned()), ..self }
@@ -128,14 +135,19 @@ impl Build {
         let mut sources = Sources::default();
         let file =
             sources.read(self.path.display().to_string(), &self.path).map_err(Error::message)?;
-        let accepted = front::lower(&mut sources, file, &self.options)
-            .and_then(|program| Accepted::new(program, self.backend));
+        let lowered = front::lower(&mut sources, file, &self.options);
+        let doubted = lowered.as_ref().ok().filter(|_| self.warns);
+        let warnings = doubted.map_or(Vec::new(), |it| pipeline::warnings(it, &sources, file));
+        let accepted = lowered.and_then(|program| Accepted::new(program, self.backend));
         for path in sources.paths().map(|path| path.display().to_string()) {
             // Cargo would take what follows a line break for another instruction. A file that it
             // cannot find counts as changed.
             println!("cargo::rerun-if-changed={}", path.replace(['\n', '\r'], " "));
         }
         let accepted = accepted.map_err(|mistakes| Error::new(&sources, &mistakes))?;
+        for line in Warning::render(&warnings, &sources).iter().flat_map(|text| text.lines()) {
+            println!("cargo::warning={line}");
+        }
         let code =
             pipeline::pretty(accepted.library(&sources, &|_| proc_macro2::Span::call_site()));
 

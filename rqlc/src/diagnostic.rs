@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet, Title};
 
 use crate::source::{Sources, Span};
 
@@ -40,6 +40,15 @@ impl Diagnostic {
 
     /// The message with its source lines, as a terminal shows it.
     fn render(&self, sources: &Sources) -> String {
+        self.render_as(Level::ERROR.primary_title(&self.message), sources)
+    }
+
+    /// As [`Self::render`], for a warning of the kind `name`.
+    pub fn render_warning(&self, name: &str, sources: &Sources) -> String {
+        self.render_as(Level::WARNING.primary_title(&self.message).id(name), sources)
+    }
+
+    fn render_as(&self, title: Title<'_>, sources: &Sources) -> String {
         let mut labels = vec![(AnnotationKind::Primary, &self.primary)];
         labels.extend(self.related.iter().map(|label| (AnnotationKind::Context, label)));
         labels
@@ -52,7 +61,7 @@ impl Diagnostic {
             Snippet::source(&file.text).path(&file.name).annotations(annotations)
         });
         let hint = self.hint.iter().map(|hint| Level::HELP.message(hint));
-        let report = Level::ERROR.primary_title(&self.message).elements(snippets).elements(hint);
+        let report = title.elements(snippets).elements(hint);
         Renderer::plain().render(&[report])
     }
 }

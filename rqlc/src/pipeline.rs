@@ -2,11 +2,12 @@
 
 use proc_macro2::TokenStream;
 
+use crate::check::Warning;
 use crate::diagnostic::Checked;
 #[cfg(feature = "cli")]
 use crate::emit::Extensions;
 use crate::plan::{Planned, Runs};
-use crate::source::Sources;
+use crate::source::{FileId, Sources};
 use crate::{Backend, check, emit, ir, rewrite};
 
 /// Enough for the deepest program that the front ends accept, in an unoptimised build.
@@ -31,6 +32,23 @@ impl Accepted {
         })
     }
 
+    /// The same for a program that is to prove the fact in `question`, and the constants of that
+    /// fact, which its executable takes as arguments.
+    #[cfg(feature = "cli")]
+    pub fn proving(
+        mut program: ir::Program,
+        question: (&Sources, FileId),
+        notation: ir::proof::Notation,
+    ) -> Checked<(Self, Vec<String>)> {
+        // The checks split some relations, and a proof is to show them whole.
+        let constants = on_large_stack(|| {
+            let mut checked = program.clone();
+            check::check(&mut checked, Backend::Native)?;
+            rewrite::add_proofs(&mut program, &checked, question, notation)
+        })?;
+        Ok((Self::new(program, Backend::Native)?, constants))
+    }
+
     #[cfg(feature = "cli")]
     pub fn program(&self) -> &ir::Program {
         &self.program
@@ -53,6 +71,12 @@ impl Accepted {
         on_large_stack(|| self.planned(Runs::Many).print(&self.program, sources))
     }
 
+    /// The relations by stratum, for Graphviz.
+    #[cfg(feature = "cli")]
+    pub fn drawing(&self) -> String {
+        on_large_stack(|| crate::plan::dot(&self.program))
+    }
+
     /// The items through which Rust code uses the program.
     pub fn library(&self, sources: &Sources, spans: emit::Spans<'_>) -> TokenStream {
         on_large_stack(|| emit::library(&self.program, &self.planned(Runs::Many), sources, spans))
@@ -69,6 +93,11 @@ impl Accepted {
     ) -> TokenStream {
         on_large_stack(|| emit::executable(&self.program, &self.planned(runs), sources, linked))
     }
+}
+
+/// What is doubtful in the program that a front end made of `file`.
+pub(crate) fn warnings(program: &ir::Program, sources: &Sources, file: FileId) -> Vec<Warning> {
+    on_large_stack(|| check::warnings(program, sources, file))
 }
 
 /// Generated items as a file that a person can read.

@@ -60,7 +60,7 @@ fn compile(path: &Path, declarations: &str, backend: Backend) -> Result<(), Box<
     if fs::read_to_string(path).ok().as_ref() != Some(&source) {
         fs::write(path, source)?;
     }
-    rqlc::Build::new(path).backend(backend).compile()?;
+    rqlc::Build::new(path).backend(backend).warnings(false).compile()?;
     Ok(())
 }
 

@@ -3,13 +3,15 @@
 #[cfg(feature = "dataflow")]
 mod cluster;
 mod options;
+pub mod proof;
 mod question;
 mod terminal;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use options::{HELP, Options};
+use options::{EXAMPLES, HELP, Options};
+use proof::Proofs;
 pub use question::{Answer, Question};
 use terminal::{Section, print};
 
@@ -47,9 +49,14 @@ impl From<io::Error> for Stop {
 }
 
 /// Runs the program as its command line says. Processes work together only if they have the same
-/// `fingerprint`.
-pub fn main(instance: &mut Instance, questions: &[Question], fingerprint: u64) -> ExitCode {
-    let run = |instance: &mut Instance| run(instance, questions, fingerprint);
+/// `fingerprint`. Only a program compiled for `--why` has `proofs`.
+pub fn main(
+    instance: &mut Instance,
+    questions: &[Question],
+    proofs: Option<&'static Proofs>,
+    fingerprint: u64,
+) -> ExitCode {
+    let run = |instance: &mut Instance| run(instance, questions, proofs, fingerprint);
     let on_large_stack = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
         let thread = thread.spawn_scoped(scope, || run(instance)).ok()?;
@@ -72,7 +79,12 @@ pub fn main(instance: &mut Instance, questions: &[Question], fingerprint: u64) -
 }
 
 #[cfg_attr(not(feature = "dataflow"), expect(unused_variables))]
-fn run(instance: &mut Instance, questions: &[Question], fingerprint: u64) -> Result<(), Stop> {
+fn run(
+    instance: &mut Instance,
+    questions: &[Question],
+    proofs: Option<&'static Proofs>,
+    fingerprint: u64,
+) -> Result<(), Stop> {
     let options = Options::parse(lexopt::Parser::from_env(), instance)
         .map_err(|error| Stop::Usage(format!("{error}; try --help")))?;
     if options.wants_help {
@@ -82,6 +94,9 @@ fn run(instance: &mut Instance, questions: &[Question], fingerprint: u64) -> Res
         return Err(Stop::Usage(
             "to take --commands, build this program with --interactive".into(),
         ));
+    }
+    if options.why.is_some() && proofs.is_none() {
+        return Err(Stop::Usage("a built program has no proofs; use `rqlc run --why`".into()));
     }
     let asked = options.reports.iter();
     let asked = asked.map(|(name, arguments)| question::pose(instance, questions, name, arguments));
@@ -105,7 +120,10 @@ fn run(instance: &mut Instance, questions: &[Question], fingerprint: u64) -> Res
         });
     }
     load(instance, &options)?;
-    answer(instance, questions, asked, &options)
+    match proofs.zip(options.why.as_ref()) {
+        Some((proofs, why)) => proof::prove(instance, proofs, why, options.why_steps),
+        None => answer(instance, questions, asked, &options),
+    }
 }
 
 fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
@@ -174,6 +192,11 @@ fn help(instance: &Instance, questions: &[Question]) -> Result<(), Stop> {
         if !lines.is_empty() {
             writeln!(out, "\n{heading}:\n  {}", lines.join("\n  "))?;
         }
+    }
+    let program = std::env::args_os().next().unwrap_or_default();
+    writeln!(out, "\nExamples:")?;
+    for (flags, effect) in EXAMPLES {
+        writeln!(out, "  {} {flags:24}# {effect}", program.display())?;
     }
     Ok(())
 }

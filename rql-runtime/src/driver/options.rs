@@ -7,6 +7,7 @@ use lexopt::prelude::*;
 
 #[cfg(feature = "dataflow")]
 use super::cluster::ClusterOptions;
+use super::proof::{self, Why};
 use crate::Limits;
 use crate::api::Instance;
 use crate::facts::{Conventions, Format};
@@ -31,6 +32,13 @@ Options:
       --profile              Print the cost of each rule and relation to standard error
   -h, --help                 Print this help";
 
+/// Flags that suit every program, and what they do.
+pub(super) const EXAMPLES: [(&str, &str); 3] = [
+    ("-F facts -D -", "read the folder `facts`, and print the outputs"),
+    ("-F facts -D results", "write each output to a file in `results`"),
+    ("-F facts -j 1", "use one thread"),
+];
+
 pub(super) struct Options {
     pub facts: PathBuf,
     /// Whether `facts` was given. With commands, no facts are read otherwise.
@@ -46,6 +54,8 @@ pub(super) struct Options {
     pub events: Vec<PathBuf>,
     /// The name and the arguments of each report asked for.
     pub reports: Vec<(String, Vec<String>)>,
+    pub why: Option<Why>,
+    pub why_steps: usize,
     pub wants_profile: bool,
     pub wants_help: bool,
     #[cfg(feature = "dataflow")]
@@ -73,6 +83,8 @@ impl Options {
             conventions: Conventions::default(),
             events: Vec::new(),
             reports: Vec::new(),
+            why: None,
+            why_steps: proof::STEPS,
             wants_profile: false,
             wants_help: false,
             #[cfg(feature = "dataflow")]
@@ -139,6 +151,14 @@ impl Options {
                     let arguments = arguments.map(ValueExt::string).collect::<Result<_, _>>()?;
                     options.reports.push((name, arguments));
                 }
+                // Only `rqlc run` passes these, and this one last.
+                Long("why") => {
+                    let text = parser.value()?.string()?;
+                    let constants = parser.raw_args()?.map(ValueExt::string);
+                    options.why =
+                        Some(Why { text, constants: constants.collect::<Result<_, _>>()? });
+                }
+                Long("why-steps") => options.why_steps = parser.value()?.parse()?,
                 Long("commands") => options.commands = Some(parser.value()?.into()),
                 Long("no-init-snapshot") => options.shows_snapshot = false,
                 Long("max-paths") => {

@@ -32,6 +32,8 @@ pub(crate) use jsonl::load_events;
 #[cfg(feature = "driver")]
 pub(crate) use output::Table;
 pub(crate) use output::{Format, write_directory};
+#[cfg(feature = "driver")]
+pub(crate) use ports::print_constant;
 pub(crate) use ports::{Destination, store};
 
 use crate::Error;

@@ -9,8 +9,12 @@ mod safety;
 #[cfg(test)]
 mod tests;
 mod values;
+mod warnings;
 
 pub(crate) use dependencies::{Dependencies, Polarity, for_each_atom};
+#[cfg(feature = "cli")]
+pub(crate) use warnings::Lint;
+pub(crate) use warnings::{Warning, warnings};
 
 use crate::Backend;
 use crate::diagnostic::Checked;

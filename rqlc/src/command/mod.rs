@@ -1,9 +1,11 @@
 //! The `rqlc` command.
 
+mod accept;
 mod arguments;
 mod cache;
 mod executable;
 mod functions;
+mod messages;
 mod package;
 mod toolchain;
 
@@ -12,13 +14,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{fmt, fs};
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::Diagnostic;
 use crate::pipeline::{Accepted, pretty};
 use crate::source::Sources;
-use crate::{Error, front, ir};
-use arguments::{Arguments, Command, Input};
+use crate::{Error, ir};
+use accept::{accept, accept_proof, accept_with};
+use arguments::{Arguments, Command, Input, MessageFormat, PlanFormat};
 use executable::{Data, Executable};
 
 /// Why the command fails, with status 1.
@@ -53,11 +56,15 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
     match command {
         Command::Run { mut input, run } => {
             input.interactive |= run.commands.is_some();
-            let opt_level = run.optimisation.opt_level;
+            input.why.clone_from(&run.why);
+            let (opt_level, mut flags) = (run.optimisation.opt_level, run.data_flags(&input));
             let executable = match &run.executable {
                 Some(file) => build(sources, &input, run.output.as_deref(), opt_level, file)?,
                 None => {
-                    let accepted = accept(sources, &input)?;
+                    let accepted = match &input.why {
+                        Some(fact) => accept_proof(sources, &input, fact, &mut flags)?,
+                        None => accept(sources, &input)?,
+                    };
                     let data = Data::In(input.facts.as_deref());
                     cache::build(&Executable::new(accepted, sources, &input, data)?, opt_level)?
                 }
@@ -65,12 +72,28 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
             if run.executable.is_none() || run.runs_anyway {
                 let mut command = std::process::Command::new(&executable);
                 let failed = |cause| format!("cannot start {}: {cause}", executable.display());
-                let outcome = hand_over(command.args(run.data_flags(&input)));
+                let outcome = hand_over(command.args(flags));
                 return outcome.map_err(|cause| Failure::Other(failed(cause)));
             }
         }
-        Command::Check(input) => drop(accept(sources, &input)?),
-        Command::Plan(input) => print(&accept(sources, &input)?.plan(sources))?,
+        Command::Check { input, message_format: MessageFormat::Text } => {
+            drop(accept(sources, &input)?)
+        }
+        Command::Check { input, message_format: MessageFormat::Json } => {
+            let (lines, status) = messages::check(sources, &input);
+            return print(&lines).map(|()| status);
+        }
+        Command::Plan { input, format: PlanFormat::Text } => {
+            print(&accept(sources, &input)?.plan(sources))?
+        }
+        Command::Plan { input, format: PlanFormat::Dot } => {
+            print(&accept(sources, &input)?.drawing())?
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "rqlc", &mut script);
+            print(&String::from_utf8_lossy(&script))?;
+        }
         Command::Build { input, output, optimisation } => {
             build(sources, &input, None, optimisation.opt_level, &output)?;
         }
@@ -103,30 +126,20 @@ fn build(
     file: &Path,
 ) -> Result<PathBuf, Failure> {
     refuse_to_overwrite(input, file)?;
-    let mut program = lower(sources, input)?;
-    if let Some(ir::Ports { input_directory, output_directory, .. }) = &mut program.ports {
-        for (default, given) in
-            [(input_directory, input.facts.as_deref()), (output_directory, output)]
-        {
-            given.inspect(|given| *default = given.display().to_string());
+    let accepted = accept_with(sources, input, |mut program, _| {
+        if let Some(ir::Ports { input_directory, output_directory, .. }) = &mut program.ports {
+            for (default, given) in
+                [(input_directory, input.facts.as_deref()), (output_directory, output)]
+            {
+                given.inspect(|given| *default = given.display().to_string());
+            }
         }
-    }
-    let accepted = Accepted::new(program, input.backend()).map_err(Failure::mistakes(sources))?;
+        Accepted::new(program, input.backend())
+    })?;
     let executable = Executable::new(accepted, sources, input, Data::Unknown)?;
     let cached = cache::build(&executable, opt_level)?;
     replace(file, |draft| fs::copy(&cached, draft).map(drop))?;
     Ok(cached)
-}
-
-fn accept(sources: &mut Sources, input: &Input) -> Result<Accepted, Failure> {
-    Accepted::new(lower(sources, input)?, input.backend()).map_err(Failure::mistakes(sources))
-}
-
-fn lower(sources: &mut Sources, input: &Input) -> Result<ir::Program, Failure> {
-    sources.decoder.encoding = input.encoding;
-    let name = input.program.display().to_string();
-    let file = sources.read(name, &input.program).map_err(Failure::Other)?;
-    front::lower(sources, file, &input.options()).map_err(Failure::mistakes(sources))
 }
 
 /// Lets `program` take the place of this process, where the system allows it.

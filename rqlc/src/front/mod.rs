@@ -41,6 +41,8 @@ pub(crate) struct Options {
     pub name: Option<String>,
     /// A conjunction whose answers are wanted in place of the program's own outputs.
     pub query: Option<String>,
+    /// An atom whose proof is wanted in their place. It becomes a query, in a file named [`WHY`].
+    pub why: Option<String>,
     /// Where fact files lie, for the languages that take column types from them.
     pub facts: Option<PathBuf>,
     /// Whether a Soufflé rule may put a value into a column of a narrower type, as it once could.
@@ -66,6 +68,9 @@ pub(crate) struct Options {
     pub pragmas: Vec<(String, String)>,
 }
 
+/// What messages call the text of [`Options::why`].
+pub(crate) const WHY: &str = "--why";
+
 /// Enough for a program nested to [`nesting::LIMIT`], in an unoptimised build.
 const STACK_BYTES: usize = 64 << 20;
 
@@ -75,7 +80,8 @@ pub(crate) fn lower(
     options: &Options,
 ) -> Checked<ir::Program> {
     let dialect = options.dialect.unwrap_or_else(|| detect(&sources.files[file]));
-    let query = options.query.as_ref().map(|text| sources.add("--query", text));
+    let why = options.why.as_ref().map(|text| sources.add(WHY, text));
+    let query = why.or_else(|| options.query.as_ref().map(|text| sources.add("--query", text)));
     let mut program = stacker::grow(STACK_BYTES, || match dialect {
         Dialect::Rql => rql::lower(sources, file, query),
         Dialect::Souffle => souffle::lower(sources, file, query, options),
@@ -99,6 +105,16 @@ pub(crate) fn lower(
         program.ports.iter_mut().for_each(|ports| ports.outputs.clear());
     }
     Ok(program)
+}
+
+/// How the language of a file spells values.
+#[cfg(feature = "cli")]
+pub(crate) fn notation(source: &SourceFile, options: &Options) -> ir::proof::Notation {
+    match options.dialect.unwrap_or_else(|| detect(source)) {
+        Dialect::Rql | Dialect::Textbook => ir::proof::Notation::Juxtaposed,
+        Dialect::Souffle => ir::proof::Notation::Marked,
+        Dialect::Ddlog => ir::proof::Notation::Braced,
+    }
 }
 
 fn detect(source: &SourceFile) -> Dialect {

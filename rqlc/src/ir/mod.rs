@@ -8,6 +8,8 @@ mod expr;
 mod fault;
 mod operator;
 mod port;
+#[cfg(feature = "cli")]
+pub(crate) mod proof;
 mod relation;
 mod resolution;
 mod rule;
@@ -48,6 +50,11 @@ pub(crate) struct Program {
     pub ports: Option<Ports>,
     /// Present if results show the order in which values are interned or matches are found.
     pub numbering: Option<Numbering>,
+    /// Whether the source asks not to be warned about.
+    pub is_quiet: bool,
+    /// Present if the program is to say why a fact holds, in place of giving its outputs.
+    #[cfg(feature = "cli")]
+    pub proofs: Option<proof::Proofs>,
 }
 
 /// Makes the order of evaluation the same in every run: the program then has only one thread.

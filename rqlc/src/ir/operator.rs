@@ -104,3 +104,17 @@ pub(crate) enum Comparison {
     Greater,
     GreaterOrEqual,
 }
+
+#[cfg(any(test, feature = "cli"))]
+impl Comparison {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Comparison::Equal => "=",
+            Comparison::NotEqual => "!=",
+            Comparison::Less => "<",
+            Comparison::LessOrEqual => "<=",
+            Comparison::Greater => ">",
+            Comparison::GreaterOrEqual => ">=",
+        }
+    }
+}

@@ -110,3 +110,18 @@ pub(crate) enum Aggregator {
     /// A foreign aggregator, given the sorted values.
     Foreign(FunctionId),
 }
+
+#[cfg(any(test, feature = "cli"))]
+impl Aggregator {
+    pub fn name(self, program: &super::Program) -> &str {
+        match self {
+            Aggregator::Count => "count",
+            Aggregator::Sum(_) => "sum",
+            Aggregator::Min => "min",
+            Aggregator::Max => "max",
+            Aggregator::Mean => "mean",
+            Aggregator::Collect => "collect",
+            Aggregator::Foreign(function) => &program.functions[function].name,
+        }
+    }
+}

@@ -295,6 +295,8 @@ impl Program {
         let outputs = self.relations.iter_enumerated().filter(|(_, r)| r.output == Output::Yes);
         let asked =
             self.queries.iter().flat_map(|query| query.index.into_iter().chain([query.answers]));
+        #[cfg(feature = "cli")]
+        let asked = asked.chain(self.proofs.iter().flat_map(proof::Proofs::answers));
         let relations = outputs.map(|(id, _)| id).chain(asked);
         let mut observed: Vec<_> = relations.map(|id| (id, self.relations[id].span)).collect();
         for function in &self.functions {

@@ -34,6 +34,8 @@ mod tests;
 
 use std::collections::BTreeMap;
 
+#[cfg(feature = "cli")]
+pub(crate) use print::dot::dot;
 pub(crate) use resolution::{Demand, Move, Outputs, Resolution, Routine};
 pub(crate) use step::*;
 pub(crate) use tree::*;

@@ -24,6 +24,12 @@ pub(super) fn inline(program: &mut Program) -> Checked<()> {
     others.into_iter().try_for_each(|position| expand(&mut program.rules[position], &definitions))
 }
 
+/// The relations whose atoms are replaced.
+#[cfg(feature = "cli")]
+pub(super) fn expanded(program: &Program) -> Vec<RelationId> {
+    expansion_order(program, &program.rules_by_head()).0
+}
+
 /// The relations to inline, each after those that it uses, and the rules of all the others.
 /// Relations on a cycle of inline relations alone would expand for ever, and are stored instead.
 fn expansion_order(

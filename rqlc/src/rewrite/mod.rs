@@ -5,6 +5,8 @@ mod distribute;
 mod equivalence;
 mod factor;
 mod inline;
+#[cfg(feature = "cli")]
+mod proof;
 mod pushdown;
 mod serial;
 mod simplify;
@@ -16,6 +18,8 @@ use crate::Backend;
 use crate::check::Dependencies;
 use crate::diagnostic::Checked;
 use crate::ir::{Program, RelationId};
+#[cfg(feature = "cli")]
+pub(crate) use proof::add_proofs;
 #[cfg(feature = "cli")]
 pub(crate) use unread::needed_ports;
 

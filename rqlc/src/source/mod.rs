@@ -29,6 +29,10 @@ impl Span {
         }
         Span { start: self.start.min(last.start), end: self.end.max(last.end), ..self }
     }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
 }
 
 /// The text of one file, under the name that messages give it.
@@ -76,6 +80,13 @@ impl Sources {
     /// The line on which `span` starts, counted from 1.
     pub fn line(&self, span: Span) -> usize {
         self.files[span.file].line_starts.partition_point(|&start| start <= span.start)
+    }
+
+    /// The character of its line at which `span` starts, counted from 1.
+    #[cfg(feature = "cli")]
+    pub fn column(&self, span: Span) -> usize {
+        let file = &self.files[span.file];
+        1 + file.text[file.line_starts[self.line(span) - 1]..span.start].chars().count()
     }
 
     /// Where `span` starts, as `file:line`.

@@ -63,7 +63,9 @@ fn a_built_executable_takes_the_data_flags() {
             .unwrap()
     };
     assert_eq!(results(run(&["-Fin", "--format=csv"])), PATHS.replace('\t', ","));
-    assert!(results(run(&["--help"])).contains("edge(from: u32, to: u32)"));
+    let help = results(run(&["--help"]));
+    assert!(help.contains("edge(from: u32, to: u32)") && help.contains("Examples:"));
+    assert_eq!(run(&["--why", "path(1, 3)"]).status.code(), Some(2));
     assert_eq!(run(&["--query", "path(1, x)"]).status.code(), Some(2));
     assert_eq!(
         folder.fails(1, &["build", "graph.rql", "-o", "./graph.rql"]),

@@ -7,7 +7,9 @@
 mod collections;
 mod commands;
 mod ddlog;
+mod debugging;
 mod facts;
+mod proofs;
 mod reports;
 mod saving;
 mod scopes;

@@ -113,9 +113,11 @@ impl Rqlc {
 }
 
 impl Outcome {
-    /// The first lines of the messages, each after a line break.
+    /// The first lines of the errors, each after a line break.
     pub fn excerpt(&self) -> String {
-        let lines = self.messages.lines().skip_while(|line| line.starts_with("Compiling"));
+        let has_error = self.messages.lines().any(|line| line.starts_with("error"));
+        let lines =
+            self.messages.lines().skip_while(|line| has_error && !line.starts_with("error"));
         lines.take(8).map(|line| format!("\n    {line:.200}")).collect()
     }
 

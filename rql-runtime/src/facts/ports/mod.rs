@@ -10,6 +10,8 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "driver")]
+pub(crate) use print::print_constant;
 pub(super) use read::load;
 pub(crate) use write::{Destination, store};
 

@@ -9,6 +9,9 @@ pub(super) enum Style {
     Bare,
     /// Whatever is not a number is a quoted field.
     Quoted,
+    /// As a constant in a rule.
+    #[cfg(feature = "driver")]
+    Source,
     Json {
         is_keyed: bool,
     },
@@ -28,6 +31,12 @@ pub(super) fn print(word: u64, ty: &Type, style: Style, values: &Values, out: &m
         Type::String if style == Style::Bare => out.push_str(values.string(word)),
         _ => Printer { style, values, out, pending: Vec::new() }.field(word, *ty),
     }
+}
+
+/// Appends a value as a rule would spell it.
+#[cfg(feature = "driver")]
+pub(crate) fn print_constant(word: u64, ty: &Type, values: &Values, out: &mut String) {
+    print(word, ty, Style::Source, values, out);
 }
 
 struct Printer<'a> {
@@ -75,6 +84,8 @@ impl Printer<'_> {
                 }
             }
             (Type::String, _) => self.string(word, "\"\""),
+            #[cfg(feature = "driver")]
+            _ if self.style == Style::Source => self.out.push_str(&self.values.show(&ty, word)),
             (Type::F32, _) => float(f32::from_word(word).into(), digits(9), self.out),
             (Type::F64, _) => float(f64::from_word(word), digits(17), self.out),
             _ => self.out.push_str(&self.values.show(&ty, word)),
@@ -103,7 +114,7 @@ impl Printer<'_> {
         match self.style {
             Style::Bare => self.out.push_str(text),
             Style::Quoted => self.out.extend([quote, &text.replace('"', "\\\"\""), quote]),
-            Style::Json { .. } => quote_json(text, self.out),
+            _ => quote_json(text, self.out),
         }
     }
 }

@@ -36,6 +36,7 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
         questions.push(question(values, &query.name, parameters, &answer));
     }
     let (types, instance) = (values.type_definitions(), new_instance(program));
+    let proofs = option(program.proofs.as_ref().map(super::proof::table));
     let public = quote! {
         struct #name;
 
@@ -49,8 +50,9 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
         impl #name {
             fn main() -> ::std::process::ExitCode {
                 const QUESTIONS: &[__rt::Question] = &[#(#questions),*];
+                const PROOFS: ::core::option::Option<&__rt::proof::Proofs> = #proofs;
                 // The system frees everything faster than destructors would.
-                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, __FINGERPRINT)
+                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, PROOFS, __FINGERPRINT)
             }
         }
     };

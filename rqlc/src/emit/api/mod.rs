@@ -6,6 +6,8 @@
 #[cfg(feature = "cli")]
 mod driver;
 mod event;
+#[cfg(feature = "cli")]
+mod proof;
 mod question;
 mod relation;
 

@@ -89,7 +89,7 @@ impl Reader<'_> {
             name: name.to_owned(),
             file: extension
                 .map(|extension| given.map_or_else(|| format!("{name}.{extension}"), Into::into)),
-            is_optional: settings.allows_missing_facts && self.is_input && medium == "file",
+            is_optional: settings.no_warn && self.is_input && medium == "file",
             encoding,
         })
     }

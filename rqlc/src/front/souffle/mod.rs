@@ -51,6 +51,7 @@ pub(super) fn lower(
     let items = component::instantiate(&written)?;
 
     let mut program = ir::Program { visibility: "pub".to_owned(), ..ir::Program::default() };
+    program.is_quiet = settings.no_warn;
     let schema = Schema::declare(&items, &written.functors, &settings, &mut program)?;
     add_rules(&items, &schema, &settings, &mut program)?;
     program.ports = Some(io::ports(&schema.directives, &settings, &program)?);

@@ -12,7 +12,8 @@ pub(super) struct Settings {
     pub no_inline: Selection,
     pub input_directory: String,
     pub output_directory: String,
-    pub allows_missing_facts: bool,
+    /// It also lets an input go without a file.
+    pub no_warn: bool,
 }
 
 /// Some relations, by their full names; `*` stands for all.
@@ -45,7 +46,7 @@ impl Settings {
             no_inline: selection(&options.inline_exclude, "inline-exclude"),
             input_directory: pragma("fact-dir").unwrap_or(".").to_owned(),
             output_directory: pragma("output-dir").unwrap_or(".").to_owned(),
-            allows_missing_facts: options.allows_missing_facts || pragma("no-warn").is_some(),
+            no_warn: options.allows_missing_facts || pragma("no-warn").is_some(),
         }
     }
 }

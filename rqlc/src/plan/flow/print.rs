@@ -35,7 +35,9 @@ fn name(id: NodeId) -> String {
 fn describe(operator: &Operator, printer: &Printer<'_>) -> String {
     let columns = |columns: &[usize]| list(columns.iter().map(usize::to_string));
     let summary = |summariser: &Summariser| match summariser {
-        Summariser::Aggregate(aggregate, _) => printer.aggregator(aggregate.aggregator).to_owned(),
+        Summariser::Aggregate(aggregate, _) => {
+            aggregate.aggregator.name(printer.program).to_owned()
+        }
         Summariser::Lattice(..) => "merge".to_owned(),
     };
     match operator {

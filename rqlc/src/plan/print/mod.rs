@@ -1,5 +1,7 @@
 //! The plan as text.
 
+#[cfg(feature = "cli")]
+pub(super) mod dot;
 mod resolution;
 
 use std::fmt::Write;
@@ -8,7 +10,7 @@ use index_vec::index_vec;
 
 use super::step::*;
 use super::tree::*;
-use crate::ir::{self, Comparison, Constant, Expr, ExprKind, Program, RelationId, Type, VarId};
+use crate::ir::{self, Constant, Expr, ExprKind, Program, RelationId, Type, VarId};
 use crate::source::Sources;
 
 pub(crate) fn print(plan: &Plan, program: &Program, sources: &Sources) -> String {
@@ -24,7 +26,7 @@ pub(crate) fn print(plan: &Plan, program: &Program, sources: &Sources) -> String
 }
 
 pub(super) struct Printer<'p> {
-    program: &'p Program,
+    pub program: &'p Program,
     pub sources: &'p Sources,
     pub text: String,
 }
@@ -44,18 +46,6 @@ impl<'p> Printer<'p> {
 
     pub fn name(&self, relation: RelationId) -> &str {
         &self.program.relations[relation].name
-    }
-
-    pub fn aggregator(&self, aggregator: ir::Aggregator) -> &str {
-        match aggregator {
-            ir::Aggregator::Count => "count",
-            ir::Aggregator::Sum(_) => "sum",
-            ir::Aggregator::Min => "min",
-            ir::Aggregator::Max => "max",
-            ir::Aggregator::Mean => "mean",
-            ir::Aggregator::Collect => "collect",
-            ir::Aggregator::Foreign(function) => &self.program.functions[function].name,
-        }
     }
 
     fn index(&self, id: IndexId) -> String {
@@ -181,7 +171,7 @@ impl JoinPrinter<'_, '_> {
                 format!(
                     "filter {} {} {}",
                     self.variable(*left),
-                    symbol(*comparison),
+                    comparison.symbol(),
                     self.variable(*right)
                 )
             }
@@ -226,7 +216,7 @@ impl JoinPrinter<'_, '_> {
                 }
                 Evaluation::Resolve(slots, resolution) => self.question(slots, resolution),
                 Evaluation::Aggregate(slot, summary) => {
-                    let kind = self.printer.aggregator(summary.aggregate.aggregator);
+                    let kind = summary.aggregate.aggregator.name(self.printer.program);
                     let memo = if summary.is_remembered { ", remembered" } else { "" };
                     format!(
                         "aggregate {} = {kind} by ({}){memo}",
@@ -357,16 +347,5 @@ impl JoinPrinter<'_, '_> {
             Type::Option(_) => ["None", "Some"][*tag],
             _ => "",
         }
-    }
-}
-
-fn symbol(comparison: Comparison) -> &'static str {
-    match comparison {
-        Comparison::Equal => "=",
-        Comparison::NotEqual => "!=",
-        Comparison::Less => "<",
-        Comparison::LessOrEqual => "<=",
-        Comparison::Greater => ">",
-        Comparison::GreaterOrEqual => ">=",
     }
 }

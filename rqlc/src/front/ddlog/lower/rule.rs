@@ -36,7 +36,7 @@ impl Lowerer<'_> {
                     body.push(Literal { kind, span: collection.span });
                 }
                 Clause::Group { group, key, value } => {
-                    body = self.group(rule.heads[0].0, body, *group, key, value)?;
+                    body = self.group(rule, body, *group, key, value)?;
                 }
             }
         }
@@ -200,13 +200,14 @@ impl Lowerer<'_> {
     /// Stores the matches of `prefix`, and returns a body that binds each of their groups.
     fn group(
         &mut self,
-        head: RelationId,
+        rule: &typed::Rule,
         prefix: Vec<Literal>,
         group: LocalId,
         key: &typed::Expr,
         value: &typed::Expr,
     ) -> Lowered<Vec<Literal>> {
-        let (span, name) = (value.span.to(key.span), self.program.relations[head].name.clone());
+        let name = self.program.relations[rule.heads[0].0].name.clone();
+        let span = value.span.to(key.span);
         let mut keys = self.locals(&key.locals())?;
         keys.sort();
         keys.dedup();
@@ -219,7 +220,7 @@ impl Lowerer<'_> {
         let (keys, others) = (variables(&keys), variables(&others));
         let columns = [keys.clone(), others, vec![value]].concat();
         let mut stored = self.helper(format!("{name}.matches"), columns, span);
-        self.add_rule(stored.clone(), prefix, span);
+        self.add_rule(stored.clone(), prefix, rule.span);
         self.body.rows.clear();
 
         let rest = &mut stored.arguments[keys.len()..];
@@ -230,7 +231,7 @@ impl Lowerer<'_> {
         let entry = pair(rest.last().expect("the value is there").clone(), weight);
         let matches = vec![Literal { kind: LiteralKind::Atom(stored), span }];
         let keys = self.helper(format!("{name}.keys"), keys, span);
-        self.add_rule(keys.clone(), matches.clone(), span);
+        self.add_rule(keys.clone(), matches.clone(), rule.span);
 
         let entries = self.wildcard(Type::Vector(entry.ty.clone().into()), span);
         let over = Subquery { locals, body: matches };

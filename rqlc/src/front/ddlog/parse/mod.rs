@@ -5,8 +5,9 @@ mod expr;
 mod literal;
 mod rule;
 
-use super::ast::Module;
+use super::ast::{Index, Module};
 use crate::diagnostic::{Checked, Diagnostic};
+use crate::front::names::Name;
 use crate::front::nesting::{self, Effect};
 use crate::front::syntax::{self, Described, Fragment};
 use crate::source::{FileId, Sources, Span};
@@ -33,6 +34,15 @@ pub(super) fn parse(sources: &Sources, file: FileId) -> Checked<Module> {
     let mistakes: Vec<_> =
         declarations.filter_map(|each| declaration::add(&each, &mut module).err()).collect();
     if mistakes.is_empty() { Ok(module) } else { Err(mistakes) }
+}
+
+/// An atom that is the whole of a file, as an index without parameters.
+pub(super) fn question(sources: &Sources, file: FileId) -> Parsed<Index> {
+    let text = Fragment::whole(sources, file);
+    guard(text.parse::<Grammar, _>(Rule::tokens)?.all(Rule::token))?;
+    let atom = rule::atom(&text.parse::<Grammar, _>(Rule::lone_atom)?.get(Rule::atom))?;
+    let name = Name { text: sources.files[file].name.clone(), span: text.span };
+    Ok(Index { name, parameters: Vec::new(), atom })
 }
 
 /// Refuses a text that the grammar would recurse too deeply on.
@@ -110,7 +120,7 @@ impl Described for Rule {
             constructor => "a constructor",
             field | named => "a field",
             parameter => "a parameter",
-            atom => "an atom",
+            atom | lone_atom => "an atom",
             decimal => "a number",
             operator => "an operator",
             kw_in => "`in`",

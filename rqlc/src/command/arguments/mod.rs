@@ -1,19 +1,20 @@
 //! The command line.
 
+mod examples;
+mod input;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use encoding_rs::Encoding;
 
-use crate::Backend;
-use crate::front::{Dialect, Options};
+pub(super) use input::Input;
 
 /// Compiles Datalog rules to specialized Rust, and runs them.
 ///
 /// `rqlc PROGRAM ...` is short for `rqlc run PROGRAM ...`.
 #[derive(Parser)]
-#[command(name = "rqlc", version, arg_required_else_help = true)]
+#[command(name = "rqlc", version, arg_required_else_help = true, after_help = examples::ALL)]
 #[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
 pub(super) struct Arguments {
     #[command(subcommand)]
@@ -35,6 +36,7 @@ impl Arguments {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Compile a program, or find it in the cache, and run it
+    #[command(after_help = examples::RUN)]
     Run {
         #[command(flatten)]
         input: Input,
@@ -42,10 +44,25 @@ pub(super) enum Command {
         run: Box<RunFlags>,
     },
     /// Report a program's mistakes, without calling rustc
-    Check(Input),
+    #[command(after_help = examples::CHECK)]
+    Check {
+        #[command(flatten)]
+        input: Input,
+        /// `json` prints an object a line on standard output, for editors
+        #[arg(long, value_name = "FORMAT", default_value = "text")]
+        message_format: MessageFormat,
+    },
     /// Print a program's strata, joins and indexes
-    Plan(Input),
+    #[command(after_help = examples::PLAN)]
+    Plan {
+        #[command(flatten)]
+        input: Input,
+        /// `dot` draws the relations by stratum, for Graphviz
+        #[arg(long, default_value = "text")]
+        format: PlanFormat,
+    },
     /// Compile a program to an executable that takes the data flags of `run`
+    #[command(after_help = examples::BUILD)]
     Build {
         #[command(flatten)]
         input: Input,
@@ -56,6 +73,7 @@ pub(super) enum Command {
         optimisation: Optimisation,
     },
     /// Print the Rust code of a program
+    #[command(after_help = examples::GEN)]
     Gen {
         #[command(flatten)]
         input: Input,
@@ -66,123 +84,21 @@ pub(super) enum Command {
         #[arg(long = "crate", value_name = "DIR", conflicts_with = "output")]
         package: Option<PathBuf>,
     },
-}
-
-/// What to compile.
-#[derive(Args)]
-pub(super) struct Input {
-    /// The rules: RQL (.rql), Soufflé (.dl) or textbook Datalog (.datalog, .dl)
-    pub program: PathBuf,
-    /// The folder of each input's NAME.facts, .tsv, .csv or .jsonl [default: .]
-    #[arg(short = 'F', long, alias = "fact-dir", value_name = "DIR")]
-    pub facts: Option<PathBuf>,
-    /// The language of the rules, whatever their file is called
-    #[arg(long)]
-    pub dialect: Option<DialectName>,
-    /// The encoding of rules, facts and commands that are not Unicode, such as windows-1252
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
-    /// What evaluates the rules: `dataflow` makes updates cheap, and runs in several processes
-    #[arg(long, value_parser = ["native", "dataflow"], default_value = "native")]
-    backend: String,
-    /// Compute only the answers to this conjunction, such as 'path(1, x)'
-    #[arg(long, value_name = "TEXT")]
-    pub query: Option<String>,
-    /// Let the executable of a Soufflé program take --commands, as others do
-    #[arg(long)]
-    pub interactive: bool,
-    /// Take the user's Rust functions from NAME.rs [default: functors.rs, or PROGRAM.rs]
-    #[arg(short = 'l', long, value_name = "NAME")]
-    pub libraries: Vec<String>,
-    /// Look here too for those files, and for the modules that a DDlog program imports
-    #[arg(short = 'L', long, value_name = "DIR")]
-    pub library_dir: Vec<PathBuf>,
-    /// Look for a Soufflé program's included files here too
-    #[arg(short = 'I', long, value_name = "DIR", help_heading = SOUFFLE)]
-    include_dir: Vec<PathBuf>,
-    /// Define macros, such as 'DEBUG DEPTH=3'
-    #[arg(short = 'M', long = "macro", value_name = "MACROS", help_heading = SOUFFLE)]
-    macros: Vec<String>,
-    /// Do not run the C preprocessor
-    #[arg(long, help_heading = SOUFFLE)]
-    no_preprocessor: bool,
-    /// Set a pragma
-    #[arg(short = 'P', long, value_name = "KEY[:VALUE]", help_heading = SOUFFLE)]
-    pragma: Vec<String>,
-    /// The bits of `number`, `unsigned` and `float` [default: 32]
-    #[arg(long, value_name = "BITS", value_parser = ["32", "64"], help_heading = SOUFFLE)]
-    word_size: Option<String>,
-    /// Accept programs for older versions of Soufflé
-    #[arg(long, help_heading = SOUFFLE)]
-    legacy: bool,
-    /// Treat these relations as `magic`; `*` is all
-    #[arg(short = 'm', long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
-    magic_transform: Vec<String>,
-    /// Treat these relations as `no_magic`
-    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
-    magic_transform_exclude: Vec<String>,
-    /// Treat these relations as `no_inline`
-    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
-    inline_exclude: Vec<String>,
-    /// Take an input that has no file as empty
-    #[arg(short = 'w', long, help_heading = SOUFFLE)]
-    no_warn: bool,
-    /// Soufflé's choice of warnings, of which rqlc gives none
-    #[arg(short = 'W', long = "warn", alias = "wno", hide = true)]
-    _warnings: Vec<String>,
-}
-
-const SOUFFLE: &str = "Soufflé programs";
-
-impl Input {
-    pub fn backend(&self) -> Backend {
-        self.backend.parse().expect("clap has checked it")
-    }
-
-    pub fn options(&self) -> Options {
-        let pragma = |setting: &String| {
-            let (key, value) = setting.split_once(':').unwrap_or((setting, ""));
-            (key.to_owned(), value.to_owned())
-        };
-        let names = |list: &[String]| list.iter().map(|name| name.trim().to_owned()).collect();
-        let macros = self.macros.iter().flat_map(|list| list.split_whitespace());
-        Options {
-            dialect: self.dialect.map(Into::into),
-            name: None,
-            query: self.query.clone(),
-            facts: Some(self.facts.clone().unwrap_or_else(|| ".".into())),
-            library_directories: self.library_dir.clone(),
-            legacy: self.legacy,
-            wide: self.word_size.as_deref() == Some("64"),
-            magic_transform: names(&self.magic_transform),
-            magic_transform_exclude: names(&self.magic_transform_exclude),
-            inline_exclude: names(&self.inline_exclude),
-            include_directories: self.include_dir.iter().cloned().chain([PathBuf::new()]).collect(),
-            macros: macros.map(String::from).collect(),
-            skips_preprocessor: self.no_preprocessor,
-            allows_missing_facts: self.no_warn,
-            pragmas: self.pragma.iter().map(pragma).collect(),
-        }
-    }
+    /// Print a script that completes rqlc's commands and flags in a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(super) enum DialectName {
-    Rql,
-    Souffle,
-    Ddlog,
-    Textbook,
+pub(super) enum MessageFormat {
+    Text,
+    Json,
 }
 
-impl From<DialectName> for Dialect {
-    fn from(name: DialectName) -> Self {
-        match name {
-            DialectName::Rql => Dialect::Rql,
-            DialectName::Souffle => Dialect::Souffle,
-            DialectName::Ddlog => Dialect::Ddlog,
-            DialectName::Textbook => Dialect::Textbook,
-        }
-    }
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum PlanFormat {
+    Text,
+    Dot,
 }
 
 #[derive(Args)]
@@ -227,6 +143,13 @@ pub(super) struct RunFlags {
     #[arg(long, value_names = ["NAME", "ARG"], num_args = 1.., allow_negative_numbers = true)]
     #[arg(action = clap::ArgAction::Set, conflicts_with = "query")]
     report: Vec<String>,
+    /// Print a proof of this fact, such as 'path(1, 3)', instead of the outputs
+    #[arg(long, value_name = "FACT", value_parser = fact)]
+    #[arg(conflicts_with_all = ["query", "report", "commands", "output", "format", "profile", "executable"])]
+    pub why: Option<String>,
+    /// Apply at most N rules in that proof [default: 20]
+    #[arg(long, value_name = "N", requires = "why")]
+    why_steps: Option<usize>,
     /// Obey DDlog's commands from a file; `-` is standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["report", "query", "output", "format", "profile"])]
     pub commands: Option<PathBuf>,
@@ -249,8 +172,10 @@ pub(super) struct RunFlags {
     pub optimisation: Optimisation,
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes()).ok_or("no encoding has that name")
+/// A fact may be copied with its full stop.
+fn fact(text: &str) -> Result<String, &'static str> {
+    let fact = text.trim().trim_end_matches('.');
+    if fact.is_empty() { Err("give a fact, such as 'path(1, 3)'") } else { Ok(fact.to_owned()) }
 }
 
 fn threads(text: &str) -> Result<usize, std::num::ParseIntError> {
@@ -266,6 +191,7 @@ impl RunFlags {
             ("-j", self.jobs.map(|jobs| jobs.to_string().into())),
             ("--max-paths", self.max_paths.map(|paths| paths.to_string().into())),
             ("--commands", self.commands.clone().map(OsString::from)),
+            ("--why-steps", self.why_steps.map(|steps| steps.to_string().into())),
             ("--format", self.format.clone().map(OsString::from)),
             ("--encoding", input.encoding.map(|encoding| encoding.name().into())),
             ("--header", self.header.clone().map(OsString::from)),

@@ -1,0 +1,160 @@
+//! The flags that say what to compile.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, ValueEnum};
+use encoding_rs::Encoding;
+
+use crate::Backend;
+use crate::check::Lint;
+use crate::front::{Dialect, Options};
+
+/// What to compile.
+#[derive(Args)]
+pub(crate) struct Input {
+    /// The rules: RQL (.rql), Soufflé or DDlog (.dl), or textbook Datalog (.datalog, .dl)
+    pub program: PathBuf,
+    /// The folder of each input's NAME.facts, .tsv, .csv or .jsonl [default: .]
+    #[arg(short = 'F', long, alias = "fact-dir", value_name = "DIR")]
+    pub facts: Option<PathBuf>,
+    /// The language of the rules, whatever their file is called
+    #[arg(long)]
+    pub dialect: Option<DialectName>,
+    /// The encoding of rules, facts and commands that are not Unicode, such as windows-1252
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// What evaluates the rules: `dataflow` makes updates cheap, and runs in several processes
+    #[arg(long, value_parser = ["native", "dataflow"], default_value = "native")]
+    backend: String,
+    /// Compute only the answers to this conjunction, such as 'path(1, x)'
+    #[arg(long, value_name = "TEXT")]
+    pub query: Option<String>,
+    /// Let the executable of a Soufflé program take --commands, as others do
+    #[arg(long)]
+    pub interactive: bool,
+    /// The fact of `run --why`.
+    #[arg(skip)]
+    pub why: Option<String>,
+    /// Take the user's Rust functions from NAME.rs [default: functors.rs, or PROGRAM.rs]
+    #[arg(short = 'l', long, value_name = "NAME")]
+    pub libraries: Vec<String>,
+    /// Look here too for those files, and for the modules that a DDlog program imports
+    #[arg(short = 'L', long, value_name = "DIR")]
+    pub library_dir: Vec<PathBuf>,
+    /// Give no warnings; for a Soufflé program, also take an input that has no file as empty
+    #[arg(short = 'w', long)]
+    no_warn: bool,
+    /// Give only this warning; may be repeated [default: all]
+    #[arg(short = 'W', long, value_name = "NAME", value_parser = warning_names())]
+    warn: Vec<String>,
+    /// Do not give this warning; may be repeated
+    #[arg(long, value_name = "NAME", value_parser = warning_names())]
+    wno: Vec<String>,
+    /// Look for a Soufflé program's included files here too
+    #[arg(short = 'I', long, value_name = "DIR", help_heading = SOUFFLE)]
+    include_dir: Vec<PathBuf>,
+    /// Define macros, such as 'DEBUG DEPTH=3'
+    #[arg(short = 'M', long = "macro", value_name = "MACROS", help_heading = SOUFFLE)]
+    macros: Vec<String>,
+    /// Do not run the C preprocessor
+    #[arg(long, help_heading = SOUFFLE)]
+    no_preprocessor: bool,
+    /// Set a pragma
+    #[arg(short = 'P', long, value_name = "KEY[:VALUE]", help_heading = SOUFFLE)]
+    pragma: Vec<String>,
+    /// The bits of `number`, `unsigned` and `float` [default: 32]
+    #[arg(long, value_name = "BITS", value_parser = ["32", "64"], help_heading = SOUFFLE)]
+    word_size: Option<String>,
+    /// Accept programs for older versions of Soufflé
+    #[arg(long, help_heading = SOUFFLE)]
+    legacy: bool,
+    /// Treat these relations as `magic`; `*` is all
+    #[arg(short = 'm', long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
+    magic_transform: Vec<String>,
+    /// Treat these relations as `no_magic`
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
+    magic_transform_exclude: Vec<String>,
+    /// Treat these relations as `no_inline`
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = SOUFFLE)]
+    inline_exclude: Vec<String>,
+}
+
+const SOUFFLE: &str = "Soufflé programs";
+
+impl Input {
+    pub fn backend(&self) -> Backend {
+        let asked = || self.backend.parse().expect("clap has checked it");
+        if self.why.is_some() { Backend::Native } else { asked() }
+    }
+
+    pub fn warns_of(&self, lint: Lint) -> bool {
+        let lists =
+            |names: &[String]| names.iter().any(|name| name == "all" || name == lint.name());
+        // A question takes the place of the outputs, and is not meant to use everything.
+        let is_moot = lint == Lint::UnusedRelation && (self.query.is_some() || self.why.is_some());
+        !self.no_warn
+            && !is_moot
+            && !lists(&self.wno)
+            && (self.warn.is_empty() || lists(&self.warn))
+    }
+
+    pub fn options(&self) -> Options {
+        let pragma = |setting: &String| {
+            let (key, value) = setting.split_once(':').unwrap_or((setting, ""));
+            (key.to_owned(), value.to_owned())
+        };
+        let names = |list: &[String]| list.iter().map(|name| name.trim().to_owned()).collect();
+        let macros = self.macros.iter().flat_map(|list| list.split_whitespace());
+        Options {
+            dialect: self.dialect.map(Into::into),
+            name: None,
+            query: self.query.clone(),
+            why: self.why.clone(),
+            facts: Some(self.facts.clone().unwrap_or_else(|| ".".into())),
+            library_directories: self.library_dir.clone(),
+            legacy: self.legacy,
+            wide: self.word_size.as_deref() == Some("64"),
+            magic_transform: names(&self.magic_transform),
+            magic_transform_exclude: names(&self.magic_transform_exclude),
+            inline_exclude: names(&self.inline_exclude),
+            include_directories: self.include_dir.iter().cloned().chain([PathBuf::new()]).collect(),
+            macros: macros.map(String::from).collect(),
+            skips_preprocessor: self.no_preprocessor,
+            allows_missing_facts: self.no_warn,
+            pragmas: self.pragma.iter().map(pragma).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum DialectName {
+    Rql,
+    Souffle,
+    Ddlog,
+    Textbook,
+}
+
+impl From<DialectName> for Dialect {
+    fn from(name: DialectName) -> Self {
+        match name {
+            DialectName::Rql => Dialect::Rql,
+            DialectName::Souffle => Dialect::Souffle,
+            DialectName::Ddlog => Dialect::Ddlog,
+            DialectName::Textbook => Dialect::Textbook,
+        }
+    }
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(name.as_bytes()).ok_or("no encoding has that name")
+}
+
+/// Soufflé's other warnings are accepted, though rqlc never gives them.
+fn warning_names() -> PossibleValuesParser {
+    let own = [Lint::LoneVariable, Lint::UnusedRelation, Lint::CrossProduct].map(Lint::name);
+    let others = "none deprecated-type-decl deprecated-qualifier dollar-sign no-rules-nor-facts \
+        no-subsumptive-rule useless-doc-comment useless-annotation";
+    let others = others.split_whitespace().map(|name| PossibleValue::new(name).hide(true));
+    PossibleValuesParser::new(own.into_iter().chain(["all"]).map(PossibleValue::new).chain(others))
+}
