@@ -41,15 +41,24 @@ pub(crate) struct Explanation {
 /// One way to derive a row.
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
-    /// A row for each match: its height in the recursion, the position of its citation, and then
-    /// the values that the lines show.
-    pub answers: RelationId,
+    /// Between them they give a match's *values*: the position of its citation, and then what the
+    /// lines show. Any row of one goes with any row of another.
+    pub parts: Vec<Part>,
     /// Whether the row is just its one premise, under another name.
     pub is_alias: bool,
     pub lines: Vec<Line>,
 }
 
-/// One literal of a rule. Its numbers are columns of the step's answers.
+/// Some of the values of a step's matches.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    /// Its first column is the height that the part's premises give the row.
+    pub answers: RelationId,
+    /// Which value each other column holds.
+    pub values: Vec<usize>,
+}
+
+/// One literal of a rule. Its numbers are positions among the step's values.
 #[derive(Clone, Debug)]
 pub(crate) enum Line {
     /// A row that has a proof in turn.
@@ -76,6 +85,7 @@ pub(crate) struct Citation {
 impl Proofs {
     /// The relations that the runtime reads.
     pub fn answers(&self) -> impl Iterator<Item = RelationId> {
-        self.explanations.values().flat_map(|each| &each.steps).map(|step| step.answers)
+        let steps = self.explanations.values().flat_map(|each| &each.steps);
+        steps.flat_map(|step| &step.parts).map(|part| part.answers)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use petgraph::unionfind::UnionFind;
+
 use super::*;
 
 pub(crate) type VarSet = BTreeSet<VarId>;
@@ -264,6 +266,20 @@ impl Rule {
             literal.walk(&mut |inner| inner.expressions().iter().for_each(|expr| expr.walk(visit)));
         }
         self.head.arguments.iter().for_each(|argument| argument.walk(visit));
+    }
+
+    /// The variables, by index, in the groups that its literals and its head's arguments link.
+    /// Those that are `given` link nothing.
+    pub fn link_variables(&self, given: &VarSet) -> UnionFind<usize> {
+        let mut groups = UnionFind::new(self.variables.len());
+        let in_head = self.head.arguments.iter().map(Expr::free_variables);
+        for free in self.body.iter().map(Literal::free_variables).chain(in_head) {
+            let linked = &free - given;
+            for (a, b) in linked.iter().zip(linked.iter().skip(1)) {
+                groups.union(a.index(), b.index());
+            }
+        }
+        groups
     }
 
     /// The first expression of the rule that is `wanted`.

@@ -54,6 +54,16 @@ fn a_deep_proof_is_cut_short_and_a_shared_one_is_given_once() {
 }
 
 #[test]
+fn the_matches_of_unrelated_atoms_do_not_multiply() {
+    let program = "all(X) :- e(X, _), e(_, A), e(A, _), e(_, X), e(_, _), e(_, _).";
+    let edges: String = (0..3000).map(|n| format!("{n}\t{}\n", n + 1)).collect();
+    let folder = Folder::new(&[("p.datalog", program), ("e.facts", &edges)]);
+    let rows = ["├─ e(7, 8)", "├─ e(0, 1)", "├─ e(1, 2)", "├─ e(6, 7)", "├─ e(0, 1)", "└─ e(0, 1)"];
+    let expected = rows.map(|row| format!("\n{row}  [input]")).concat();
+    assert_eq!(folder.tree("p.datalog", "all(7)"), format!("\nall(7)  [p.datalog:1]{expected}"));
+}
+
+#[test]
 fn every_kind_of_relation_and_clause_is_shown() {
     let program = r#"
 type Shape | Dot | Ring { radius: Int, name: String }

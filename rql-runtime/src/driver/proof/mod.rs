@@ -48,14 +48,23 @@ pub struct Explanation {
 
 /// One way to derive a row.
 pub struct Step {
-    /// A row for each match: its height in the recursion, its citation, and what the lines show.
-    pub answers: usize,
+    /// Between them they give a match's *values*: the position of its citation, and then what the
+    /// lines show. Any row of one goes with any row of another.
+    pub parts: &'static [Part],
     /// Whether the row is just its one premise, under another name.
     pub is_alias: bool,
     pub lines: &'static [Line],
 }
 
-/// One literal of a rule. Its numbers are columns of the step's answers.
+/// Some of the values of a step's matches.
+pub struct Part {
+    /// Its first column is the height that the part's premises give the row.
+    pub answers: usize,
+    /// Which value each other column holds.
+    pub values: &'static [usize],
+}
+
+/// One literal of a rule. Its numbers are positions among the step's values.
 pub enum Line {
     /// A row of this relation, which has a proof in turn.
     Premise(usize, &'static [usize]),

@@ -104,11 +104,10 @@ impl Printer<'_> {
         format!("{open}{}{close}", values.collect::<Vec<_>>().join(", "))
     }
 
-    fn remark(&self, pieces: &[Piece], Derivation { step, answer }: &Derivation) -> String {
-        let columns = self.database.schema().relations[step.answers].columns;
+    fn remark(&self, pieces: &[Piece], Derivation { values, .. }: &Derivation) -> String {
         let spelled = pieces.iter().map(|piece| match *piece {
             Piece::Text(text) => text.to_owned(),
-            Piece::Value(at) => self.value(&columns[at].ty, answer[at]),
+            Piece::Value(at) => self.value(&values[&at].0, values[&at].1),
         });
         spelled.collect()
     }

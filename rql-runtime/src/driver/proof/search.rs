@@ -1,10 +1,11 @@
 //! Finding a proof, breadth first.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::{Explanation, Line, Proofs, Step};
 use crate::Error;
 use crate::api::{Instance, SortedRows};
+use crate::value::Type;
 
 /// A row, and why it is held.
 pub(super) struct Node {
@@ -19,19 +20,20 @@ pub(super) struct Node {
 /// One match of one rule.
 pub(super) struct Derivation {
     pub step: &'static Step,
-    pub answer: Vec<u64>,
+    height: u64,
+    pub values: BTreeMap<usize, (Type, u64)>,
 }
 
 impl Derivation {
     pub fn citation(&self) -> usize {
-        self.answer[1] as usize
+        self.values[&0].1 as usize
     }
 
     /// The relation and the row of each premise.
     fn premises(&self) -> impl Iterator<Item = (usize, Vec<u64>)> {
         self.step.lines.iter().filter_map(|line| match *line {
             Line::Premise(relation, columns) => {
-                Some((relation, columns.iter().map(|&at| self.answer[at]).collect()))
+                Some((relation, columns.iter().map(|at| self.values[at].1).collect()))
             }
             Line::Remark(_) => None,
         })
@@ -95,16 +97,32 @@ fn lowest(
 ) -> Result<Option<Derivation>, Error> {
     let mut lowest: Option<Derivation> = None;
     for step in explanation.steps {
-        instance.ask(explanation.arguments, row, step.answers)?;
-        let matches = SortedRows::of(&instance.database, step.answers);
-        let height = |best: &Derivation| best.answer[0];
-        if matches.len() > 0 && lowest.as_ref().is_none_or(|best| matches.row(0)[0] < height(best))
-        {
-            lowest = Some(Derivation { step, answer: matches.row(0).to_vec() });
-        }
-        if lowest.as_ref().map(height) == Some(0) {
+        let found = first_match(instance, explanation.arguments, row, step)?;
+        lowest = lowest.into_iter().chain(found).min_by_key(|derivation| derivation.height);
+        if lowest.as_ref().is_some_and(|derivation| derivation.height == 0) {
             break;
         }
     }
     Ok(lowest)
+}
+
+fn first_match(
+    instance: &mut Instance,
+    arguments: usize,
+    row: &[u64],
+    step: &'static Step,
+) -> Result<Option<Derivation>, Error> {
+    let mut derivation = Derivation { step, height: 0, values: BTreeMap::new() };
+    for part in step.parts {
+        instance.ask(arguments, row, part.answers)?;
+        let matches = SortedRows::of(&instance.database, part.answers);
+        if matches.len() == 0 {
+            return Ok(None);
+        }
+        let columns = instance.database.schema().relations[part.answers].columns;
+        let cells = columns.iter().zip(matches.row(0)).map(|(column, &word)| (column.ty, word));
+        derivation.values.extend(part.values.iter().copied().zip(cells.skip(1)));
+        derivation.height = derivation.height.max(matches.row(0)[0]);
+    }
+    Ok(Some(derivation))
 }

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use petgraph::unionfind::UnionFind;
-
 use super::is_excused;
 use crate::diagnostic::Diagnostic;
 use crate::ir::*;
@@ -41,13 +39,7 @@ pub(super) fn cross_products(program: &Program) -> Vec<Diagnostic> {
 /// Two atoms that each give the head a value, and that no chain of literals links. An atom with a
 /// constant is taken to look a value up, as is one of a relation with a `single` row.
 fn unrelated_atoms<'r>(rule: &'r Rule, single: &[bool]) -> Option<[&'r Atom; 2]> {
-    let mut groups = UnionFind::new(rule.variables.len());
-    let computed = rule.head.arguments.iter().map(Expr::free_variables);
-    for linked in rule.body.iter().map(Literal::free_variables).chain(computed) {
-        linked.iter().zip(linked.iter().skip(1)).for_each(|(a, b)| {
-            groups.union(a.index(), b.index());
-        });
-    }
+    let groups = rule.link_variables(&VarSet::new());
     let group = |literal: &Literal| Some(groups.find(literal.free_variables().first()?.index()));
     let is_constant = |expr: &Expr| expr.free_variables().is_empty();
     let is_narrow = |literal: &&Literal| match &literal.kind {

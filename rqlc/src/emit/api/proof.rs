@@ -6,7 +6,7 @@ use quote::quote;
 use crate::emit::join::number;
 use crate::emit::schema::numbers;
 use crate::ir::RelationId;
-use crate::ir::proof::{Citation, Explanation, Line, Notation, Piece, Proofs, Step};
+use crate::ir::proof::{Citation, Explanation, Line, Notation, Part, Piece, Proofs, Step};
 
 /// An expression of type `&'static Proofs`.
 pub(super) fn table(Proofs { notation, goal, explanations, citations }: &Proofs) -> TokenStream {
@@ -32,9 +32,9 @@ pub(super) fn table(Proofs { notation, goal, explanations, citations }: &Proofs)
 fn explanation((relation, explanation): (&RelationId, &Explanation)) -> TokenStream {
     let Explanation { brackets: [open, close], note, arguments, steps } = explanation;
     let [relation, arguments] = [relation, arguments].map(|id| number(id.index()));
-    let steps = steps.iter().map(|Step { answers, is_alias, lines }| {
-        let (answers, lines) = (number(answers.index()), lines.iter().map(line));
-        quote!(__rt::proof::Step { answers: #answers, is_alias: #is_alias, lines: &[#(#lines),*] })
+    let steps = steps.iter().map(|Step { parts, is_alias, lines }| {
+        let (parts, lines) = (parts.iter().map(part), lines.iter().map(line));
+        quote!(__rt::proof::Step { parts: &[#(#parts),*], is_alias: #is_alias, lines: &[#(#lines),*] })
     });
     quote! {
         __rt::proof::Explanation {
@@ -45,6 +45,11 @@ fn explanation((relation, explanation): (&RelationId, &Explanation)) -> TokenStr
             steps: &[#(#steps),*],
         }
     }
+}
+
+fn part(Part { answers, values }: &Part) -> TokenStream {
+    let (answers, values) = (number(answers.index()), numbers(values.iter().copied()));
+    quote!(__rt::proof::Part { answers: #answers, values: #values })
 }
 
 fn line(line: &Line) -> TokenStream {

@@ -1,6 +1,6 @@
 //! The fact that is asked about.
 
-use super::is_binding;
+use super::{is_binding, relation_of};
 use crate::diagnostic::Diagnostic;
 use crate::ir::*;
 use crate::source::FileId;
@@ -31,17 +31,12 @@ pub(super) fn take(program: &mut Program, file: FileId) -> Result<(Rule, Vec<Str
         lift(argument, &mut variables, &mut constants);
     }
     let (arguments, texts): (Vec<Expr>, _) = constants.into_iter().unzip();
-    let column = |(at, value): (usize, &Expr)| Column {
-        name: format!("constant{at}"),
-        ty: value.ty.clone(),
-    };
-    let columns = arguments.iter().enumerate().map(column).collect();
     // The text of the question, which these are named after, must not reach the code.
-    for id in [query.arguments, query.answers].into_iter().chain(query.index) {
-        program.relations[id] = Relation::internal("--why", Vec::new(), span);
+    for id in [query.answers].into_iter().chain(query.index) {
+        program.relations[id] = relation_of("--why", &[], span);
     }
     program.rules.retain(|rule| Some(rule.head.relation) != query.index);
-    program.relations[query.arguments].columns = columns;
+    program.relations[query.arguments] = relation_of("--why", &arguments, span);
     let head = Atom { relation: query.arguments, arguments, span };
     Ok((Rule::new(head, body, variables, span), texts))
 }

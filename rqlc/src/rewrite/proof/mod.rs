@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::check::Dependencies;
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::ir::proof::{Explanation, Notation, Proofs, Step};
+use crate::ir::proof::{Explanation, Notation, Part, Proofs, Step};
 use crate::ir::*;
 use crate::source::{FileId, Sources, Span};
 use grounds::{Ground, Grounds};
@@ -102,25 +102,34 @@ impl Prover<'_> {
     }
 
     fn add_step(&mut self, Ground { rule, citation }: Ground) {
-        let (lines, values) = phrase::lines(&rule, self.program, self.sources, self.notation);
+        let (is_alias, citation) = (citation.is_none(), citation.unwrap_or(number(0, rule.span)));
+        let (lines, values) =
+            phrase::lines(&rule, citation, self.program, self.sources, self.notation);
+        let part_of = independent_parts(&rule);
         let Rule { head, mut body, mut variables, span, .. } = rule;
         let mut fresh_height = || Expr::fresh(&number(0, span), &mut variables);
-        let mut below = Vec::new();
+        // The heights of the premises, and the positions of the values, of each part.
+        let mut parts = BTreeMap::<_, (Vec<_>, Vec<_>)>::new();
+        for (at, value) in values.iter().enumerate() {
+            parts.entry(part_of(value.free_variables())).or_default().1.push(at);
+        }
         for literal in &mut body {
+            let part = part_of(literal.free_variables());
             if let LiteralKind::Atom(atom) = &mut literal.kind
                 && self.dependencies.are_mutual(atom.relation, head.relation)
             {
                 let height = fresh_height();
                 *atom = self.at_height(atom, height.clone());
-                below.push(height);
+                parts.entry(part).or_default().0.push(height);
             }
         }
-        let (own, height) = (fresh_height(), height_above(&below, span));
+        let own = fresh_height();
+        let below: Vec<_> = parts.values().flat_map(|(heights, _)| heights).cloned().collect();
         if self.heights.contains_key(&head.relation) {
             // A match need not give a row that stays.
             let can_lose = !self.program.relations[head.relation].is_plain_union();
             let body = body.iter().cloned().chain(can_lose.then(|| head.clone().into())).collect();
-            let head = self.at_height(&head, height.clone());
+            let head = self.at_height(&head, height_above(&below, span));
             self.program.rules.push(Rule::new(head, body, variables.clone(), span));
         }
         if !below.is_empty() && !self.expanded.contains(&head.relation) {
@@ -132,21 +141,36 @@ impl Prover<'_> {
             }));
         }
 
-        let is_alias = citation.is_none();
-        let arguments = [vec![height, citation.unwrap_or(number(0, span))], values].concat();
-        let column = |(at, value): (usize, &Expr)| Column {
-            name: format!("column{at}"),
-            ty: value.ty.clone(),
-        };
-        let columns = arguments.iter().enumerate().map(column).collect();
         let name = format!("{}.matches", self.program.relations[head.relation].name);
-        let answers = self.program.relations.push(Relation::internal(name, columns, span));
         let explanation = self.explanations.get_mut(&head.relation).expect("it is declared");
-        explanation.steps.push(Step { answers, is_alias, lines });
         body.insert(0, Atom { relation: explanation.arguments, ..head }.into());
-        let head = Atom { relation: answers, arguments, span };
-        self.program.rules.push(Rule::new(head, body, variables, span));
+        let parts = parts.into_values().map(|(heights, positions)| {
+            let shown = positions.iter().map(|&at| values[at].clone());
+            let arguments: Vec<_> =
+                [height_above(&heights, span)].into_iter().chain(shown).collect();
+            let answers = self.program.relations.push(relation_of(&name, &arguments, span));
+            let head = Atom { relation: answers, arguments, span };
+            self.program.rules.push(Rule::new(head, body.clone(), variables.clone(), span));
+            Part { answers, values: positions }
+        });
+        explanation.steps.push(Step { parts: parts.collect(), is_alias, lines });
     }
+}
+
+/// Once its head is given, a body may fall into parts that share no variable. Each part's matches
+/// are listed alone, or else their numbers would multiply. This tells the part of some variables.
+fn independent_parts(rule: &Rule) -> impl Fn(VarSet) -> Option<usize> + use<> {
+    let given: VarSet = rule.head.arguments.iter().flat_map(Expr::pattern_variables).collect();
+    let groups = rule.link_variables(&given);
+    let group = move |free: VarSet| Some(groups.find(free.difference(&given).next()?.index()));
+    let first = rule.body.iter().find_map(|literal| group(literal.free_variables()));
+    move |free| group(free).or(first)
+}
+
+/// A relation with a column for each of `values`.
+fn relation_of(name: &str, values: &[Expr], span: Span) -> Relation {
+    let column = |(at, it): (usize, &Expr)| Column { name: format!("_{at}"), ty: it.ty.clone() };
+    Relation::internal(name, values.iter().enumerate().map(column).collect(), span)
 }
 
 /// Why a row that a rule derives is also kept.

@@ -8,18 +8,16 @@ use crate::ir::proof::{Line, Notation, Piece};
 use crate::ir::*;
 use crate::source::Sources;
 
-/// The height and the citation come before the values in a step's answers.
-const FIRST_COLUMN: usize = 2;
-
-/// The lines of a rule, and the values of their columns.
+/// The lines of a rule, and the values that they show, after `citation`.
 pub(super) fn lines(
     rule: &Rule,
+    citation: Expr,
     program: &Program,
     sources: &Sources,
     notation: Notation,
 ) -> (Vec<Line>, Vec<Expr>) {
     let known = rule.body.iter().flat_map(Literal::free_variables).collect();
-    let (variables, values, pieces) = (&rule.variables, Vec::new(), Vec::new());
+    let (variables, values, pieces) = (&rule.variables, vec![citation], Vec::new());
     let mut phraser = Phraser { program, sources, notation, variables, known, values, pieces };
     let shown = rule.body.iter().filter(|literal| says_something(literal));
     let lines = shown.map(|literal| phraser.line(literal)).collect();
@@ -70,11 +68,10 @@ impl Phraser<'_> {
     fn column(&mut self, value: &Expr) -> usize {
         let is_same =
             |it: &Expr| it.as_variable().is_some_and(|id| value.as_variable() == Some(id));
-        let position = self.values.iter().position(is_same).unwrap_or_else(|| {
+        self.values.iter().position(is_same).unwrap_or_else(|| {
             self.values.push(value.clone());
             self.values.len() - 1
-        });
-        FIRST_COLUMN + position
+        })
     }
 
     fn text(&mut self, text: &str) {
