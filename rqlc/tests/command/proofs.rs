@@ -126,6 +126,17 @@ all(Ring { radius = 21, name = "a\"b" })  [p.rql:16]
 }
 
 #[test]
+fn an_event_is_shown_as_its_own_type() {
+    let program = "type Sale : Event { price: Int } type Refund : Sale { reason: String }
+        relation rec sold() | sold() | Sale { price = 3 } @ _";
+    let event = r#"{"type": "Refund", "contract": "shop", "price": 3, "reason": "torn"}"#;
+    let folder = Folder::new(&[("p.rql", program), ("log.jsonl", event)]);
+    let proof = folder.proves("p.rql", "sold()", &["--events", "log.jsonl"]);
+    let tree = "sold()  [p.rql:2]\n└─ Refund(0, \"shop\", 3, \"torn\")  [input]\n";
+    assert_eq!(proof, format!("{tree}\np.rql:2: Sale {{ price = 3 }} @ _\n"));
+}
+
+#[test]
 fn a_souffle_proof_is_in_its_notation() {
     let program = r#"
 .type List = [name: symbol, next: List] .type Shape = Dot {} | Ring {radius: float}

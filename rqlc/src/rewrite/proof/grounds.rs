@@ -34,7 +34,10 @@ impl Grounds {
         storage::separate_inputs(program);
         let derives = program.rules.iter().enumerate().filter(|(_, r)| r.effect == Effect::Derive);
         let cited = |(at, rule): (usize, &Rule)| {
-            (rule.clone(), (at < written).then(|| citation(rule, sources)))
+            (
+                rule.clone(),
+                (at < written && !unites_events(rule, program)).then(|| citation(rule, sources)),
+            )
         };
         let mut rules: Vec<Cited> = derives.map(cited).collect();
         for id in program.relations.indices() {
@@ -108,6 +111,13 @@ fn is_fact(rule: &Rule) -> bool {
     let given: VarSet = rule.body.iter().flat_map(Literal::free_variables).collect();
     rule.body.iter().all(is_given)
         && rule.head.arguments.iter().all(|it| it.free_variables().is_subset(&given))
+}
+
+/// Whether a rule is the compiler's, and counts an event as one of its supertype.
+fn unites_events(rule: &Rule, program: &Program) -> bool {
+    let is_log = |atom: &Atom| program.events.iter().any(|event| event.log == atom.relation);
+    rule.span == program.relations[rule.head.relation].span
+        && matches!(&rule.body[..], [only] if only.as_atom().is_some_and(is_log))
 }
 
 fn citation(rule: &Rule, sources: &Sources) -> Citation {
