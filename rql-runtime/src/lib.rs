@@ -24,17 +24,15 @@ mod workers;
 pub use api::{
     AsRow, Changes, Columns, Event, KeyedMut, Program, Relation, RelationMut, Rows, Transaction,
 };
-pub use error::Error;
+pub use error::{Error, ErrorKind};
 #[cfg(feature = "bigint")]
 pub use extension::bigint::BigInt;
-pub use limits::Limits;
+pub use limits::{CancelToken, Limits};
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError, Shared};
 
 /// What only generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use hashbrown::HashSet as Seen;
-
     pub use crate::api::{Delimited, Encoding, EventSchema, Folds, Instance, Port, Ports};
     #[cfg(feature = "driver")]
     pub use crate::driver::{Answer, Question, main, proof};

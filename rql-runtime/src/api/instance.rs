@@ -94,7 +94,11 @@ impl Instance {
         evaluate: impl FnOnce(&Values, &Folds) -> Result<T, Fault>,
     ) -> Result<T, Error> {
         self.refresh(folded)?;
-        evaluate(self.values(), &self.folds).map_err(|fault| Error::in_report(name, fault))
+        let outcome = self.database.bounded(|database| evaluate(database.values(), &self.folds));
+        let watch = &self.values().watch;
+        outcome.map_err(|fault| {
+            Error::in_report(name, fault, watch.stop()).naming_limit(&watch.limits)
+        })
     }
 
     fn refresh(&mut self, folded: &[usize]) -> Result<(), Error> {

@@ -26,7 +26,7 @@ impl<'p, P: Program> Transaction<'p, P> {
     ///
     /// # Errors
     ///
-    /// If a key was inserted twice, or a rule faults. The transaction is then rolled back.
+    /// If a key was inserted twice, a rule faults or a limit is passed. The transaction is then rolled back.
     pub fn commit(mut self) -> Result<Changes<'p, P>, Error> {
         let program = self.program.take().expect("a transaction ends once");
         let journals = program.__instance_mut().database.commit()?;

@@ -64,7 +64,7 @@ impl Session {
         self.membership = Some(Membership { process, _connections });
         let channels = channels.into_iter().map(AllocatorBuilder::Tcp).collect();
         let greeting = Arc::new(move |worker: &mut Worker| agree(worker, fingerprint));
-        let team = Team::start(self.graph, channels, Some(greeting));
+        let team = Team::start(self.graph, channels, Some(greeting), self.is_metered);
         self.team = Some(team.inspect_err(|_| self.membership = None)?);
         Ok(())
     }

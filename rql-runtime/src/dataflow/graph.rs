@@ -12,6 +12,8 @@ pub struct Graph {
     pub phases: &'static [Phase],
     /// Each derived relation that the user's code can read, and the node whose keys are its rows.
     pub results: &'static [(usize, usize)],
+    /// The name of each derived relation, and the node that its rows first pass.
+    pub derived: &'static [(&'static str, usize)],
     /// The node whose keys are a position in `origins` and a [`fault_code`]. A fault is a row like
     /// any other, so it goes away with the facts that caused it.
     pub faults: Option<usize>,
@@ -41,6 +43,8 @@ pub struct Node {
     /// A tuple of the columns of its values.
     pub value: Type,
     pub operator: Operator,
+    /// If it is part of a rule, the position of that rule's head in [`Graph::derived`].
+    pub owner: Option<usize>,
 }
 
 /// How a node follows from others. A node that is joined or reduced is arranged by its key once,
@@ -75,6 +79,13 @@ pub enum Operator {
 /// Where a kernel puts its keys and values.
 pub type Pairs = Vec<(Packed, Packed)>;
 
+/// Adds to what a kernel gives, which a range can make any amount.
+#[inline]
+pub fn give(values: &Values, pairs: &mut Pairs, pair: (Packed, Packed)) {
+    pairs.push(pair);
+    values.check_growth::<(Packed, Packed)>(pairs.len());
+}
+
 /// The steps of a rule between two lookups, from a key and up to two values.
 pub type Kernel = fn(&Values, [Packed; 3], &mut Pairs) -> Result<(), Fault>;
 
@@ -82,13 +93,15 @@ pub type Kernel = fn(&Values, [Packed; 3], &mut Pairs) -> Result<(), Fault>;
 pub type Summary = fn(&Values, &[(u64, u64)]) -> Result<Option<u64>, Fault>;
 
 /// The faults of expressions.
-const FAULTS: [Fault; 6] = [
+const FAULTS: [Fault; 8] = [
     Fault::Overflow,
     Fault::DivisionByZero,
     Fault::OutOfRange,
     Fault::NotANumber,
     Fault::UnknownString,
     Fault::UnsetFunction,
+    Fault::TooDeep,
+    Fault::Stopped,
 ];
 
 /// The word that stands for a fault in a row.

@@ -10,6 +10,7 @@
 #[cfg(feature = "driver")]
 mod cluster;
 mod graph;
+mod meter;
 mod operators;
 mod row;
 mod scopes;
@@ -20,7 +21,7 @@ mod worker;
 
 #[cfg(feature = "driver")]
 pub(crate) use cluster::Cluster;
-pub use graph::{Graph, Kernel, Node, Operator, Origin, Pairs, Phase, Summary, fault_code};
+pub use graph::{Graph, Kernel, Node, Operator, Origin, Pairs, Phase, Summary, fault_code, give};
 pub use row::{Packed, pack, unpack};
 pub(crate) use session::Session;
 pub(crate) use worker::Delta;

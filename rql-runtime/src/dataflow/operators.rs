@@ -23,6 +23,7 @@ use timely::order::Product;
 use timely::progress::{Antichain, Timestamp};
 
 use super::graph::{Kernel, Node, Pairs, Summary, fault_code};
+use super::meter::Meter;
 use super::row::{Packed, Row, Shape};
 use super::wire;
 use crate::value::{Marks, Values};
@@ -46,6 +47,7 @@ pub(super) struct Context {
     pub values: RefCell<Option<Arc<Values>>>,
     pub keepers: RefCell<Vec<Keeper>>,
     pub is_in_cluster: bool,
+    pub meter: Option<Rc<Meter>>,
 }
 
 impl Context {
@@ -192,34 +194,79 @@ pub(super) fn distinct<'s, T: Time, R: Row>(
     let local = exchange(pairs, (context, node), Route::ByKey).map(|(key, _)| (key, ())).inner;
     let keys: KeyArrangement<'s, T, R> = arrange_core(local, Pipeline, "Keys", KeyBatcher::new);
     context.watch(&keys.trace, node, |()| 0);
+    context.meter.iter().for_each(|meter| meter.watch_batcher(keys.trace.operator().global_id));
     T::present(keys, context, node)
 }
 
-/// Calls `kernel`, and gives each pair that it makes to `give`.
-#[inline]
-fn apply<R: Row>(
-    (kernel, pairs): (Kernel, &mut Pairs),
-    values: &Values,
-    rows: [R; 3],
-    mut give: impl FnMut((R, R)),
-) {
-    kernel(values, rows.map(R::load), pairs).expect("a kernel catches the faults of its steps");
-    pairs.drain(..).for_each(|(key, value)| give((R::store(key), R::store(value))));
+/// A kernel, and what calling it takes.
+pub(super) struct Caller {
+    kernel: Kernel,
+    owner: Option<usize>,
+    pairs: Pairs,
+}
+
+impl Caller {
+    pub fn new(node: &Node, kernel: Kernel) -> Self {
+        Self { kernel, owner: node.owner, pairs: Pairs::new() }
+    }
+
+    /// Calls the kernel, and gives each pair that it makes to `give`.
+    #[inline]
+    fn call<R: Row>(
+        &mut self,
+        (context, values): (&Context, &Values),
+        rows: [R; 3],
+        mut give: impl FnMut((R, R)),
+    ) {
+        let rows = rows.map(R::load);
+        match &context.meter {
+            None => (self.kernel)(values, rows, &mut self.pairs)
+                .expect("a kernel catches the faults of its steps"),
+            Some(meter) => self.call_metered(meter, values, rows),
+        }
+        self.pairs.drain(..).for_each(|(key, value)| give((R::store(key), R::store(value))));
+    }
+
+    #[inline(never)]
+    fn call_metered(&mut self, meter: &Meter, values: &Values, rows: [Packed; 3]) {
+        if !meter.admits(self.owner, values) {
+            return;
+        }
+        let outcome = (self.kernel)(values, rows, &mut self.pairs);
+        if values.watch.stop().is_some() {
+            self.pairs.clear();
+            return meter.give_up(values, self.owner);
+        }
+        outcome.expect("a kernel catches the faults of its steps");
+        meter.add_pairs(self.owner, rows[0], self.pairs.len(), values);
+    }
+}
+
+/// Tells the meter of the changes to `relation`.
+pub(super) fn counted<'s, T: Time, R: Row>(
+    rows: Collection<'s, T, R>,
+    context: &Rc<Context>,
+    (meter, relation): (Rc<Meter>, usize),
+) -> Collection<'s, T, R> {
+    let context = context.clone();
+    rows.inspect_batch(move |_, updates| {
+        meter.count(relation, updates.iter().map(|&(_, _, change)| change), &context.values())
+    })
 }
 
 pub(super) fn map<'s, T: Time, R: Row>(
     input: Collection<'s, T, R>,
     context: &Rc<Context>,
-    kernel: Kernel,
+    mut kernel: Caller,
 ) -> Collection<'s, T, R> {
-    let (context, mut pairs) = (context.clone(), Pairs::new());
+    let context = context.clone();
     let mapped = input.inner.unary(Pipeline, "Map", move |_, _| {
         move |input, output| {
             input.for_each(|capability, updates| {
                 let (values, mut session) = (context.values(), output.session(&capability));
                 for ((key, value), time, count) in updates.drain(..) {
                     let give = |pair| session.give((pair, time.clone(), count));
-                    apply((kernel, &mut pairs), &values, [key, value, R::default()], give);
+                    kernel.call((&context, &values), [key, value, R::default()], give);
                 }
             });
         }
@@ -231,14 +278,14 @@ pub(super) fn map<'s, T: Time, R: Row>(
 pub(super) fn join<'s, T: Time, R: Row, Tr>(
     (left, right): (Arrangement<'s, T, R>, Arranged<'s, Tr>),
     context: &Rc<Context>,
-    kernel: Kernel,
+    mut kernel: Caller,
     is_swapped: bool,
 ) -> Collection<'s, T, R>
 where
     Tr: TraceReader<Batch: Navigable, Time = T> + 'static,
     for<'a> BatchCursor<Tr>: Cursor<Key<'a> = &'a R, Val<'a> = &'a R, Time = T, Diff = isize>,
 {
-    let (context, mut pairs) = (context.clone(), Pairs::new());
+    let context = context.clone();
     let joined = join_traces::<_, _, _, _, ConsolidatingContainerBuilder<Vec<_>>>(
         left,
         right,
@@ -246,7 +293,7 @@ where
         move |&key, &left, &right, time, left_count, right_count, output| {
             let rows = if is_swapped { [key, right, left] } else { [key, left, right] };
             let give = |pair| output.push_into((pair, time.clone(), left_count * right_count));
-            apply((kernel, &mut pairs), &context.values(), rows, give);
+            kernel.call((&context, &context.values()), rows, give);
         },
     );
     joined.as_collection()
@@ -263,6 +310,10 @@ pub(super) fn reduce<'s, T: Time, R: Row>(
     let summaries = groups.reduce_abelian::<_, ValBuilder<_, _, _, _>, ValSpine<R, R, _, _>, _, _>(
         "Reduce",
         move |_, group, output| {
+            // Once kernels are skipped, a count may be anything.
+            if own.meter.is_some() && own.values().watch.stop().is_some() {
+                return;
+            }
             counted.clear();
             counted.extend(group.iter().map(|&(value, count)| (value.load() as u64, count as u64)));
             let outcome = summary(&own.values(), &counted);

@@ -10,7 +10,7 @@ use timely::dataflow::Scope;
 use timely::order::Product;
 
 use super::graph::{Graph, Node, Operator};
-use super::operators::{self, Arrangement, Collection, Context, Iteration, Round, Time};
+use super::operators::{self, Arrangement, Caller, Collection, Context, Iteration, Round, Time};
 use super::row::Row;
 
 pub(super) type Input<R> = InputSession<Round, (R, R), isize>;
@@ -33,6 +33,15 @@ impl<'s, T: Time, R: Row> Built<'s, T, R> {
         self.collections[&id].clone()
     }
 
+    fn insert(&mut self, id: usize, mut pairs: Collection<'s, T, R>) {
+        if let Some(meter) = &self.context.meter
+            && let Some(relation) = self.graph.derived.iter().position(|&(_, node)| node == id)
+        {
+            pairs = operators::counted(pairs, &self.context, (meter.clone(), relation));
+        }
+        self.collections.insert(id, pairs);
+    }
+
     fn arrangement(&mut self, id: usize) -> Arrangement<'s, T, R> {
         let (pairs, node) = (self.collection(id), &self.graph.nodes[id]);
         let arrange = || operators::arrange(pairs, (&self.context, node));
@@ -43,10 +52,12 @@ impl<'s, T: Time, R: Row> Built<'s, T, R> {
     fn apply(&mut self, node: &'static Node) -> Collection<'s, T, R> {
         let context = &self.context.clone();
         match node.operator {
-            Operator::Map(input, kernel) => operators::map(self.collection(input), context, kernel),
+            Operator::Map(input, kernel) => {
+                operators::map(self.collection(input), context, Caller::new(node, kernel))
+            }
             Operator::Join(left, right, kernel) => {
                 let sides = (self.arrangement(left), self.arrangement(right));
-                operators::join(sides, context, kernel, false)
+                operators::join(sides, context, Caller::new(node, kernel), false)
             }
             Operator::Union(inputs) => {
                 concatenate(self.scope, inputs.iter().map(|&input| self.collection(input)))
@@ -95,7 +106,7 @@ impl<R: Row> Built<'_, Round, R> {
                     }
                     _ => self.apply(node),
                 };
-                self.collections.insert(id, pairs);
+                self.insert(id, pairs);
             }
         }
         inputs
@@ -131,7 +142,7 @@ impl<R: Row> Built<'_, Round, R> {
                         let (own, entered) = if is_swapped { (right, left) } else { (left, right) };
                         let sides =
                             (inner.arrangement(own), self.arrangement(entered).enter(scope));
-                        operators::join(sides, &self.context, kernel, is_swapped)
+                        operators::join(sides, &self.context, Caller::new(node, kernel), is_swapped)
                     }
                     _ => {
                         for operand in node.operator.operands() {
@@ -141,7 +152,7 @@ impl<R: Row> Built<'_, Round, R> {
                         inner.apply(node)
                     }
                 };
-                inner.collections.insert(id, pairs);
+                inner.insert(id, pairs);
             }
             variables
                 .into_iter()

@@ -11,12 +11,16 @@ use super::worker::{Delta, Notice};
 use crate::Error;
 use crate::value::{Marks, Values};
 
-/// The dataflow of one program instance. Whenever it has no workers, as at first or after a panic,
-/// the next round starts new ones, and must be given every input whole.
+/// The dataflow of one program instance. Whenever it has no workers, as at first or after a panic or
+/// a limit, the next round starts new ones, and must be given every input whole.
 pub(crate) struct Session {
     pub(crate) graph: &'static Graph,
     pub(super) team: Option<Team>,
     has_facts: bool,
+    /// Whether it has ever had limits. Obeying them costs a little, even in a run without any.
+    pub(super) is_metered: bool,
+    /// Ends the process when a limit is passed, without waiting for the workers.
+    pub(crate) exit: Option<fn(&Error) -> !>,
     /// How many matches have each fault in each rule.
     faults: BTreeMap<(usize, u64), isize>,
     /// What the next round tells the other processes.
@@ -33,6 +37,8 @@ impl Session {
             graph,
             team: None,
             has_facts: false,
+            is_metered: false,
+            exit: None,
             faults: BTreeMap::new(),
             announcement: None,
             notices: Vec::new(),
@@ -51,6 +57,14 @@ impl Session {
         (self.team, self.has_facts) = (None, false);
     }
 
+    /// Makes later rounds obey the limits.
+    pub fn obey_limits(&mut self) {
+        if !self.is_metered && !self.graph.derived.is_empty() {
+            self.is_metered = true;
+            self.reset();
+        }
+    }
+
     /// Applies `edits`, and returns the changes to the results. New workers are `threads` many.
     pub fn round(
         &mut self,
@@ -64,6 +78,11 @@ impl Session {
         // The team is out of its place meanwhile, so that a panic ends it.
         let team = self.team.take().map_or_else(|| self.start(threads), Ok)?;
         let outcome = team.round(values, edits, self.announcement.take());
+        if let (Err(error), Some(exit)) = (&outcome, self.exit) {
+            values.watch.observer.iter().for_each(|observe| observe(None));
+            exit(error);
+        }
+        let outcome = outcome?;
         (self.team, self.has_facts, self.notices) = (Some(team), true, outcome.notices);
         for (rule, code, change) in outcome.faults {
             *self.faults.entry((rule, code)).or_default() += change;
@@ -77,7 +96,7 @@ impl Session {
             1 => CommunicationConfig::Thread,
             _ => CommunicationConfig::Process(threads),
         };
-        Team::start(self.graph, config.try_build().map_err(Error::new)?.0, None)
+        Team::start(self.graph, config.try_build().map_err(Error::new)?.0, None, self.is_metered)
     }
 
     /// The first fault in a rule of a relation that `matters`.
@@ -94,7 +113,7 @@ impl Session {
         #[cfg(feature = "driver")]
         if self.membership.as_ref().is_some_and(|membership| membership.process == 0) {
             for notice in [Some(Notice::Release), None] {
-                team.round(values, Vec::new(), notice);
+                team.round(values, Vec::new(), notice).expect("limits apply only during a run");
             }
         }
         team.keep_values(values, marks);

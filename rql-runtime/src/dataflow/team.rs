@@ -9,19 +9,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
+use std::time::Instant;
 
 use timely::WorkerConfig;
 use timely::communication::{Allocator, AllocatorBuilder};
 use timely::worker::Worker;
 
 use super::graph::Graph;
+use super::meter::{Metering, Tally};
 use super::worker::{self, Delta, Notice, Outcome, Task};
 use crate::Error;
 use crate::value::{Marks, Values};
-use crate::workers::lock;
-
-/// Pages that are never touched cost nothing.
-const STACK_BYTES: usize = 256 << 20;
+use crate::workers::{lock, stack};
 
 enum Order {
     Round(Task),
@@ -33,6 +32,8 @@ enum Reply {
     Started(bool),
     Round(Outcome),
     Kept(Box<Marks>),
+    /// The round is past a limit, and will not finish.
+    Stopped(Error),
     Panicked(Box<dyn Any + Send>),
 }
 
@@ -45,24 +46,29 @@ pub(super) struct Team {
     threads: Vec<JoinHandle<()>>,
     /// Ends a round that is under way.
     stop: Arc<AtomicBool>,
+    tally: Option<Arc<Tally>>,
 }
 
 impl Team {
-    /// Starts a worker on each of `channels`. They are in a cluster if there is a `greeting`.
+    /// Starts a worker on each of `channels`. They are in a cluster if there is a `greeting`,
+    /// and obey limits if the team `is_metered`.
     pub fn start(
         graph: &'static Graph,
         channels: Vec<AllocatorBuilder>,
         greeting: Option<Greeting>,
+        is_metered: bool,
     ) -> Result<Self, Error> {
         let (reply, replies) = channel();
         let (replies, stop) = (Mutex::new(replies), Arc::default());
-        let mut team = Self { orders: Vec::new(), replies, threads: Vec::new(), stop };
+        let tally = is_metered.then(|| Arc::new(Tally::new(graph)));
+        let mut team = Self { orders: Vec::new(), replies, threads: Vec::new(), stop, tally };
         for builder in channels {
             let (order, orders) = channel();
             let (replies, stop, greeting) = (reply.clone(), team.stop.clone(), greeting.clone());
-            let member = Member { graph, orders, replies, stop, greeting };
+            let member =
+                Member { graph, orders, replies, stop, greeting, tally: team.tally.clone() };
             let thread = std::thread::Builder::new().name("rql:dataflow".into());
-            let thread = thread.stack_size(STACK_BYTES).spawn(move || member.work(builder));
+            let thread = thread.stack_size(stack::WORKER_BYTES).spawn(move || member.work(builder));
             let failed = |cause| Error::new(format!("cannot start a worker thread: {cause}"));
             team.threads.push(thread.map_err(failed)?);
             team.orders.push(order);
@@ -75,12 +81,14 @@ impl Team {
         }
     }
 
+    /// After an error, which is that of a limit, the team is only fit to be dropped.
     pub fn round(
         &self,
         values: &Arc<Values>,
         edits: Vec<Delta>,
         notice: Option<Notice>,
-    ) -> Outcome {
+    ) -> Result<Outcome, Error> {
+        self.tally.iter().for_each(|tally| tally.begin_round());
         let edits = Arc::new(edits);
         for (position, worker) in self.orders.iter().enumerate() {
             let (values, edits, share) =
@@ -91,12 +99,16 @@ impl Team {
         drop(edits);
         let mut whole = Outcome::default();
         for _ in &self.orders {
-            let Reply::Round(part) = self.reply() else { unreachable!("it answers its order") };
+            let part = match self.reply() {
+                Reply::Round(part) => part,
+                Reply::Stopped(error) => return Err(error),
+                _ => unreachable!("it answers its order"),
+            };
             whole.results.extend(part.results);
             whole.faults.extend(part.faults);
             whole.notices = part.notices;
         }
-        whole
+        Ok(whole)
     }
 
     /// Marks the values in every trace.
@@ -131,6 +143,7 @@ struct Member {
     replies: Sender<Reply>,
     stop: Arc<AtomicBool>,
     greeting: Option<Greeting>,
+    tally: Option<Arc<Tally>>,
 }
 
 impl Member {
@@ -140,7 +153,10 @@ impl Member {
             AllocatorBuilder::Process(builder) => Allocator::Process(builder.build()),
             AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
         };
-        let mut worker = Worker::new(WorkerConfig::default(), channels, None);
+        stack::set_size(stack::WORKER_BYTES);
+        // A worker without a clock keeps no logs.
+        let clock = self.tally.is_some().then(Instant::now);
+        let mut worker = Worker::new(WorkerConfig::default(), channels, clock);
         if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.serve(&mut worker))) {
             _ = self.replies.send(Reply::Panicked(payload));
         }
@@ -152,7 +168,12 @@ impl Member {
         if !agrees {
             return;
         }
-        let mut dataflow = worker::build(self.graph, worker, self.greeting.is_some());
+        let metering = self.tally.clone().map(|tally| {
+            let replies = self.replies.clone();
+            let report = Box::new(move |error| _ = replies.send(Reply::Stopped(error)));
+            Metering { tally, report, is_dismissed: self.stop.clone() }
+        });
+        let mut dataflow = worker::build(self.graph, worker, self.greeting.is_some(), metering);
         for order in &self.orders {
             let reply = match order {
                 Order::Round(task) => match dataflow.round(worker, task, &self.stop) {

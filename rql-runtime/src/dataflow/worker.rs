@@ -12,7 +12,8 @@ use timely::dataflow::{InputHandleVec, ProbeHandle};
 use timely::worker::Worker;
 
 use super::graph::{Graph, Node, Operator};
-use super::operators::{Context, Round, Route, exchange};
+use super::meter::{Meter, Metering};
+use super::operators::{Context, Iteration, Round, Route, exchange};
 use super::row::{Row, Shape};
 use super::scopes::{Built, Input};
 use crate::value::{Marks, Values};
@@ -79,12 +80,12 @@ pub(super) fn build(
     graph: &'static Graph,
     worker: &mut Worker,
     is_in_cluster: bool,
+    metering: Option<Metering>,
 ) -> Box<dyn Dataflow> {
-    let context = Rc::new(Context { is_in_cluster, ..Context::default() });
     let mut shapes = graph.nodes.iter().flat_map(|node| [&node.key, &node.value]).map(Shape::of);
     match shapes.all(|shape| shape.fits_one_word()) {
-        true => Box::new(Handles::<u64>::new(graph, worker, context)),
-        false => Box::new(Handles::<(u64, u64)>::new(graph, worker, context)),
+        true => Box::new(Handles::<u64>::new(graph, worker, is_in_cluster, metering)),
+        false => Box::new(Handles::<(u64, u64)>::new(graph, worker, is_in_cluster, metering)),
     }
 }
 
@@ -104,7 +105,15 @@ struct Handles<R: Row> {
 }
 
 impl<R: Row> Handles<R> {
-    fn new(graph: &'static Graph, worker: &mut Worker, context: Rc<Context>) -> Self {
+    fn new(
+        graph: &'static Graph,
+        worker: &mut Worker,
+        is_in_cluster: bool,
+        metering: Option<Metering>,
+    ) -> Self {
+        let record_bytes = size_of::<((R, R), Iteration, isize)>();
+        let meter = metering.map(|metering| Meter::new((graph, worker), metering, record_bytes));
+        let context = Rc::new(Context { is_in_cluster, meter, ..Context::default() });
         let (probe, mut announcements) = (ProbeHandle::new(), InputHandleVec::new());
         let notices = Shared::default();
         let (inputs, outputs) = worker.dataflow(|scope| {
@@ -204,6 +213,15 @@ impl<R: Row> Dataflow for Handles<R> {
         self.context.values.replace(Some(task.values));
         while self.probe.less_than(&self.next_round) && !stop.load(Ordering::Relaxed) {
             worker.step_or_park(None);
+            let meter = self.context.meter.as_ref();
+            if meter.is_some_and(|meter| !meter.finish_step(&self.context.values())) {
+                // Leaving before the caller says so would look to other processes like success.
+                while !stop.load(Ordering::Relaxed) {
+                    std::thread::park();
+                }
+                self.context.values.take();
+                return None;
+            }
         }
         let values = self.context.values.take()?;
         (!self.probe.less_than(&self.next_round)).then(|| self.harvest(&values))

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use lexopt::prelude::*;
 
 use super::options::Options;
-use super::{Stop, load};
+use super::{Stop, exit_with, load};
 use crate::Error;
 use crate::api::Instance;
 use crate::dataflow::Cluster;
+use crate::engine::Database;
 
 pub(super) const HELP: &str = "\
 Several processes, each given the same facts and flags but for --process:
@@ -28,11 +29,13 @@ pub(super) fn take_part(
 ) -> Result<(), Stop> {
     // A command may delete any fact, so the process that obeys it must have them all.
     let (is_first, shares_facts) = (cluster.process == 0, options.commands.is_none());
+    // Workers that end by themselves would leave the other processes waiting.
+    instance.database.exit_at_limits(exit_with);
     instance.database.join(cluster, shares_facts)?;
     if is_first || shares_facts {
         load(instance, options)?;
     }
-    instance.database.pool_facts()?;
+    instance.database.bounded(Database::pool_facts)?;
     if !is_first {
         return Ok(instance.database.follow()?);
     }

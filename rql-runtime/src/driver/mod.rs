@@ -2,8 +2,12 @@
 
 #[cfg(feature = "dataflow")]
 mod cluster;
+#[cfg(unix)]
+mod interrupt;
 mod options;
+mod progress;
 pub mod proof;
+mod quantity;
 mod question;
 mod terminal;
 
@@ -11,17 +15,19 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use options::{EXAMPLES, HELP, Options};
+use progress::{Activity, Progress};
 use proof::Proofs;
 pub use question::{Answer, Question};
 use terminal::{Section, print};
 
 use crate::api::Instance;
 use crate::facts::{self, Destination};
+use crate::workers::stack;
 use crate::{Error, commands};
 
 /// Recursive functions and values take stack in proportion to the data. Pages that are never
-/// touched cost nothing.
-const STACK_BYTES: usize = 1 << 30;
+/// touched cost nothing, but a cap on the address space may allow only the smaller size.
+const STACK_BYTES: [usize; 2] = [1 << 30, 64 << 20];
 
 /// Why a run ends early.
 pub(crate) enum Stop {
@@ -57,10 +63,15 @@ pub fn main(
     fingerprint: u64,
 ) -> ExitCode {
     let run = |instance: &mut Instance| run(instance, questions, proofs, fingerprint);
-    let on_large_stack = std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let thread = thread.spawn_scoped(scope, || run(instance)).ok()?;
-        Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    let on_large_stack = STACK_BYTES.into_iter().find_map(|bytes| {
+        let run = || {
+            stack::set_size(bytes);
+            run(instance)
+        };
+        std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, run);
+            Some(thread.ok()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
     });
     let outcome = on_large_stack.unwrap_or_else(|| run(instance));
     for pattern in instance.values().invalid_patterns() {
@@ -71,11 +82,21 @@ pub fn main(
         Err(Stop::Failure(error)) => (1, error.to_string()),
         Err(Stop::Usage(message)) => (2, message),
     };
+    report(&message);
+    ExitCode::from(status)
+}
+
+fn report(message: &str) {
     for line in message.lines() {
         // There is nowhere left to report a failure to report.
         let _ = writeln!(io::stderr(), "error: {line}");
     }
-    ExitCode::from(status)
+}
+
+#[cfg(feature = "dataflow")]
+fn exit_with(error: &Error) -> ! {
+    report(&error.to_string());
+    std::process::exit(1)
 }
 
 #[cfg_attr(not(feature = "dataflow"), expect(unused_variables))]
@@ -113,6 +134,14 @@ fn run(
     instance.database.set_threads(options.threads);
     instance.database.set_limits(options.limits.clone());
     instance.database.set_profiling(options.wants_profile);
+    #[cfg(unix)]
+    if options.output.is_some() || instance.ports.is_some() {
+        interrupt::clean_up_on_signals();
+    }
+    #[cfg(feature = "dataflow")]
+    if options.commands.is_none() {
+        instance.database.exit_at_limits(exit_with);
+    }
     #[cfg(feature = "dataflow")]
     if let Some(cluster) = options.cluster.cluster(options.threads, fingerprint)? {
         return cluster::take_part(instance, &cluster, &options, |instance| {
@@ -126,7 +155,21 @@ fn run(
     }
 }
 
+/// Reads the facts. On a terminal, that and all later runs show their progress.
 fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
+    let Some(progress) = Progress::start() else { return read(instance, options) };
+    let mut ports = instance.ports.iter().flat_map(|ports| ports.inputs);
+    let may_be_typed = ports.any(|port| port.file.is_none());
+    progress.set((!may_be_typed).then_some(Activity::Reading));
+    let outcome = read(instance, options);
+    progress.set(None);
+    instance.database.watch().observer = Some(Box::new(move |growth| {
+        progress.set(growth.map(|(name, rows)| Activity::Deriving(name, rows)))
+    }));
+    outcome
+}
+
+fn read(instance: &mut Instance, options: &Options) -> Result<(), Error> {
     if options.commands.is_none() || options.names_facts {
         facts::load_directory(instance, &options.facts, &options.conventions)?;
     }

@@ -8,6 +8,7 @@ use lexopt::prelude::*;
 #[cfg(feature = "dataflow")]
 use super::cluster::ClusterOptions;
 use super::proof::{self, Why};
+use super::quantity;
 use crate::Limits;
 use crate::api::Instance;
 use crate::facts::{Conventions, Format};
@@ -28,6 +29,9 @@ Options:
       --report NAME [ARG]... Print the result of a `val` or a query
       --commands FILE        Obey DDlog's commands from a file; `-` is standard input
       --no-init-snapshot     Do not print the outputs before the first command
+      --max-rows N           Stop if a derived relation grows past N rows
+      --max-memory SIZE      Stop if rows and values take more than SIZE, such as 500M or 2G
+      --max-time TIME        Stop if deriving takes longer than TIME, such as 30s or 10m
       --max-paths N          Stop if a scope query walks more than N paths [default: 1000000]
       --profile              Print the cost of each rule and relation to standard error
   -h, --help                 Print this help";
@@ -161,9 +165,14 @@ impl Options {
                 Long("why-steps") => options.why_steps = parser.value()?.parse()?,
                 Long("commands") => options.commands = Some(parser.value()?.into()),
                 Long("no-init-snapshot") => options.shows_snapshot = false,
-                Long("max-paths") => {
-                    options.limits = options.limits.paths(parser.value()?.parse()?)
+                Long("max-rows") => options.limits.rows = Some(parser.value()?.parse()?),
+                Long("max-memory") => {
+                    options.limits.memory = Some(parser.value()?.parse_with(quantity::size)?)
                 }
+                Long("max-time") => {
+                    options.limits.time = Some(parser.value()?.parse_with(quantity::duration)?)
+                }
+                Long("max-paths") => options.limits.paths = parser.value()?.parse()?,
                 Long("profile") => options.wants_profile = true,
                 Short('h') | Long("help") => options.wants_help = true,
                 _ => return Err(argument.unexpected()),

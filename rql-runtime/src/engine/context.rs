@@ -6,7 +6,6 @@ use std::sync::Mutex;
 use hashbrown::{DefaultHashBuilder, HashMap};
 
 use super::table::Table;
-use crate::Limits;
 use crate::error::Fault;
 use crate::storage::{View, Word};
 use crate::value::Values;
@@ -18,7 +17,6 @@ pub struct Context<'a, W> {
     pub(super) tables: &'a [Table<W>],
     pub(super) values: &'a Values,
     pub(super) memo: &'a Memo,
-    pub(super) limits: &'a Limits,
 }
 
 impl<'a, W: Word> Context<'a, W> {
@@ -31,7 +29,7 @@ impl<'a, W: Word> Context<'a, W> {
     /// The most paths that a scope query may walk.
     #[inline]
     pub fn most_paths(self) -> u64 {
-        self.limits.paths
+        self.values.watch.limits.paths
     }
 
     /// All the rows of an index.
@@ -50,7 +48,7 @@ impl<'a, W: Word> Context<'a, W> {
     /// and its group. What it reads is complete, so the result holds for the stratum.
     #[inline]
     pub fn remember(self, key: &[u64], aggregate: impl FnOnce() -> Summary) -> Summary {
-        self.memo.get(key).unwrap_or_else(|| self.memo.put(key, aggregate()))
+        self.memo.get(key).unwrap_or_else(|| self.memo.put(key, aggregate(), self.values))
     }
 }
 
@@ -73,8 +71,13 @@ impl Memo {
         lock(self.shard(key)).get(key).copied()
     }
 
-    fn put(&self, key: &[u64], summary: Summary) -> Summary {
-        lock(self.shard(key)).insert(key.into(), summary);
+    fn put(&self, key: &[u64], summary: Summary, values: &Values) -> Summary {
+        let mut shard = lock(self.shard(key));
+        shard.insert(key.into(), summary);
+        if values.watch.is_armed() && shard.len().is_power_of_two() {
+            let entry = size_of::<(Box<[u64]>, Summary)>() + size_of_val(key);
+            values.check(0, 2 * entry * shard.len() * self.shards.len());
+        }
         summary
     }
 }

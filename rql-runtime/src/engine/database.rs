@@ -8,7 +8,7 @@ use super::profile::Profile;
 use super::release::Pace;
 use super::schema::{Joins, Schema};
 use super::state::State;
-use crate::value::{Marks, Values};
+use crate::value::{Marks, Values, Watch};
 use crate::workers::Workers;
 use crate::{Error, Limits};
 
@@ -68,7 +68,6 @@ pub(super) trait Store: Send + Sync {
     fn len(&self, relation: usize) -> usize;
     fn contains(&self, relation: usize, row: &[u64]) -> bool;
     fn rows(&self, relation: usize) -> Vec<u64>;
-    fn set_limits(&mut self, limits: Limits);
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
     fn take_change(&mut self, relation: usize) -> Change;
     /// Marks every value that it holds, the others being about to be released.
@@ -134,7 +133,36 @@ impl Database {
 
     /// Bounds the work of later runs.
     pub fn set_limits(&mut self, limits: Limits) {
-        self.store.set_limits(limits);
+        #[cfg(feature = "dataflow")]
+        if let Some(session) = self.store.session().filter(|_| limits.can_stop()) {
+            session.obey_limits();
+        }
+        self.watch().limits = limits;
+    }
+
+    /// Has a dataflow that passes a limit call `exit`, since its workers may be slow to stop.
+    #[cfg(all(feature = "dataflow", feature = "driver"))]
+    pub(crate) fn exit_at_limits(&mut self, exit: fn(&Error) -> !) {
+        self.store.session().into_iter().for_each(|session| session.exit = Some(exit));
+    }
+
+    pub(crate) fn watch(&mut self) -> &mut Watch {
+        &mut self.values_mut().watch
+    }
+
+    pub(super) fn values_mut(&mut self) -> &mut Values {
+        Arc::get_mut(&mut self.values).expect("workers hold it only during a round")
+    }
+
+    /// Does `work` within the limits.
+    pub(crate) fn bounded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.watch().start();
+        let outcome = work(self);
+        self.watch().finish();
+        if self.values.watch.stop().is_some() {
+            self.pace.hasten();
+        }
+        outcome
     }
 
     #[cfg(feature = "tsv")]
@@ -152,7 +180,7 @@ impl Database {
     /// Applies the edits, and brings `wanted` and what they depend on up to date. Outside a
     /// transaction, a word that is then in no row may come to stand for another value.
     pub fn run_for(&mut self, wanted: &[usize]) -> Result<(), Error> {
-        let outcome = self.store.run((&self.workers, &self.values), wanted);
+        let outcome = self.bounded(|own| own.store.run((&own.workers, &own.values), wanted));
         self.release_if_due();
         // Within a transaction a refusal stands, so that the commit fails too.
         let refusal =

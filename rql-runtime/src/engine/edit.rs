@@ -136,7 +136,11 @@ impl Database {
         }
         // A user's function may be what is unwinding. The edits then wait for the next run.
         if !std::thread::panicking() {
-            self.run().expect("these facts gave a result when the transaction began");
+            let limits = self.values.watch.limits.clone();
+            self.set_limits(limits.lifted());
+            // These facts gave a result before. If they do not now, the next run says why.
+            _ = self.run();
+            self.set_limits(limits);
         }
     }
 

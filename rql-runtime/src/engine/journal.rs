@@ -27,6 +27,11 @@ impl Journal {
         }
     }
 
+    /// About what it takes, for rows of `arity` columns.
+    pub(super) fn bytes(&self, arity: usize) -> usize {
+        self.rows.capacity() * size_of::<(Box<[u64]>, Sign)>() + self.rows.len() * (arity + 2) * 8
+    }
+
     /// In no order.
     pub fn rows(&self, sign: Sign) -> impl Iterator<Item = &[u64]> {
         self.rows.iter().filter(move |(_, own)| **own == sign).map(|(row, _)| &**row)

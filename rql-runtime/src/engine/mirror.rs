@@ -42,6 +42,10 @@ pub(super) fn update<W: Word>(
     if !continues {
         graph.results.iter().for_each(|&(relation, _)| tables[relation].clear(workers));
     }
+    if values.watch.limits.memory.is_some() {
+        values.watch.set_row_bytes(tables.iter().map(Table::bytes).sum());
+    }
+    values.watch.observer.iter().for_each(|observe| observe(Some(("the results", 0))));
     for Delta { relation, is_added, rows } in session.round(values, workers.threads(), changes)? {
         let table = &mut tables[relation];
         let (order, arity) = (table.schema.indexes[0].order, table.schema.columns.len());

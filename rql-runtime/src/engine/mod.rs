@@ -3,6 +3,7 @@
 //! A compiled program is a [`Schema`]: tables that describe its relations and strata, and one
 //! function for each join. Everything else is here, compiled once for all programs.
 
+mod budget;
 mod change;
 mod context;
 mod database;

@@ -3,8 +3,6 @@
 //! Finding them takes a pass over all rows and values. It waits until as much has been interned as
 //! that pass reads, so its cost for each value is constant, and a first run never pays it.
 
-use std::sync::Arc;
-
 use super::database::Database;
 use crate::value::Marks;
 
@@ -19,6 +17,15 @@ pub(super) enum Pace {
     /// Once the values take this many bytes.
     At(usize),
     Never,
+}
+
+impl Pace {
+    /// Makes a pass due, since what a stopped run interned would count against the next.
+    pub fn hasten(&mut self) {
+        if !matches!(self, Self::Never) {
+            *self = Self::At(0);
+        }
+    }
 }
 
 impl Database {
@@ -47,7 +54,6 @@ impl Database {
             let Some(key) = &relation.key else { continue };
             keys.words().for_each(|word| marks.keep(&self.values, &key.ty, word));
         }
-        let values = Arc::get_mut(&mut self.values).expect("workers hold it only during a round");
-        values.release_all_but(&marks);
+        self.values_mut().release_all_but(&marks);
     }
 }

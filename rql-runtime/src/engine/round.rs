@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use super::budget::Growth;
 use super::context::Context;
-use super::schema::{Join, Rule, Variant};
+use super::schema::{Join, Rule, Stratum, Variant};
 use crate::Error;
 use crate::error::Fault;
-use crate::storage::{Batch, Chunk, Grain, Index, Layout, Run, Word, permute};
+use crate::storage::{Batch, Chunk, Gauge, Grain, Index, Layout, Run, Word, permute};
 use crate::workers::{Effort, Workers, lock};
 
 /// A variant of a rule, and the rows that it starts from.
@@ -52,6 +53,7 @@ impl<W> Job<W> {
 #[derive(Clone, Copy)]
 pub(super) struct Round<'a, W: 'static> {
     pub context: Context<'a, W>,
+    pub stratum: &'static Stratum,
     pub joins: &'static [Join<W>],
     pub workers: &'a Workers,
     pub wanted: Wanted,
@@ -93,7 +95,7 @@ impl<'a, W: Word> Round<'a, W> {
             let earlier = stage
                 .skips_repeats
                 .then(|| history.entry(stage.join).or_insert_with(|| Index::new(layout)));
-            let mut rows = self.perform(&tasks, layout, earlier.as_deref())?;
+            let mut rows = self.perform(job.rule.head, &tasks, layout, earlier.as_deref())?;
             earlier
                 .into_iter()
                 .for_each(|earlier| earlier.add(self.workers, rows.copy(self.workers)));
@@ -127,6 +129,7 @@ impl<'a, W: Word> Round<'a, W> {
         let perform = |tasks: &Tasks<'_, W>, index: usize| {
             let is_subtracted = self.wanted == Wanted::NewRows && table.is_complete(index);
             self.perform(
+                relation,
                 tasks,
                 table.index(index).layout,
                 is_subtracted.then(|| table.index(index)),
@@ -165,9 +168,10 @@ impl<'a, W: Word> Round<'a, W> {
     }
 
     /// Every task runs even if one faults, so that which fault is reported does not depend on
-    /// the threads.
+    /// the threads. The rows are for `head`, or on their way to it.
     fn perform<'t>(
         self,
+        head: usize,
         tasks: &Tasks<'t, W>,
         layout: Layout,
         known: Option<&Index<W>>,
@@ -180,8 +184,13 @@ impl<'a, W: Word> Round<'a, W> {
         }
         let faults = Mutex::new(Vec::<(usize, Fault, &'static str)>::new());
         let size = (tasks.list.len(), Effort::of(tasks.entries));
+        let Context { tables, values, .. } = self.context;
+        let is_too_much = |rows, bytes| values.check(rows, bytes).is_some();
+        let gauge = values.watch.is_armed().then(|| Gauge::new(&is_too_much));
         let rows = Batch::collect(self.workers, layout, known, size, |task, sink| {
+            sink.gauge = gauge.as_ref();
             match &tasks.list[task] {
+                _ if gauge.is_some() && values.watch.stop().is_some() => {}
                 Task::Reorder(order, chunk) => chunk.permute(order, sink),
                 Task::Join(rule, join, chunk) => {
                     if let Err(fault) = self.joins[*join](self.context, chunk.clone(), sink) {
@@ -190,9 +199,19 @@ impl<'a, W: Word> Round<'a, W> {
                 }
             }
         });
+        if let Some(gauge) = &gauge {
+            let derived = gauge.rows().max(rows.len() as u64);
+            if let Some(cause) = values.check(derived, rows.runs().map(Run::bytes).sum()) {
+                let own = Growth::of(&tables[head]);
+                let own = own.or_larger(Growth { rows: derived, ..own });
+                return Err(own
+                    .or_larger(Growth::largest(self.stratum, tables))
+                    .error(cause, values));
+            }
+        }
         let first = lock(&faults).drain(..).min();
         first.map_or(Ok(rows), |(_, fault, place)| {
-            Err(Error::in_rule(place, fault).naming_limit(fault, self.context.limits))
+            Err(Error::in_rule(place, fault).naming_limit(&values.watch.limits))
         })
     }
 }

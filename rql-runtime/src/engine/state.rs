@@ -13,12 +13,12 @@ use super::round::History;
 use super::schema::{Join, Schema};
 use super::stratum::Fixpoint;
 use super::table::{Table, arrange};
+use crate::Error;
 #[cfg(feature = "dataflow")]
 use crate::dataflow::Session;
 use crate::storage::Word;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
-use crate::{Error, Limits};
 
 pub(super) struct State<W: 'static> {
     schema: &'static Schema,
@@ -30,7 +30,6 @@ pub(super) struct State<W: 'static> {
     watchers: Vec<Option<usize>>,
     estimator: Estimator,
     profile: Option<Profile>,
-    limits: Limits,
     /// What derives the rows, if the joins do not.
     #[cfg(feature = "dataflow")]
     session: Option<Session>,
@@ -62,7 +61,6 @@ impl<W: Word> State<W> {
             strata,
             estimator: Estimator::default(),
             profile: None,
-            limits: Limits::default(),
             #[cfg(feature = "dataflow")]
             session: match schema.joins {
                 super::Joins::Dataflow(graph) => Some(Session::new(graph)),
@@ -105,7 +103,6 @@ impl<W: Word> State<W> {
             tables: &mut self.tables,
             values,
             workers,
-            limits: &self.limits,
             profile: self.profile.as_mut(),
             estimator: &mut self.estimator,
             history: History::new(),
@@ -115,11 +112,11 @@ impl<W: Word> State<W> {
             (true, false) => fixpoint.continue_from(&growth),
             (true, true) => Ok(()),
         };
-        for (&relation, previous) in restarted.iter().zip(previous) {
-            self.tables[relation].reconcile(workers, previous);
-        }
         if outcome.is_err() {
             stratum.relations.iter().for_each(|&relation| self.tables[relation].clear(workers));
+        }
+        for (&relation, previous) in restarted.iter().zip(previous) {
+            self.tables[relation].reconcile(workers, previous);
         }
         for &relation in stratum.frees {
             if let Some(profile) = &mut self.profile {
@@ -212,10 +209,6 @@ impl<W: Word> Store for State<W> {
             Policy::Equivalence(classes) => classes.pairs(),
             _ => table.flatten(table.primary()),
         }
-    }
-
-    fn set_limits(&mut self, limits: Limits) {
-        self.limits = limits;
     }
 
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile> {

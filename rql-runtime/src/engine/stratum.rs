@@ -2,16 +2,17 @@
 
 use std::time::Instant;
 
+use super::budget::Budget;
 use super::context::{Context, Memo};
 use super::estimate::Estimator;
 use super::profile::Profile;
 use super::round::{History, Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
+use crate::Error;
 use crate::storage::{Batch, Index, Layout, Word};
 use crate::value::Values;
 use crate::workers::Workers;
-use crate::{Error, Limits};
 
 /// One evaluation of one stratum.
 pub(super) struct Fixpoint<'a, W: 'static> {
@@ -20,7 +21,6 @@ pub(super) struct Fixpoint<'a, W: 'static> {
     pub tables: &'a mut [Table<W>],
     pub values: &'a Values,
     pub workers: &'a Workers,
-    pub limits: &'a Limits,
     pub profile: Option<&'a mut Profile>,
     pub estimator: &'a mut Estimator,
     pub history: History<W>,
@@ -70,12 +70,15 @@ impl<W: Word> Fixpoint<'_, W> {
         let (memo, values) = (Memo::default(), self.values);
         let (mut recursive, mut rows_when_chosen) = (Vec::new(), 0);
         let mut derived = Vec::new();
+        let budget = Budget::new(self.stratum, self.tables, values);
+        self.check(budget.as_ref())?;
         for round in 0.. {
             self.evaluate(&memo, round, &mut jobs, Wanted::NewRows, &mut derived)?;
             for (relation, rows) in derived.drain(..) {
                 self.update(relation, |table, workers| table.commit(workers, values, rows));
             }
             self.subsume(&memo, round)?;
+            self.check(budget.as_ref())?;
             let rows = self
                 .stratum
                 .relations
@@ -96,8 +99,15 @@ impl<W: Word> Fixpoint<'_, W> {
                 break;
             }
         }
-        self.stratum.relations.iter().for_each(|&relation| self.update(relation, Table::retire));
+        for &relation in self.stratum.relations {
+            self.update(relation, Table::retire);
+            self.tables[relation].replaced = 0;
+        }
         Ok(())
+    }
+
+    fn check(&self, budget: Option<&Budget>) -> Result<(), Error> {
+        budget.map_or(Ok(()), |budget| budget.check(self.tables, &self.history, self.values))
     }
 
     /// Removes first the fresh rows that any row subsumes, and then the rows that the remaining
@@ -114,6 +124,7 @@ impl<W: Word> Fixpoint<'_, W> {
             self.evaluate(memo, round, &mut jobs, Wanted::AllRows, &mut subsumed)?;
             for (relation, rows) in subsumed {
                 self.update(relation, |table, workers| table.remove(workers, &rows));
+                self.tables[relation].replaced += rows.len();
             }
         }
         Ok(())
@@ -128,9 +139,9 @@ impl<W: Word> Fixpoint<'_, W> {
         wanted: Wanted,
         results: &mut Vec<(usize, Batch<W>)>,
     ) -> Result<(), Error> {
-        let context =
-            Context { tables: self.tables, values: self.values, memo, limits: self.limits };
-        let round = Round { context, joins: self.joins, workers: self.workers, wanted };
+        let context = Context { tables: self.tables, values: self.values, memo };
+        let Self { stratum, joins, workers, .. } = *self;
+        let round = Round { context, stratum, joins, workers, wanted };
         for job in &mut *jobs {
             let Some(profile) = &mut self.profile else {
                 round.advance(job, &mut self.history)?;

@@ -23,6 +23,8 @@ pub(super) struct Table<W> {
     policy: Policy<W>,
     readers: Vec<Unseen<W>>,
     journal: Option<Journal>,
+    /// How many rows better ones have replaced, in the evaluation that is under way.
+    pub replaced: usize,
 }
 
 /// A relation's rows and readers, set aside while it is derived anew.
@@ -39,7 +41,8 @@ impl<W: Word> Table<W> {
             (Index::new(Layout::new(index.order.len(), index.ordered)), coverage)
         });
         let policy = Policy::new(&schema.merge);
-        Self { schema, indexes: indexes.collect(), policy, readers: Vec::new(), journal: None }
+        let indexes = indexes.collect();
+        Self { schema, indexes, policy, readers: Vec::new(), journal: None, replaced: 0 }
     }
 
     #[inline]
@@ -63,6 +66,12 @@ impl<W: Word> Table<W> {
         }
     }
 
+    /// About what its indexes and its journal take.
+    pub fn bytes(&self) -> usize {
+        let journal = self.journal.as_ref().map(|journal| journal.bytes(self.schema.columns.len()));
+        self.indexes.iter().map(|(index, _)| index.bytes()).chain(journal).sum()
+    }
+
     /// Rows given in the primary order, flat and in declared column order.
     pub fn flatten(&self, rows: &Index<W>) -> Vec<u64> {
         flatten(rows.runs(), self.schema, rows.len())
@@ -74,7 +83,7 @@ impl<W: Word> Table<W> {
             return;
         }
         let built = || self.indexes.iter().filter(|(_, coverage)| *coverage == Coverage::All);
-        cost.bytes = built().flat_map(|(index, _)| index.runs()).map(Run::bytes).sum();
+        cost.bytes = built().map(|(index, _)| index.bytes()).sum();
         (cost.rows, cost.indexes) = (self.len(), built().count());
     }
 
@@ -151,6 +160,7 @@ impl<W: Word> Table<W> {
         // A class only ever grows, whichever value stands for it.
         if self.remove_rows(workers, &outdated) && !matches!(self.schema.merge, Merge::Equivalence)
         {
+            self.replaced += outdated.len();
             self.invalidate_readers();
         }
         self.notify_growth(workers, &added);

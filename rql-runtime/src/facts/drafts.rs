@@ -4,9 +4,22 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::Error;
+use crate::workers::lock;
+
+/// The drafts of the whole process. Whoever makes or places one holds the lock meanwhile.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Removes every draft, and lets no other be made or placed while `exit` runs.
+#[cfg(all(unix, feature = "driver"))]
+pub(crate) fn abandon_drafts(exit: impl FnOnce()) {
+    let unfinished = lock(&UNFINISHED);
+    unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
+    exit();
+}
 
 /// Files that take their places together once all are complete, and are otherwise removed.
 #[derive(Default)]
@@ -29,7 +42,10 @@ impl Drafts {
             Some(target) => {
                 let path =
                     target.with_file_name(format!(".rql-{}-{number}.tmp", std::process::id()));
+                let mut unfinished = lock(&UNFINISHED);
                 let (created, earlier) = (File::create(&path), target.metadata());
+                unfinished.push(path.clone());
+                drop(unfinished);
                 self.0.push(Draft { path, target });
                 created.and_then(|mut file| {
                     // Not every file system has permissions to keep.
@@ -43,6 +59,7 @@ impl Drafts {
     }
 
     pub fn place(self) -> Result<(), Error> {
+        let _all_or_none = lock(&UNFINISHED);
         self.0.iter().try_for_each(|Draft { path, target }| {
             fs::rename(path, target).map_err(|cause| unwritable(target, cause))
         })
@@ -53,6 +70,7 @@ impl Drop for Draft {
     fn drop(&mut self) {
         // It is already gone if it took its place.
         let _ = fs::remove_file(&self.path);
+        lock(&UNFINISHED).retain(|path| *path != self.path);
     }
 }
 

@@ -27,6 +27,8 @@ use std::path::{Path, PathBuf};
 pub(crate) use conventions::Conventions;
 #[cfg(feature = "driver")]
 pub(crate) use csv::write_cell;
+#[cfg(all(unix, feature = "driver"))]
+pub(crate) use drafts::abandon_drafts;
 #[cfg(feature = "jsonl")]
 pub(crate) use jsonl::load_events;
 #[cfg(feature = "driver")]

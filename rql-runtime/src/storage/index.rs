@@ -35,6 +35,11 @@ impl<W: Word> Index<W> {
         self.rows
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.runs().map(Run::bytes).sum()
+    }
+
     pub fn fresh_len(&self) -> usize {
         self.fresh_runs().map(|run| run.rows).sum()
     }

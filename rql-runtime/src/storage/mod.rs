@@ -12,6 +12,7 @@
 
 mod batch;
 mod directory;
+mod gauge;
 mod index;
 mod layout;
 mod merge;
@@ -27,6 +28,7 @@ mod view;
 mod word;
 
 pub(crate) use batch::{Batch, Grain};
+pub(crate) use gauge::Gauge;
 pub(crate) use index::Index;
 pub(crate) use layout::Layout;
 pub(crate) use permute::permute;

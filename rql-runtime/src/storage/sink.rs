@@ -1,5 +1,6 @@
 //! Where a join puts what it derives.
 
+use super::gauge::{Gauge, Meter};
 use super::layout::{Layout, SHARDS};
 use super::merge::{settle, union_all};
 use super::run::Run;
@@ -25,6 +26,8 @@ pub struct Sink<'a, W> {
     slots: [u8; SHARDS],
     buckets: Vec<Bucket<'a, W>>,
     first_limit: usize,
+    /// Is told what the sink holds, if the run has limits.
+    pub(crate) gauge: Option<&'a Gauge<'a>>,
     /// [`Bucket::spill`]. Called through a pointer so that it is compiled here, once, and not in
     /// each program.
     spill: fn(&mut Bucket<'a, W>),
@@ -42,6 +45,7 @@ pub(super) struct Bucket<'a, W> {
     spilled: Vec<Run<W>>,
     /// How many words of one kind it holds before they are sorted.
     limit: usize,
+    meter: Option<Meter<'a>>,
 }
 
 impl<'a, W: Word> Sink<'a, W> {
@@ -51,6 +55,7 @@ impl<'a, W: Word> Sink<'a, W> {
             slots: [0; SHARDS],
             buckets: Vec::new(),
             first_limit: SPILL_WORDS,
+            gauge: None,
             spill: Bucket::spill,
         }
     }
@@ -162,6 +167,7 @@ impl<'a, W: Word> Sink<'a, W> {
             copied: Run::new(self.layout),
             spilled: Vec::new(),
             limit: self.first_limit,
+            meter: self.gauge.map(|gauge| Meter::new(gauge, shard)),
         });
         self.slots[shard] = self.buckets.len() as u8;
     }
@@ -186,11 +192,26 @@ impl<W: Word> Bucket<'_, W> {
         self.streaks.clear();
         self.lent.clear();
         self.copied = self.copied.blank();
+        if let (Some(meter), [largest, ..]) = (&self.meter, &mut self.spilled[..]) {
+            // A run is counted once, when it is new or has been merged.
+            if largest.rows == 0 {
+                largest.rows = largest.count_rows();
+            }
+            let (rows, sorted) = (largest.rows, self.spilled.iter().map(Run::bytes).sum::<usize>());
+            meter.report(rows as u64, sorted + self.limit * size_of::<W>());
+        }
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.meter.as_ref().is_some_and(Meter::has_given_up)
     }
 
     /// All the rows of some buckets of one shard; there is at least one bucket.
     pub fn drain(buckets: &mut [Self]) -> Run<W> {
         let pending = Self::sort_pending(buckets);
+        if buckets[0].has_given_up() {
+            return pending.blank();
+        }
         let mut spilled = Vec::new();
         for bucket in buckets {
             spilled.append(&mut bucket.spilled);
@@ -204,6 +225,9 @@ impl<W: Word> Bucket<'_, W> {
 
     fn sort_pending(buckets: &[Self]) -> Run<W> {
         let layout = buckets[0].copied.layout;
+        if buckets[0].has_given_up() {
+            return Run::new(layout);
+        }
         let rows = match buckets {
             [only] => sorted_run(layout, &[&only.rows]),
             _ => sorted_run(layout, &buckets.iter().map(|b| &b.rows[..]).collect::<Vec<_>>()),
@@ -231,6 +255,6 @@ impl<W: Word> Bucket<'_, W> {
             }
         }
         copied().zip(copied_sets.chunks(1)).for_each(|((key, _), streak)| add(key, streak));
-        rows.union(united_run(layout, &keyed, &streaks))
+        rows.union(united_run(layout, &keyed, &streaks, buckets[0].meter.as_ref()))
     }
 }

@@ -1,5 +1,6 @@
 //! The union of many sets under each key.
 
+use super::gauge::Meter;
 use super::layout::Layout;
 use super::run::Run;
 use super::search::is_contiguous;
@@ -13,20 +14,25 @@ const WINDOW_WORDS_PER_ENTRY: u64 = 12;
 /// Fewer masks than this do not fill the vector registers.
 const MIN_VECTOR_LENGTH: usize = 8;
 
+/// A meter hears of a run each time that it has grown by this many entries.
+const ENTRIES_PER_REPORT: usize = 1 << 12;
+
 /// Sets with one key, each of which has at least one entry.
 pub(super) type Streak<'s, W> = &'s [Set<'s, W>];
 
 /// The run that maps each key to the union of its sets. `keyed` has a row for each streak: its
-/// key, then its position in `streaks`.
+/// key, then its position in `streaks`. The run is cut short if the `meter` gives up.
 pub(super) fn united_run<W: Word>(
     layout: Layout,
     keyed: &[W],
     streaks: &[Streak<'_, W>],
+    meter: Option<&Meter<'_>>,
 ) -> Run<W> {
     let positions = sorted_run(layout, &[keyed]);
     let mut run = Run::with_capacity(layout, positions.groups(), positions.groups());
     let mut uniter = Uniter::default();
     let mut members = Vec::new();
+    let (held, mut reported, mut rows) = (meter.map_or(0, Meter::bytes), 0, 0);
     vectorized(
         #[inline(always)]
         || {
@@ -35,6 +41,16 @@ pub(super) fn united_run<W: Word>(
                 group.values().for_each(|position| members.push(streaks[position as usize]));
                 uniter.push_union(&members, &mut run);
                 run.close_group(key);
+                if let Some(meter) = meter
+                    && run.entries() >= reported + ENTRIES_PER_REPORT
+                {
+                    rows += run.slice(reported..run.entries()).len();
+                    reported = run.entries();
+                    meter.report(rows, held + run.bytes());
+                    if meter.has_given_up() {
+                        break;
+                    }
+                }
             }
             run.holes = run.masks.iter().filter(|&&mask| mask == 0).count();
         },

@@ -5,10 +5,25 @@
 use std::cmp::Ordering;
 use std::marker::PhantomData;
 
+use hashbrown::HashSet;
+
 use super::{Float, Integer, Type, Values};
 use crate::error::Fault;
 
 type Outcome = Result<Option<u64>, Fault>;
+
+/// The matches of an aggregate whose alternatives can find one twice.
+#[derive(Default)]
+pub struct Seen<const N: usize>(HashSet<[u64; N]>);
+
+impl<const N: usize> Seen<N> {
+    /// Tells whether the match is new.
+    #[inline]
+    pub fn insert(&mut self, found: [u64; N], values: &Values) -> bool {
+        values.check_growth::<[u64; N]>(self.0.len());
+        self.0.insert(found)
+    }
+}
 
 /// Counts matches, as a `T`.
 #[derive(Default)]
@@ -107,8 +122,9 @@ impl Sorted {
     }
 
     #[inline]
-    pub fn add(&mut self, word: u64, _: &Values) {
+    pub fn add(&mut self, word: u64, values: &Values) {
         self.words.push(word);
+        values.check_growth::<u64>(self.words.len());
     }
 
     pub fn finish(mut self, values: &Values) -> Outcome {

@@ -31,6 +31,7 @@ mod strings;
 pub mod text;
 mod types;
 mod values;
+mod watch;
 
 pub use codec::{Codec, Encode, Encoder, Foreign};
 pub use datetime::{DateTime, ParseDateTimeError};
@@ -51,6 +52,7 @@ pub use shared::Shared;
 pub use steps::steps;
 pub use types::{Adt, Constructor, Digits, Type};
 pub use values::{RustValue, Values};
+pub(crate) use watch::Watch;
 
 /// Why a value of the user's Rust type `name` can be neither printed nor parsed.
 fn no_spelling(name: &str) -> String {

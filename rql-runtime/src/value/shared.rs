@@ -15,6 +15,7 @@ use std::thread::{self, LocalKey};
 use std::{fmt, ptr};
 
 use super::{Codec, Encode, Encoder, Order, Values};
+use crate::workers::stack;
 
 /// How much of its caller's stack a walk may take.
 const BORROWED_BYTES: usize = 128 << 10;
@@ -175,19 +176,13 @@ fn descend_here<R>(step: impl FnOnce() -> R) -> R {
     if WALK.get().is_some() {
         step()
     } else {
-        with(&WALK, Some((stack_position(), BORROWED_BYTES)), step)
+        with(&WALK, Some((stack::position(), BORROWED_BYTES)), step)
     }
 }
 
 #[inline]
 fn has_room() -> bool {
-    WALK.get().is_none_or(|(start, bytes)| start.abs_diff(stack_position()) < bytes)
-}
-
-#[inline]
-fn stack_position() -> usize {
-    let local = 0_u8;
-    ptr::from_ref(&local).addr()
+    WALK.get().is_none_or(|(start, bytes)| start.abs_diff(stack::position()) < bytes)
 }
 
 /// Runs `step` on a fresh stack, or on this one where the system gives no thread.
@@ -200,7 +195,7 @@ fn elsewhere<R: Send>(step: impl FnOnce() -> R + Send) -> R {
 
 fn on_fresh_stack(step: &mut (dyn FnMut() + Send)) {
     let joined = thread::scope(|scope| {
-        let walk = || with(&WALK, Some((stack_position(), STACK_BYTES - SPARE_BYTES)), &mut *step);
+        let walk = || with(&WALK, Some((stack::position(), STACK_BYTES - SPARE_BYTES)), &mut *step);
         let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, walk);
         thread.map(|thread| thread.join())
     });

@@ -6,9 +6,9 @@ use std::borrow::Cow;
 use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Marks;
 use super::pool::Pool;
 use super::strings::Strings;
+use super::{Marks, Watch};
 use crate::error::Fault;
 
 /// The word that a lookup gives for a value that was never interned. No row holds it.
@@ -32,6 +32,7 @@ pub struct Values {
     foreign: Pool<Box<dyn Any + Send + Sync>>,
     serial: AtomicU64,
     pub(super) patterns: super::pattern::Patterns,
+    pub(crate) watch: Watch,
 }
 
 /// A constructor applied to its fields. Its type tells how many there are, so a short record is
@@ -76,6 +77,7 @@ impl Values {
             foreign: Pool::new(),
             serial: AtomicU64::new(0),
             patterns: Default::default(),
+            watch: Watch::default(),
         };
         for (position, text) in strings.iter().enumerate() {
             assert_eq!(values.intern(text), position as u64, "{text:?} is listed twice");

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "threads")]
 mod pool;
+pub(crate) mod stack;
 
 /// How long a list of tasks is expected to take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder, Yield};
 
-use super::{Effort, lock};
+use super::{Effort, lock, stack};
 
 /// Work that takes less than this is not worth sharing.
 const PATIENCE: Duration = Duration::from_micros(25);
@@ -80,7 +80,11 @@ impl Pool {
 
     /// Runs `own` here and `help` on `wanted` other threads, and waits for them all.
     fn together(&self, wanted: usize, help: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
-        let build = || ThreadPoolBuilder::new().num_threads(self.helpers).build().ok();
+        let build = || {
+            let pool = ThreadPoolBuilder::new().num_threads(self.helpers);
+            let pool = pool.start_handler(|_| stack::set_size(stack::WORKER_BYTES));
+            pool.stack_size(stack::WORKER_BYTES).build().ok()
+        };
         let Some(threads) = self.threads.get_or_init(build) else { return own() };
         let finished = AtomicUsize::new(0);
         threads.in_place_scope(|scope| {

@@ -6,7 +6,7 @@
 
 use std::env;
 use std::fs::{self, File};
-use std::io::IsTerminal;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3;
@@ -14,7 +14,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::executable::Executable;
 use super::package::{Library, PROFILE, write_workspace};
 use super::toolchain::Toolchain;
-use super::{Failure, tell, write_file};
+use super::{Failure, interrupt, progress, write_file};
 use crate::Backend;
 
 /// The variable that says where the cache is.
@@ -37,13 +37,20 @@ pub(super) fn build(executable: &Executable, opt_level: u8) -> Result<PathBuf, F
             build_library(library, &workspace, &toolchain).map(|()| workspace)
         });
         let workspaces = workspaces.collect::<Result<Vec<_>, _>>()?;
-        if std::io::stderr().is_terminal() {
-            tell("Compiling the program...");
-        }
-        let draft = folder.join("draft");
         executable.write(&folder)?;
-        toolchain.compile_program((executable, &folder), &workspaces, opt_level, &draft)?;
-        fs::rename(&draft, &product).map_err(Failure::unwritable(&product))
+        // The compiler leaves its temporary files beside the draft, if it is interrupted.
+        let scratch = folder.join("draft");
+        let compile = || {
+            let draft = scratch.join("program");
+            fs::create_dir_all(&scratch).map_err(Failure::unwritable(&scratch))?;
+            toolchain.compile_program((executable, &folder), &workspaces, opt_level, &draft)?;
+            fs::rename(&draft, &product).map_err(Failure::unwritable(&product))
+        };
+        interrupt::put_off(|| {
+            let outcome = progress::showing("Compiling the program", compile);
+            let _ = fs::remove_dir_all(&scratch);
+            outcome
+        })
     })?;
     Ok(product)
 }
@@ -62,9 +69,10 @@ fn build_library(library: Library, workspace: &Path, toolchain: &Toolchain) -> R
             Library::Runtime(Backend::Dataflow) => "the dataflow runtime".to_owned(),
             Library::Extension(extension) => format!("support for {}", extension.name()),
         };
-        tell(format!("Compiling {what}, which later programs will reuse..."));
         write_workspace(workspace, &[library], "")?;
-        toolchain.compile_library(library, workspace)?;
+        let activity = format!("Compiling {what}, which later programs will reuse");
+        let compile = || toolchain.compile_library(library, workspace);
+        interrupt::put_off(|| progress::showing(&activity, compile))?;
         write_file(&mark, "")
     })
 }
@@ -102,9 +110,16 @@ fn build_once(
         return Ok(());
     }
     let lock = fs::create_dir_all(folder).and_then(|()| File::create(folder.join("lock")));
-    let _lock = lock.and_then(|file| file.lock().map(|()| file)).map_err(|cause| {
+    let _lock = lock.and_then(acquire).map_err(|cause| {
         let folder = folder.display();
         Failure::Other(format!("cannot use {folder}: {cause}\nSet {VARIABLE} to move the cache."))
     })?;
     if product.exists() { Ok(()) } else { build() }
+}
+
+fn acquire(lock: File) -> io::Result<File> {
+    if lock.try_lock().is_err() {
+        progress::showing("Waiting for another rqlc to finish compiling", || lock.lock())?;
+    }
+    Ok(lock)
 }

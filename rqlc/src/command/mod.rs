@@ -5,8 +5,10 @@ mod arguments;
 mod cache;
 mod executable;
 mod functions;
+mod interrupt;
 mod messages;
 mod package;
+mod progress;
 mod toolchain;
 
 use std::io::{self, Write};
@@ -172,9 +174,11 @@ fn replace(path: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> Result<(
         return write(path).map_err(Failure::unwritable(path));
     }
     let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| write(&draft));
-    let placed = written.and_then(|()| fs::rename(&draft, path));
-    placed.inspect_err(|_| drop(fs::remove_file(&draft))).map_err(Failure::unwritable(path))
+    interrupt::put_off(|| {
+        let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| write(&draft));
+        let placed = written.and_then(|()| fs::rename(&draft, path));
+        placed.inspect_err(|_| drop(fs::remove_file(&draft))).map_err(Failure::unwritable(path))
+    })
 }
 
 /// Prints a result. It is no failure that nobody reads it.

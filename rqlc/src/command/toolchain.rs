@@ -1,12 +1,14 @@
 //! Calls to the user's cargo and rustc.
 
 use std::ffi::{OsStr, OsString};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
+use std::time::Duration;
 
-use super::Failure;
 use super::executable::Executable;
 use super::package::Library;
+use super::{Failure, interrupt};
 
 /// One rustc.
 pub(super) struct Toolchain {
@@ -83,7 +85,7 @@ impl Toolchain {
 /// The standard output of a tool that succeeds.
 fn run(command: &mut Command) -> Result<String, Failure> {
     let tool = command.get_program().display().to_string();
-    let output = command.stdin(Stdio::null()).output().map_err(|cause| {
+    let output = output_of(command).map_err(|cause| {
         let needed = env!("CARGO_PKG_RUST_VERSION");
         Failure::Other(format!(
             "cannot start `{tool}`: {cause}\nCompiling a program takes Rust {needed} or later."
@@ -94,4 +96,27 @@ fn run(command: &mut Command) -> Result<String, Failure> {
         return Err(Failure::Other(format!("`{tool}` failed:\n{}", messages.trim_end())));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// As [`Command::output`], but an interrupt that was put off ends the tool.
+fn output_of(command: &mut Command) -> io::Result<Output> {
+    fn drain(pipe: Option<impl Read>) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let _ = pipe.map(|mut pipe| pipe.read_to_end(&mut bytes));
+        bytes
+    }
+    let mut tool =
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    let (stdout, stderr) = (tool.stdout.take(), tool.stderr.take());
+    let stdout = std::thread::Builder::new().spawn(|| drain(stdout))?;
+    let stderr = std::thread::Builder::new().spawn(|| drain(stderr))?;
+    while tool.try_wait()?.is_none() {
+        if interrupt::is_pending() {
+            tool.kill()?;
+            return tool.wait().and(Err(io::ErrorKind::Interrupted.into()));
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    let [stdout, stderr] = [stdout, stderr].map(|reader| reader.join().unwrap_or_default());
+    Ok(Output { status: tool.wait()?, stdout, stderr })
 }

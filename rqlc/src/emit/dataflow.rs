@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 use super::join::{self, number};
 use super::schema::{self, numbers, option, rule_place};
 use super::value::ValueEmitter;
-use crate::ir::{Merge, Type};
+use crate::ir::{Merge, RelationId, Type};
 use crate::plan::flow::{Graph, Kernel, Node, NodeId, Operator, Phase, Summariser};
 use crate::plan::{Index, Runs};
 use crate::source::Sources;
@@ -27,7 +27,14 @@ pub(super) fn items(
     let strata = graph.strata.iter().map(|(members, read)| {
         schema::stratum(members, read.iter().map(|&id| (id, true)), Default::default(), Vec::new())
     });
-    let mut emitter = GraphEmitter { graph, values, functions: Vec::new() };
+    let derived: Vec<_> = graph.strata.iter().flat_map(|(members, _)| members).copied().collect();
+    let counted = derived.iter().map(|&id| {
+        let (name, node) = (&program.relations[id].name, graph.relations[&id]);
+        let node =
+            position(if let Operator::Final(it) = graph.nodes[node].operator { it } else { node });
+        quote!((#name, #node))
+    });
+    let mut emitter = GraphEmitter { graph, derived: &derived, values, functions: Vec::new() };
     let nodes: Vec<_> = graph.nodes.indices().map(|id| emitter.node(id)).collect();
     let phases = graph.phases.iter().map(|Phase { is_loop, nodes }| {
         let nodes = numbers(nodes.iter().map(|id| id.index()));
@@ -54,6 +61,7 @@ pub(super) fn items(
             nodes: &[#(#nodes),*],
             phases: &[#(#phases),*],
             results: &[#(#results),*],
+            derived: &[#(#counted),*],
             faults: #faults,
             origins: &[#(#origins),*],
         };
@@ -76,11 +84,12 @@ fn give(node: &Node, key: &[Ident], value: &[Ident]) -> TokenStream {
         let widths = widths(columns);
         quote!(__flow::pack(__values, #widths, &[#(#words),*]))
     });
-    quote!(__pairs.push((#key, #value));)
+    quote!(__flow::give(__values, __pairs, (#key, #value));)
 }
 
 struct GraphEmitter<'e, 'p> {
     graph: &'e Graph,
+    derived: &'e [RelationId],
     values: &'e mut ValueEmitter<'p>,
     functions: Vec<TokenStream>,
 }
@@ -122,7 +131,14 @@ impl GraphEmitter<'_, '_> {
         };
         let [key, value] = [&node.key, &node.value]
             .map(|columns| self.values.static_descriptor(&Type::Tuple(columns.clone())));
-        quote!(__flow::Node { key: #key, value: #value, operator: __flow::Operator::#operator })
+        let owner = match &node.operator {
+            Operator::Map(_, kernel) | Operator::Join(_, _, kernel) => {
+                self.derived.iter().position(|&id| id == self.graph.rules[kernel.rule].head)
+            }
+            _ => None,
+        };
+        let (operator, owner) = (quote!(__flow::Operator::#operator), option(owner.map(number)));
+        quote!(__flow::Node { key: #key, value: #value, operator: #operator, owner: #owner })
     }
 
     fn reshape(&mut self, id: NodeId, input: NodeId, picked: [&[usize]; 2]) -> Ident {

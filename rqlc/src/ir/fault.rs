@@ -6,28 +6,55 @@ use super::*;
 
 impl Expr {
     /// Whether evaluating the expression can fault. Applying a function value always can, as can
-    /// a fold.
+    /// a fold, and a recursion can run out of stack.
     pub fn can_fault(&self, program: &Program) -> bool {
-        let (mut pending, mut called) = (vec![self], BTreeSet::new());
-        while let Some(expr) = pending.pop() {
-            match &expr.kind {
-                ExprKind::Lambda(..) => continue,
-                ExprKind::Apply(..) | ExprKind::Fold(_) => return true,
-                ExprKind::Operate(operator, operands) if operator.can_fault(operands, &expr.ty) => {
-                    return true;
-                }
-                ExprKind::Call(id, _) => {
-                    if let FunctionBody::Expr(body) = &program.functions[*id].body
-                        && called.insert(*id)
+        self.evaluates(program, |expr, callers| match &expr.kind {
+            ExprKind::Apply(..) | ExprKind::Fold(_) => true,
+            ExprKind::Operate(operator, operands) => operator.can_fault(operands, &expr.ty),
+            ExprKind::Call(id, _) => callers.contains(id),
+            _ => false,
+        })
+    }
+
+    /// Whether evaluating the expression may evaluate one that `is_wanted`, which is also given
+    /// the functions through which that is first reached.
+    fn evaluates(
+        &self,
+        program: &Program,
+        is_wanted: impl Fn(&Expr, &BTreeSet<FunctionId>) -> bool,
+    ) -> bool {
+        enum Visit<'e> {
+            Expr(&'e Expr),
+            Return(FunctionId),
+        }
+        let mut pending = vec![Visit::Expr(self)];
+        let (mut called, mut callers) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(visit) = pending.pop() {
+            match visit {
+                Visit::Return(id) => _ = callers.remove(&id),
+                Visit::Expr(Expr { kind: ExprKind::Lambda(..), .. }) => {}
+                Visit::Expr(expr) if is_wanted(expr, &callers) => return true,
+                Visit::Expr(expr) => {
+                    pending.extend(expr.children().into_iter().map(Visit::Expr));
+                    if let ExprKind::Call(id, _) = expr.kind
+                        && let FunctionBody::Expr(body) = &program.functions[id].body
+                        && called.insert(id)
                     {
-                        pending.push(body);
+                        callers.insert(id);
+                        pending.extend([Visit::Return(id), Visit::Expr(body)]);
                     }
                 }
-                _ => {}
             }
-            pending.extend(expr.children());
         }
         false
+    }
+}
+
+impl Program {
+    /// Whether a call of the function can lead to another, other than through a function value.
+    pub fn calls_itself(&self, function: FunctionId) -> bool {
+        let FunctionBody::Expr(body) = &self.functions[function].body else { return false };
+        body.evaluates(self, |expr, _| matches!(expr.kind, ExprKind::Call(id, _) if id == function))
     }
 }
 

@@ -7,6 +7,8 @@ mod expressions;
 #[cfg(test)]
 mod foreign;
 #[cfg(test)]
+mod limits;
+#[cfg(test)]
 mod relations;
 #[cfg(test)]
 mod release;

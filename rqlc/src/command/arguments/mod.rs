@@ -156,6 +156,15 @@ pub(super) struct RunFlags {
     /// Do not print the outputs before the first command
     #[arg(long, requires = "commands")]
     no_init_snapshot: bool,
+    /// Stop if a derived relation grows past N rows
+    #[arg(long, value_name = "N")]
+    max_rows: Option<u64>,
+    /// Stop if rows and values take more than SIZE, such as 500M or 2G
+    #[arg(long, value_name = "SIZE")]
+    max_memory: Option<String>,
+    /// Stop if deriving takes longer than TIME, such as 30s or 10m
+    #[arg(long, value_name = "TIME")]
+    max_time: Option<String>,
     /// Stop if a scope query walks more than N paths [default: 1000000]
     #[arg(long, value_name = "N")]
     max_paths: Option<u64>,
@@ -189,6 +198,9 @@ impl RunFlags {
             ("-F", input.facts.clone().map(OsString::from)),
             ("-D", self.output.clone().map(OsString::from)),
             ("-j", self.jobs.map(|jobs| jobs.to_string().into())),
+            ("--max-rows", self.max_rows.map(|rows| rows.to_string().into())),
+            ("--max-memory", self.max_memory.clone().map(OsString::from)),
+            ("--max-time", self.max_time.clone().map(OsString::from)),
             ("--max-paths", self.max_paths.map(|paths| paths.to_string().into())),
             ("--commands", self.commands.clone().map(OsString::from)),
             ("--why-steps", self.why_steps.map(|steps| steps.to_string().into())),

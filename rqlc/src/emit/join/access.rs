@@ -35,10 +35,11 @@ impl JoinEmitter<'_, '_> {
             }
             Access::Each(id, bounds) => {
                 let (value, set) = (self.variable(*id), self.set(*id));
-                match self.limits(*bounds) {
-                    Some(limits) => quote!(for #value in #set.values_between(#limits) { #rest }),
-                    None => quote!(for #value in #set.values() { #rest }),
-                }
+                let values = match self.limits(*bounds) {
+                    Some(limits) => quote!(#set.values_between(#limits)),
+                    None => quote!(#set.values()),
+                };
+                self.repeat(value, values, rest)
             }
         }
     }
@@ -58,7 +59,7 @@ impl JoinEmitter<'_, '_> {
         };
         let known = (0..bound).map(|_| quote!(_));
         let (columns, rest) = self.slots(&scan.columns, rest);
-        quote!(for ([#(#known,)* #(#columns),*], #set) in #groups { #rest })
+        self.repeat(quote!(([#(#known,)* #(#columns),*], #set)), groups, rest)
     }
 
     fn source(&mut self, source: Source) -> TokenStream {
@@ -85,6 +86,7 @@ impl JoinEmitter<'_, '_> {
         rest: TokenStream,
     ) -> TokenStream {
         let (set, buffer) = (self.set(set), self.buffer());
+        self.has_looped = true;
         quote!(if let ::core::option::Option::Some(#set) = #buffer.#operation(#set, #operand) { #rest })
     }
 

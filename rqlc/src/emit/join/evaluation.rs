@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{JoinEmitter, number};
-use crate::ir::VarId;
+use crate::ir::{Generator, VarId};
 use crate::plan::{Access, Branch, Evaluation, OnFault, Step, Summary};
 
 impl JoinEmitter<'_, '_> {
@@ -98,7 +98,10 @@ impl JoinEmitter<'_, '_> {
         };
         let (pattern, rest) = self.slot(*slot, rest);
         match evaluation {
-            Evaluation::Generate(..) => quote!(for #pattern in #value { #rest }),
+            Evaluation::Generate(_, Generator::List(_) | Generator::Foreign(..)) => {
+                self.repeat(pattern, value, rest)
+            }
+            Evaluation::Generate(..) => self.count(pattern, value, rest),
             Evaluation::Aggregate(..) => {
                 quote!(if let ::core::option::Option::Some(#pattern) = #value { #rest })
             }
@@ -122,7 +125,10 @@ impl JoinEmitter<'_, '_> {
     /// An `Option<u64>`.
     fn summary(&mut self, summary: &Summary<Access>) -> TokenStream {
         let start = self.values.accumulator(&summary.aggregate, &summary.result);
-        let seen = summary.distinct.as_ref().map(|_| quote!(let mut __seen = __rt::Seen::new();));
+        let seen = summary
+            .distinct
+            .as_ref()
+            .map(|_| quote!(let mut __seen = __rt::aggregate::Seen::default();));
         let branches: Vec<_> =
             summary.branches.iter().map(|branch| self.branch(summary, branch)).collect();
         let body = quote!({
@@ -159,7 +165,7 @@ impl JoinEmitter<'_, '_> {
         let mut add = quote!(__summary.add(#amount, __values););
         if let Some(distinct) = &summary.distinct {
             let (count, distinct) = (number(distinct.len()), self.variables(distinct));
-            add = quote!(if __seen.insert([#(#distinct),*] as [u64; #count]) { #add });
+            add = quote!(if __seen.insert([#(#distinct),*] as [u64; #count], __values) { #add });
         }
         self.steps(&branch.steps, add)
     }

@@ -7,7 +7,7 @@ mod resolution;
 use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::names::snake_case;
 use super::value::{ValueEmitter, comparison_symbol, variable};
@@ -25,6 +25,8 @@ struct JoinEmitter<'j, 'p> {
     resolvers: Vec<TokenStream>,
     constants: BTreeSet<VarId>,
     next_name: usize,
+    /// Whether the time of the steps emitted so far, which are the inner ones, grows with the data.
+    has_looped: bool,
 }
 
 pub(super) fn number(value: usize) -> Literal {
@@ -85,7 +87,17 @@ pub(super) fn kernel(
 impl<'j, 'p> JoinEmitter<'j, 'p> {
     fn new(values: &'j mut ValueEmitter<'p>, rule: Frame<'j>, number: usize) -> Self {
         let (views, buffers, resolvers, constants) = Default::default();
-        Self { values, rule, number, views, buffers, resolvers, constants, next_name: 0 }
+        Self {
+            values,
+            rule,
+            number,
+            views,
+            buffers,
+            resolvers,
+            constants,
+            next_name: 0,
+            has_looped: false,
+        }
     }
 
     fn write(&mut self, join: &Join) -> TokenStream {
@@ -117,7 +129,34 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
 
     /// Statements that run `innermost` for each match of `steps`.
     fn steps(&mut self, steps: &[Step<Access>], innermost: TokenStream) -> TokenStream {
-        steps.iter().rev().fold(innermost, |rest, step| self.step(step, rest))
+        let others_loop = std::mem::take(&mut self.has_looped);
+        let code = steps.iter().rev().fold(innermost, |rest, step| self.step(step, rest));
+        self.has_looped |= others_loop;
+        code
+    }
+
+    /// A loop over something stored. An innermost one ends soon enough by itself, so only the
+    /// others pay for asking whether the run may go on.
+    fn repeat(
+        &mut self,
+        pattern: impl ToTokens,
+        items: TokenStream,
+        rest: TokenStream,
+    ) -> TokenStream {
+        let ask =
+            std::mem::replace(&mut self.has_looped, true).then(|| quote!(__values.proceed()?;));
+        quote!(for #pattern in #items { #ask #rest })
+    }
+
+    /// A loop over numbers, of which there may be any amount.
+    fn count(
+        &mut self,
+        pattern: impl ToTokens,
+        numbers: TokenStream,
+        rest: TokenStream,
+    ) -> TokenStream {
+        self.has_looped = true;
+        self.repeat(pattern, numbers, rest)
     }
 
     fn step(&mut self, step: &Step<Access>, rest: TokenStream) -> TokenStream {
@@ -147,13 +186,13 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
                 let (low, high) = low.zip(*high).expect("a range has both ends");
                 let [id, start, end] = [*id, low.limit, high.limit].map(|id| self.variable(id));
                 let includes_end = !high.is_strict;
-                quote!(for #id in __rt::operator::range(#start, #end, #includes_end) { #rest })
+                self.count(id, quote!(__rt::operator::range(#start, #end, #includes_end)), rest)
             }
             Step::Table(ids, rows) => {
                 let ids = self.variables(ids);
                 let rows: Vec<Vec<_>> = rows.iter().map(|row| row.iter().collect()).collect();
                 let rows = self.values.table(&rows, self.rule.variables);
-                quote!(for [#(#ids),*] in (#rows) { #rest })
+                self.repeat(quote!([#(#ids),*]), quote!((#rows)), rest)
             }
         }
     }

@@ -29,6 +29,7 @@ impl JoinEmitter<'_, '_> {
         let Demand { count, is_exact, .. } = query.demand;
         let (count, relation) = (number(count), if is_exact { quote!(==) } else { quote!(>=) });
         let outputs = self.outputs(slots, query);
+        self.has_looped = true;
         let done = quote!(::core::result::Result::Ok(()));
         quote!({
             let __answers = #resolver.resolve(

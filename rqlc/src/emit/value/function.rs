@@ -89,7 +89,8 @@ impl ValueEmitter<'_> {
         let mut result = self.native_type_in(&function.result, &quote!('v));
         if can_fault {
             result = quote!(::core::result::Result<#result, __rt::Fault>);
-            body = quote!(::core::result::Result::Ok(#body));
+            let guard = self.program.calls_itself(id).then(|| quote!(__values.descend()?;));
+            body = quote!(#guard ::core::result::Result::Ok(#body));
         }
         let folds = self.reads_folds(id).then(|| quote!(__folds: &'v __rt::Folds,));
         let names = function.parameters.iter().map(|&id| variable(id, &function.variables));
@@ -227,7 +228,7 @@ impl ExprEmitter<'_, '_> {
         self.locals = outer;
         quote!(({
             #captures
-            __rt::function::<#from, #to>(move |#name| ::core::result::Result::Ok(#body))
+            __rt::function::<#from, #to>(move |#name| { __values.descend()?; ::core::result::Result::Ok(#body) })
         }))
     }
 

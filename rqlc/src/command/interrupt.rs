@@ -1,0 +1,44 @@
+//! Ctrl-C, and a request to terminate.
+//!
+//! Either ends the process at once, except while there is something to clean up.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+#[derive(Default)]
+struct Signals {
+    are_immediate: Arc<AtomicBool>,
+    /// The number of the one that was put off, or zero.
+    pending: Arc<AtomicUsize>,
+}
+
+static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
+    let signals = Signals::default();
+    for signal in [SIGINT, SIGTERM] {
+        // A signal that cannot be handled keeps its usual effect.
+        let _ = flag::register_conditional_default(signal, signals.are_immediate.clone())
+            .and_then(|_| flag::register_usize(signal, signals.pending.clone(), signal as usize));
+    }
+    signals.are_immediate.store(true, SeqCst);
+    signals
+});
+
+/// Puts the signals off until `work` returns. One that came then ends the process as it would
+/// have, which is how a shell knows to stop its script too.
+pub(super) fn put_off<T>(work: impl FnOnce() -> T) -> T {
+    let is_outermost = SIGNALS.are_immediate.swap(false, SeqCst);
+    let outcome = work();
+    SIGNALS.are_immediate.store(is_outermost, SeqCst);
+    if is_outermost && is_pending() {
+        let _ = signal_hook::low_level::emulate_default_handler(SIGNALS.pending.load(SeqCst) as _);
+    }
+    outcome
+}
+
+/// Whether a signal is waiting for [`put_off`] to return.
+pub(super) fn is_pending() -> bool {
+    SIGNALS.pending.load(SeqCst) != 0
+}
