@@ -59,6 +59,8 @@ impl Text {
                         rest = after;
                         continue;
                     }
+                    // A `macro_rules!` around the rules parts an operator that Rust lacks, such as `++`.
+                    self.is_joint |= self.touches(punct.span());
                     self.push(&punct.to_string(), punct.span());
                     self.is_joint = punct.spacing() == Spacing::Joint || punct.as_char() == '.';
                 }
@@ -75,13 +77,16 @@ impl Text {
             Delimiter::None => return self.push_stream(group.stream()),
         };
         // `f g(x)` and `f g (x)` differ.
-        let position = |span: Span| (span.line(), span.column());
-        let touches =
-            |(_, last): &(usize, Span)| position(last.end()) == position(group.span_open());
-        self.is_joint |= self.tokens.last().is_some_and(touches);
+        self.is_joint |= self.touches(group.span_open());
         self.push(open, group.span_open());
         self.push_stream(group.stream());
         self.push(close, group.span_close());
+    }
+
+    /// Whether the last token ends where `next` starts.
+    fn touches(&self, next: Span) -> bool {
+        let position = |span: Span| (span.line(), span.column());
+        self.tokens.last().is_some_and(|(_, last)| position(last.end()) == position(next))
     }
 
     fn push_comment(&mut self, comment: &str, span: Span) {

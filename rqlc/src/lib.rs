@@ -14,6 +14,8 @@ mod pipeline;
 mod plan;
 mod rewrite;
 mod source;
+#[cfg(test)]
+mod tests;
 
 pub use backend::Backend;
 pub use build::Build;

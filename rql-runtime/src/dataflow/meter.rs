@@ -23,6 +23,9 @@ const PAIRS_PER_CHECK: usize = 1 << 16;
 /// A batcher holds at most this many times as many records as it has distinct ones.
 const MOST_REPEATS: isize = 4;
 
+/// Tells the caller why the round is given up.
+type Report = Box<dyn FnOnce(Error)>;
+
 /// What the workers of a team have counted together.
 pub(super) struct Tally {
     /// For each of [`Graph::derived`], its rows, and how many this round has added.
@@ -58,8 +61,8 @@ pub(super) struct Meter {
     graph: &'static Graph,
     tally: Arc<Tally>,
     record_bytes: usize,
-    /// Tells the caller why the round is given up; taken when it does.
-    report: Cell<Option<Box<dyn FnOnce(Error)>>>,
+    /// Taken when it is called.
+    report: Cell<Option<Report>>,
     /// Whether the caller is waiting for the workers to end.
     is_dismissed: Arc<AtomicBool>,
     /// How many pairs kernels have given in this step.
@@ -75,7 +78,7 @@ pub(super) struct Meter {
 /// What a worker needs to build a [`Meter`].
 pub(super) struct Metering {
     pub tally: Arc<Tally>,
-    pub report: Box<dyn FnOnce(Error)>,
+    pub report: Report,
     pub is_dismissed: Arc<AtomicBool>,
 }
 

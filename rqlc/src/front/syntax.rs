@@ -1,5 +1,8 @@
 //! Running pest over a part of a file, with errors that a person can read.
 
+use std::num::NonZeroUsize;
+use std::sync::{Mutex, PoisonError};
+
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pair;
 use pest::{Parser, RuleType};
@@ -7,6 +10,11 @@ use pest::{Parser, RuleType};
 use super::names::Name;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources, Span};
+
+/// A parse may take this many steps, and [`STEPS_PER_BYTE`] more. A grammar that backtracks can
+/// take exponentially many on some nested mistakes, and this turns any such into an error.
+const FREE_STEPS: usize = 5_000_000;
+const STEPS_PER_BYTE: usize = 2000;
 
 /// What the messages about a grammar call its rules.
 pub(super) trait Described: RuleType {
@@ -61,7 +69,7 @@ impl<'s> Fragment<'s> {
     }
 
     pub fn parse<P: Parser<R>, R: Described>(self, rule: R) -> Result<Node<'s, R>, Diagnostic> {
-        match P::parse(rule, self.text()) {
+        match within_step_limit(self.text(), |text| P::parse(rule, text)) {
             Ok(mut pairs) => {
                 Ok(Node { pair: pairs.next().expect("the rule is not silent"), fragment: self })
             }
@@ -85,7 +93,11 @@ impl<'s> Fragment<'s> {
         };
         let expected = match error.variant {
             ErrorVariant::ParsingError { positives, .. } => one_of(&positives),
-            ErrorVariant::CustomError { message } => return Diagnostic::error(message, span, ""),
+            ErrorVariant::CustomError { .. } => {
+                return Diagnostic::error("this takes too many steps to parse", span, "").hint(
+                    "look for a mistake within nested brackets here, or name a part of them",
+                );
+            }
         };
         let (message, label) = match (expected, found) {
             (Some(expected), Some(found)) => (format!("expected {expected}, found `{found}`"), ""),
@@ -100,6 +112,17 @@ impl<'s> Fragment<'s> {
         let (start, end) = (self.span.start + start, self.span.start + end);
         self.origin.map_or(Span { start, end, ..self.span }, |origin| origin(start, end))
     }
+}
+
+fn within_step_limit<'t, T>(text: &'t str, parse: impl FnOnce(&'t str) -> T) -> T {
+    // The limit is a setting of the whole process.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let steps = text.len().saturating_mul(STEPS_PER_BYTE).saturating_add(FREE_STEPS);
+    pest::set_call_limit(NonZeroUsize::new(steps));
+    let parsed = parse(text);
+    pest::set_call_limit(None);
+    parsed
 }
 
 fn first_token(text: &str) -> &str {

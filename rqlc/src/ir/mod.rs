@@ -3,6 +3,7 @@
 //! It is typed and monomorphic, and keeps source spans. Nothing in it tells which language a
 //! program came in: a difference in meaning is a different [`Operator`] or flag.
 
+mod allowance;
 mod closure;
 mod expr;
 mod fault;
@@ -19,6 +20,7 @@ mod visit;
 
 use index_vec::IndexVec;
 
+pub(crate) use allowance::Allowance;
 pub(crate) use closure::{Closures, Signature};
 pub(crate) use expr::*;
 pub(crate) use operator::*;

@@ -214,6 +214,13 @@ impl Literal {
         }
     }
 
+    /// The number of conditions: itself, and those within it.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.walk(&mut |_| size += 1);
+        size
+    }
+
     /// As [`Self::walk`], but innermost first, so that a replacement is not visited in turn.
     pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Literal)) {
         for inner in self.subqueries_mut().into_iter().flat_map(|subquery| &mut subquery.body) {

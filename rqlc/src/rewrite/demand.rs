@@ -19,6 +19,10 @@ use index_vec::IndexVec;
 use crate::check::{Dependencies, Polarity};
 use crate::ir::*;
 
+/// The most restricted copies of one relation for one query. There could be one for each set of
+/// its columns; uses beyond these read the whole relation.
+const MAX_COPIES: usize = 64;
+
 pub(super) fn restrict_to_demand(program: &mut Program) {
     if program.queries.is_empty() && program.relations.iter().all(|r| r.magic != Preference::Always)
     {
@@ -91,6 +95,8 @@ struct Rewriter<'p> {
     scope: &'p Scope,
     result: Program,
     restrictions: BTreeMap<Request, Restriction>,
+    /// How many restrictions of each relation each query has asked for.
+    copies: BTreeMap<(RelationId, Option<RelationId>), usize>,
     pending: Vec<(Request, Restriction)>,
 }
 
@@ -103,6 +109,7 @@ impl<'p> Rewriter<'p> {
             scope,
             result: Program { rules: Vec::new(), ..source.clone() },
             restrictions: BTreeMap::new(),
+            copies: BTreeMap::new(),
             pending: Vec::new(),
         };
         let roots = super::observed(source);
@@ -274,8 +281,11 @@ impl<'p> Rewriter<'p> {
             context.negated = Some(relation);
         }
         let arguments = known.iter().map(|&column| atom.arguments[column].clone()).collect();
-        let Restriction { restricted, demand } =
-            self.restriction(Request { relation, known, context });
+        let Some(Restriction { restricted, demand }) =
+            self.restriction(Request { relation, known, context })
+        else {
+            return;
+        };
         let head = Atom { relation: demand, arguments, span: atom.span };
         if !prefix
             .literals
@@ -289,9 +299,14 @@ impl<'p> Rewriter<'p> {
         atom.relation = restricted;
     }
 
-    fn restriction(&mut self, request: Request) -> Restriction {
+    fn restriction(&mut self, request: Request) -> Option<Restriction> {
         if let Some(&restriction) = self.restrictions.get(&request) {
-            return restriction;
+            return Some(restriction);
+        }
+        let copies = self.copies.entry((request.relation, request.context.query)).or_default();
+        *copies += 1;
+        if *copies > MAX_COPIES {
+            return None;
         }
         let Relation { name, columns, span, .. } = &self.source.relations[request.relation];
         let known: Vec<Column> = request.known.iter().map(|&at| columns[at].clone()).collect();
@@ -304,7 +319,7 @@ impl<'p> Rewriter<'p> {
         };
         self.restrictions.insert(request.clone(), restriction);
         self.pending.push((request, restriction));
-        restriction
+        Some(restriction)
     }
 
     /// Whether `expr` is a constant or a bound variable: a value that may become demand.

@@ -11,9 +11,45 @@ use crate::source::Span;
 /// The most conjunctions that one body may become.
 const MAX_ALTERNATIVES: usize = 4096;
 
+/// The most conditions of one conjunction, at any depth. Each is a level of nesting in its join,
+/// and finding their order takes time that grows with a power of their number.
+const MAX_CONDITIONS: usize = 500;
+
+/// Copying this many variables takes about the memory of one condition.
+const VARIABLES_PER_CONDITION: usize = 16;
+
+/// The rule that is being multiplied out, and what the program may still grow by.
+struct Copier<'a> {
+    rule: Span,
+    allowance: &'a mut Allowance,
+}
+
+impl Copier<'_> {
+    /// Pays for having each of `conjunctions` this many `times` in all.
+    fn repeat(&mut self, conjunctions: &[Subquery], times: usize) -> Checked<()> {
+        if times <= 1 {
+            return Ok(());
+        }
+        self.allowance.spend(conjunctions.iter().map(size).sum::<usize>() * (times - 1), self.rule)
+    }
+}
+
+fn size(conjunction: &Subquery) -> usize {
+    conjunction.body.iter().map(Literal::size).sum()
+}
+
 pub(super) fn distribute(program: &mut Program) -> Checked<()> {
+    let allowance = &mut Allowance::default();
     for mut rule in std::mem::take(&mut program.rules) {
-        let mut alternatives = conjunctions(std::mem::take(&mut rule.body), rule.span)?;
+        let copier = &mut Copier { rule: rule.span, allowance };
+        let mut alternatives = conjunctions(std::mem::take(&mut rule.body), copier)?;
+        if alternatives.iter().any(|one| size(one) > MAX_CONDITIONS) {
+            let message = format!("this rule has more than {MAX_CONDITIONS} conditions");
+            let error = Diagnostic::error(message, rule.span, "this rule");
+            return Err(vec![error.hint("move some into relations of their own, not inline")]);
+        }
+        let copies = alternatives.len().saturating_sub(1);
+        allowance.spend(copies * rule.variables.len() / VARIABLES_PER_CONDITION, rule.span)?;
         let last = alternatives.pop();
         program
             .rules
@@ -24,18 +60,20 @@ pub(super) fn distribute(program: &mut Program) -> Checked<()> {
 }
 
 /// The conjunctions of which `body` is the union, each with the locals of the alternatives in it.
-fn conjunctions(body: Vec<Literal>, rule: Span) -> Checked<Vec<Subquery>> {
+fn conjunctions(body: Vec<Literal>, copier: &mut Copier) -> Checked<Vec<Subquery>> {
     let mut products = vec![Subquery { locals: Vec::new(), body: Vec::new() }];
     for literal in body {
-        let choices = choices(literal, rule)?;
+        let choices = choices(literal, copier)?;
         if products.len() * choices.len() > MAX_ALTERNATIVES {
             let message =
                 format!("this rule has more than {MAX_ALTERNATIVES} combinations of alternatives");
-            let error = Diagnostic::error(message, rule, "this rule");
+            let error = Diagnostic::error(message, copier.rule, "this rule");
             return Err(vec![
                 error.hint("move some disjunctions into relations of their own, not inline"),
             ]);
         }
+        copier.repeat(&products, choices.len())?;
+        copier.repeat(&choices, products.len())?;
         products = match &choices[..] {
             [only] => products.into_iter().map(|product| join(product, only)).collect(),
             _ => products
@@ -54,22 +92,22 @@ fn join(mut left: Subquery, right: &Subquery) -> Subquery {
 }
 
 /// As [`conjunctions`], with the subquery's own locals in each.
-fn cases(subquery: Subquery, rule: Span) -> Checked<Vec<Subquery>> {
-    let mut cases = conjunctions(subquery.body, rule)?;
+fn cases(subquery: Subquery, copier: &mut Copier) -> Checked<Vec<Subquery>> {
+    let mut cases = conjunctions(subquery.body, copier)?;
     cases.iter_mut().for_each(|case| case.locals.extend(&subquery.locals));
     Ok(cases)
 }
 
 /// The conjunctions of which one literal is the union.
-fn choices(Literal { kind, span }: Literal, rule: Span) -> Checked<Vec<Subquery>> {
+fn choices(Literal { kind, span }: Literal, copier: &mut Copier) -> Checked<Vec<Subquery>> {
     let kinds = match kind {
         LiteralKind::Any(alternatives) => {
-            let each = alternatives.into_iter().map(|one| cases(one, rule));
+            let each = alternatives.into_iter().map(|one| cases(one, copier));
             return Ok(each.collect::<Checked<Vec<_>>>()?.concat());
         }
-        LiteralKind::Not(over) => cases(over, rule)?.into_iter().map(LiteralKind::Not).collect(),
+        LiteralKind::Not(over) => cases(over, copier)?.into_iter().map(LiteralKind::Not).collect(),
         LiteralKind::Aggregate(result, mut aggregate) => {
-            let mut cases = conjunctions(aggregate.over.body, rule)?;
+            let mut cases = conjunctions(aggregate.over.body, copier)?;
             aggregate.over.body = match &mut cases[..] {
                 [only] if only.locals.is_empty() => std::mem::take(&mut only.body),
                 _ => vec![Literal { kind: LiteralKind::Any(cases), span }],
@@ -79,7 +117,7 @@ fn choices(Literal { kind, span }: Literal, rule: Span) -> Checked<Vec<Subquery>
         LiteralKind::Resolve(result, mut resolution) => {
             for routine in resolution.routines_mut() {
                 for Case { results, over } in std::mem::take(&mut routine.cases) {
-                    let each = cases(over, rule)?.into_iter();
+                    let each = cases(over, copier)?.into_iter();
                     routine.cases.extend(each.map(|over| Case { results: results.clone(), over }));
                 }
             }

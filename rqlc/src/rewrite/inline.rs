@@ -14,14 +14,17 @@ pub(super) fn inline(program: &mut Program) -> Checked<()> {
     let mut definitions: IndexVec<RelationId, Option<Vec<Rule>>> =
         rules.iter().map(|_| None).collect();
     let (order, others) = expansion_order(program, &rules);
+    let allowance = &mut Allowance::default();
     for &relation in &order {
         for &position in &rules[relation] {
-            expand(&mut program.rules[position], &definitions)?;
+            expand(&mut program.rules[position], &definitions, allowance)?;
         }
         definitions[relation] =
             Some(rules[relation].iter().map(|&at| program.rules[at].clone()).collect());
     }
-    others.into_iter().try_for_each(|position| expand(&mut program.rules[position], &definitions))
+    others
+        .into_iter()
+        .try_for_each(|position| expand(&mut program.rules[position], &definitions, allowance))
 }
 
 /// The relations whose atoms are replaced.
@@ -48,7 +51,11 @@ fn expansion_order(
     (order, others.into_iter().flat_map(|id: RelationId| rules[id].clone()).collect())
 }
 
-fn expand(rule: &mut Rule, definitions: &IndexVec<RelationId, Option<Vec<Rule>>>) -> Checked<()> {
+fn expand(
+    rule: &mut Rule,
+    definitions: &IndexVec<RelationId, Option<Vec<Rule>>>,
+    allowance: &mut Allowance,
+) -> Checked<()> {
     let mut size = 0;
     for literal in &mut rule.body {
         literal.walk_mut(&mut |literal| {
@@ -57,7 +64,7 @@ fn expand(rule: &mut Rule, definitions: &IndexVec<RelationId, Option<Vec<Rule>>>
             let alternatives =
                 definition.iter().map(|one| instantiate(one, atom, &mut rule.variables));
             literal.kind = LiteralKind::Any(alternatives.collect());
-            literal.walk(&mut |_| size += 1);
+            size += literal.size();
         });
     }
     if size > MAX_LITERALS {
@@ -67,7 +74,7 @@ fn expand(rule: &mut Rule, definitions: &IndexVec<RelationId, Option<Vec<Rule>>>
             "store some of the relations that it uses, by making them finite and not inline",
         )]);
     }
-    Ok(())
+    allowance.spend(size, rule.span)
 }
 
 /// The subquery that has a match when `definition` derives `atom`.

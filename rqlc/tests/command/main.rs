@@ -9,6 +9,7 @@ mod commands;
 mod ddlog;
 mod debugging;
 mod facts;
+mod limits;
 mod proofs;
 mod reports;
 mod saving;

@@ -115,7 +115,10 @@ macro_rules! on_backend {
                 blames(stops(limits(), |it| it.item_mut().insert(1)), kind, "listed");
                 blames(stops(limits(), |it| it.span_to_mut().insert(ENDLESS)), kind, "spanned");
                 let error = stops(limits(), |it| it.gather_to_mut().insert(ENDLESS));
-                assert!(error.to_string().contains("limit is 1 MiB, set by --max-memory"), "{error}");
+                assert!(
+                    error.to_string().contains("limit is 1 MiB, set by --max-memory"),
+                    "{error}"
+                );
                 blames(error, kind, "gathered");
             }
 
@@ -124,7 +127,10 @@ macro_rules! on_backend {
                 let limits = || Limits::default().time(Duration::from_millis(200));
                 let error = stops(limits(), |it| it.search_to_mut().insert(ENDLESS));
                 assert_eq!(error.kind(), ErrorKind::TimeLimit);
-                assert_eq!(stops(limits(), |it| it.bid_mut().insert(0)).kind(), ErrorKind::TimeLimit);
+                assert_eq!(
+                    stops(limits(), |it| it.bid_mut().insert(0)).kind(),
+                    ErrorKind::TimeLimit
+                );
                 assert_eq!(
                     within(limits()).slow(80).unwrap_err().to_string(),
                     "out of time in the report `slow`: \

@@ -1,6 +1,6 @@
 //! Components. Instantiating one copies nothing: its items are listed again, in a new [`Scope`].
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::ast::{self, Block, Component, ComponentType, Qualifier};
@@ -8,8 +8,8 @@ use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::names::Name;
 use crate::front::nesting;
 
-/// Instances can multiply at each level of nesting.
-const MAX_INSTANCES: usize = 100_000;
+/// Instances can multiply at each level of nesting. This bounds them and their items together.
+const MAX_ITEMS: usize = 100_000;
 
 /// What the names in an item mean.
 #[derive(Default)]
@@ -61,7 +61,7 @@ pub(super) fn instantiate(program: &Block) -> Checked<Items<'_>> {
     if !errors.is_empty() {
         return Err(errors);
     }
-    let mut expansion = Expansion { library, items: Items::default(), instances: 0, depth: 0 };
+    let mut expansion = Expansion { library, items: Items::default(), copied: 0, depth: 0 };
     expansion.block(&[None], Scope::default(), &[]).map_err(|error| vec![error])?;
     Ok(expansion.items)
 }
@@ -84,6 +84,7 @@ type Place = Option<usize>;
 struct Library<'a> {
     program: &'a Block,
     components: Vec<(&'a Component, Place)>,
+    by_name: HashMap<(Place, &'a str), usize>,
 }
 
 impl<'a> Library<'a> {
@@ -94,7 +95,10 @@ impl<'a> Library<'a> {
             components.extend(outer.body.components.iter().map(|inner| (inner, Some(next))));
             next += 1;
         }
-        Self { program, components }
+        // Of two with one name the first counts, so it is inserted last.
+        let named = components.iter().enumerate().rev();
+        let by_name = named.map(|(id, &(each, place))| ((place, &*each.signature.name.text), id));
+        Self { program, by_name: by_name.collect(), components }
     }
 
     fn block(&self, place: Place) -> &'a Block {
@@ -107,10 +111,7 @@ impl<'a> Library<'a> {
     }
 
     fn declared_in(&self, place: Place, name: &str) -> Option<usize> {
-        let is_it = |&(each, parent): &(&Component, Place)| {
-            parent == place && each.signature.name.text == name
-        };
-        self.components.iter().position(is_it)
+        self.by_name.get(&(place, name)).copied()
     }
 
     /// The component that `name` means at `place`: one declared there, inherited, or further out.
@@ -124,12 +125,13 @@ impl<'a> Library<'a> {
     /// The components that `id` inherits from, as far as that depends on no argument.
     fn ancestors(&self, id: usize) -> Vec<usize> {
         let (mut found, mut pending) = (Vec::new(), vec![id]);
+        let mut seen = HashSet::new();
         while let Some(heir) = pending.pop() {
             let (component, parent) = self.components[heir];
             for base in component.bases.iter().filter(|base| !self.is_parameter(Some(heir), base)) {
                 let mut places = self.outwards(parent).map(Some).chain([None]);
                 let base = places.find_map(|place| self.declared_in(place, &base.name.text));
-                if let Some(base) = base.filter(|base| !found.contains(base)) {
+                if let Some(base) = base.filter(|&base| seen.insert(base)) {
                     found.push(base);
                     pending.push(base);
                 }
@@ -202,7 +204,8 @@ impl<'a> Library<'a> {
 struct Expansion<'a> {
     library: Library<'a>,
     items: Items<'a>,
-    instances: usize,
+    /// The instances so far, and the items in them.
+    copied: usize,
     depth: usize,
 }
 
@@ -253,13 +256,20 @@ impl<'a> Expansion<'a> {
         prefix: String,
         overridden: &[&'a Name],
     ) -> Result<(), Diagnostic> {
-        self.instances += 1;
-        if self.depth > nesting::LIMIT || self.instances > MAX_INSTANCES {
-            let message = "component instantiation limit reached";
-            return Err(Diagnostic::error(message, used.name.span, "one instance too many")
+        let too_many = |limit: String| {
+            let message = format!("component instantiation limit reached: {limit}");
+            Diagnostic::error(message, used.name.span, "one instance too many")
+        };
+        if self.depth > nesting::LIMIT {
+            return Err(too_many(format!("{} levels deep", nesting::LIMIT))
                 .hint("a component cannot contain an instance of itself"));
         }
         let id = self.library.resolve(places, &outer.substitute(&used.name))?;
+        let Block { types, relations, directives, rules, .. } = self.library.block(Some(id));
+        self.copied += 1 + types.len() + relations.len() + directives.len() + rules.len();
+        if self.copied > MAX_ITEMS {
+            return Err(too_many(format!("{MAX_ITEMS} instances, declarations and rules")));
+        }
         let parameters = self.library.parameters(id);
         let given = used.arguments.iter().map(|argument| outer.substitute(argument).text);
         // A component that is itself an argument comes without any, and takes those of its user.

@@ -68,6 +68,11 @@ fn add_rules(
     settings: &Settings,
     program: &mut ir::Program,
 ) -> Checked<()> {
+    let mut allowance = ir::Allowance::default();
+    for (rule, heads) in &items.rules {
+        let Some(body) = &rule.item.body else { continue };
+        clause::afford((body, heads.len()), rule.item.span, &mut allowance)?;
+    }
     let (mut plans, mut errors) = (Vec::new(), Vec::new());
     for (rule, heads) in &items.rules {
         let first = program.rules.len();

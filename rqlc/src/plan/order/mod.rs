@@ -9,6 +9,7 @@ mod priority;
 
 use std::collections::BTreeMap;
 
+use petgraph::unionfind::UnionFind;
 pub(super) use priority::Strategy;
 
 use super::clause::Clause;
@@ -138,21 +139,17 @@ impl<'c> Scope<'_, 'c> {
 
     /// The waiting goals, in groups that share no unbound variable.
     fn parts(&self) -> Vec<Vec<&'c Goal>> {
-        let mut rest = self.waiting.clone();
-        let mut parts = Vec::new();
-        while let Some(&first) = rest.first() {
-            let mut shared = self.unbound(first);
-            while let Some(more) = rest
-                .iter()
-                .map(|goal| self.unbound(goal))
-                .find(|more| !more.is_disjoint(&shared) && !more.is_subset(&shared))
-            {
-                shared.extend(more);
+        let (mut linked, mut first_uses) = (UnionFind::new(self.waiting.len()), BTreeMap::new());
+        for (at, goal) in self.waiting.iter().enumerate() {
+            for id in goal.variables.iter().filter(|id| !self.bound.contains(id)) {
+                linked.union(*first_uses.entry(id).or_insert(at), at);
             }
-            let is_member = |goal: &mut &Goal| {
-                std::ptr::eq(*goal, first) || !goal.variables.is_disjoint(&shared)
-            };
-            parts.push(rest.extract_if(.., is_member).collect());
+        }
+        let (mut parts, mut positions) = (Vec::<Vec<_>>::new(), BTreeMap::new());
+        for (&goal, root) in self.waiting.iter().zip(linked.into_labeling()) {
+            let position = *positions.entry(root).or_insert(parts.len());
+            parts.resize_with(positions.len(), Vec::new);
+            parts[position].push(goal);
         }
         parts
     }

@@ -11,6 +11,7 @@ use super::unify::{Clash, Primitives, Shape, Unifier};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::souffle::ast::{Aggregator, Builtin, Constant, Primitive};
 use crate::front::souffle::types::{Kind, TypeId};
+use crate::front::unify::SIZE_LIMIT;
 use crate::ir::{self, Arithmetic, Comparison};
 
 const NUMBER: Primitives = Primitives::only(Primitive::Number);
@@ -50,16 +51,15 @@ impl<'c> Inference<'c> {
     }
 
     fn settle(&self) -> Result<SlotTypes, Diagnostic> {
-        if let Some(record) = self.records.iter().find(|r| self.unifier.settle(r.slot, 0).is_none())
-        {
+        if let Some(record) = self.records.iter().find(|r| self.unifier.settle(r.slot).is_none()) {
             return Err(Diagnostic::error(
                 "ambiguous record",
                 record.span,
-                "it would contain itself",
+                format!("it would contain itself, or have more than {SIZE_LIMIT} parts"),
             )
             .hint("give it a declared type with `as`"));
         }
-        let settle = |slot| self.unifier.settle(Slot::new(slot), 0).expect("no record is cyclic");
+        let settle = |slot| self.unifier.settle(Slot::new(slot)).expect("no record is cyclic");
         Ok((0..self.clause.slots).map(settle).collect())
     }
 

@@ -19,6 +19,7 @@ use super::settings::Settings;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir;
 use crate::source::Span;
+pub(super) use normal::afford;
 
 /// What the clauses of a program are read against.
 #[derive(Clone, Copy)]
@@ -30,7 +31,7 @@ pub(super) struct Context<'c> {
 }
 
 impl Context<'_> {
-    /// The clauses of `rule` that have one of `heads`.
+    /// The clauses of `rule` that have one of `heads`. It has passed [`afford`].
     pub fn rule(
         self,
         rule: &Scoped<'_, ast::Rule>,
@@ -38,7 +39,7 @@ impl Context<'_> {
     ) -> Checked<Vec<ir::Rule>> {
         let Scoped { item: rule, scope } = rule;
         let bodies = match &rule.body {
-            Some(body) => normal::alternatives(body, rule.span),
+            Some(body) => Ok(normal::alternatives(body)),
             None => check_fact(&rule.heads[0]).map(|()| vec![Vec::new()]),
         };
         let (mut rules, mut errors) = (Vec::new(), Vec::new());
@@ -62,7 +63,8 @@ impl Context<'_> {
         question: &ast::Formula,
         span: Span,
     ) -> Checked<Vec<(ir::Variables, Vec<ir::Literal>)>> {
-        let bodies = normal::alternatives(question, span).map_err(|error| vec![error])?;
+        afford((question, 1), span, &mut ir::Allowance::default())?;
+        let bodies = normal::alternatives(question);
         let lowered = bodies.iter().map(|body| {
             let clause = resolve::question(self, &Scope::default(), body)?;
             lower::question(self, &clause, &infer::infer(self, &clause)?)

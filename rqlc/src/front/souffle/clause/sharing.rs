@@ -37,9 +37,7 @@ pub(super) struct Sharing<'a> {
 
 impl<'a> Conjunction<'a> {
     fn inside(aggregate: &'a Aggregate) -> Result<Self, Diagnostic> {
-        let Ok([conjuncts]) =
-            <[_; 1]>::try_from(normal::alternatives(&aggregate.body, aggregate.span)?)
-        else {
+        let Some(conjuncts) = normal::conjunction(&aggregate.body) else {
             let message = "disjunction is not supported in an aggregate";
             return Err(Diagnostic::error(message, aggregate.span, "")
                 .hint("move the alternatives into a relation"));

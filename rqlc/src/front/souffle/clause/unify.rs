@@ -9,9 +9,9 @@ use petgraph::unionfind::UnionFind;
 
 use super::tree::Slot;
 use crate::front::names::count;
-use crate::front::nesting;
 use crate::front::souffle::ast::Primitive;
 use crate::front::souffle::types::{Kind, RECORD, TypeId, Types};
+use crate::front::unify::SIZE_LIMIT;
 use crate::ir;
 
 /// A set of primitive types.
@@ -210,16 +210,20 @@ impl<'t> Unifier<'t> {
         }
     }
 
-    /// The core type of `slot`, or `None` for a record that would contain itself. A record of no
-    /// declared type is an optional tuple.
-    pub fn settle(&self, slot: Slot, depth: usize) -> Option<ir::Type> {
+    /// The core type of `slot`, or `None` for a record that would contain itself or is too large.
+    /// A record of no declared type is an optional tuple.
+    pub fn settle(&self, slot: Slot) -> Option<ir::Type> {
+        self.settle_within(slot, &mut { SIZE_LIMIT })
+    }
+
+    fn settle_within(&self, slot: Slot, parts: &mut usize) -> Option<ir::Type> {
+        *parts = parts.checked_sub(1)?;
         let kind = match &self.shapes[self.shape_root(slot)] {
             Shape::Unknown => Kind::Primitive(Primitive::Number),
             Shape::OneOf(primitives) => Kind::Primitive(primitives.iter().next()?),
             Shape::Declared(ty) => self.types[*ty].kind,
-            Shape::Record(_) if depth > nesting::LIMIT => return None,
             Shape::Record(fields) => {
-                let fields = fields.iter().flatten().map(|&field| self.settle(field, depth + 1));
+                let fields = fields.iter().flatten().map(|&field| self.settle_within(field, parts));
                 let tuple = ir::Type::Tuple(fields.collect::<Option<_>>()?);
                 return Some(ir::Type::Option(Box::new(tuple)));
             }

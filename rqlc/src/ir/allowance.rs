@@ -1,0 +1,26 @@
+//! The limit on copying, which keeps a short program from growing without bound.
+
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::source::Span;
+
+const MOST_COPIES: usize = 200_000;
+
+/// How many conditions one pass has copied, over a whole program.
+#[derive(Default)]
+pub(crate) struct Allowance {
+    spent: usize,
+}
+
+impl Allowance {
+    /// Counts copies that the `rule` needs. Call it before making them.
+    pub fn spend(&mut self, conditions: usize, rule: Span) -> Checked<()> {
+        self.spent = self.spent.saturating_add(conditions);
+        if self.spent <= MOST_COPIES {
+            return Ok(());
+        }
+        let message =
+            format!("written out, the program grows by more than {MOST_COPIES} conditions");
+        let error = Diagnostic::error(message, rule, "the limit is reached here");
+        Err(vec![error.hint("move some disjunctions into relations of their own, not inline")])
+    }
+}

@@ -1,0 +1,40 @@
+//! The whole compiler on hostile text. It must give code or an error, and soon.
+
+mod extremes;
+mod mutations;
+
+use std::path::Path;
+
+use crate::diagnostic::Checked;
+use crate::front::{self, Options};
+use crate::pipeline::{self, Accepted};
+use crate::source::{FileId, Sources};
+use crate::{Backend, Dialect, Error};
+
+/// The code for `text`, which finds what it includes and imports as if it were `file`.
+fn compile(
+    (dialect, backend): (Option<Dialect>, Backend),
+    file: &Path,
+    text: &str,
+) -> Result<String, String> {
+    let mut sources = Sources::default();
+    let main = sources.add(file.display().to_string(), text);
+    sources.files[main].path = Some(file.to_owned());
+    let options = Options { dialect, ..Options::default() };
+    let code = stages(&mut sources, main, &options, backend);
+    code.map_err(|mistakes| Error::new(&sources, &mistakes).to_string())
+}
+
+fn stages(
+    sources: &mut Sources,
+    main: FileId,
+    options: &Options,
+    backend: Backend,
+) -> Checked<String> {
+    let program = front::lower(sources, main, options)?;
+    pipeline::warnings(&program, sources, main);
+    let accepted = Accepted::new(program, backend)?;
+    #[cfg(feature = "cli")]
+    accepted.plan(sources);
+    Ok(pipeline::pretty(accepted.library(sources, &|_| proc_macro2::Span::call_site())))
+}
