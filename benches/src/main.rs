@@ -8,6 +8,7 @@ mod process;
 mod programs;
 mod reorder;
 mod scopes;
+mod updates;
 mod workload;
 
 use std::path::PathBuf;
@@ -38,6 +39,10 @@ enum Command {
     Events,
     /// A million references in 100,000 scopes, beside the scopegraphs crate.
     Scopes(scopes::Options),
+    /// One inserted or deleted fact on each back end, beside a fresh run.
+    Updates(updates::Options),
+    /// The size of a process over many commits of fresh strings.
+    Memory,
     /// One measured process.
     #[command(hide = true)]
     Solve { engine: Engine, workload: Workload, threads: usize, facts: PathBuf },
@@ -51,6 +56,8 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Events) => demand::events(),
         Some(Command::Programs(options)) => programs::run(&options),
         Some(Command::Scopes(options)) => scopes::run(&options),
+        Some(Command::Updates(options)) => updates::run(&options),
+        Some(Command::Memory) => updates::memory::run(),
         None => compare::run(&arguments.compare),
         Some(Command::Solve { engine, workload, threads, facts }) => {
             engine.solve(workload, threads, &facts)

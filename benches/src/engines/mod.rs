@@ -33,7 +33,7 @@ impl Engine {
 }
 
 /// The peers have no loader. This one parses bytes and checks nothing, so as not to slow them.
-fn numbers(facts: &Path, name: &str) -> anyhow::Result<impl Iterator<Item = u32> + use<>> {
+pub fn numbers(facts: &Path, name: &str) -> anyhow::Result<impl Iterator<Item = u32> + use<>> {
     let path = facts.join(name).with_extension("facts");
     let mut bytes =
         std::fs::read(&path).with_context(|| path.display().to_string())?.into_iter().peekable();
@@ -44,7 +44,7 @@ fn numbers(facts: &Path, name: &str) -> anyhow::Result<impl Iterator<Item = u32>
     }))
 }
 
-fn pairs(facts: &Path, name: &str) -> anyhow::Result<Pairs> {
+pub fn pairs(facts: &Path, name: &str) -> anyhow::Result<Pairs> {
     let mut numbers = numbers(facts, name)?;
     Ok(std::iter::from_fn(|| numbers.next().zip(numbers.next())).collect())
 }

@@ -1,7 +1,7 @@
-//! What is asked of scope queries.
+//! What is asked of scope queries, and of programs for the dataflow back end.
 
 use crate::source::Sources;
-use crate::{Error, front};
+use crate::{Backend, Error, front};
 
 const GRAPH: &str = "
 type Label | P | I
@@ -11,11 +11,15 @@ input relation import(scope: Int, name: String)
 
 /// The mistakes in a program that the front end accepts.
 fn report(rules: &str) -> String {
+    mistakes("test.rql", &format!("{rules}{GRAPH}"), Backend::Native)
+}
+
+fn mistakes(name: &str, text: &str, backend: Backend) -> String {
     let mut sources = Sources::default();
-    let file = sources.add("test.rql", format!("{rules}{GRAPH}"));
+    let file = sources.add(name, text);
     let lowered = front::lower(&mut sources, file, &front::Options::default());
     let mut program = lowered.map_err(|errors| Error::new(&sources, &errors)).unwrap();
-    let errors = super::check(&mut program, crate::Backend::Native).err().unwrap_or_default();
+    let errors = super::check(&mut program, backend).err().unwrap_or_default();
     Error::new(&sources, &errors).to_string()
 }
 
@@ -80,4 +84,23 @@ fn a_query_binds_only_its_result() {
         &rule("query () filter e and { s :- s < y } in 0 |-> [(_, x)]"),
         "unbound variable `y`",
     );
+}
+
+#[test]
+fn a_dataflow_refuses_by_name_what_depends_on_order() {
+    let souffle = |text| ("test.dl", format!(".decl a(x: number) .output a a(1). {text}"));
+    let cases = [
+        ("`choice`", souffle(".decl b(x: number) choice-domain x")),
+        ("subsumption", souffle("a(x) <= a(y) :- x < y.")),
+        ("`limitsize`", souffle(".limitsize a(n=3)")),
+        ("`autoinc`", souffle("a(autoinc()).")),
+        ("`ord`", souffle("a(ord(\"b\")).")),
+        ("scope queries", ("test.rql", imports("P*", "l = I") + GRAPH)),
+    ];
+    for (feature, (name, text)) in cases {
+        let report = mistakes(name, &text, Backend::Dataflow);
+        let expected = format!("error: the dataflow back end does not support {feature}\n");
+        assert!(report.starts_with(&expected), "{report}");
+        assert_eq!(mistakes(name, &text, Backend::Native), "");
+    }
 }

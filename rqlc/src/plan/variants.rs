@@ -81,15 +81,14 @@ pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Dra
     drafts
 }
 
-/// The one order of a rule that is evaluated in no other. It starts from a recursive atom if there
-/// is one, so that the others are joined only as far as the recursion reaches them.
+/// The one order of a rule that is evaluated in no other. With no data to go by, it is the author's,
+/// as far as that makes no cross product.
 pub(super) fn sole_order(clause: &Clause, stratum: &[RelationId]) -> Steps {
-    let is_recursive = clause.atoms().any(|(_, relation)| stratum.contains(&relation));
-    let starts = clause.atoms().filter(|(_, relation)| !is_recursive || stratum.contains(relation));
-    let mut drivers: Vec<_> = starts.map(|(at, _)| Some(at)).take(MAX_ALTERNATIVES).collect();
+    let mut drivers: Vec<_> =
+        clause.atoms().map(|(at, _)| Some(at)).take(MAX_ALTERNATIVES).collect();
     drivers.extend(drivers.is_empty().then_some(None));
     let orders =
-        drivers.into_iter().map(|driver| order(clause, driver, stratum, Strategy::Forward));
+        drivers.into_iter().map(|driver| order(clause, driver, stratum, Strategy::AsWritten));
     let flaws = |steps: &Steps| lookups(steps).map(|lookup| slack(clause, lookup)).sum::<usize>();
     orders.min_by_key(flaws).expect("there is a driver")
 }

@@ -4,6 +4,7 @@
 
 #![cfg(feature = "cli")]
 
+mod cluster;
 mod collections;
 mod commands;
 mod ddlog;

@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 #[cfg(test)]
+mod dataflow;
+#[cfg(test)]
 mod expressions;
 #[cfg(test)]
 mod foreign;
@@ -20,3 +22,7 @@ mod transactions;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/dataflow.md")]
+struct Dataflow;

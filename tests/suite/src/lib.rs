@@ -20,6 +20,9 @@ pub struct Options {
     /// The command to test [default: the rqlc beside this program]
     #[arg(long)]
     rqlc: Option<PathBuf>,
+    /// The back end that the cases are compiled for
+    #[arg(long, value_parser = ["native", "dataflow"], default_value = "native")]
+    backend: String,
     /// How many cases run at a time
     #[arg(short, long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..))]
     jobs: u8,
@@ -52,7 +55,11 @@ impl Options {
         if !path.is_file() {
             return Err(io::Error::other(format!("there is no {}; build it", path.display())));
         }
-        let rqlc = Rqlc { path, timeout: Duration::from_secs(self.timeout) };
+        let rqlc = Rqlc {
+            path,
+            backend: self.backend.clone(),
+            timeout: Duration::from_secs(self.timeout),
+        };
 
         let waiting = Mutex::new(cases.iter());
         let next = || waiting.lock().expect("no thread panics under the lock").next();
@@ -72,6 +79,7 @@ impl Options {
 /// The command under test.
 pub struct Rqlc {
     path: PathBuf,
+    backend: String,
     timeout: Duration,
 }
 
@@ -91,6 +99,7 @@ impl Rqlc {
     ) -> Result<Outcome, String> {
         let mut command = Command::new(&self.path);
         prepare(&mut command);
+        command.args(["--backend", &self.backend]);
         let status = self.wait(command, scratch).map_err(|cause| cause.to_string())?;
         let (output, messages) = (read(&scratch.join("stdout"))?, read(&scratch.join("stderr"))?);
         Ok(Outcome { status, output, messages })

@@ -142,6 +142,8 @@ pub(super) struct Builder<'p> {
     looped: BTreeSet<NodeId>,
     unit: Option<NodeId>,
     reshaped: BTreeMap<(NodeId, Vec<usize>, Vec<usize>), NodeId>,
+    /// The joins that only pick columns: by their operands, those columns and how many are the key.
+    pub joined: BTreeMap<(NodeId, NodeId, Vec<usize>, usize), NodeId>,
     /// For some nodes, one that has each of their keys once.
     distinct: BTreeMap<NodeId, NodeId>,
 }
@@ -156,6 +158,7 @@ impl<'p> Builder<'p> {
             looped: BTreeSet::new(),
             unit: None,
             reshaped: BTreeMap::new(),
+            joined: BTreeMap::new(),
             distinct: BTreeMap::new(),
         }
     }

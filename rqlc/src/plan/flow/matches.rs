@@ -49,14 +49,13 @@ impl Matches {
         self.bound.intersection(needed).copied().filter(|id| !key.contains(id)).collect()
     }
 
-    /// If they are all the pairs of a node: that node, and the column of each of `variables`.
-    fn as_columns(&self, variables: &[VarId]) -> Option<(NodeId, Vec<usize>)> {
+    /// If they are all that their source gives: the column of each of `variables` there.
+    fn as_columns(&self, variables: &[VarId]) -> Option<Vec<usize>> {
         let slots = || self.inputs.iter().flatten();
         let is_filtered =
             !self.steps.is_empty() || slots().any(|slot| matches!(slot, Slot::Check(_)));
-        let (Source::Node(node), false) = (self.source, is_filtered) else { return None };
         let columns = variables.iter().map(|&id| slots().position(|&slot| slot == Slot::Bind(id)));
-        Some((node, columns.collect::<Option<_>>()?))
+        columns.collect::<Option<_>>().filter(|_| !is_filtered)
     }
 }
 
@@ -77,10 +76,24 @@ impl RulePlanner<'_, '_> {
 
     /// A node with these variables of each match.
     pub(super) fn store(&mut self, matches: Matches, key: &[VarId], value: &[VarId]) -> NodeId {
-        if let Some((node, columns)) = matches.as_columns(&[key, value].concat()) {
-            let (key, value) = columns.split_at(key.len());
-            return self.builder.reshape(node, key, value);
+        let columns = matches.as_columns(&[key, value].concat());
+        match (matches.source, columns) {
+            (Source::Node(node), Some(columns)) => {
+                let (key, value) = columns.split_at(key.len());
+                self.builder.reshape(node, key, value)
+            }
+            // Rules that begin alike share those joins.
+            (Source::Join(left, right), Some(columns)) => {
+                let shape = (left, right, columns, key.len());
+                let known = self.builder.joined.get(&shape).copied();
+                let node = known.unwrap_or_else(|| self.add_kernel(matches, key, value));
+                *self.builder.joined.entry(shape).or_insert(node)
+            }
+            _ => self.add_kernel(matches, key, value),
         }
+    }
+
+    fn add_kernel(&mut self, matches: Matches, key: &[VarId], value: &[VarId]) -> NodeId {
         let types =
             |ids: &[VarId]| ids.iter().map(|&id| self.frame.variables[id].ty.clone()).collect();
         let (key_types, value_types) = (types(key), types(value));
@@ -119,8 +132,9 @@ impl RulePlanner<'_, '_> {
         slots: Vec<Slot>,
     ) -> Matches {
         let carried = matches.carried(needed, key);
-        let (own, own_slots) = match matches.as_columns(&[key, &carried].concat()) {
-            Some((node, columns)) => {
+        let (own, own_slots) = match (matches.source, matches.as_columns(&[key, &carried].concat()))
+        {
+            (Source::Node(node), Some(columns)) => {
                 let (key, carried_columns) = columns.split_at(key.len());
                 let (keyed, value) = self.builder.keyed(node, key, carried_columns);
                 let carrier = |column| carried_columns.iter().position(|&own| own == column);
@@ -128,7 +142,7 @@ impl RulePlanner<'_, '_> {
                     |column| carrier(column).map_or(Slot::Skip, |at| Slot::Bind(carried[at]));
                 (keyed, value.into_iter().map(slot).collect())
             }
-            None => (self.store(matches, key, &carried), self.slots(&carried)),
+            _ => (self.store(matches, key, &carried), self.slots(&carried)),
         };
         Matches::new(Source::Join(own, other), vec![self.slots(key), own_slots, slots])
     }

@@ -51,6 +51,9 @@ impl RulePlanner<'_, '_> {
         let found = self.builder.distinct(found);
         if negated {
             self.unmatched(&outer, found)
+        } else if outer.value.is_empty() && !outer.key.is_empty() && !setting.is_counted {
+            // The keys that were found are all that is left of the matches.
+            self.read(found, &outer.key, &[])
         } else {
             self.matched(&outer, found, Vec::new())
         }
