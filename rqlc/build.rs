@@ -21,6 +21,9 @@ mod runtime {
         let mut files = extensions(root, &manifest)?;
         manifest.retain(|section, _| matches!(section, "features" | "dependencies" | "target"));
         files.push(("rql-runtime/Cargo.toml".to_owned(), stand_alone("rql-runtime", manifest)));
+        for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
+            files.push((format!("rql-runtime/{licence}"), read(&root.join(licence))?));
+        }
         // The workspace's in a checkout, and the runtime's own once packaged. Cargo keeps the
         // versions that it needs from either.
         let mut locks = root.ancestors().map(|directory| directory.join("Cargo.lock"));
@@ -78,8 +81,11 @@ mod runtime {
     /// The manifest of a package that inherits nothing from a workspace.
     fn stand_alone(name: &str, mut manifest: toml::Table) -> String {
         let (version, rust) = (env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_RUST_VERSION"));
+        let license = env!("CARGO_PKG_LICENSE");
         let package = toml::toml! {
             name = name
+            description = "What programs compiled by rqlc link against"
+            license = license
             version = version
             edition = "2024"
             rust-version = rust

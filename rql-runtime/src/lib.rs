@@ -1,4 +1,40 @@
-//! What programs compiled by `rqlc` link against.
+//! What Datalog programs compiled by `rqlc` link against.
+//!
+//! The macros of `rql-macros`, or a build script that calls `rqlc`, turn rules into a type. This
+//! crate holds that type's facts, and has what its methods take and give: [`Relation`] to read,
+//! [`RelationMut`] to edit, and [`Program`] for what every program can do.
+//!
+//! ```
+//! use rql_runtime::Program;
+//!
+//! rql_macros::rql! {
+//!     program Graph;
+//!     input relation edge(from: u32, to: u32)
+//!     output relation rec path(a, b) | edge(a, b) | path(a, x) and edge(x, b)
+//! }
+//!
+//! let mut graph = Graph::new();
+//! graph.edge_mut().extend([(1, 2), (2, 3)]);
+//! graph.run()?;
+//! assert_eq!(graph.path().len(), 3);
+//!
+//! let mut transaction = graph.transaction()?;
+//! transaction.edge_mut().remove((1, 2));
+//! assert!(transaction.commit()?.removed(Graph::path).eq([(1, 2), (1, 3)]));
+//! # Ok::<(), rql_runtime::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `threads`, by default | Parallel joins and loading |
+//! | `tsv`, by default | Tab-separated fact files |
+//! | `csv`, `jsonl` | Facts and events from CSV and from JSON Lines |
+//! | `dataflow` | Programs compiled for the dataflow back end |
+//! | `gzip`, `sqlite`, `regex` | Compressed files, databases and `match` in Soufflé programs |
+//! | `bigint`, `patterns` | Integers of more than 64 bits, and the `regex` module, in DDlog programs |
+//! | `driver` | What the executables of `rqlc` need |
 
 #![deny(unsafe_code)]
 
@@ -19,6 +55,7 @@ mod limits;
 mod scopes;
 mod storage;
 mod value;
+mod version;
 mod workers;
 
 pub use api::{

@@ -1,4 +1,21 @@
-//! A compiler from Datalog rules to specialized Rust.
+//! A compiler from Datalog rules to specialized Rust. It reads RQL, Soufflé, DDlog and textbook
+//! Datalog.
+//!
+//! This library is for build scripts. The package also has the command `rqlc`, which
+//! `default-features = false` leaves out.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (rules, out_dir) = (folder.path().join("graph.datalog"), folder.path());
+//! std::fs::write(&rules, "edge(1, 2). path(A, B) :- edge(A, B).")?;
+//! rqlc::Build::new(&rules).out_dir(out_dir).compile()?;
+//!
+//! let code = std::fs::read_to_string(out_dir.join("graph.rs"))?;
+//! assert!(code.contains("pub struct Graph"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The generated code needs `rql-runtime`, of the same version, and nothing of this crate.
 
 mod backend;
 mod build;

@@ -61,6 +61,13 @@ impl Accepted {
         self
     }
 
+    /// The same program with public types, whatever it says itself.
+    #[cfg(feature = "cli")]
+    pub fn public(mut self) -> Self {
+        self.program.visibility = "pub".to_owned();
+        self
+    }
+
     fn planned(&self, runs: Runs) -> Planned {
         Planned::new(&self.program, self.backend, runs)
     }

@@ -33,7 +33,7 @@ pub struct Options {
 
 /// How many facts are each deleted and inserted again, unless that takes longer than `PATIENCE`.
 const SAMPLES: usize = 1000;
-const PATIENCE: Duration = Duration::from_secs(30);
+const PATIENCE: Duration = Duration::from_secs(20);
 
 mod native {
     rql_macros::include_rql!("rules/tc.rql");

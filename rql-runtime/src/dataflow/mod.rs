@@ -16,6 +16,7 @@ mod row;
 mod scopes;
 mod session;
 mod team;
+mod trace;
 mod wire;
 mod worker;
 

@@ -10,9 +10,6 @@ use differential_dataflow::operators::ThresholdTotal;
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::operators::join::join_traces;
-use differential_dataflow::trace::implementations::{
-    KeyBatcher, KeyBuilder, KeySpine, ValBatcher, ValBuilder, ValSpine,
-};
 use differential_dataflow::trace::{BatchCursor, Cursor, Navigable, TraceReader};
 use differential_dataflow::{AsCollection, Hashable, VecCollection};
 use timely::container::PushInto;
@@ -25,6 +22,7 @@ use timely::progress::{Antichain, Timestamp};
 use super::graph::{Kernel, Node, Pairs, Summary, fault_code};
 use super::meter::Meter;
 use super::row::{Packed, Row, Shape};
+use super::trace::{KeyBatcher, KeyBuilder, KeyTrace, PairBatcher, PairBuilder, PairTrace};
 use super::wire;
 use crate::value::{Marks, Values};
 
@@ -34,8 +32,8 @@ pub(super) type Round = u64;
 pub(super) type Iteration = Product<Round, u32>;
 
 pub(super) type Collection<'s, T, R> = VecCollection<'s, T, (R, R)>;
-pub(super) type Arrangement<'s, T, R> = Arranged<'s, TraceAgent<ValSpine<R, R, T, isize>>>;
-type KeyArrangement<'s, T, R> = Arranged<'s, TraceAgent<KeySpine<R, T, isize>>>;
+pub(super) type Arrangement<'s, T, R> = Arranged<'s, TraceAgent<PairTrace<R, T>>>;
+type KeyArrangement<'s, T, R> = Arranged<'s, TraceAgent<KeyTrace<R, T>>>;
 
 /// Marks the values in one trace.
 type Keeper = Box<dyn Fn(&Values, &mut Marks)>;
@@ -117,7 +115,7 @@ impl Time for Iteration {
         context: &Context,
         node: &'static Node,
     ) -> Collection<'s, Self, R> {
-        let present = keys.reduce_abelian::<_, KeyBuilder<_, _, _>, KeySpine<R, _, _>, _, _>(
+        let present = keys.reduce_abelian::<_, KeyBuilder<R, _>, KeyTrace<R, _>, _, _>(
             "Distinct",
             |_, _, output| output.push(((), 1)),
             rebuild,
@@ -181,7 +179,8 @@ pub(super) fn arrange<'s, T: Time, R: Row>(
     (context, node): (&Rc<Context>, &'static Node),
 ) -> Arrangement<'s, T, R> {
     let local = exchange(pairs, (context, node), Route::ByKey).inner;
-    let arranged: Arrangement<'s, T, R> = arrange_core(local, Pipeline, "Arrange", ValBatcher::new);
+    let arranged: Arrangement<'s, T, R> =
+        arrange_core(local, Pipeline, "Arrange", PairBatcher::new);
     context.watch(&arranged.trace, node, |value: &R| value.load());
     arranged
 }
@@ -307,7 +306,7 @@ pub(super) fn reduce<'s, T: Time, R: Row>(
     wants_faults: bool,
 ) -> Collection<'s, T, R> {
     let (own, mut counted) = (context.clone(), Vec::new());
-    let summaries = groups.reduce_abelian::<_, ValBuilder<_, _, _, _>, ValSpine<R, R, _, _>, _, _>(
+    let summaries = groups.reduce_abelian::<_, PairBuilder<R, T>, PairTrace<R, T>, _, _>(
         "Reduce",
         move |_, group, output| {
             // Once kernels are skipped, a count may be anything.

@@ -154,9 +154,8 @@ impl Member {
             AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
         };
         stack::set_size(stack::WORKER_BYTES);
-        // A worker without a clock keeps no logs.
-        let clock = self.tally.is_some().then(Instant::now);
-        let mut worker = Worker::new(WorkerConfig::default(), channels, clock);
+        // Without a clock, a worker that waits would spin.
+        let mut worker = Worker::new(WorkerConfig::default(), channels, Some(Instant::now()));
         if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.serve(&mut worker))) {
             _ = self.replies.send(Reply::Panicked(payload));
         }

@@ -69,7 +69,7 @@ fn build_library(library: Library, workspace: &Path, toolchain: &Toolchain) -> R
             Library::Runtime(Backend::Dataflow) => "the dataflow runtime".to_owned(),
             Library::Extension(extension) => format!("support for {}", extension.name()),
         };
-        write_workspace(workspace, &[library], "")?;
+        write_workspace(workspace, library)?;
         let activity = format!("Compiling {what}, which later programs will reuse");
         let compile = || toolchain.compile_library(library, workspace);
         interrupt::put_off(|| progress::showing(&activity, compile))?;

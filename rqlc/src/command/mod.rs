@@ -6,6 +6,7 @@ mod cache;
 mod executable;
 mod functions;
 mod interrupt;
+mod library_crate;
 mod messages;
 mod package;
 mod progress;
@@ -100,9 +101,8 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
             build(sources, &input, None, optimisation.opt_level, &output)?;
         }
         Command::Gen { input, package: Some(directory), .. } => {
-            let accepted = accept(sources, &input)?;
-            let executable = Executable::new(accepted, sources, &input, Data::Unknown)?;
-            package::write_crate(&directory, &package::name_for(&input.program), &executable)?;
+            let accepted = accept(sources, &input)?.public();
+            library_crate::write(&directory, &accepted, sources, &input)?;
         }
         Command::Gen { input, output, package: None } => {
             let anywhere = |_| proc_macro2::Span::call_site();

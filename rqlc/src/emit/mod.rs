@@ -19,6 +19,8 @@ use crate::source::{Sources, Span};
 use api::Api;
 #[cfg(feature = "cli")]
 pub(crate) use extension::{Extension, Extensions};
+#[cfg(feature = "cli")]
+pub(crate) use names::doc_lines;
 use value::{ValueEmitter, lint_allowances};
 
 /// Gives the place at which rustc is to report a mistake in the user's own Rust.
@@ -54,8 +56,7 @@ pub(crate) fn executable(
     values.bigint = quote!(::rql_bigint::BigInt);
     let main = api::main_function(&mut values);
     let code = assemble(main, &extension::from_crates(linked), plan, sources, values);
-    let fingerprint =
-        fingerprint(own_rust.iter().copied().chain([env!("CARGO_PKG_VERSION"), &code.to_string()]));
+    let fingerprint = fingerprint(own_rust.iter().copied().chain([&*code.to_string()]));
     quote!(#code const __FINGERPRINT: u64 = #fingerprint;)
 }
 
@@ -81,7 +82,10 @@ fn assemble(
         Planned::Dataflow(graph) => dataflow::items(graph, sources, &mut values),
     };
     let (items, strings, allowances) = (values.items(), values.strings(), lint_allowances());
+    let version = env!("CARGO_PKG_VERSION");
     quote! {
+        ::rql_runtime::__require_version!(#version);
+
         #public
 
         #allowances

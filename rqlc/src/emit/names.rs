@@ -73,6 +73,12 @@ impl Namespace {
 
 /// The attributes that carry a doc comment over.
 pub(crate) fn doc_attributes(docs: &Docs) -> TokenStream {
+    let lines = doc_lines(docs);
+    quote!(#(#[doc = #lines])*)
+}
+
+/// The text of each of those attributes.
+pub(crate) fn doc_lines(docs: &Docs) -> Vec<String> {
     let spaced = |line: &String| match line.starts_with(' ') || line.is_empty() {
         true => line.clone(),
         false => format!(" {line}"),
@@ -82,8 +88,7 @@ pub(crate) fn doc_attributes(docs: &Docs) -> TokenStream {
         '\r' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => c.escape_unicode().to_string(),
         _ => c.to_string(),
     };
-    let lines = docs.iter().map(|line| spaced(line).chars().map(visible).collect::<String>());
-    quote!(#(#[doc = #lines])*)
+    docs.iter().map(|line| spaced(line).chars().map(visible).collect()).collect()
 }
 
 #[cfg(test)]

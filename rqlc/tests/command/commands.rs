@@ -109,15 +109,19 @@ fn plan_and_gen_print_what_they_make() {
 }
 
 #[test]
-fn a_generated_crate_replaces_only_its_own_kind() {
+fn a_generated_crate_keeps_its_manifest_and_replaces_only_its_own_kind() {
     let folder = graph();
-    for _ in 0..2 {
-        folder.succeeds(&["gen", "graph.rql", "--crate", "made"]);
-    }
+    folder.succeeds(&["gen", "graph.rql", "--crate", "made"]);
+    assert!(folder.read("made/src/rules.rs").contains("pub struct Graph"));
+    let manifest = folder.read("made/Cargo.toml").replace("graph", "renamed") + "[workspace]\n";
+    folder.write("made/Cargo.toml", &manifest);
+    let again =
+        folder.command(&["gen", "graph.rql", "--crate", "made", "--backend", "dataflow"]).output();
+    assert!(String::from_utf8(again.unwrap().stderr).unwrap().contains("the feature `dataflow`"));
+    assert_eq!(folder.read("made/Cargo.toml"), manifest);
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["metadata", "--no-deps", "--format-version=1"]).current_dir(folder.0.join("made"));
-    assert!(results(cargo.output().unwrap()).contains(r#""name":"graph""#));
-    assert!(folder.read("made/src/main.rs").contains("fn main()"));
+    assert!(results(cargo.output().unwrap()).contains(r#""name":"renamed""#));
     folder.write("mine/src/main.rs", "mine");
     assert!(folder.fails(1, &["gen", "graph.rql", "--crate", "mine"]).contains("in the way"));
     assert_eq!(folder.read("mine/src/main.rs"), "mine");

@@ -80,7 +80,7 @@ pub(super) enum Command {
         /// Write it to a file, to be a module of a crate that depends on rql-runtime
         #[arg(short, value_name = "FILE.rs")]
         output: Option<PathBuf>,
-        /// Write a whole crate, with the runtime, that builds the executable
+        /// Write a library crate, which depends only on the runtime
         #[arg(long = "crate", value_name = "DIR", conflicts_with = "output")]
         package: Option<PathBuf>,
     },
