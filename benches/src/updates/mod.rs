@@ -27,7 +27,8 @@ pub struct Options {
     /// The command that builds that program.
     #[arg(long, default_value = "rqlc")]
     rqlc: PathBuf,
-    #[arg(long, default_value_t = 2)]
+    /// For each back end; 0 is its default.
+    #[arg(long, default_value_t = 0)]
     threads: usize,
 }
 
@@ -149,7 +150,7 @@ fn synthetic(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result
     };
     report(&name(workload), [native, dataflow])?;
     let by_hand = || {
-        let (seconds, found) = by_hand::first_run(workload, threads, facts)?;
+        let (seconds, found) = by_hand::first_run(workload, threads.max(1), facts)?;
         ensure!(found == size, "the program by hand finds {found} rows, not {size}");
         Ok(seconds)
     };

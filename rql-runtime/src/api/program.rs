@@ -21,6 +21,8 @@ pub trait Program: Sized {
 
     /// Uses at most `threads` threads; zero, the default, means one for each processor. Results
     /// do not depend on it. Without the feature `threads`, there is only ever one.
+    ///
+    /// A dataflow has this many workers, and by default one, which answers a small update soonest.
     fn set_threads(&mut self, threads: usize) {
         self.__instance_mut().database.set_threads(threads);
     }

@@ -16,6 +16,7 @@ use crate::value::{Marks, Values};
 pub(crate) struct Session {
     pub(crate) graph: &'static Graph,
     pub(super) team: Option<Team>,
+    workers: usize,
     has_facts: bool,
     /// Whether it has ever had limits. Obeying them costs a little, even in a run without any.
     pub(super) is_metered: bool,
@@ -36,6 +37,7 @@ impl Session {
         Self {
             graph,
             team: None,
+            workers: 1,
             has_facts: false,
             is_metered: false,
             exit: None,
@@ -52,6 +54,12 @@ impl Session {
         self.has_facts
     }
 
+    pub fn set_workers(&mut self, workers: usize) {
+        if std::mem::replace(&mut self.workers, workers) != workers {
+            self.reset();
+        }
+    }
+
     /// Ends the workers, and forgets what they knew.
     pub fn reset(&mut self) {
         (self.team, self.has_facts) = (None, false);
@@ -65,18 +73,13 @@ impl Session {
         }
     }
 
-    /// Applies `edits`, and returns the changes to the results. New workers are `threads` many.
-    pub fn round(
-        &mut self,
-        values: &Arc<Values>,
-        threads: usize,
-        edits: Vec<Delta>,
-    ) -> Result<Vec<Delta>, Error> {
+    /// Applies `edits`, and returns the changes to the results.
+    pub fn round(&mut self, values: &Arc<Values>, edits: Vec<Delta>) -> Result<Vec<Delta>, Error> {
         if !std::mem::take(&mut self.has_facts) {
             self.faults.clear();
         }
         // The team is out of its place meanwhile, so that a panic ends it.
-        let team = self.team.take().map_or_else(|| self.start(threads), Ok)?;
+        let team = self.team.take().map_or_else(|| self.start(), Ok)?;
         let outcome = team.round(values, edits, self.announcement.take());
         if let (Err(error), Some(exit)) = (&outcome, self.exit) {
             values.watch.observer.iter().for_each(|observe| observe(None));
@@ -91,10 +94,10 @@ impl Session {
         Ok(outcome.results)
     }
 
-    fn start(&self, threads: usize) -> Result<Team, Error> {
-        let config = match threads {
+    fn start(&self) -> Result<Team, Error> {
+        let config = match self.workers {
             1 => CommunicationConfig::Thread,
-            _ => CommunicationConfig::Process(threads),
+            workers => CommunicationConfig::Process(workers),
         };
         Team::start(self.graph, config.try_build().map_err(Error::new)?.0, None, self.is_metered)
     }

@@ -11,12 +11,12 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
-use timely::WorkerConfig;
 use timely::communication::{Allocator, AllocatorBuilder};
 use timely::worker::Worker;
 
 use super::graph::Graph;
 use super::meter::{Metering, Tally};
+use super::trace::Merging;
 use super::worker::{self, Delta, Notice, Outcome, Task};
 use crate::Error;
 use crate::value::{Marks, Values};
@@ -154,14 +154,15 @@ impl Member {
             AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
         };
         stack::set_size(stack::WORKER_BYTES);
+        let merging = Merging::default();
         // Without a clock, a worker that waits would spin.
-        let mut worker = Worker::new(WorkerConfig::default(), channels, Some(Instant::now()));
-        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.serve(&mut worker))) {
+        let mut worker = Worker::new(merging.config(), channels, Some(Instant::now()));
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.serve(&mut worker, &merging))) {
             _ = self.replies.send(Reply::Panicked(payload));
         }
     }
 
-    fn serve(&self, worker: &mut Worker) {
+    fn serve(&self, worker: &mut Worker, merging: &Merging) {
         let agrees = self.greeting.as_ref().is_none_or(|greet| greet(worker));
         _ = self.replies.send(Reply::Started(agrees));
         if !agrees {
@@ -173,7 +174,12 @@ impl Member {
             Metering { tally, report, is_dismissed: self.stop.clone() }
         });
         let mut dataflow = worker::build(self.graph, worker, self.greeting.is_some(), metering);
+        let mut is_fresh = self.greeting.is_none();
         for order in &self.orders {
+            let first_values = match &order {
+                Order::Round(task) if std::mem::take(&mut is_fresh) => Some(task.values.clone()),
+                _ => None,
+            };
             let reply = match order {
                 Order::Round(task) => match dataflow.round(worker, task, &self.stop) {
                     Some(outcome) => Reply::Round(outcome),
@@ -185,6 +191,12 @@ impl Member {
                 }
             };
             _ = self.replies.send(reply);
+            // The first round leaves many large batches, and every update would search them all.
+            if let Some(values) = first_values {
+                merging.set(true);
+                dataflow.settle(worker, values, &self.stop);
+                merging.set(false);
+            }
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::engine::Database;
 
 pub(super) const HELP: &str = "\
 Several processes, each given the same facts and flags but for --process:
-  -w, --threads N            The same as --jobs, but 1 by default
+  -w, --threads N            The same as --jobs: how many workers each has [default: 1]
   -n, --processes N          How many there are [default: 1]
   -p, --process I            Which this is, from 0; the first writes the results [default: 0]
   -h, --hostfile FILE        The HOST:PORT of each, a line each [default: localhost, from port 2101]";

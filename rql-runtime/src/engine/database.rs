@@ -123,12 +123,11 @@ impl Database {
 
     /// Uses at most `threads` threads; zero, the default, means one for each processor.
     pub fn set_threads(&mut self, threads: usize) {
-        let workers = Workers::new(threads);
-        if !self.schema.is_sequential && workers.threads() != self.workers.threads() {
-            self.workers = workers;
-            #[cfg(feature = "dataflow")]
-            self.store.session().into_iter().for_each(|session| session.reset());
+        if !self.schema.is_sequential {
+            self.workers = Workers::new(threads);
         }
+        #[cfg(feature = "dataflow")]
+        self.store.session().into_iter().for_each(|session| session.set_workers(threads.max(1)));
     }
 
     /// Bounds the work of later runs.

@@ -56,7 +56,7 @@ impl Database {
     pub(crate) fn follow(&mut self) -> Result<(), Error> {
         loop {
             let session = self.store.session().expect("only a dataflow joins a cluster");
-            session.round(&self.values, 0, Vec::new())?;
+            session.round(&self.values, Vec::new())?;
             match session.notices.first() {
                 Some(Notice::Release) => self.release(),
                 Some(Notice::Finish) => break,

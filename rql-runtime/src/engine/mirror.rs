@@ -46,7 +46,7 @@ pub(super) fn update<W: Word>(
         values.watch.set_row_bytes(tables.iter().map(Table::bytes).sum());
     }
     values.watch.observer.iter().for_each(|observe| observe(Some(("the results", 0))));
-    for Delta { relation, is_added, rows } in session.round(values, workers.threads(), changes)? {
+    for Delta { relation, is_added, rows } in session.round(values, changes)? {
         let table = &mut tables[relation];
         let (order, arity) = (table.schema.indexes[0].order, table.schema.columns.len());
         let words: Vec<W> =

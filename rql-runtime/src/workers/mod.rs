@@ -37,14 +37,6 @@ impl Workers {
         }
     }
 
-    /// How many threads it uses at most.
-    pub fn threads(&self) -> usize {
-        #[cfg(feature = "threads")]
-        return self.pool.helpers() + 1;
-        #[cfg(not(feature = "threads"))]
-        1
-    }
-
     /// Does each of `0..tasks` once, on a state that its thread made by `start`, and returns
     /// those states. Tasks are begun in ascending order.
     #[cfg_attr(not(feature = "threads"), expect(unused_variables))]
@@ -57,7 +49,7 @@ impl Workers {
     ) -> impl Iterator<Item = S> {
         let mut own = start();
         #[cfg(feature = "threads")]
-        if tasks > 1 && self.pool.helpers() > 0 {
+        if tasks > 1 && self.pool.has_helpers() {
             let others = self.pool.share(tasks, effort, &mut own, &start, &work);
             return std::iter::once(own).chain(others);
         }

@@ -39,8 +39,8 @@ impl Pool {
         Self { helpers: threads - 1, threads: OnceLock::new(), awake: Arc::default() }
     }
 
-    pub fn helpers(&self) -> usize {
-        self.helpers
+    pub fn has_helpers(&self) -> bool {
+        self.helpers > 0
     }
 
     /// Shares tasks between the caller, on `own`, and helpers, whose states it returns.
