@@ -174,12 +174,8 @@ impl Member {
             Metering { tally, report, is_dismissed: self.stop.clone() }
         });
         let mut dataflow = worker::build(self.graph, worker, self.greeting.is_some(), metering);
-        let mut is_fresh = self.greeting.is_none();
+        let mut is_fresh = worker.peers() == 1;
         for order in &self.orders {
-            let first_values = match &order {
-                Order::Round(task) if std::mem::take(&mut is_fresh) => Some(task.values.clone()),
-                _ => None,
-            };
             let reply = match order {
                 Order::Round(task) => match dataflow.round(worker, task, &self.stop) {
                     Some(outcome) => Reply::Round(outcome),
@@ -192,9 +188,9 @@ impl Member {
             };
             _ = self.replies.send(reply);
             // The first round leaves many large batches, and every update would search them all.
-            if let Some(values) = first_values {
+            if std::mem::take(&mut is_fresh) {
                 merging.set(true);
-                dataflow.settle(worker, values, &self.stop);
+                dataflow.settle(worker, &self.stop);
                 merging.set(false);
             }
         }

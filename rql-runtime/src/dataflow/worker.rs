@@ -74,7 +74,8 @@ pub(super) trait Dataflow {
     /// Gives `None` if it was stopped.
     fn round(&mut self, worker: &mut Worker, task: Task, stop: &AtomicBool) -> Option<Outcome>;
     /// Makes a round without edits, which schedules every operator, and steps until none has work.
-    fn settle(&mut self, worker: &mut Worker, values: Arc<Values>, stop: &AtomicBool);
+    /// Only a sole worker may: another could send it rows meanwhile, and it has no values.
+    fn settle(&mut self, worker: &mut Worker, stop: &AtomicBool);
     fn keep_values(&self, values: &Values, marks: &mut Marks);
 }
 
@@ -237,15 +238,12 @@ impl<R: Row> Dataflow for Handles<R> {
         (!self.probe.less_than(&self.next_round)).then(|| self.harvest(&values))
     }
 
-    fn settle(&mut self, worker: &mut Worker, values: Arc<Values>, stop: &AtomicBool) {
+    fn settle(&mut self, worker: &mut Worker, stop: &AtomicBool) {
         self.advance();
-        // Another worker may finish first, and send rows of the next round.
-        self.context.values.replace(Some(values));
         worker.step_or_park_while(None, || self.is_busy(stop));
         while worker.activations().borrow().empty_for().is_some() && !stop.load(Ordering::Relaxed) {
             worker.step();
         }
-        self.context.values.take();
     }
 
     fn keep_values(&self, values: &Values, marks: &mut Marks) {
