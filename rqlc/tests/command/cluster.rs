@@ -1,4 +1,7 @@
 //! A dataflow's executable as several processes, on loopback.
+//!
+//! The command takes minutes to compile the dataflow runtime, so these run only when asked for,
+//! as `.ci/run` does: `cargo test --workspace --test command -- --ignored`.
 
 #![cfg(unix)]
 
@@ -88,6 +91,7 @@ fn assert_fails(process: Child, cause: &str) {
 }
 
 #[test]
+#[ignore = "slow to build"]
 fn three_processes_give_the_answer_of_one() {
     let folder = prepared();
     let size = |start: usize| {
@@ -107,6 +111,7 @@ fn three_processes_give_the_answer_of_one() {
 }
 
 #[test]
+#[ignore = "slow to build"]
 fn the_first_process_takes_commands_while_all_release_values() {
     let folder = prepared();
     let town = |number: usize| format!("\"{number:1000}\"");
@@ -127,6 +132,7 @@ fn the_first_process_takes_commands_while_all_release_values() {
 }
 
 #[test]
+#[ignore = "slow to build"]
 fn the_death_of_one_process_ends_the_others_without_results() {
     let folder = prepared();
     // The last process reads a pipe, which tells when all are connected and then keeps it waiting.
@@ -144,6 +150,7 @@ fn the_death_of_one_process_ends_the_others_without_results() {
 }
 
 #[test]
+#[ignore = "slow to build"]
 fn different_programs_or_facts_refuse_to_work_together() {
     let folder = prepared();
     folder.write("roads.rql", &RULES.replace("not closed", "closed"));
