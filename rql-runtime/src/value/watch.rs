@@ -69,13 +69,17 @@ impl Values {
         if self.watch.is_armed && self.must_stop(0) { Err(Fault::Stopped) } else { Ok(()) }
     }
 
-    /// Called on entry to a function that may recur.
+    /// Called on entry to a function that may recur. Inlined, it would keep tail calls from
+    /// becoming loops, since it takes an address in its frame.
     #[inline(never)]
     pub fn descend(&self) -> Result<(), Fault> {
-        let taken = stack::taken();
-        if taken > stack::room().unwrap_or(self.watch.limits.stack) {
-            return Err(Fault::TooDeep);
-        }
+        if stack::has_room() && !self.watch.is_armed { Ok(()) } else { self.measure_stack() }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn measure_stack(&self) -> Result<(), Fault> {
+        let taken = stack::taken(self.watch.limits.stack).ok_or(Fault::TooDeep)?;
         if self.watch.is_armed && self.must_stop(taken) { Err(Fault::Stopped) } else { Ok(()) }
     }
 

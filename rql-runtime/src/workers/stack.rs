@@ -10,6 +10,9 @@ pub const WORKER_BYTES: usize = 256 << 20;
 thread_local! {
     /// The highest position at which a recursion began.
     static TOP: Cell<usize> = const { Cell::new(0) };
+    /// The lowest that one may reach, once there is a top.
+    static FLOOR: Cell<usize> = const { Cell::new(usize::MAX) };
+    /// What may be taken, on a thread whose size is known.
     static ROOM: Cell<Option<usize>> = const { Cell::new(None) };
 }
 
@@ -20,23 +23,25 @@ pub fn position() -> usize {
     std::ptr::from_ref(&local).addr()
 }
 
-/// The bytes between here and the outermost call of this function.
+/// Whether a recursion is known to have room here. If not, [`taken`] tells.
 #[inline]
-pub fn taken() -> usize {
-    let here = position();
+pub fn has_room() -> bool {
+    position() >= FLOOR.get()
+}
+
+/// The bytes taken since the first call of this function, or `None` if they are too many. On a
+/// thread of unknown size, that is more than `allowed`.
+pub fn taken(allowed: usize) -> Option<usize> {
+    let (here, room) = (position(), ROOM.get().unwrap_or(allowed));
     TOP.set(TOP.get().max(here));
-    TOP.get() - here
+    FLOOR.set(TOP.get().saturating_sub(room));
+    (here >= FLOOR.get()).then(|| TOP.get() - here)
 }
 
 /// Measures anew, since the caller may now be deeper in its own stack.
 pub fn forget_top() {
     TOP.set(0);
-}
-
-/// What may be taken, on a thread whose size is known.
-#[inline]
-pub fn room() -> Option<usize> {
-    ROOM.get()
+    FLOOR.set(usize::MAX);
 }
 
 /// Tells the size of the current thread's stack.
