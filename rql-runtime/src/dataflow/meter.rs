@@ -7,8 +7,8 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use differential_dataflow::logging::{DifferentialEvent, DifferentialEventBuilder, MergeEvent};
 use timely::worker::Worker;
@@ -17,9 +17,14 @@ use super::graph::Graph;
 use super::row::Packed;
 use crate::Error;
 use crate::value::Values;
+use crate::workers::lock;
 
 /// A step is checked each time that its kernels have given this many pairs.
 const PAIRS_PER_CHECK: usize = 1 << 16;
+/// A kernel that interns this many bytes is checked at once, while it is known to be the cause.
+const BYTES_PER_CHECK: usize = 1 << 12;
+/// In place of a relation.
+const NONE: usize = usize::MAX;
 /// A batcher holds at most this many times as many records as it has distinct ones.
 const MOST_REPEATS: isize = 4;
 
@@ -32,12 +37,17 @@ pub(super) struct Tally {
     relations: Vec<[AtomicIsize; 2]>,
     /// The updates in batchers and traces.
     records: AtomicIsize,
+    /// The relation that last changed, or whose kernels last gave a great many pairs.
+    latest: AtomicUsize,
+    /// For each worker, the relation whose kernel it is in.
+    running: Mutex<Vec<Arc<AtomicUsize>>>,
 }
 
 impl Tally {
     pub fn new(graph: &Graph) -> Self {
         let relations = graph.derived.iter().map(|_| Default::default()).collect();
-        Self { relations, records: AtomicIsize::new(0) }
+        let (records, latest, running) = Default::default();
+        Self { relations, records, latest, running }
     }
 
     pub fn begin_round(&self) {
@@ -50,9 +60,11 @@ impl Tally {
         rows.load(Relaxed).max(added.load(Relaxed)) as u64
     }
 
-    fn fastest_growing(&self) -> usize {
-        let added = |&relation: &usize| self.relations[relation][1].load(Relaxed);
-        (0..self.relations.len()).rev().max_by_key(added).unwrap_or(0)
+    /// The relation that is being derived. A kernel that is under way is likely to be a long one.
+    fn culprit(&self) -> usize {
+        let running = lock(&self.running);
+        let mut owners = running.iter().map(|owner| owner.load(Relaxed));
+        owners.find(|&owner| owner != NONE).unwrap_or(self.latest.load(Relaxed))
     }
 }
 
@@ -61,6 +73,7 @@ pub(super) struct Meter {
     graph: &'static Graph,
     tally: Arc<Tally>,
     record_bytes: usize,
+    running: Arc<AtomicUsize>,
     /// Taken when it is called.
     report: Cell<Option<Report>>,
     /// Whether the caller is waiting for the workers to end.
@@ -69,8 +82,6 @@ pub(super) struct Meter {
     given: Cell<usize>,
     /// The last key, and how many of those pairs were for it.
     streak: Cell<(Packed, usize)>,
-    /// The relation of the last kernel that gave a great many.
-    busy: Cell<Option<usize>>,
     /// The records in the batcher of each operator that removes repeats.
     waiting: RefCell<BTreeMap<usize, isize>>,
 }
@@ -89,9 +100,11 @@ impl Meter {
         Metering { tally, report, is_dismissed }: Metering,
         record_bytes: usize,
     ) -> Rc<Self> {
-        let (report, (given, streak, busy, waiting)) =
-            (Cell::new(Some(report)), Default::default());
+        let (report, (given, streak, waiting)) = (Cell::new(Some(report)), Default::default());
+        let running = Arc::new(AtomicUsize::new(NONE));
+        lock(&tally.running).push(running.clone());
         let meter = Rc::new(Self {
+            running,
             graph,
             tally,
             record_bytes,
@@ -99,7 +112,6 @@ impl Meter {
             is_dismissed,
             given,
             streak,
-            busy,
             waiting,
         });
         let (own, mut logs) = (meter.clone(), worker.log_register().expect("it has a clock"));
@@ -138,6 +150,7 @@ impl Meter {
         let [rows, added] = &self.tally.relations[relation];
         rows.fetch_add(net, Relaxed);
         added.fetch_add(gained, Relaxed);
+        self.tally.latest.store(relation, Relaxed);
         let growth = (self.graph.derived[relation].0, self.tally.rows(relation));
         values.watch.observer.iter().for_each(|observe| observe(Some(growth)));
         if values.watch.limits.rows.is_some_and(|most| growth.1 > most) {
@@ -145,17 +158,34 @@ impl Meter {
         }
     }
 
-    /// Whether a kernel of `owner` may be called. A join calls it for each pair of values of a
-    /// key and cannot be told to stop, so the only quick way out is to unwind.
-    pub fn admits(&self, owner: Option<usize>, values: &Values) -> bool {
+    /// Whether a kernel may be called. A join calls it for each pair of values of a key and
+    /// cannot be told to stop, so the only quick way out is to unwind.
+    pub fn admits(&self, values: &Values) -> bool {
         if values.proceed().is_ok() {
             return true;
         }
-        self.give_up(values, self.busy.get().and(owner));
+        self.give_up(values, None);
         if cfg!(panic = "unwind") && self.is_dismissed.load(Relaxed) {
             std::panic::resume_unwind(Box::new(()));
         }
         false
+    }
+
+    /// Calls a `kernel` of `owner`. Gives `None` if the run is stopping.
+    pub fn run<T>(
+        &self,
+        owner: Option<usize>,
+        values: &Values,
+        kernel: impl FnOnce() -> T,
+    ) -> Option<T> {
+        let before = values.watch.limits.memory.map(|_| values.bytes());
+        self.running.store(owner.unwrap_or(NONE), Relaxed);
+        let outcome = kernel();
+        let has_grown = before.is_some_and(|before| values.bytes() >= before + BYTES_PER_CHECK);
+        let is_in_doubt = has_grown || values.watch.stop().is_some();
+        let may_go_on = !is_in_doubt || self.check(values, 0, owner);
+        self.running.store(NONE, Relaxed);
+        may_go_on.then_some(outcome)
     }
 
     /// Notes that a kernel of `owner` gave this many `pairs` for `key`.
@@ -165,7 +195,7 @@ impl Meter {
         self.streak.set((key, streak));
         let before = self.given.replace(self.given.get() + pairs);
         if before % PAIRS_PER_CHECK + pairs >= PAIRS_PER_CHECK {
-            self.busy.set(owner.or(self.busy.get()));
+            owner.inspect(|&owner| self.tally.latest.store(owner, Relaxed));
             self.check(values, Values::working_rows(streak), owner);
         }
     }
@@ -175,9 +205,8 @@ impl Meter {
         let waiting = self.waiting.borrow().values().copied().max().unwrap_or(0);
         let waiting = Values::working_rows((waiting / MOST_REPEATS) as usize);
         self.streak.take();
-        let is_busy = self.given.take() >= PAIRS_PER_CHECK || waiting > 0;
-        self.busy.set(self.busy.get().filter(|_| is_busy));
-        self.check(values, waiting, self.busy.get())
+        self.given.take();
+        self.check(values, waiting, None)
     }
 
     fn check(&self, values: &Values, rows: u64, suspect: Option<usize>) -> bool {
@@ -189,14 +218,11 @@ impl Meter {
         may_go_on
     }
 
-    /// Reports that the run is stopping, unless this worker has.
-    pub fn give_up(&self, values: &Values, suspect: Option<usize>) {
-        let Some((cause, report)) = values.watch.stop().zip(self.report.take()) else { return };
-        let is_over = |&relation: &usize| {
-            values.watch.limits.rows.is_some_and(|most| self.tally.rows(relation) > most)
-        };
-        let relation = (0..self.graph.derived.len()).find(is_over).or(suspect);
-        let relation = relation.unwrap_or_else(|| self.tally.fastest_growing());
+    /// Reports that the run is stopping, once, if this worker found out: it knows best why.
+    fn give_up(&self, values: &Values, suspect: Option<usize>) {
+        let Some(cause) = values.watch.own_stop() else { return };
+        let Some(report) = self.report.take() else { return };
+        let relation = suspect.unwrap_or_else(|| self.tally.culprit());
         let (name, rows) = (self.graph.derived[relation].0, self.tally.rows(relation));
         report(Error::while_deriving(name, rows, cause).naming_limit(&values.watch.limits));
     }

@@ -228,14 +228,13 @@ impl Caller {
 
     #[inline(never)]
     fn call_metered(&mut self, meter: &Meter, values: &Values, rows: [Packed; 3]) {
-        if !meter.admits(self.owner, values) {
+        if !meter.admits(values) {
             return;
         }
-        let outcome = (self.kernel)(values, rows, &mut self.pairs);
-        if values.watch.stop().is_some() {
-            self.pairs.clear();
-            return meter.give_up(values, self.owner);
-        }
+        let kernel = || (self.kernel)(values, rows, &mut self.pairs);
+        let Some(outcome) = meter.run(self.owner, values, kernel) else {
+            return self.pairs.clear();
+        };
         outcome.expect("a kernel catches the faults of its steps");
         meter.add_pairs(self.owner, rows[0], self.pairs.len(), values);
     }

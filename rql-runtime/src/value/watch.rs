@@ -7,6 +7,7 @@
 use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
 use std::time::Instant;
 
 use super::Values;
@@ -29,7 +30,8 @@ pub(crate) struct Watch {
     deadline: Option<Instant>,
     /// What the rows took when they were last measured.
     row_bytes: AtomicUsize,
-    stop: OnceLock<ErrorKind>,
+    /// Why the run is stopping, and which thread found that out.
+    stop: OnceLock<(ErrorKind, ThreadId)>,
 }
 
 impl Watch {
@@ -54,7 +56,14 @@ impl Watch {
     /// Why the run is stopping, if it is.
     #[inline]
     pub fn stop(&self) -> Option<ErrorKind> {
-        self.stop.get().copied()
+        self.stop.get().map(|&(cause, _)| cause)
+    }
+
+    /// As [`Self::stop`], on the thread that found it out.
+    #[cfg(feature = "dataflow")]
+    pub fn own_stop(&self) -> Option<ErrorKind> {
+        let own = self.stop.get().filter(|&&(_, finder)| finder == thread::current().id());
+        own.map(|&(cause, _)| cause)
     }
 
     pub fn set_row_bytes(&self, bytes: usize) {
@@ -111,7 +120,7 @@ impl Values {
         } else {
             return self.watch.stop();
         };
-        Some(*stop.get_or_init(|| cause))
+        Some(stop.get_or_init(|| (cause, thread::current().id())).0)
     }
 
     /// Checks a working collection of `length` items of type `T`, each time that it has doubled.
