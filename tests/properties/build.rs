@@ -1,6 +1,10 @@
 //! Generates the random programs, compiles each with and without rewrite hints and for both back
 //! ends, and writes tests for each. `RQL_SEEDS=100..400` tries other programs than the usual ones.
 
+#[path = "../oracle/src/lib.rs"]
+#[allow(dead_code, unused_imports, reason = "only its generators are needed here")]
+mod rql_oracle;
+
 use std::error::Error;
 use std::ops::Range;
 use std::path::{Path, PathBuf};

@@ -22,7 +22,3 @@ mod transactions;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust.md")]
 struct Manual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/dataflow.md")]
-struct Dataflow;

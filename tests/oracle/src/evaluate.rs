@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::*;
+use super::model::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::model::{Program, Row, Rows};
+use super::model::{Program, Row, Rows};
 
 /// A change to an input relation.
 #[derive(Clone, Debug)]

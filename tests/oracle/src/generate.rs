@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use crate::model::*;
+use super::model::*;
 
 const DOMAINS: [Domain; 6] =
     [Domain::I64, Domain::U32, Domain::I32, Domain::I64, Domain::U64, Domain::Text];

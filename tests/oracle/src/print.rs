@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::model::*;
+use super::model::*;
 
 /// Whether to add attributes that must not change any answer.
 #[derive(Clone, Copy, PartialEq, Eq)]

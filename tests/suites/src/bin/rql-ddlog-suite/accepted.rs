@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use rql_suite::{Rqlc, read};
+use rql_suites::{Rqlc, read};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
 
-use rql_suite::{Rqlc, read};
+use rql_suites::{Rqlc, read};
 
 use crate::cause;
 

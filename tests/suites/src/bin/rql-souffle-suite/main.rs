@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use case::Case;
 use clap::Parser;
-use rql_suite::Options;
+use rql_suites::Options;
 
 const FOLDERS: [&str; 3] = ["evaluation", "semantic", "syntactic"];
 
@@ -24,7 +24,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    rql_suite::exit_code(run(&Arguments::parse()))
+    rql_suites::exit_code(run(&Arguments::parse()))
 }
 
 /// Whether every selected case passes.
@@ -41,7 +41,7 @@ fn run(Arguments { options, folder: folders }: &Arguments) -> io::Result<bool> {
     let failed = options.failures(&cases, Case::judge)?;
     for folder in FOLDERS {
         let all = cases.iter().filter(|case| case.folder == folder).count();
-        rql_suite::summarise(
+        rql_suites::summarise(
             folder,
             all,
             failed.iter().filter(|case| case.folder == folder).count(),

@@ -1,6 +1,6 @@
 //! Whether Soufflé and rqlc refuse a program for the same cause.
 
-use rql_suite::mentions;
+use rql_suites::mentions;
 
 /// Parts of Soufflé's messages, and a part of rqlc's for the same cause. `*` stands for any text.
 const CAUSES: &[(&[&str], &str)] = &[

@@ -7,7 +7,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
-use rql_suite::Options;
+use rql_suites::Options;
 
 /// Runs the cases in test/datalog_tests of a checkout of vmware/differential-datalog through rqlc.
 #[derive(Parser)]
@@ -17,7 +17,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    rql_suite::exit_code(run(&Arguments::parse().options))
+    rql_suites::exit_code(run(&Arguments::parse().options))
 }
 
 /// Whether every selected case passes.
@@ -35,7 +35,7 @@ fn run(options: &Options) -> io::Result<bool> {
     if !refused.is_empty() || accepted.is_empty() {
         failed[1] = options.failures(&refused, refused::Case::judge)?.len();
     }
-    rql_suite::summarise("accepted", accepted.len(), failed[0]);
-    rql_suite::summarise("refused", refused.len(), failed[1]);
+    rql_suites::summarise("accepted", accepted.len(), failed[0]);
+    rql_suites::summarise("refused", refused.len(), failed[1]);
     Ok(failed == [0, 0])
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{fmt, fs};
 
-use rql_suite::{Rqlc, mentions, read};
+use rql_suites::{Rqlc, mentions, read};
 
 /// Parts of DDlog's messages, and a part of rqlc's for the same cause. `*` stands for any text.
 const CAUSES: &[(&[&str], &str)] = &[
