@@ -15,9 +15,8 @@ impl Parse for Choice {
         input.parse::<backend>()?;
         input.parse::<Token![=]>()?;
         let name: LitStr = input.parse()?;
-        name.value().parse().map(Self).map_err(|error: rqlc::Error| {
-            syn::Error::new(name.span(), error.to_string().trim_start_matches("error: "))
-        })
+        let named = rqlc::__private::backend_named(&name.value());
+        named.map(Self).map_err(|message| syn::Error::new(name.span(), message))
     }
 }
 

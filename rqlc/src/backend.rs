@@ -1,7 +1,5 @@
 //! The two ways in which a compiled program can be evaluated.
 
-use crate::Error;
-
 /// What evaluates a program. Its Rust interface and its results are the same on either.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -14,17 +12,11 @@ pub enum Backend {
     Dataflow,
 }
 
-/// Reads `native` or `dataflow`.
-impl std::str::FromStr for Backend {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        match name {
-            "native" => Ok(Self::Native),
-            "dataflow" => Ok(Self::Dataflow),
-            _ => Err(Error::message(format!(
-                "there is no back end `{name}`, only `native` and `dataflow`"
-            ))),
-        }
+/// The back end that a flag or a macro's option names. The error is a whole message.
+pub fn backend_named(name: &str) -> Result<Backend, String> {
+    match name {
+        "native" => Ok(Backend::Native),
+        "dataflow" => Ok(Backend::Dataflow),
+        _ => Err(format!("there is no back end `{name}`, only `native` and `dataflow`")),
     }
 }

@@ -72,6 +72,7 @@ impl Build {
     }
 
     /// Sets a pragma of a Soufflé program, over any that it has itself, as `-P KEY:VALUE` does.
+    /// Among them are `legacy`, `magic-transform`, `magic-transform-exclude` and `inline-exclude`.
     pub fn pragma(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
         self.options.pragmas.push((key.into(), value.into()));
         self
@@ -80,33 +81,6 @@ impl Build {
     /// Whether Soufflé's `number`, `unsigned` and `float` have 64 bits, not the default 32.
     pub fn wide_numbers(mut self, is_on: bool) -> Self {
         self.options.wide = is_on;
-        self
-    }
-
-    /// Whether programs for older versions of Soufflé are accepted, as with `--legacy`.
-    pub fn legacy(mut self, is_on: bool) -> Self {
-        self.options.legacy = is_on;
-        self
-    }
-
-    /// Treats these relations of a Soufflé program as `magic`; `*` stands for all.
-    pub fn magic_transform(mut self, relations: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.options.magic_transform.extend(relations.into_iter().map(Into::into));
-        self
-    }
-
-    /// Treats these relations of a Soufflé program as `no_magic`.
-    pub fn magic_transform_exclude(
-        mut self,
-        relations: impl IntoIterator<Item: Into<String>>,
-    ) -> Self {
-        self.options.magic_transform_exclude.extend(relations.into_iter().map(Into::into));
-        self
-    }
-
-    /// Treats these relations of a Soufflé program as `no_inline`.
-    pub fn inline_exclude(mut self, relations: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.options.inline_exclude.extend(relations.into_iter().map(Into::into));
         self
     }
 

@@ -42,6 +42,7 @@ pub use front::Dialect;
 /// What only the command and the macro crate call. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::backend::backend_named;
     #[cfg(feature = "cli")]
     pub use crate::command::main;
     pub use crate::expand::{expand_file, expand_text};

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
 
-use crate::Backend;
+use crate::backend::{Backend, backend_named};
 use crate::check::Lint;
 use crate::front::{Dialect, Options};
 
@@ -25,8 +25,9 @@ pub(crate) struct Input {
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
     /// What evaluates the rules: `dataflow` makes updates cheap, and runs in several processes
-    #[arg(long, value_parser = ["native", "dataflow"], default_value = "native")]
-    backend: String,
+    #[arg(long, default_value = "native")]
+    #[arg(value_parser = PossibleValuesParser::new(["native", "dataflow"]).try_map(|name| backend_named(&name)))]
+    backend: Backend,
     /// Compute only the answers to this conjunction, such as 'path(1, x)'
     #[arg(long, value_name = "TEXT")]
     pub query: Option<String>,
@@ -84,8 +85,7 @@ const SOUFFLE: &str = "Soufflé programs";
 
 impl Input {
     pub fn backend(&self) -> Backend {
-        let asked = || self.backend.parse().expect("clap has checked it");
-        if self.why.is_some() { Backend::Native } else { asked() }
+        if self.why.is_some() { Backend::Native } else { self.backend }
     }
 
     pub fn warns_of(&self, lint: Lint) -> bool {
