@@ -2,13 +2,14 @@
 
 use proc_macro2::TokenStream;
 
+use crate::backend::Backend;
 use crate::check::Warning;
 use crate::diagnostic::Checked;
 #[cfg(feature = "cli")]
 use crate::emit::Extensions;
 use crate::plan::{Planned, Runs};
 use crate::source::{FileId, Sources};
-use crate::{Backend, check, emit, ir, rewrite};
+use crate::{check, emit, ir, rewrite};
 
 /// Enough for the deepest program that the front ends accept, in an unoptimised build.
 const STACK_BYTES: usize = 256 << 20;

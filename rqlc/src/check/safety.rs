@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 
 use super::binding::Binder;
-use super::dependencies::Dependencies;
 use crate::diagnostic::Diagnostic;
 use crate::ir::*;
 use crate::source::Span;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Failure;
 use super::arguments::Input;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ExprKind, ForeignRole, FunctionBody, Program};
+use crate::ir::{FunctionBody, Program};
 use crate::pipeline::GENERATED;
 use crate::source::Sources;
 
@@ -79,26 +79,13 @@ pub(super) fn find(
     }
 }
 
-/// The functions that rules call by a bare name which no module so much as mentions. Any subtler
+/// The functions that are called by a bare name which no module so much as mentions. Any subtler
 /// mistake is rustc's to report.
 fn undefined(program: &Program, modules: &[Module]) -> Vec<Diagnostic> {
-    let mut called = BTreeSet::new();
-    for rule in &program.rules {
-        rule.walk_expressions(&mut |expr| {
-            if let ExprKind::Call(function, _) = expr.kind {
-                called.insert(function);
-            }
-        });
-    }
-    // DDlog's functions are in the program only if something calls them.
-    let functions = program.functions.iter_enumerated();
-    let borrowing = functions
-        .filter(|(_, it)| matches!(it.body, FunctionBody::Foreign(_, ForeignRole::Borrowing)));
-    called.extend(borrowing.map(|(id, _)| id));
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let words = modules.iter().flat_map(|module| module.text.split(move |c| !is_word(c)));
-    let undefined = called.into_iter().filter_map(|function| {
-        let FunctionBody::Foreign(path, _) = &program.functions[function].body else { return None };
+    let undefined = program.called_functions().into_iter().filter_map(|function| {
+        let FunctionBody::Foreign(path, _) = &function.body else { return None };
         let name = path.text.trim_start_matches("r#");
         (name.chars().all(is_word) && !words.clone().any(|word| word == name)).then(|| {
             Diagnostic::error(format!("no Rust function `{name}` is supplied"), path.span, "declared here")

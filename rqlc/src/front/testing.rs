@@ -1,8 +1,7 @@
 //! Running a front end on text, for tests.
 
 use super::{Dialect, Options};
-use crate::Error;
-use crate::diagnostic::{Checked, Diagnostic};
+use crate::diagnostic::{Checked, Diagnostic, Error};
 use crate::ir::Program;
 use crate::source::Sources;
 

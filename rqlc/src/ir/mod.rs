@@ -5,6 +5,7 @@
 
 mod allowance;
 mod closure;
+mod dependencies;
 mod expr;
 mod fault;
 mod operator;
@@ -22,6 +23,7 @@ use index_vec::IndexVec;
 
 pub(crate) use allowance::Allowance;
 pub(crate) use closure::{Closures, Signature};
+pub(crate) use dependencies::{Dependencies, Edge, Polarity, for_each_atom};
 pub(crate) use expr::*;
 pub(crate) use operator::*;
 pub(crate) use port::*;

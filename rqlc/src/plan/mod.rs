@@ -40,9 +40,8 @@ pub(crate) use resolution::{Demand, Move, Outputs, Resolution, Routine};
 pub(crate) use step::*;
 pub(crate) use tree::*;
 
-use crate::Backend;
-use crate::check::{Dependencies, Polarity, for_each_atom};
-use crate::ir::{Merge, Output, Program, RelationId, Rule};
+use crate::backend::Backend;
+use crate::ir::{Dependencies, Merge, Output, Polarity, Program, RelationId, Rule, for_each_atom};
 #[cfg(any(test, feature = "cli"))]
 use crate::source::Sources;
 use clause::Clause;

@@ -16,7 +16,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::IndexVec;
 
-use crate::check::{Dependencies, Polarity};
 use crate::ir::*;
 
 /// The most restricted copies of one relation for one query. There could be one for each set of
@@ -146,7 +145,7 @@ impl<'p> Rewriter<'p> {
                 self.define(&request, restriction);
             }
             for rule in &self.result.rules[first_new..] {
-                crate::check::for_each_atom(&rule.body, &mut |atom, _| roots.push(atom.relation));
+                for_each_atom(&rule.body, &mut |atom, _| roots.push(atom.relation));
             }
         }
     }

@@ -8,7 +8,6 @@
 //! If the recursion passes the *given* columns on instead, they have one value throughout, and are
 //! simply dropped.
 
-use crate::check::Dependencies;
 use crate::ir::*;
 
 pub(super) fn factor_queries(program: &mut Program) {

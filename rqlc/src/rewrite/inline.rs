@@ -2,7 +2,6 @@
 
 use index_vec::IndexVec;
 
-use crate::check::Dependencies;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir::*;
 

@@ -14,10 +14,9 @@ mod storage;
 #[cfg(feature = "cli")]
 mod unread;
 
-use crate::Backend;
-use crate::check::Dependencies;
+use crate::backend::Backend;
 use crate::diagnostic::Checked;
-use crate::ir::{Program, RelationId};
+use crate::ir::{Dependencies, Program, RelationId};
 #[cfg(feature = "cli")]
 pub(crate) use proof::add_proofs;
 #[cfg(feature = "cli")]

@@ -7,7 +7,6 @@
 
 use std::collections::BTreeSet;
 
-use crate::check::{Dependencies, for_each_atom};
 use crate::ir::*;
 
 pub(super) fn push_selections(program: &mut Program) {

@@ -1,6 +1,8 @@
-//! The whole compiler on hostile text. It must give code or an error, and soon.
+//! The whole compiler: the order of its stages, and hostile text, which must soon give code or an
+//! error.
 
 mod extremes;
+mod layers;
 mod mutations;
 
 use std::path::Path;

@@ -9,9 +9,8 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Dependencies, for_each_atom};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Output, Program, Rule};
+use crate::ir::{Dependencies, Output, Program, Rule, for_each_atom};
 use crate::source::{FileId, Sources};
 
 /// A kind of warning.

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use index_vec::{IndexVec, index_vec};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use index_vec::IndexVec;
 
 use super::ast::Order;
 use crate::diagnostic::Diagnostic;
@@ -14,11 +12,11 @@ use crate::ir::*;
 pub(super) type Plan<'a> = (&'a [Order], Range<usize>);
 
 pub(super) fn check(program: &Program, plans: &[Plan<'_>]) -> Vec<Diagnostic> {
-    let cycles = Cycles::among(program, |_| true);
+    let dependencies = Dependencies::of(program);
     let mut errors = inline_cycles(program);
     let rules = program.rules_by_head();
     for rule in &program.rules {
-        errors.extend(counter_in_recursion(rule, &cycles));
+        errors.extend(counter_in_recursion(rule, &dependencies));
         errors.extend(rule.body.iter().filter_map(|each| negated_inline(program, &rules, each)));
     }
     for (orders, positions) in plans {
@@ -35,49 +33,27 @@ fn is_inline(program: &Program, relation: RelationId) -> bool {
 /// Every atom of a rule's body, those in subqueries too.
 fn atoms(rule: &Rule) -> Vec<&Atom> {
     let mut atoms = Vec::new();
-    rule.body.iter().for_each(|each| each.walk(&mut |literal| atoms.extend(literal.as_atom())));
+    for_each_atom(&rule.body, &mut |atom, _| atoms.push(atom));
     atoms
 }
 
-/// A number for each relation, which those that depend on each other share.
-struct Cycles(IndexVec<RelationId, usize>);
-
-impl Cycles {
-    /// The cycles through the rules that `counts`.
-    fn among(program: &Program, counts: impl Fn(&Rule) -> bool) -> Self {
-        let mut graph = DiGraph::<(), ()>::new();
-        let nodes: IndexVec<RelationId, NodeIndex> =
-            program.relations.iter().map(|_| graph.add_node(())).collect();
-        for rule in program.rules.iter().filter(|rule| counts(rule)) {
-            let head = nodes[rule.head.relation];
-            graph.extend_with_edges(atoms(rule).iter().map(|atom| (head, nodes[atom.relation])));
-        }
-        let mut numbers = index_vec![0; nodes.len()];
-        for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-            members.into_iter().for_each(|node| numbers[RelationId::new(node.index())] = number);
-        }
-        Self(numbers)
-    }
-
-    /// The atoms of a rule that lead back to its head.
-    fn recursive_atoms<'r>(&self, rule: &'r Rule) -> Vec<&'r Atom> {
-        let mut atoms = atoms(rule);
-        atoms.retain(|atom| self.0[atom.relation] == self.0[rule.head.relation]);
-        atoms
-    }
+/// The atoms of a rule that lead back to its head.
+fn recursive_atoms<'r>(rule: &'r Rule, dependencies: &Dependencies) -> Vec<&'r Atom> {
+    let mut atoms = atoms(rule);
+    atoms.retain(|atom| dependencies.are_mutual(atom.relation, rule.head.relation));
+    atoms
 }
 
 fn inline_cycles(program: &Program) -> Vec<Diagnostic> {
-    let is_expanded = |rule: &Rule| is_inline(program, rule.head.relation);
-    let cycles = Cycles::among(program, is_expanded);
-    let rules = program.rules.iter().filter(|rule| is_expanded(rule));
+    let rules = program.rules.iter().filter(|rule| is_inline(program, rule.head.relation));
+    let dependencies = Dependencies::among(program, rules.clone());
     let error = |atom: &Atom| {
         let name = &program.relations[atom.relation].name;
         let message = format!("cannot inline `{name}`, which is on a cycle of inline relations");
         Diagnostic::error(message, atom.span, "this would be expanded for ever")
             .hint("remove `inline` from one relation of the cycle")
     };
-    rules.flat_map(|rule| cycles.recursive_atoms(rule)).map(error).collect()
+    rules.flat_map(|rule| recursive_atoms(rule, &dependencies)).map(error).collect()
 }
 
 fn negated_inline(
@@ -105,9 +81,9 @@ fn negated_inline(
     Some(Diagnostic::error(message, atom.span, cause))
 }
 
-fn counter_in_recursion(rule: &Rule, cycles: &Cycles) -> Option<Diagnostic> {
+fn counter_in_recursion(rule: &Rule, dependencies: &Dependencies) -> Option<Diagnostic> {
     let counter = rule.find(Expr::is_serial)?;
-    let atom = cycles.recursive_atoms(rule).pop()?;
+    let atom = recursive_atoms(rule, dependencies).pop()?;
     let error = Diagnostic::error("`autoinc()` in a recursive rule", counter.span, "");
     Some(error.related(atom.span, "this depends on the head, so new rows would never end"))
 }

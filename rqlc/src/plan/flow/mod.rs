@@ -18,8 +18,7 @@ pub(super) use print::print;
 
 use super::clause::{self, Clause};
 use super::{monotone, strata};
-use crate::check::for_each_atom;
-use crate::ir::{Merge, Program, RelationId, Rule};
+use crate::ir::{Merge, Program, RelationId, Rule, for_each_atom};
 use graph::Builder;
 
 /// Plans a program that was checked and rewritten for the dataflow back end.

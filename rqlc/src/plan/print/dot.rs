@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use index_vec::index_vec;
 
-use crate::check::{Polarity, for_each_atom};
-use crate::ir::{Output, Program, RelationId};
+use crate::ir::{Output, Polarity, Program, RelationId, for_each_atom};
 
 /// A box for each stratum, and an arrow to each relation from those that it reads.
 pub(crate) fn dot(program: &Program) -> String {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::{NUMBER, any_row, is_binding, number};
-use crate::check::Dependencies;
 use crate::ir::proof::Citation;
 use crate::ir::*;
 use crate::rewrite::storage;

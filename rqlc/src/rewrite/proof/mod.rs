@@ -11,7 +11,6 @@ mod phrase;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::check::Dependencies;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir::proof::{Explanation, Notation, Part, Proofs, Step};
 use crate::ir::*;

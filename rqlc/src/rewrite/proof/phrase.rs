@@ -44,6 +44,12 @@ fn says_something(literal: &Literal) -> bool {
     }
 }
 
+/// Whether this is a tuple that is nowhere in the source, and so has the place of a part.
+fn is_made_up(expr: &Expr) -> bool {
+    matches!((&expr.kind, &expr.ty), (ExprKind::Construct(_, parts), Type::Tuple(_))
+        if parts.iter().any(|part| part.span == expr.span))
+}
+
 struct Phraser<'p> {
     program: &'p Program,
     sources: &'p Sources,
@@ -127,8 +133,7 @@ impl Phraser<'_> {
             LiteralKind::Aggregate(result, Aggregate { aggregator, value, over }) => {
                 self.expr(result);
                 self.text(&format!(" = {}", aggregator.name(self.program)));
-                // The pairs that a `group_by` collects are nowhere in the source.
-                if let Some(value) = value.as_ref().filter(|_| self.notation != Notation::Braced) {
+                if let Some(value) = value.as_ref().filter(|value| !is_made_up(value)) {
                     self.call(["(", ")"], std::slice::from_ref(value));
                 }
                 self.text(" { ");

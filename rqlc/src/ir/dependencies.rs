@@ -7,8 +7,7 @@ use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeRef};
 
-use crate::diagnostic::Diagnostic;
-use crate::ir::{Atom, Literal, LiteralKind, Program, RelationId, Rule};
+use super::{Atom, Literal, LiteralKind, Program, RelationId, Rule};
 use crate::source::Span;
 
 /// How a rule reads an atom.
@@ -114,31 +113,14 @@ impl Dependencies {
         })
     }
 
-    /// The error for an [unstratified](Self::unstratified) edge, with a shortest cycle through it.
-    pub(super) fn explain(&self, program: &Program, edge: Edge) -> Diagnostic {
-        let name = |relation: RelationId| &program.relations[relation].name;
-        let (kind, link, label) = match edge.polarity {
-            Polarity::Aggregated => ("aggregation", "aggregate of", "aggregates"),
-            Polarity::Queried => ("scope query", "query of", "queries"),
-            _ => ("negation", "not", "negates"),
-        };
+    /// The edges of a shortest way from what `edge` reads back to its head, if there is one.
+    pub fn way_back(&self, edge: Edge) -> Option<Vec<Edge>> {
         let is_head = |node| relation(node) == edge.head;
-        let (_, way_back) = astar(&self.graph, node(edge.read), is_head, |_| 1, |_| 0)
-            .expect("the edge is on a cycle");
-        let names: Vec<&str> = way_back.iter().map(|&node| name(relation(node)).as_str()).collect();
-        let (head, read) = (name(edge.head), name(edge.read));
-        let mut error = Diagnostic::error(
-            format!("{kind} through recursion: {head} -> {link} {}", names.join(" -> ")),
-            edge.span,
-            format!("`{head}` {label} `{read}` here"),
-        );
-        for pair in way_back.windows(2) {
-            let steps = self.graph.edges(pair[0]).filter(|step| step.target() == pair[1]);
-            if let Some(step) = steps.map(|step| step.weight()).min_by_key(|step| step.span) {
-                let label = format!("`{}` reads `{}` here", name(step.head), name(step.read));
-                error = error.related(step.span, label);
-            }
-        }
-        error.hint(format!("`{read}` must be complete first, so it cannot depend on `{head}`"))
+        let (_, nodes) = astar(&self.graph, node(edge.read), is_head, |_| 1, |_| 0)?;
+        let first_edge = |pair: &[NodeIndex]| {
+            let edges = self.graph.edges(pair[0]).filter(|step| step.target() == pair[1]);
+            edges.map(|step| *step.weight()).min_by_key(|step| step.span)
+        };
+        nodes.windows(2).map(first_edge).collect()
     }
 }
