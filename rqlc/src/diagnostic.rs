@@ -69,6 +69,12 @@ impl Diagnostic {
 /// The result of a stage: its product, or every mistake that it found.
 pub(crate) type Checked<T> = Result<T, Vec<Diagnostic>>;
 
+impl From<Diagnostic> for Vec<Diagnostic> {
+    fn from(mistake: Diagnostic) -> Self {
+        vec![mistake]
+    }
+}
+
 /// Why a program could not be compiled.
 ///
 /// It prints as every mistake that was found, each with its source line. `Debug` prints the same

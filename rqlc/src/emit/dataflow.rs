@@ -3,8 +3,9 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::join::{self, number};
-use super::schema::{self, numbers, option, rule_place};
+use super::join;
+use super::schema::{self, rule_place};
+use super::tokens::{number, numbers, option};
 use super::value::ValueEmitter;
 use crate::ir::{Merge, RelationId, Type};
 use crate::plan::flow::{Graph, Kernel, Node, NodeId, Operator, Phase, Summariser};
@@ -75,7 +76,7 @@ fn position(id: NodeId) -> proc_macro2::Literal {
 }
 
 fn widths(columns: &[Type]) -> TokenStream {
-    numbers(columns.iter().map(|ty| if ty.is_wide() { 64 } else { 32 }))
+    numbers(columns.iter().map(|ty| ty.word_bits() as usize))
 }
 
 /// The statement that gives a pair of `node`.

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::schema::option;
+use super::tokens::option;
 use crate::ir::{Encoding, Expr, ExprKind, FunctionBody, Operator, Ports, Program, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

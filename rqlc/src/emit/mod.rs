@@ -6,8 +6,10 @@ mod dataflow;
 mod extension;
 mod join;
 mod names;
+mod native;
 mod ports;
 mod schema;
+mod tokens;
 mod value;
 
 use proc_macro2::TokenStream;
@@ -78,7 +80,7 @@ fn assemble(
     let Api { public, internal } = api;
     let ports = ports::table(values.program().ports.as_ref());
     let schema = match plan {
-        Planned::Native(plan) => schema::items(plan, sources, &mut values),
+        Planned::Native(plan) => native::items(plan, sources, &mut values),
         Planned::Dataflow(graph) => dataflow::items(graph, sources, &mut values),
     };
     let (items, strings, allowances) = (values.items(), values.strings(), lint_allowances());

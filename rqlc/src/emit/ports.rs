@@ -3,8 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::join::number;
-use super::schema::{numbers, option};
+use super::tokens::{number, numbers, option};
 use crate::ir::{Delimited, Encoding, Port, Ports};
 
 /// An expression of type `Option<&'static Ports>`. It refers to `__EXTENSIONS`.

@@ -1,35 +1,13 @@
-//! The static tables that tell the runtime what to run, and the joins that they name.
+//! The static tables of relations and strata, which both back ends give the runtime.
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use proc_macro2::TokenStream;
+use quote::quote;
 
-use super::join::{self, number};
-use super::names::snake_case;
+use super::tokens::{number, numbers, option};
 use super::value::{ValueEmitter, variable};
-use crate::ir::{Effect, Key, Merge, Output, Program, Relation, RelationId};
-use crate::plan::{Index, IndexId, Join, Plan, Probe, RulePlan, Runs, Stratum, Variant};
+use crate::ir::{Column, Key, Merge, Output, Program, Relation, RelationId};
+use crate::plan::{Index, Runs};
 use crate::source::{Sources, Span};
-
-/// The items that define `static __SCHEMA`. They refer to `__STRINGS`, which the caller defines
-/// once all code is emitted.
-pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_>) -> TokenStream {
-    let (word, width) =
-        if plan.is_wide { (quote!(u64), quote!(Wide)) } else { (quote!(u32), quote!(Narrow)) };
-    let relations = values.program().relations.iter().zip(&plan.indexes);
-    let relations: Vec<_> =
-        relations.map(|(one, indexes)| relation(one, &one.merge, indexes, values)).collect();
-    let mut emitter =
-        StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
-    let strata = plan.strata.iter().enumerate().map(|(position, stratum)| {
-        let freed = plan.last_readers.iter().filter(|&(_, &reader)| reader == position);
-        emitter.stratum(stratum, freed.map(|(&id, _)| id).collect())
-    });
-    let strata: Vec<_> = strata.collect();
-    let StrataEmitter { names, functions, .. } = emitter;
-    let joins = quote!(#width(&[#(#names),*]));
-    let schema = table(values.program(), relations, strata, plan.runs, joins);
-    quote!(#(#functions)* #schema)
-}
 
 pub(super) fn table(
     program: &Program,
@@ -85,36 +63,6 @@ pub(super) fn rule_place(
     format!("`{}` at {}", program.relations[head].name, sources.place(span))
 }
 
-pub(super) fn numbers(values: impl IntoIterator<Item = usize>) -> TokenStream {
-    let values = values.into_iter().map(number);
-    quote!(&[#(#values),*])
-}
-
-pub(super) fn option(value: Option<impl ToTokens>) -> TokenStream {
-    match value {
-        Some(value) => quote!(::core::option::Option::Some(#value)),
-        None => quote!(::core::option::Option::None),
-    }
-}
-
-fn index_id(IndexId { relation, index }: IndexId) -> TokenStream {
-    let (relation, index) = (number(relation.index()), number(index));
-    quote!(__rt::IndexId { relation: #relation, index: #index })
-}
-
-fn probe(Probe { relation, keys, multiplies }: &Probe) -> TokenStream {
-    let keys = keys.iter().map(|&(column, origin)| {
-        let origin = option(origin.map(|(relation, column)| {
-            let (relation, column) = (number(relation.index()), number(column));
-            quote!(__rt::ColumnId { relation: #relation, column: #column })
-        }));
-        let column = number(column);
-        quote!((#column, #origin))
-    });
-    let relation = number(relation.index());
-    quote!(__rt::Probe { relation: #relation, keys: &[#(#keys),*], multiplies: #multiplies })
-}
-
 pub(super) fn relation(
     relation: &Relation,
     merge: &Merge,
@@ -140,10 +88,7 @@ pub(super) fn relation(
         let of = quote!(|__row, __values| { #(let #columns = __row[#positions];)* ::core::result::Result::Ok(#word) });
         quote!(__rt::Key { ty: #ty, of: #of })
     }));
-    let columns = relation.columns.iter().map(|column| {
-        let (name, ty) = (&column.name, values.static_descriptor(&column.ty));
-        quote!(__rt::Column { name: #name, ty: #ty })
-    });
+    let columns = relation.columns.iter().map(|each| column(each, values));
     let indexes = indexes.iter().map(|Index { order, ordered }| {
         let order = numbers(order.iter().copied());
         quote!(__rt::IndexSchema { order: #order, ordered: #ordered })
@@ -167,75 +112,8 @@ pub(super) fn relation(
     }
 }
 
-struct StrataEmitter<'s, 'p> {
-    sources: &'s Sources,
-    values: &'s mut ValueEmitter<'p>,
-    word: TokenStream,
-    names: Vec<Ident>,
-    functions: Vec<TokenStream>,
-}
-
-impl StrataEmitter<'_, '_> {
-    fn stratum(&mut self, own: &Stratum<Variant>, frees: Vec<RelationId>) -> TokenStream {
-        let rules = [Effect::Derive, Effect::Subsume].map(|effect| {
-            let rules = own.rules.iter().filter(|rule| rule.effect == effect);
-            rules.map(|rule| self.rule(rule)).collect()
-        });
-        stratum(&own.relations, own.dependencies.clone().into_iter(), rules, frees)
-    }
-
-    fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
-        let place = rule_place(self.values.program(), self.sources, rule.head, rule.span);
-        let head = number(rule.head.index());
-        let starts = rule.variants.chunk_by(|a, b| a.start == b.start).map(|alternatives| {
-            let variants = alternatives.iter().map(|variant| self.variant(rule, variant, &place));
-            quote!(&[#(#variants),*])
-        });
-        quote! {
-            __rt::Rule { place: #place, head: #head, starts: &[#(#starts),*] }
-        }
-    }
-
-    fn variant(&mut self, rule: &RulePlan<Variant>, variant: &Variant, place: &str) -> TokenStream {
-        let driver = option(variant.driver.map(index_id));
-        let reads = variant.reads().into_iter().map(|((id, old), required)| {
-            let id = index_id(id);
-            quote!(__rt::Read { id: #id, old: #old, required: #required })
-        });
-        let probes = variant.probes.iter().filter(|_| rule.variants.len() > 1).map(probe);
-        let starts_over = variant.starts_over;
-        let (last, earlier) = variant.joins.split_last().expect("a variant has a join");
-        let stages = earlier.iter().map(|join| {
-            let (position, handover) =
-                (self.join(rule, join, place), numbers(join.handover.iter().copied()));
-            let skips = join.skips_repeats;
-            quote!(__rt::Stage { join: #position, handover: #handover, skips_repeats: #skips })
-        });
-        let stages: Vec<_> = stages.collect();
-        let (join, target) = (self.join(rule, last, place), number(variant.target));
-        quote! {
-            __rt::Variant {
-                driver: #driver,
-                starts_over: #starts_over,
-                reads: &[#(#reads),*],
-                probes: &[#(#probes),*],
-                stages: &[#(#stages),*],
-                join: #join,
-                target: #target,
-            }
-        }
-    }
-
-    /// Emits the function of a join, and returns its position.
-    fn join(&mut self, rule: &RulePlan<Variant>, join: &Join, place: &str) -> proc_macro2::Literal {
-        let position = self.names.len();
-        let head = snake_case(&self.values.program().relations[rule.head].name);
-        let name = format_ident!("__derive_{head}_{position}");
-        let function =
-            join::function(self.values, (rule.frame(), join), (&name, position), &self.word);
-        let summary = format!(" A join of {}.", place.escape_debug());
-        self.functions.push(quote!(#[doc = #summary] #function));
-        self.names.push(name);
-        number(position)
-    }
+/// A constant expression of type `__rt::Column`.
+pub(super) fn column(Column { name, ty }: &Column, values: &mut ValueEmitter<'_>) -> TokenStream {
+    let ty = values.static_descriptor(ty);
+    quote!(__rt::Column { name: #name, ty: #ty })
 }

@@ -5,14 +5,13 @@ use crate::ir::{Constant, FloatType, IntType, Type};
 use crate::source::Span;
 
 /// Reads digits with an optional base prefix and underscores.
-pub(super) fn integer(text: &str, span: Span) -> Result<Constant, Diagnostic> {
+pub(super) fn integer(text: &str, span: Span) -> Result<i128, Diagnostic> {
     let digits = text.replace('_', "");
     let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)]
         .into_iter()
         .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
     let (digits, radix) = prefixed.unwrap_or((&digits, 10));
-    let value = i128::from_str_radix(digits, radix);
-    value.map(Constant::Int).map_err(|_| out_of_range(span, "any integer type"))
+    i128::from_str_radix(digits, radix).map_err(|_| out_of_range(span, "any integer type"))
 }
 
 /// A sign is a part of a number's literal, or the least value of a type could not be written.

@@ -5,6 +5,8 @@ mod exhaustive;
 mod literal;
 mod names;
 mod nesting;
+mod operator;
+mod question;
 mod rql;
 mod souffle;
 mod syntax;

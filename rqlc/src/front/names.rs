@@ -43,15 +43,16 @@ impl std::fmt::Display for Name {
     }
 }
 
-/// Reports each name that repeats an earlier one.
+/// Reports each name that repeats an earlier one, even if a macro gave both one place.
 pub(super) fn duplicates<'n>(
     kind: &str,
     names: impl IntoIterator<Item = &'n Name>,
 ) -> Vec<Diagnostic> {
     let mut seen = std::collections::HashMap::new();
     let repeats = names.into_iter().filter_map(|name| {
-        let first = *seen.entry(&name.text).or_insert(name.span);
-        (first != name.span).then(|| name.duplicate(kind, first))
+        let first = seen.get(&name.text).copied();
+        seen.entry(&name.text).or_insert(name.span);
+        first.map(|first| name.duplicate(kind, first))
     });
     repeats.collect()
 }

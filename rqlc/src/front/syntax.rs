@@ -9,6 +9,7 @@ use pest::{Parser, RuleType};
 
 use super::names::Name;
 use crate::diagnostic::Diagnostic;
+use crate::ir::Docs;
 use crate::source::{FileId, Sources, Span};
 
 /// A parse may take this many steps, and [`STEPS_PER_BYTE`] more. A grammar that backtracks can
@@ -61,11 +62,6 @@ impl<'s> Fragment<'s> {
 
     pub fn text(self) -> &'s str {
         &self.file_text[self.span.start..self.span.end]
-    }
-
-    /// Everything in the file before the fragment.
-    pub fn preceding_text(self) -> &'s str {
-        &self.file_text[..self.span.start]
     }
 
     pub fn parse<P: Parser<R>, R: Described>(self, rule: R) -> Result<Node<'s, R>, Diagnostic> {
@@ -177,9 +173,20 @@ impl<'s, R: RuleType> Node<'s, R> {
         self.fragment.part(self.span())
     }
 
-    /// Everything in the text before the node.
-    pub fn preceding_text(&self) -> &'s str {
-        &self.fragment.file_text[..self.fragment.span.start + self.pair.as_span().start()]
+    /// The `///` lines above the node, if it starts its line.
+    pub fn docs(&self) -> Docs {
+        let start = self.fragment.span.start + self.pair.as_span().start();
+        let mut lines = self.fragment.file_text[..start].rsplit('\n').map(str::trim);
+        if lines.next() != Some("") {
+            return Docs::new();
+        }
+        let comments = lines.take_while(|line| line.is_empty() || line.starts_with("//"));
+        let texts =
+            comments.filter_map(|line| line.strip_prefix("///")).filter(|t| !t.starts_with('/'));
+        let mut docs: Docs =
+            texts.map(|text| text.strip_prefix(' ').unwrap_or(text).into()).collect();
+        docs.reverse();
+        docs
     }
 
     pub fn name(&self) -> Name {

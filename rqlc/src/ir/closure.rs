@@ -79,15 +79,15 @@ impl Closures {
             parameters.iter().zip(&passed).filter(|(_, id)| mutable_parameters.contains(id));
         let mutable_parameters = mutable.map(|(&own, _)| own).collect();
         let lifted = program.functions.push(Function {
-            name: "closure".to_owned(),
-            docs: Docs::new(),
-            span,
-            variables: variables.clone(),
             parameters: captured.iter().chain(parameters).copied().collect(),
             mutable_parameters,
-            result: result.clone(),
-            body: FunctionBody::Expr(body),
-            is_exported: false,
+            ..Function::new(
+                "closure",
+                variables.clone(),
+                result.clone(),
+                FunctionBody::Expr(body),
+                span,
+            )
         });
         add_arm(&mut program.functions[call], tag, &fields, |mut arguments, variables| {
             arguments.extend(passed.iter().map(|&id| Expr::variable(id, variables)));
@@ -138,7 +138,7 @@ impl Closures {
         let span = program.functions.last().expect("a closure was lifted").span;
         let variables = index_vec::index_vec![Variable { name: None, ty: ty.clone(), span }];
         let body = FunctionBody::Library("to_string_debug".to_owned());
-        program.functions.push(function("show", variables, Type::String, body))
+        program.functions.push(Function::new("show", variables, Type::String, body, span))
     }
 }
 
@@ -151,21 +151,6 @@ fn constructor(name: String, types: Vec<Type>) -> Constructor {
     Constructor { name, docs: Docs::new(), fields: fields.collect() }
 }
 
-/// A function whose parameters are all of `variables`.
-fn function(name: &str, variables: Variables, result: Type, body: FunctionBody) -> Function {
-    Function {
-        name: name.to_owned(),
-        docs: Docs::new(),
-        span: variables[0].span,
-        parameters: variables.indices().collect(),
-        mutable_parameters: Vec::new(),
-        variables,
-        result,
-        body,
-        is_exported: false,
-    }
-}
-
 /// A function of a closure and of `parameters`, which knows only the unset closure so far.
 fn dispatcher(name: &str, closure: AdtId, parameters: &[(Type, bool)], unset: Expr) -> Function {
     let (span, ty) = (unset.span, unset.ty.clone());
@@ -176,7 +161,10 @@ fn dispatcher(name: &str, closure: AdtId, parameters: &[(Type, bool)], unset: Ex
     let subject = Box::new(Expr::variable(VarId::new(0), &variables));
     let arms = vec![Arm { pattern: Pattern::Construct(0, Vec::new()), body: unset }];
     let body = Expr { kind: ExprKind::Match(subject, arms), ty: ty.clone(), span };
-    Function { mutable_parameters, ..function(name, variables, ty, FunctionBody::Expr(body)) }
+    Function {
+        mutable_parameters,
+        ..Function::new(name, variables, ty, FunctionBody::Expr(body), span)
+    }
 }
 
 /// Teaches a dispatcher constructor `tag`, whose fields are like `fields`.

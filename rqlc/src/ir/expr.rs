@@ -129,6 +129,29 @@ pub(crate) struct Function {
     pub is_exported: bool,
 }
 
+impl Function {
+    /// A function that is not exported, and whose parameters are all of `variables`.
+    pub fn new(
+        name: impl Into<String>,
+        variables: Variables,
+        result: Type,
+        body: FunctionBody,
+        span: Span,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            docs: Docs::new(),
+            span,
+            parameters: variables.indices().collect(),
+            mutable_parameters: Vec::new(),
+            variables,
+            result,
+            body,
+            is_exported: false,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum FunctionBody {
     Expr(Expr),

@@ -21,7 +21,7 @@ mod visit;
 
 use index_vec::IndexVec;
 
-pub(crate) use allowance::Allowance;
+pub(crate) use allowance::{Allowance, limit_alternatives};
 pub(crate) use closure::{Closures, Signature};
 pub(crate) use dependencies::{Dependencies, Edge, Polarity, for_each_atom};
 pub(crate) use expr::*;
@@ -59,6 +59,13 @@ pub(crate) struct Program {
     /// Present if the program is to say why a fact holds, in place of giving its outputs.
     #[cfg(feature = "cli")]
     pub proofs: Option<proof::Proofs>,
+}
+
+impl Program {
+    /// A program without declarations, whose generated items are `pub`.
+    pub fn empty() -> Self {
+        Self { visibility: "pub".to_owned(), ..Self::default() }
+    }
 }
 
 /// Makes the order of evaluation the same in every run: the program then has only one thread.

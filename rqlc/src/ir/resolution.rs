@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Expr, Literal, Subquery, Type, VarId, VarSet};
+use super::{Expr, Subquery, Type, VarId, VarSet};
 
 /// The sorted list of the `(path, datum)` pairs that a scope reaches and that nothing shadows.
 ///
@@ -106,8 +106,6 @@ impl Resolution {
 impl Case {
     /// The parameters and the captured variables that it reads.
     pub fn free_variables(&self) -> VarSet {
-        let inside = self.over.body.iter().flat_map(Literal::free_variables);
-        let all = inside.chain(self.results.iter().flat_map(Expr::free_variables));
-        all.filter(|id| !self.over.locals.contains(id)).collect()
+        self.over.shared_variables(&self.results)
     }
 }

@@ -1,5 +1,7 @@
 //! Types, and the constructors of the algebraic ones.
 
+use std::collections::BTreeSet;
+
 use super::{Docs, Program, RustCode};
 
 index_vec::define_index_type! { pub(crate) struct AdtId = u32; }
@@ -121,6 +123,11 @@ impl Type {
         )
     }
 
+    /// How many bits of its word a value needs.
+    pub fn word_bits(&self) -> u32 {
+        if self.is_wide() { 64 } else { 32 }
+    }
+
     /// Whether the words of two values compare as the values do.
     pub fn has_ordered_words(&self) -> bool {
         matches!(self, Type::Bool | Type::Int(_) | Type::DateTime)
@@ -136,5 +143,40 @@ impl Program {
             Type::Adt(id) => self.adts[*id].constructors.len(),
             _ => 0,
         }
+    }
+
+    /// The types of the fields of constructor number `tag` of `ty`.
+    pub fn field_types<'t>(&'t self, ty: &'t Type, tag: usize) -> Vec<&'t Type> {
+        match ty {
+            Type::Tuple(elements) => elements.iter().collect(),
+            Type::List(element) if tag == 1 => vec![element, ty],
+            Type::Option(inner) if tag == 1 => vec![inner],
+            Type::Adt(id) => {
+                self.adts[*id].constructors[tag].fields.iter().map(|f| &f.ty).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// `ty` and the types of all that its values hold, looking only inside those that `enters`.
+    pub fn reachable<'t>(
+        &'t self,
+        ty: &'t Type,
+        enters: impl Fn(&Type) -> bool,
+    ) -> BTreeSet<&'t Type> {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![ty]);
+        while let Some(ty) = pending.pop() {
+            if seen.insert(ty) && enters(ty) {
+                let tags = 0..self.constructor_count(ty);
+                pending.extend(tags.flat_map(|tag| self.field_types(ty, tag)));
+                pending.extend(ty.element());
+            }
+        }
+        seen
+    }
+
+    /// Whether a value of type `ty` can be or hold one whose type is `wanted`.
+    pub fn holds(&self, ty: &Type, wanted: impl Fn(&Type) -> bool) -> bool {
+        self.reachable(ty, |_| true).into_iter().any(wanted)
     }
 }

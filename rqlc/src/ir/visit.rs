@@ -95,6 +95,16 @@ impl Expr {
         Self::variable(id, variables)
     }
 
+    pub fn tuple(elements: Vec<Expr>, span: Span) -> Self {
+        let ty = Type::Tuple(elements.iter().map(|element| element.ty.clone()).collect());
+        Self { kind: ExprKind::Construct(0, elements), ty, span }
+    }
+
+    pub fn compare(left: Expr, comparison: Comparison, right: Expr, span: Span) -> Self {
+        let kind = ExprKind::Operate(Operator::Compare(comparison), vec![left, right]);
+        Self { kind, ty: Type::Bool, span }
+    }
+
     pub fn as_variable(&self) -> Option<VarId> {
         match self.kind {
             ExprKind::Variable(id) => Some(id),
@@ -338,9 +348,19 @@ impl Program {
 impl Aggregate {
     /// The variables that it shares with the body around it.
     pub fn group(&self) -> VarSet {
-        let inside = self.over.body.iter().flat_map(Literal::free_variables);
-        let all = inside.chain(self.value.iter().flat_map(Expr::free_variables));
-        all.filter(|id| !self.over.locals.contains(id)).collect()
+        self.over.shared_variables(&self.value)
+    }
+}
+
+impl Subquery {
+    /// The variables from outside that its body reads, or the `results` of its matches do.
+    pub(super) fn shared_variables<'e>(
+        &self,
+        results: impl IntoIterator<Item = &'e Expr>,
+    ) -> VarSet {
+        let inside = self.body.iter().flat_map(Literal::free_variables);
+        let all = inside.chain(results.into_iter().flat_map(Expr::free_variables));
+        all.filter(|id| !self.locals.contains(id)).collect()
     }
 }
 

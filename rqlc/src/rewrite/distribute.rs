@@ -8,9 +8,6 @@ use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir::*;
 use crate::source::Span;
 
-/// The most conjunctions that one body may become.
-const MAX_ALTERNATIVES: usize = 4096;
-
 /// The most conditions of one conjunction, at any depth. Each is a level of nesting in its join,
 /// and finding their order takes time that grows with a power of their number.
 const MAX_CONDITIONS: usize = 500;
@@ -64,14 +61,7 @@ fn conjunctions(body: Vec<Literal>, copier: &mut Copier) -> Checked<Vec<Subquery
     let mut products = vec![Subquery { locals: Vec::new(), body: Vec::new() }];
     for literal in body {
         let choices = choices(literal, copier)?;
-        if products.len() * choices.len() > MAX_ALTERNATIVES {
-            let message =
-                format!("this rule has more than {MAX_ALTERNATIVES} combinations of alternatives");
-            let error = Diagnostic::error(message, copier.rule, "this rule");
-            return Err(vec![
-                error.hint("move some disjunctions into relations of their own, not inline"),
-            ]);
-        }
+        limit_alternatives(products.len() * choices.len(), copier.rule)?;
         copier.repeat(&products, choices.len())?;
         copier.repeat(&choices, products.len())?;
         products = match &choices[..] {

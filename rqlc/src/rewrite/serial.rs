@@ -20,10 +20,7 @@ pub(super) fn order_matches(rule: &mut Rule) {
     };
     // Pairs in pairs, since a tuple's width is limited.
     let nest = |parts: &[Expr]| {
-        let tuple = |fields: Vec<Expr>| {
-            let ty = Type::Tuple(fields.iter().map(|field| field.ty.clone()).collect());
-            Expr { kind: ExprKind::Construct(0, fields), ty, span }
-        };
+        let tuple = |elements| Expr::tuple(elements, span);
         parts.iter().rfold(tuple(Vec::new()), |rest, part| tuple(vec![part.clone(), rest]))
     };
     let (row, pattern) = (nest(&keys), nest(&copies));

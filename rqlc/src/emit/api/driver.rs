@@ -5,7 +5,8 @@ use quote::quote;
 
 use super::question::{exported, parameters};
 use super::{Api, new_instance};
-use crate::emit::schema::option;
+use crate::emit::schema::column;
+use crate::emit::tokens::option;
 use crate::emit::value::ValueEmitter;
 use crate::ir::Column;
 
@@ -65,9 +66,6 @@ fn question(
     parameters: &[Column],
     answer: &TokenStream,
 ) -> TokenStream {
-    let parameters = parameters.iter().map(|Column { name, ty }| {
-        let ty = values.descriptor(ty);
-        quote!(__rt::Column { name: #name, ty: #ty })
-    });
+    let parameters = parameters.iter().map(|parameter| column(parameter, values));
     quote!(__rt::Question { name: #name, parameters: &[#(#parameters),*], answer: #answer })
 }

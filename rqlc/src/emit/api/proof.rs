@@ -3,8 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::emit::join::number;
-use crate::emit::schema::numbers;
+use crate::emit::tokens::{number, numbers};
 use crate::ir::RelationId;
 use crate::ir::proof::{Citation, Explanation, Line, Notation, Part, Piece, Proofs, Step};
 

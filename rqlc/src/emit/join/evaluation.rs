@@ -3,7 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{JoinEmitter, number};
+use super::JoinEmitter;
+use crate::emit::tokens::number;
 use crate::ir::{Generator, VarId};
 use crate::plan::{Access, Branch, Evaluation, OnFault, Step, Summary};
 

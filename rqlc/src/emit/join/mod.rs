@@ -6,10 +6,11 @@ mod resolution;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use super::names::snake_case;
+use super::tokens::number;
 use super::value::{ValueEmitter, comparison_symbol, variable};
 use crate::ir::VarId;
 use crate::plan::{Access, Bounds, Constructor, Form, Frame, IndexId, Join, Slot, Step, flow};
@@ -27,10 +28,6 @@ struct JoinEmitter<'j, 'p> {
     next_name: usize,
     /// Whether the time of the steps emitted so far, which are the inner ones, grows with the data.
     has_looped: bool,
-}
-
-pub(super) fn number(value: usize) -> Literal {
-    Literal::usize_unsuffixed(value)
 }
 
 /// The function `name`, on words of type `word`.

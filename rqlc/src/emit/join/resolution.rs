@@ -4,8 +4,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{JoinEmitter, number};
-use crate::emit::schema::numbers;
+use super::JoinEmitter;
+use crate::emit::tokens::{number, numbers};
 use crate::ir::VarId;
 use crate::plan::{Access, Demand, Move, Outputs, Resolution, Routine, Slot, Step};
 

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::ValueEmitter;
-use super::types::{holds, is_scalar};
+use super::types::is_scalar;
 use crate::emit::names::{Namespace, doc_attributes, snake_case, type_case};
 use crate::ir::{AdtId, Constructor, Type};
 
@@ -32,7 +32,7 @@ impl ValueEmitter<'_> {
 
     /// The attributes of a public type: it derives each trait that all of `contents` have.
     pub fn type_attributes(&self, contents: &Type) -> TokenStream {
-        let holds = |wanted: &dyn Fn(&Type) -> bool| holds(self.program, contents, wanted);
+        let holds = |wanted: &dyn Fn(&Type) -> bool| self.program.holds(contents, wanted);
         let needs_clone = |ty: &Type| match ty {
             Type::Adt(id) => {
                 let mut fields = self.program.adts[*id].constructors.iter().flat_map(|c| &c.fields);
@@ -55,7 +55,7 @@ impl ValueEmitter<'_> {
     /// Whether a field of type `ty` can hold an `owner`, and so sits behind a `Shared`. Even in a
     /// list it must, for that is what bounds the stack that a deep value takes.
     pub(super) fn is_shared(&self, owner: AdtId, ty: &Type) -> bool {
-        holds(self.program, ty, |held| *held == Type::Adt(owner))
+        self.program.holds(ty, |held| *held == Type::Adt(owner))
     }
 
     /// `value`, of type `ty`, as a field of `owner` holds it.

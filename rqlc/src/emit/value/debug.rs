@@ -6,12 +6,11 @@ use syn::ext::IdentExt;
 
 use super::ValueEmitter;
 use super::adt::field_names;
-use super::types::holds;
 use crate::ir::{AdtId, Type};
 
 impl ValueEmitter<'_> {
     pub(super) fn derives_debug(&self, contents: &Type) -> bool {
-        !holds(self.program, contents, |ty| matches!(ty, Type::Foreign(_)))
+        !self.program.holds(contents, |ty| matches!(ty, Type::Foreign(_)))
     }
 
     /// The implementations for the program's sums and records.

@@ -136,7 +136,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
     }
 
     pub fn holds_function(&self, ty: &Type) -> bool {
-        super::types::holds(self.values.program, ty, |ty| matches!(ty, Type::Function(..)))
+        self.values.program.holds(ty, |ty| matches!(ty, Type::Function(..)))
     }
 
     pub fn word(&mut self, expr: &Expr) -> TokenStream {

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::expr::ExprEmitter;
 use super::integer::wrapped;
-use super::types::{holds, is_scalar};
+use super::types::is_scalar;
 use crate::ir::{Arithmetic, Bitwise, Comparison, Expr, ExprKind, Operator, Overflow, Type};
 
 impl ExprEmitter<'_, '_> {
@@ -193,7 +193,7 @@ impl ExprEmitter<'_, '_> {
 
     /// Whether Rust compares values of `ty` as their words compare. It differs on NaN.
     fn has_native_order(&self, ty: &Type) -> bool {
-        !holds(self.values.program, ty, |ty| matches!(ty, Type::Float(_)))
+        !self.values.program.holds(ty, |ty| matches!(ty, Type::Float(_)))
     }
 }
 

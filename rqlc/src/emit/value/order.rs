@@ -6,7 +6,6 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::types::{holds, reachable};
 use super::{Item, ValueEmitter};
 use crate::ir::{AdtId, Type};
 
@@ -18,7 +17,7 @@ impl ValueEmitter<'_> {
             Type::Map(pair) => &pair.arguments()[0],
             _ => return None,
         };
-        holds(self.program, key, |ty| matches!(ty, Type::Float(_))).then_some(key)
+        self.program.holds(key, |ty| matches!(ty, Type::Float(_))).then_some(key)
     }
 
     /// The wrapper of the keys of `collection`, as both a type and its constructor.
@@ -35,9 +34,9 @@ impl ValueEmitter<'_> {
         let all = program.adts.indices().map(Type::Adt).chain(written.into_iter().cloned());
         let all = Type::Tuple(all.collect());
         let keys =
-            reachable(program, &all, |_| true).into_iter().filter_map(|ty| self.wrapped_key(ty));
+            program.reachable(&all, |_| true).into_iter().filter_map(|ty| self.wrapped_key(ty));
         let keys = Type::Tuple(keys.cloned().collect());
-        for ty in reachable(program, &keys, |_| true) {
+        for ty in program.reachable(&keys, |_| true) {
             if let Type::Adt(id) = *ty {
                 self.need(Item::Codec(id));
                 self.need(Item::Order(id));

@@ -6,7 +6,7 @@ use quote::quote;
 use syn::Lifetime;
 
 use super::expr::{ExprEmitter, Form, Local, literal};
-use super::types::{field_types, is_scalar};
+use super::types::is_scalar;
 use crate::ir::{Arm, Expr, Pattern, Type, VarSet};
 
 impl ExprEmitter<'_, '_> {
@@ -68,7 +68,7 @@ impl ExprEmitter<'_, '_> {
             }
             Pattern::Construct(tag, patterns) => {
                 let fields: Vec<_> = patterns.iter().map(|_| self.temporary()).collect();
-                let types = field_types(self.values.program, ty, *tag);
+                let types = self.values.program.field_types(ty, *tag);
                 let (count, tag) = self.constructor(ty, *tag);
                 let inner =
                     patterns.iter().zip(types).zip(&fields).map(|((pattern, ty), field)| {
@@ -121,7 +121,7 @@ impl ExprEmitter<'_, '_> {
             Pattern::Construct(tag, patterns) => {
                 let fields: Vec<_> = patterns.iter().map(|_| self.temporary()).collect();
                 let mut statements = self.take_apart(ty, *tag, &reborrowed, &fields, fail);
-                let types = field_types(self.values.program, ty, *tag);
+                let types = self.values.program.field_types(ty, *tag);
                 for ((pattern, field_type), field) in patterns.iter().zip(types).zip(&fields) {
                     if matches!(ty, Type::Adt(id) if self.values.is_shared(*id, field_type)) {
                         statements.extend(match is_mutable {

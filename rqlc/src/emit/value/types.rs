@@ -1,14 +1,12 @@
 //! The three faces of a type in generated code: the native type of its values, the codec that
 //! converts them to and from words, and the descriptor that the runtime reads.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Group, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::{Item, ValueEmitter};
-use crate::emit::schema::option;
-use crate::ir::{FloatType, IntType, Program, RustCode, Type};
+use crate::emit::tokens::option;
+use crate::ir::{FloatType, IntType, RustCode, Type};
 
 /// `tokens`, all placed at `span`.
 pub(super) fn respan(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
@@ -25,39 +23,6 @@ pub(super) fn respan(tokens: TokenStream, span: proc_macro2::Span) -> TokenStrea
 /// Whether a value is its own word, and so is passed by value.
 pub(crate) fn is_scalar(ty: &Type) -> bool {
     matches!(ty, Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime)
-}
-
-/// The types of the fields of constructor number `tag` of `ty`.
-pub(super) fn field_types<'t>(program: &'t Program, ty: &'t Type, tag: usize) -> Vec<&'t Type> {
-    match ty {
-        Type::Tuple(elements) => elements.iter().collect(),
-        Type::List(element) if tag == 1 => vec![element, ty],
-        Type::Option(inner) if tag == 1 => vec![inner],
-        Type::Adt(id) => program.adts[*id].constructors[tag].fields.iter().map(|f| &f.ty).collect(),
-        _ => Vec::new(),
-    }
-}
-
-/// `ty` and the types of all that its values hold, looking only inside those that `enters`.
-pub(super) fn reachable<'t>(
-    program: &'t Program,
-    ty: &'t Type,
-    enters: impl Fn(&Type) -> bool,
-) -> BTreeSet<&'t Type> {
-    let (mut seen, mut pending) = (BTreeSet::new(), vec![ty]);
-    while let Some(ty) = pending.pop() {
-        if seen.insert(ty) && enters(ty) {
-            let tags = 0..program.constructor_count(ty);
-            pending.extend(tags.flat_map(|tag| field_types(program, ty, tag)));
-            pending.extend(ty.element());
-        }
-    }
-    seen
-}
-
-/// Whether a value of type `ty` can be or hold one whose type is `wanted`.
-pub(super) fn holds(program: &Program, ty: &Type, wanted: impl Fn(&Type) -> bool) -> bool {
-    reachable(program, ty, |_| true).into_iter().any(wanted)
 }
 
 impl ValueEmitter<'_> {
@@ -101,7 +66,7 @@ impl ValueEmitter<'_> {
 
     /// The type that implements `Codec` for `ty`.
     pub fn codec(&mut self, ty: &Type) -> TokenStream {
-        for part in reachable(self.program, ty, |ty| !matches!(ty, Type::Adt(_))) {
+        for part in self.program.reachable(ty, |ty| !matches!(ty, Type::Adt(_))) {
             if let Type::Adt(id) = *part {
                 self.need(Item::Codec(id));
             }

@@ -30,7 +30,7 @@ pub(super) fn lower(
     }
     let mut modules = modules::load(sources, file, &options.library_directories)?;
     if let Some(file) = question {
-        modules[0].tree.indexes.push(parse::question(sources, file).map_err(|error| vec![error])?);
+        modules[0].tree.indexes.push(parse::question(sources, file)?);
     }
     let schema = schema::Schema::new(&modules)?;
     lower::lower(sources, &schema, &infer::infer(&schema)?)

@@ -114,6 +114,6 @@ impl Loader<'_> {
             return Err(vec![error(format!("cannot find the module `{path}`")).hint(hint)]);
         };
         let file = self.sources.read(found.display().to_string(), &found);
-        self.add(&path.text, file.map_err(|message| vec![error(message)])?, false)
+        self.add(&path.text, file.map_err(error)?, false)
     }
 }

@@ -62,7 +62,7 @@ pub(super) fn instantiate(program: &Block) -> Checked<Items<'_>> {
         return Err(errors);
     }
     let mut expansion = Expansion { library, items: Items::default(), copied: 0, depth: 0 };
-    expansion.block(&[None], Scope::default(), &[]).map_err(|error| vec![error])?;
+    expansion.block(&[None], Scope::default(), &[])?;
     Ok(expansion.items)
 }
 

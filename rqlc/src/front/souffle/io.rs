@@ -2,11 +2,10 @@
 //!
 //! As in Soufflé, a parameter that means nothing here is ignored.
 
-use std::collections::BTreeSet;
-
 use super::ast::DirectiveKind;
 use super::schema::Directive;
 use super::settings::Settings;
+use super::types::NIL;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::names::Name;
 use crate::ir::{Delimited, Encoding, Port, Ports, Program, Relation, Type};
@@ -134,19 +133,6 @@ impl Reader<'_> {
 }
 
 fn holds_algebraic_type(relation: &Relation, program: &Program) -> bool {
-    let mut pending: Vec<_> = relation.columns.iter().map(|column| &column.ty).collect();
-    let mut seen = BTreeSet::new();
-    while let Some(ty) = pending.pop() {
-        if let &Type::Adt(id) = ty
-            && seen.insert(id)
-        {
-            match &program.adts[id].constructors[..] {
-                [nil, record] if nil.name == "nil" => {
-                    pending.extend(record.fields.iter().map(|field| &field.ty))
-                }
-                _ => return true,
-            }
-        }
-    }
-    false
+    let is_algebraic = |ty: &Type| matches!(*ty, Type::Adt(id) if program.adts[id].constructors[NIL].name != "nil");
+    relation.columns.iter().any(|column| program.holds(&column.ty, is_algebraic))
 }

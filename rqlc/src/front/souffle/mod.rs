@@ -15,10 +15,7 @@ mod settings;
 mod tests;
 mod types;
 
-use std::collections::HashMap;
-
 use super::Options;
-use super::names::Name;
 use super::syntax::Fragment;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir::{self, Effect, Merge};
@@ -43,14 +40,14 @@ pub(super) fn lower(
     question: Option<FileId>,
     options: &Options,
 ) -> Checked<ir::Program> {
-    let expanded = preprocess::preprocess(sources, file, options).map_err(|error| vec![error])?;
+    let expanded = preprocess::preprocess(sources, file, options)?;
     let origin = |start, end| expanded.span(start..end);
     let text = Fragment::expanded(file, expanded.text(), &origin);
-    let written = parse::program(text).map_err(|error| vec![error])?;
+    let written = parse::program(text)?;
     let settings = Settings::new(options, &written.pragmas);
     let items = component::instantiate(&written)?;
 
-    let mut program = ir::Program { visibility: "pub".to_owned(), ..ir::Program::default() };
+    let mut program = ir::Program::empty();
     program.is_quiet = settings.no_warn;
     let schema = Schema::declare(&items, &written.functors, &settings, &mut program)?;
     add_rules(&items, &schema, &settings, &mut program)?;
@@ -94,11 +91,4 @@ fn add_rules(
         errors = restrictions::check(program, &plans);
     }
     if errors.is_empty() { Ok(()) } else { Err(errors) }
-}
-
-/// Reports each name that repeats an earlier one, even if a macro gave both one place.
-fn repeats<'n>(kind: &str, names: impl Iterator<Item = &'n Name>) -> Vec<Diagnostic> {
-    let mut seen = HashMap::new();
-    let repeat = |name: &'n Name| Some(name.duplicate(kind, seen.insert(&name.text, name.span)?));
-    names.filter_map(repeat).collect()
 }

@@ -5,6 +5,7 @@ use super::parse;
 use super::schema::Schema;
 use super::settings::Settings;
 use crate::diagnostic::{Checked, Diagnostic};
+use crate::front::question;
 use crate::front::syntax::Fragment;
 use crate::ir::*;
 
@@ -15,13 +16,11 @@ pub(super) fn add(
     settings: &Settings,
     program: &mut Program,
 ) -> Checked<()> {
-    let (name, span) = (text.text().trim().to_owned(), text.span);
-    let question = parse::question(text).map_err(|error| vec![error])?;
+    let (name, span) = (text.text().trim(), text.span);
+    let question = parse::question(text)?;
     let alternatives = Context { schema, settings, program }.question(&question, span)?;
     let columns: Vec<Column> = shown(&alternatives[0].0, &alternatives[0].1).map(|c| c.1).collect();
-    let relations = &mut program.relations;
-    let arguments = relations.push(Relation::internal(format!("{name}.arguments"), vec![], span));
-    let answers = relations.push(Relation::internal(&name, columns.clone(), span));
+    let (asked, answers) = question::declare(program, name, columns.clone(), span);
     for (variables, mut body) in alternatives {
         let value = |column: &Column| {
             let is_it = |(_, own): &(VarId, Column)| own.name == column.name && own.ty == column.ty;
@@ -33,12 +32,10 @@ pub(super) fn add(
             Ok(Expr::variable(id, &variables))
         };
         let row = columns.iter().map(value).collect::<Checked<_>>()?;
-        body.insert(0, Atom { relation: arguments, arguments: Vec::new(), span }.into());
+        body.insert(0, asked.clone());
         let head = Atom { relation: answers, arguments: row, span };
         program.rules.push(Rule::new(head, body, variables, span));
     }
-    let docs = vec![format!("The answers to `{name}`.")];
-    program.queries.push(Query { name, docs, arguments, answers, is_printed: true, index: None });
     Ok(())
 }
 

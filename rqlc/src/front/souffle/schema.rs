@@ -6,11 +6,10 @@ use index_vec::IndexVec;
 
 use super::ast::{self, DirectiveKind, Parameter, Qualifier};
 use super::component::{Items, Scope, Scoped};
-use super::repeats;
 use super::settings::Settings;
 use super::types::{TypeId, Types};
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::front::names::Name;
+use crate::front::names::{Name, duplicates};
 use crate::ir::{self, FunctionId, Merge, Preference, RelationId, Representation};
 use crate::source::Span;
 
@@ -98,7 +97,7 @@ impl Declarer<'_> {
 
     fn relation(&mut self, Scoped { item, scope }: &Scoped<'_, ast::Relation>) {
         let name = scope.qualify(&item.name);
-        self.errors.extend(repeats("attribute", item.attributes.iter().map(|each| &each.name)));
+        self.errors.extend(duplicates("attribute", item.attributes.iter().map(|each| &each.name)));
         let column = |attribute: &ast::Attribute| {
             let (id, ty) = self.ty(&attribute.ty, scope);
             (id, ir::Column { name: attribute.name.text.clone(), ty })
@@ -171,17 +170,10 @@ impl Declarer<'_> {
         let (declared, result) = self.ty(&functor.result, &scope);
         self.schema.signatures.push(Signature { parameters, result: declared });
         let path = ir::RustCode { text: text.clone(), span };
-        let id = self.program.functions.push(ir::Function {
-            name: text.clone(),
-            docs: functor.docs.clone(),
-            span,
-            parameters: variables.indices().collect(),
-            variables,
-            result,
-            body: ir::FunctionBody::Foreign(path, ir::ForeignRole::Value),
-            mutable_parameters: Vec::new(),
-            is_exported: false,
-        });
+        let body = ir::FunctionBody::Foreign(path, ir::ForeignRole::Value);
+        let function = ir::Function::new(&text, variables, result, body, span);
+        let id =
+            self.program.functions.push(ir::Function { docs: functor.docs.clone(), ..function });
         if let Some(first) = self.schema.functors.insert(text, id) {
             self.errors.push(functor.name.duplicate("functor", self.program.functions[first].span));
         }

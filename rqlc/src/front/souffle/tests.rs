@@ -63,7 +63,7 @@ fn comments_and_annotations_mean_nothing_but_docs_are_kept() {
         "/* .decl a */ @[note(a [b] \"]\")]\n/// One.\n/// Two.\n.decl ?a_1(@[c] x: number) // d",
     );
     assert_eq!(program.relations.raw[0].name, "?a_1");
-    assert_eq!(program.relations.raw[0].docs, [" One.", " Two."]);
+    assert_eq!(program.relations.raw[0].docs, ["One.", "Two."]);
 }
 
 #[test]

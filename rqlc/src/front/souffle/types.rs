@@ -10,7 +10,7 @@ use index_vec::IndexVec;
 use super::ast::{self, Definition, Primitive};
 use super::component::{Scope, Scoped};
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::front::names::Name;
+use crate::front::names::{Name, duplicates};
 use crate::ir::{self, AdtId, FloatType, IntType};
 use crate::source::Span;
 
@@ -266,7 +266,7 @@ impl<'d> Resolver<'d> {
     }
 
     fn constructor(&mut self, adt: AdtId, name: &str, written: &[ast::Attribute], scope: &Scope) {
-        self.errors.extend(super::repeats("field", written.iter().map(|field| &field.name)));
+        self.errors.extend(duplicates("field", written.iter().map(|field| &field.name)));
         let (mut types, mut fields) = (Vec::new(), Vec::new());
         for field in written {
             let Some(id) = self.reference(&field.ty, scope) else { continue };

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::ast::{self, Statement, Term, TermKind};
 use super::infer::Types;
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::front::literal;
+use crate::front::{literal, question};
 use crate::ir::*;
 use crate::source::{FileId, Sources};
 
@@ -18,7 +18,7 @@ pub(super) fn lower(
 ) -> Checked<Program> {
     let mut lowerer = Lowerer {
         types,
-        program: Program { visibility: "pub".to_owned(), ..Program::default() },
+        program: Program::empty(),
         relations: HashMap::new(),
         variables: Variables::new(),
         diagnostics: Vec::new(),
@@ -102,20 +102,9 @@ impl Lowerer<'_> {
         }
 
         let name = sources.text(span).split('\n').map(str::trim).collect::<Vec<_>>().join(" ");
-        let (columns, relations) = (self.columns(&row), &mut self.program.relations);
-        let arguments =
-            relations.push(Relation::internal(format!("{name}.arguments"), Vec::new(), span));
-        let answers = relations.push(Relation::internal(&name, columns, span));
-        let docs = vec![format!("The answers to `{name}`.")];
-        self.program.queries.push(Query {
-            name,
-            docs,
-            arguments,
-            answers,
-            is_printed: true,
-            index: None,
-        });
-        body.insert(0, Atom { relation: arguments, arguments: Vec::new(), span }.into());
+        let columns = self.columns(&row);
+        let (asked, answers) = question::declare(&mut self.program, &name, columns, span);
+        body.insert(0, asked);
         self.add_rule(Atom { relation: answers, arguments: row, span }, body, statement);
     }
 
@@ -149,11 +138,7 @@ impl Lowerer<'_> {
                     sides.each_ref().map(|side| self.term(side, &self.types.comparisons[&span]));
                 match comparison {
                     Comparison::Equal => LiteralKind::Equal(left, right),
-                    _ => {
-                        let kind =
-                            ExprKind::Operate(Operator::Compare(*comparison), vec![left, right]);
-                        LiteralKind::Condition(Expr { kind, ty: Type::Bool, span })
-                    }
+                    _ => LiteralKind::Condition(Expr::compare(left, *comparison, right, span)),
                 }
             }
         };

@@ -5,8 +5,9 @@ use super::ast::*;
 use crate::diagnostic::Diagnostic;
 use crate::front::literal;
 use crate::front::nesting::{self, Effect};
+use crate::front::operator;
 use crate::front::syntax::{self, Described, Fragment};
-use crate::ir::{Arithmetic, Comparison, Constant, Operator, Overflow};
+use crate::ir::{Constant, Operator, Overflow};
 use crate::source::{FileId, Sources, Span};
 
 use grammar::{Grammar, Rule};
@@ -94,14 +95,7 @@ fn body_literal(node: &Node) -> Parsed<Literal> {
     let kind = match node.find(Rule::comparison) {
         None => LiteralKind::Atom(atom(&node.get(Rule::atom))?),
         Some(comparison) => {
-            let comparator = match comparison.get(Rule::comparator).text() {
-                "=" => Comparison::Equal,
-                "<" => Comparison::Less,
-                ">" => Comparison::Greater,
-                "<=" | "=<" | "≤" => Comparison::LessOrEqual,
-                ">=" | "≥" => Comparison::GreaterOrEqual,
-                _ => Comparison::NotEqual,
-            };
+            let comparator = operator::comparison(comparison.get(Rule::comparator).text());
             let right = comparison.children().last().expect("a comparison has two sides");
             LiteralKind::Comparison(comparator, [term(comparison.first())?, term(right)?])
         }
@@ -117,12 +111,7 @@ fn atom(node: &Node) -> Parsed<Atom> {
 fn term(node: Node) -> Parsed<Term> {
     let level = |operator: &Node| u8::from(matches!(operator.text(), "*" | "/"));
     node.fold_operators(level, factor, |left, operator, right| {
-        let arithmetic = match operator.text() {
-            "+" => Arithmetic::Add,
-            "*" => Arithmetic::Multiply,
-            "/" => Arithmetic::Divide,
-            _ => Arithmetic::Subtract,
-        };
+        let arithmetic = operator::arithmetic(operator.text());
         let span = left.span.to(right.span);
         operate(Operator::Arithmetic(arithmetic, Overflow::Fault), vec![left, right], span)
     })
@@ -144,7 +133,7 @@ fn factor(node: Node) -> Parsed<Term> {
         Rule::variable if text == "_" => leaf(TermKind::Wildcard),
         Rule::variable => leaf(TermKind::Variable(text.to_owned())),
         Rule::symbol => leaf(TermKind::Constant(Constant::String(text.to_owned()))),
-        Rule::integer => leaf(TermKind::Constant(literal::integer(text, span)?)),
+        Rule::integer => leaf(TermKind::Constant(Constant::Int(literal::integer(text, span)?))),
         Rule::float => leaf(TermKind::Constant(literal::float(text, span)?)),
         _ => {
             let mut quoted = text.chars();

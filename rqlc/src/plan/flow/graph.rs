@@ -114,7 +114,7 @@ pub(super) const CODE: Type = Type::Int(IntType::U32);
 const MAX_PACKED_BITS: u32 = 128;
 
 pub(super) fn bits<'t>(columns: impl IntoIterator<Item = &'t Type>) -> u32 {
-    columns.into_iter().map(|ty| if ty.is_wide() { 64 } else { 32 }).sum()
+    columns.into_iter().map(Type::word_bits).sum()
 }
 
 impl Operator {

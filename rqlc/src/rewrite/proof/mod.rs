@@ -33,7 +33,7 @@ pub(crate) fn add_proofs(
 ) -> Checked<Vec<String>> {
     let expanded = super::inline::expanded(checked).into_iter();
     let expanded = expanded.filter(|&id| id < program.relations.len()).collect();
-    let (question, constants) = goal::take(program, file).map_err(|error| vec![error])?;
+    let (question, constants) = goal::take(program, file)?;
     let goal = question.head.relation;
     let Grounds { grounds, citations, dependencies } = Grounds::of(program, question, sources);
     if let Some(serial) = grounds.iter().find_map(|ground| ground.rule.find(Expr::is_serial)) {
@@ -134,9 +134,8 @@ impl Prover<'_> {
         if !below.is_empty() && !self.expanded.contains(&head.relation) {
             body.insert(0, self.at_height(&head, own.clone()).into());
             body.extend(below.iter().map(|premise| {
-                let operands = vec![premise.clone(), own.clone()];
-                let kind = ExprKind::Operate(Operator::Compare(Comparison::Less), operands);
-                Literal { kind: LiteralKind::Condition(Expr { kind, ty: Type::Bool, span }), span }
+                let is_lower = Expr::compare(premise.clone(), Comparison::Less, own.clone(), span);
+                Literal { kind: LiteralKind::Condition(is_lower), span }
             }));
         }
 

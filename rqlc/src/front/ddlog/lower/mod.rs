@@ -32,7 +32,7 @@ pub(super) fn lower(
         sources,
         schema,
         typed,
-        program: ir::Program { visibility: "pub".to_owned(), ..ir::Program::default() },
+        program: ir::Program::empty(),
         mistakes: Vec::new(),
         closures: ir::Closures::default(),
         named_types: HashMap::new(),
@@ -107,17 +107,10 @@ impl Lowerer<'_> {
         if self.instances.len() == MOST_INSTANCES {
             return Err(types::endless(&name.text, name.span));
         }
-        let id = self.program.functions.push(ir::Function {
-            name: name.text.clone(),
-            docs: ir::Docs::new(),
-            span: name.span,
-            variables: ir::Variables::new(),
-            parameters: Vec::new(),
-            mutable_parameters: Vec::new(),
-            result: Type::UNIT,
-            body: FunctionBody::Library(name.text.clone()),
-            is_exported: false,
-        });
+        let body = FunctionBody::Library(name.text.clone());
+        let stand_in =
+            ir::Function::new(&name.text, ir::Variables::new(), Type::UNIT, body, name.span);
+        let id = self.program.functions.push(stand_in);
         self.instances.insert(instance.clone(), id);
         self.unlowered.push((instance, id));
         Ok(id)

@@ -61,7 +61,7 @@ impl Lowerer<'_> {
         self.body = Body::default();
         let parameters = self.locals(&index.parameters)?;
         let parameters = parameters.into_iter().map(|id| self.variable(id)).collect();
-        let asked = self.helper(format!("{name}.arguments"), parameters, span);
+        let asked = self.atom_of_new_relation(format!("{name}.arguments"), parameters, span);
 
         let mut body = Vec::new();
         let row = self.atom(index.relation, &index.pattern, &mut body)?;
@@ -86,7 +86,12 @@ impl Lowerer<'_> {
     }
 
     /// An atom of a new relation, which has a column for each of the arguments.
-    pub(super) fn helper(&mut self, name: String, arguments: Vec<Expr>, span: Span) -> Atom {
+    pub(super) fn atom_of_new_relation(
+        &mut self,
+        name: String,
+        arguments: Vec<Expr>,
+        span: Span,
+    ) -> Atom {
         let column = |(at, argument): (usize, &Expr)| {
             let name = argument.as_variable().and_then(|id| self.body.variables[id].name.clone());
             Column { name: name.unwrap_or_else(|| format!("_{at}")), ty: argument.ty.clone() }

@@ -219,7 +219,7 @@ impl Lowerer<'_> {
         let variables = |ids: &[_]| ids.iter().map(|&id| self.variable(id)).collect::<Vec<_>>();
         let (keys, others) = (variables(&keys), variables(&others));
         let columns = [keys.clone(), others, vec![value]].concat();
-        let mut stored = self.helper(format!("{name}.matches"), columns, span);
+        let mut stored = self.atom_of_new_relation(format!("{name}.matches"), columns, span);
         self.add_rule(stored.clone(), prefix, rule.span);
         self.body.rows.clear();
 
@@ -230,7 +230,7 @@ impl Lowerer<'_> {
             Expr { kind: ExprKind::Constant(Constant::Int(1)), ty: Type::Int(IntType::I64), span };
         let entry = pair(rest.last().expect("the value is there").clone(), weight);
         let matches = vec![Literal { kind: LiteralKind::Atom(stored), span }];
-        let keys = self.helper(format!("{name}.keys"), keys, span);
+        let keys = self.atom_of_new_relation(format!("{name}.keys"), keys, span);
         self.add_rule(keys.clone(), matches.clone(), rule.span);
 
         let entries = self.wildcard(Type::Vector(entry.ty.clone().into()), span);
@@ -250,6 +250,6 @@ fn equal(left: Expr, right: Expr) -> Literal {
 }
 
 fn pair(first: Expr, second: Expr) -> Expr {
-    let (ty, span) = (Type::Tuple(vec![first.ty.clone(), second.ty.clone()]), first.span);
-    Expr { kind: ExprKind::Construct(0, vec![first, second]), ty, span }
+    let span = first.span;
+    Expr::tuple(vec![first, second], span)
 }

@@ -96,7 +96,7 @@ impl Lowerer<'_> {
 }
 
 fn unit(span: Span) -> Expr {
-    Expr { kind: ExprKind::Construct(0, Vec::new()), ty: Type::UNIT, span }
+    Expr::tuple(Vec::new(), span)
 }
 
 /// Takes its steps last first. Even one makes a block, so that it is neither a place nor a pattern.

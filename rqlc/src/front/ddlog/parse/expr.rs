@@ -6,7 +6,8 @@ use crate::diagnostic::Diagnostic;
 use crate::front::ddlog::ast::{Binary, ClosureParameter, Expr, ExprKind, Unary};
 use crate::front::names::Name;
 use crate::front::nesting;
-use crate::ir::{Arithmetic, Bitwise, Comparison};
+use crate::front::operator::{arithmetic, comparison};
+use crate::ir::Bitwise;
 use crate::source::Span;
 
 pub(super) fn make(kind: ExprKind, span: Span) -> Parsed<Expr> {
@@ -168,20 +169,14 @@ fn binary(left: Expr, operator: Node, right: Expr) -> Parsed<Expr> {
 /// How tightly an operator binds, and which it is unless it assigns.
 fn meaning(operator: &Node) -> (u8, Option<Binary>) {
     let (level, operator) = match operator.text() {
-        "*" => (11, Binary::Arithmetic(Arithmetic::Multiply)),
-        "/" => (11, Binary::Arithmetic(Arithmetic::Divide)),
-        "%" => (11, Binary::Arithmetic(Arithmetic::Remainder)),
-        "+" => (10, Binary::Arithmetic(Arithmetic::Add)),
-        "-" => (10, Binary::Arithmetic(Arithmetic::Subtract)),
+        symbol @ ("*" | "/" | "%") => (11, Binary::Arithmetic(arithmetic(symbol))),
+        symbol @ ("+" | "-") => (10, Binary::Arithmetic(arithmetic(symbol))),
         "<<" => (9, Binary::Bitwise(Bitwise::ShiftLeft)),
         ">>" => (9, Binary::Bitwise(Bitwise::ShiftRight)),
         "++" => (8, Binary::Concat),
-        "==" => (7, Binary::Compare(Comparison::Equal)),
-        "!=" => (7, Binary::Compare(Comparison::NotEqual)),
-        "<" => (7, Binary::Compare(Comparison::Less)),
-        "<=" => (7, Binary::Compare(Comparison::LessOrEqual)),
-        ">" => (7, Binary::Compare(Comparison::Greater)),
-        ">=" => (7, Binary::Compare(Comparison::GreaterOrEqual)),
+        symbol @ ("==" | "!=" | "<" | "<=" | ">" | ">=") => {
+            (7, Binary::Compare(comparison(symbol)))
+        }
         "&" => (6, Binary::Bitwise(Bitwise::And)),
         "^" => (5, Binary::Bitwise(Bitwise::Xor)),
         "|" => (4, Binary::Bitwise(Bitwise::Or)),

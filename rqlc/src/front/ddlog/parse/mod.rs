@@ -27,8 +27,7 @@ pub(super) fn parse(sources: &Sources, file: FileId) -> Checked<Module> {
     let text = Fragment::whole(sources, file);
     let tree = (text.parse::<Grammar, _>(Rule::tokens))
         .and_then(|tokens| guard(tokens.all(Rule::token)))
-        .and_then(|()| text.parse::<Grammar, _>(Rule::module))
-        .map_err(|error| vec![error])?;
+        .and_then(|()| text.parse::<Grammar, _>(Rule::module))?;
     let mut module = Module::default();
     let declarations = tree.all(Rule::declaration);
     let mistakes: Vec<_> =

@@ -3,7 +3,7 @@
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
 use crate::front::rql::ast::{self, Attribute};
-use crate::ir::{Expr, ExprKind, Join, Key, Merge, Preference, Relation, Representation, Type};
+use crate::ir::{Expr, Join, Key, Merge, Preference, Relation, Representation, Type};
 use crate::source::Span;
 
 const SUPPORTED: [&str; 11] = [
@@ -164,12 +164,7 @@ fn decide(decided: &mut Option<Span>, at: Span, question: &str) -> Result<(), Di
 fn key(relation: &Relation, columns: &[usize], span: Span) -> Key {
     let variables = relation.column_variables();
     let parts: Vec<_> = columns.iter().map(|&at| Expr::variable(at.into(), &variables)).collect();
-    let value = <[Expr; 1]>::try_from(parts).map_or_else(
-        |parts| {
-            let ty = Type::Tuple(parts.iter().map(|part| part.ty.clone()).collect());
-            Expr { kind: ExprKind::Construct(0, parts), ty, span }
-        },
-        |[only]| only,
-    );
+    let value =
+        <[Expr; 1]>::try_from(parts).map_or_else(|parts| Expr::tuple(parts, span), |[only]| only);
     Key { variables, value }
 }

@@ -115,7 +115,9 @@ impl<'m> Lowerer<'m> {
         {
             self.refuse_function(&operand.ty, operand.span, "this operand");
         }
-        if operator == Operator::Show && self.holds_foreign(&operand.ty) {
+        if operator == Operator::Show
+            && self.program.holds(&operand.ty, |ty| matches!(ty, Type::Foreign(_)))
+        {
             let error = Diagnostic::error(
                 "`show` cannot spell a Rust value",
                 operand.span,
@@ -266,7 +268,7 @@ impl<'m> Lowerer<'m> {
 
 /// Stands where a mistake has been reported, or until the real expression is known.
 pub(super) fn placeholder(span: Span) -> Expr {
-    Expr { kind: ExprKind::Construct(0, Vec::new()), ty: Type::Tuple(Vec::new()), span }
+    Expr::tuple(Vec::new(), span)
 }
 
 fn bind(pattern: Pattern, value: Expr, body: Expr) -> Expr {

@@ -23,17 +23,10 @@ impl<'m> Lowerer<'m> {
             }
             let result = self.ty(signature.result, written.result.span);
             self.refuse_function(&result, written.result.span, holder);
-            self.program.functions.push(ir::Function {
-                name: written.name.text.clone(),
-                docs: written.docs.clone(),
-                span: written.name.span,
-                parameters: variables.indices().collect(),
-                variables,
-                result,
-                body: FunctionBody::Foreign(written.path.clone(), written.role),
-                mutable_parameters: Vec::new(),
-                is_exported: false,
-            });
+            let (name, body) =
+                (&written.name, FunctionBody::Foreign(written.path.clone(), written.role));
+            let function = ir::Function::new(&name.text, variables, result, body, name.span);
+            self.program.functions.push(ir::Function { docs: written.docs.clone(), ..function });
         }
     }
 
@@ -95,17 +88,10 @@ impl<'m> Lowerer<'m> {
         }
         let variables: ir::Variables =
             parameters.into_iter().map(|ty| ir::Variable { name: None, ty, span }).collect();
-        let id = self.program.functions.push(ir::Function {
-            name: written.name.text.clone(),
-            docs: written.docs.clone(),
-            span,
-            parameters: variables.indices().collect(),
-            variables,
-            body: FunctionBody::Expr(super::expr::placeholder(span)),
-            mutable_parameters: Vec::new(),
-            result,
-            is_exported: false,
-        });
+        let body = FunctionBody::Expr(super::expr::placeholder(span));
+        let function = ir::Function::new(&written.name.text, variables, result, body, span);
+        let id =
+            self.program.functions.push(ir::Function { docs: written.docs.clone(), ..function });
         self.instances.insert(instance.clone(), id);
         self.unlowered.push((instance, id));
         Some(id)

@@ -26,7 +26,7 @@ pub(super) fn lower(
     let mut lowerer = Lowerer {
         module,
         typed,
-        program: ir::Program::default(),
+        program: ir::Program::empty(),
         diagnostics: Vec::new(),
         adts: HashMap::new(),
         paths: HashMap::new(),
@@ -40,8 +40,6 @@ pub(super) fn lower(
         lowerer.program.name.clone_from(&name.text);
         lowerer.program.docs.clone_from(docs);
         lowerer.program.visibility.clone_from(visibility);
-    } else {
-        lowerer.program.visibility = "pub".to_owned();
     }
     lowerer.lower_types();
     lowerer.lower_externs();

@@ -10,8 +10,6 @@ use crate::front::unify::{self, Class, Shape, Ty};
 use crate::ir::{self, FloatType, IntType, Type};
 use crate::source::Span;
 
-const UNIT: Type = Type::Tuple(Vec::new());
-
 /// A generic type that uses itself at ever larger arguments would have endless instances.
 const NAME_LIMIT: usize = 400;
 const INSTANCE_LIMIT: usize = 10_000;
@@ -39,12 +37,12 @@ impl Lowerer<'_> {
     pub(super) fn type_under(&mut self, generics: &HashMap<Ty, Type>, ty: Ty, span: Span) -> Type {
         if self.typed.unifier.is_too_large(ty) {
             self.report(unify::too_large(span));
-            return UNIT;
+            return Type::UNIT;
         }
         let ty = self.ground(generics, ty);
         if size(&ty) > unify::SIZE_LIMIT {
             self.report(unify::too_large(span));
-            return UNIT;
+            return Type::UNIT;
         }
         ty
     }
@@ -99,7 +97,7 @@ impl Lowerer<'_> {
         if instance_name.len() > name.text.len() + NAME_LIMIT || self.adts.len() >= INSTANCE_LIMIT {
             let message = format!("`{name}` is used at ever larger types");
             self.report(Diagnostic::error(message, name.span, "its instances do not end"));
-            return UNIT;
+            return Type::UNIT;
         }
         let is_record = matches!(definition, Definition::Record(_));
         let adt = ir::Adt {
@@ -182,30 +180,12 @@ impl Lowerer<'_> {
             self.report(error.hint("functions can be neither compared nor stored"));
         }
     }
-
-    /// Whether some value of `ty` has one of the user's Rust values inside it.
-    pub(super) fn holds_foreign(&self, ty: &Type) -> bool {
-        let (mut pending, mut seen) = (vec![ty], Vec::new());
-        while let Some(ty) = pending.pop() {
-            match ty {
-                Type::Foreign(_) => return true,
-                Type::Adt(id) if !seen.contains(id) => {
-                    seen.push(*id);
-                    let constructors = self.program.adts[*id].constructors.iter();
-                    pending
-                        .extend(constructors.flat_map(|each| &each.fields).map(|field| &field.ty));
-                }
-                other => pending.extend(parts(other)),
-            }
-        }
-        false
-    }
 }
 
 /// The type of a value that the program limits only to a class.
 fn default(class: Class) -> Type {
     match class {
-        Class::ANY => UNIT,
+        Class::ANY => Type::UNIT,
         _ if class.overlaps(Class::INTEGER) => Type::Int(IntType::I64),
         _ if class.overlaps(Class::FLOAT) => Type::Float(FloatType::F64),
         _ if class.overlaps(Class::STRING) => Type::String,
@@ -215,10 +195,8 @@ fn default(class: Class) -> Type {
 
 fn parts(ty: &Type) -> Vec<&Type> {
     match ty {
-        Type::Tuple(items) => items.iter().collect(),
-        Type::List(item) | Type::Option(item) => vec![item],
         Type::Function(from, to) => vec![from, to],
-        _ => Vec::new(),
+        _ => ty.arguments().iter().collect(),
     }
 }
 

@@ -20,7 +20,7 @@ impl Reader {
     pub fn add(&mut self, declaration: &Node) -> Parsed<()> {
         let attributes: Vec<Node> = declaration.all(Rule::attribute).collect();
         let node = declaration.children().nth(attributes.len()).expect("a declaration has a body");
-        let docs = attributes.iter().chain([&node]).flat_map(docs).collect();
+        let docs = attributes.iter().chain([&node]).flat_map(Node::docs).collect();
         if let Some(attribute) = attributes.first().filter(|_| node.rule() != Rule::relation) {
             let message = "only a relation can have attributes";
             return Err(Diagnostic::error(message, attribute.span(), "not on a relation"));
@@ -84,20 +84,6 @@ impl Reader {
         self.open_group = is_rec.then(|| node.rule());
         Ok(is_rec)
     }
-}
-
-/// The `///` lines above a node that starts its line.
-fn docs(node: &Node) -> Docs {
-    let mut lines = node.fragment().preceding_text().rsplit('\n').map(str::trim);
-    if lines.next() != Some("") {
-        return Docs::new();
-    }
-    let comments = lines.take_while(|line| line.is_empty() || line.starts_with("//"));
-    let texts =
-        comments.filter_map(|line| line.strip_prefix("///")).filter(|t| !t.starts_with('/'));
-    let mut docs: Docs = texts.map(|text| text.strip_prefix(' ').unwrap_or(text).into()).collect();
-    docs.reverse();
-    docs
 }
 
 fn header(node: &Node, docs: Docs) -> Parsed<Header> {
@@ -174,7 +160,7 @@ fn type_declaration(node: &Node, docs: Docs) -> Parsed<TypeDeclaration> {
     } else if node.has(Rule::field_types) {
         Definition::Record(variant(node, Docs::new()))
     } else {
-        let variants = node.all(Rule::variant).map(|each| variant(&each, self::docs(&each)));
+        let variants = node.all(Rule::variant).map(|each| variant(&each, each.docs()));
         Definition::Sum(variants.collect())
     };
     let parameters = node.all(Rule::name).map(|name| name.name()).collect();
@@ -185,7 +171,7 @@ fn variant(node: &Node, docs: Docs) -> Variant {
     let named = node.all(Rule::field_types).flat_map(|list| list.all(Rule::field_type));
     let named = named.map(|field| Field {
         name: Some(field.get(Rule::word).name()),
-        docs: self::docs(&field),
+        docs: field.docs(),
         ty: ty(field.get(Rule::full_type)),
     });
     let positional = node.all(Rule::simple_type).map(|each| Field {

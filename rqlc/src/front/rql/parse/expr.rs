@@ -5,9 +5,10 @@ use super::resolution::resolution;
 use super::{Node, Parsed, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
+use crate::front::operator::{arithmetic, comparison};
 use crate::front::rql::ast::{Arm, Expr, ExprKind};
 use crate::front::{literal, nesting};
-use crate::ir::{Arithmetic, Comparison, Constant, Operator, Overflow};
+use crate::ir::{Constant, Operator, Overflow};
 use crate::source::Span;
 
 pub(super) fn expr(node: Node) -> Parsed<Expr> {
@@ -73,7 +74,7 @@ fn constant(node: &Node) -> Parsed<Constant> {
     let (text, span) = (node.text(), node.span());
     let unquoted = |text: &str| text[1..text.len() - 1].to_owned();
     match node.rule() {
-        Rule::integer => literal::integer(text, span),
+        Rule::integer => literal::integer(text, span).map(Constant::Int),
         Rule::float => literal::float(text, span),
         Rule::string => literal::string(&unquoted(text), span),
         Rule::raw_string => Ok(Constant::String(unquoted(text[1..].trim_matches('#')))),
@@ -119,23 +120,14 @@ fn clause(node: &Node) -> Parsed<Expr> {
 
 /// An infix operator, and how tightly it binds.
 fn operator(node: &Node) -> (Operator, u8) {
-    let compare = |comparison| (Operator::Compare(comparison), 3);
-    let compute = |arithmetic, level| (Operator::Arithmetic(arithmetic, Overflow::Fault), level);
+    let compute = |symbol| Operator::Arithmetic(arithmetic(symbol), Overflow::Fault);
     match node.text() {
         "||" => (Operator::Or, 1),
         "&&" => (Operator::And, 2),
-        "=" => compare(Comparison::Equal),
-        "!=" => compare(Comparison::NotEqual),
-        "<" => compare(Comparison::Less),
-        "<=" => compare(Comparison::LessOrEqual),
-        ">" => compare(Comparison::Greater),
-        ">=" => compare(Comparison::GreaterOrEqual),
         "++" => (Operator::Concat, 4),
-        "+" => compute(Arithmetic::Add, 5),
-        "-" => compute(Arithmetic::Subtract, 5),
-        "*" => compute(Arithmetic::Multiply, 6),
-        "/" => compute(Arithmetic::Divide, 6),
-        _ => compute(Arithmetic::Remainder, 6),
+        symbol @ ("+" | "-") => (compute(symbol), 5),
+        symbol @ ("*" | "/" | "%") => (compute(symbol), 6),
+        symbol => (Operator::Compare(comparison(symbol)), 3),
     }
 }
 

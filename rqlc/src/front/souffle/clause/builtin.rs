@@ -67,10 +67,7 @@ pub(super) fn constant(constant: Constant, ty: &Type, span: Span) -> Expr {
 /// A Boolean operator on integers, where zero is false. It gives zero or one.
 fn logical(operator: Operator, operands: Vec<Expr>, ty: &Type, span: Span) -> Expr {
     let number = |value| constant(Constant::Int(value), ty, span);
-    let is_true = |operand| {
-        let differs = Operator::Compare(Comparison::NotEqual);
-        operate(differs, vec![operand, number(0)], &Type::Bool, span)
-    };
+    let is_true = |operand| Expr::compare(operand, Comparison::NotEqual, number(0), span);
     let condition =
         operate(operator, operands.into_iter().map(is_true).collect(), &Type::Bool, span);
     let [condition, then, otherwise] = [condition, number(1), number(0)].map(Box::new);

@@ -25,7 +25,8 @@ type Outcome = Result<(), Diagnostic>;
 pub(super) fn infer(context: Context<'_>, clause: &Clause<'_>) -> Checked<SlotTypes> {
     let unifier = Unifier::new(&context.schema.types, clause.slots);
     let mut inference = Inference { context, clause, unifier, records: Vec::new() };
-    inference.clause().and_then(|()| inference.settle()).map_err(|error| vec![error])
+    inference.clause()?;
+    Ok(inference.settle()?)
 }
 
 struct Inference<'c> {

@@ -106,8 +106,7 @@ impl<'c> Lowerer<'c> {
         });
         let span = lesser.span;
         let differs = |(a, b): (&Expr, &Expr)| {
-            let differs = Operator::Compare(Comparison::NotEqual);
-            operate(differs, vec![a.clone(), b.clone()], &Type::Bool, span)
+            Expr::compare(a.clone(), Comparison::NotEqual, b.clone(), span)
         };
         let differences = lesser.arguments.iter().zip(&greater.arguments).map(differs).collect();
         let kind = LiteralKind::Condition(combine(Operator::Or, differences, span));
@@ -141,7 +140,7 @@ impl<'c> Lowerer<'c> {
                 match comparison {
                     Comparison::Equal => LiteralKind::Equal(a, b),
                     _ if !wildcards.is_empty() => not(LiteralKind::Equal(a, b), wildcards),
-                    _ => LiteralKind::Condition(test(Operator::Compare(*comparison), vec![a, b])),
+                    _ => LiteralKind::Condition(Expr::compare(a, *comparison, b, span)),
                 }
             }
             tree::LiteralKind::Test(kind, [pattern, text], outcome) => {

@@ -39,11 +39,10 @@ impl Context<'_> {
     ) -> Checked<Vec<ir::Rule>> {
         let Scoped { item: rule, scope } = rule;
         let bodies = match &rule.body {
-            Some(body) => Ok(normal::alternatives(body)),
-            None => check_fact(&rule.heads[0]).map(|()| vec![Vec::new()]),
+            Some(body) => normal::alternatives(body),
+            None => check_fact(&rule.heads[0]).map(|()| vec![Vec::new()])?,
         };
         let (mut rules, mut errors) = (Vec::new(), Vec::new());
-        let bodies = bodies.map_err(|error| vec![error])?;
         for (head, body) in heads.iter().flat_map(|head| bodies.iter().map(move |b| (head, b))) {
             let lowered = resolve::clause(self, scope, rule, head, body).and_then(|clause| {
                 let types = infer::infer(self, &clause)?;

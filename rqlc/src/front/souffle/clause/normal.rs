@@ -1,12 +1,9 @@
 //! Disjunctive normal form.
 
-use crate::diagnostic::{Checked, Diagnostic};
+use crate::diagnostic::Checked;
 use crate::front::souffle::ast::{Formula, Literal};
-use crate::ir::Allowance;
+use crate::ir::{Allowance, limit_alternatives};
 use crate::source::Span;
-
-/// The most conjunctions that one body may become.
-const MAX_ALTERNATIVES: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct Conjunct<'a> {
@@ -22,11 +19,7 @@ pub(in crate::front::souffle) fn afford(
     allowance: &mut Allowance,
 ) -> Checked<()> {
     let (count, conjuncts) = measure(formula, false);
-    if count > MAX_ALTERNATIVES {
-        let message = format!("this has more than {MAX_ALTERNATIVES} combinations of alternatives");
-        let error = Diagnostic::error(message, span, "");
-        return Err(vec![error.hint("move some disjunctions into relations")]);
-    }
+    limit_alternatives(count, span)?;
     let is_copied = count * heads > 1;
     allowance.spend(if is_copied { conjuncts.saturating_mul(heads) } else { 0 }, span)
 }

@@ -4,7 +4,6 @@ use super::{Node, Parsed, Rule, rule, unquote, unsupported};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
 use crate::front::souffle::ast::{self, Block, Definition, DirectiveKind, Qualifier};
-use crate::ir::Docs;
 use crate::source::Span;
 
 pub(super) fn block(node: &Node<'_>) -> Parsed<Block> {
@@ -43,16 +42,6 @@ pub(super) fn path(node: &Node<'_>) -> Name {
     Name { text: node.children().map(|part| part.text()).collect(), span: node.span() }
 }
 
-/// The `///` lines just above a declaration.
-fn docs(declaration: &Node<'_>) -> Docs {
-    let lines = declaration.preceding_text().trim_end().lines().rev();
-    let comments = lines.map_while(|line| line.trim_start().strip_prefix("///"));
-    let mut docs: Docs =
-        comments.take_while(|line| !line.starts_with('/')).map(str::to_owned).collect();
-    docs.reverse();
-    docs
-}
-
 fn attributes(parent: &Node<'_>) -> Parsed<Vec<ast::Attribute>> {
     let attribute = |node: Node<'_>| match node.has(Rule::lattice_mark) {
         true => Err(unsupported("lattice attributes are", node.span())),
@@ -68,7 +57,7 @@ fn relations(node: &Node<'_>, block: &mut Block) -> Parsed<()> {
     let domains = node.all(Rule::choice).flat_map(|choice| choice.all(Rule::domain));
     let first = ast::Relation {
         name: name(node),
-        docs: docs(node),
+        docs: node.docs(),
         attributes: attributes(node)?,
         qualifiers: qualifiers(node)?,
         choice_domains: domains.map(|domain| names(&domain)).collect(),
@@ -131,7 +120,7 @@ fn type_declaration(node: &Node<'_>) -> Parsed<ast::TypeDeclaration> {
             Definition::Subtype(Name { text: base.to_owned(), span: last.span() })
         }
     };
-    Ok(ast::TypeDeclaration { name: name(node), docs: docs(node), definition })
+    Ok(ast::TypeDeclaration { name: name(node), docs: node.docs(), definition })
 }
 
 fn directive_kind(word: &str) -> DirectiveKind {
@@ -175,7 +164,7 @@ fn functor(node: &Node<'_>) -> ast::Functor {
     };
     ast::Functor {
         name: name(node),
-        docs: docs(node),
+        docs: node.docs(),
         parameters: node.all(Rule::functor_parameter).map(parameter).collect(),
         result: path(&node.get(Rule::path)),
     }

@@ -3,10 +3,12 @@
 use super::declaration::path;
 use super::{Node, Parsed, Rule, unquote, unsupported};
 use crate::diagnostic::Diagnostic;
+use crate::front::literal::integer;
 use crate::front::names::count;
+use crate::front::nesting;
+use crate::front::operator::{arithmetic, comparison};
 use crate::front::souffle::ast::{self, Builtin, Constant, Formula, Primitive, Term, TermKind};
-use crate::front::{literal, nesting};
-use crate::ir::{self, Arithmetic, Bitwise, Comparison};
+use crate::ir::Bitwise;
 use crate::source::Span;
 
 pub(super) fn rule(node: &Node<'_>) -> Parsed<ast::Rule> {
@@ -60,14 +62,7 @@ fn plain_literal(node: &Node<'_>) -> Parsed<ast::Literal> {
             ast::Literal::Test(test, sides()?, node.span())
         }
         _ => {
-            let comparison = match node.get(Rule::comparator).text() {
-                "=" => Comparison::Equal,
-                "!=" => Comparison::NotEqual,
-                "<" => Comparison::Less,
-                "<=" => Comparison::LessOrEqual,
-                ">" => Comparison::Greater,
-                _ => Comparison::GreaterOrEqual,
-            };
+            let comparison = comparison(node.get(Rule::comparator).text());
             ast::Literal::Compare(comparison, sides()?, node.span())
         }
     })
@@ -101,11 +96,8 @@ fn infix(operator: &str) -> (u8, Builtin) {
         "bshl" => (6, Builtin::Bitwise(Bitwise::ShiftLeft)),
         "bshr" => (6, Builtin::Bitwise(Bitwise::ShiftRight)),
         "bshru" => (6, Builtin::ShiftRightUnsigned),
-        "+" => (7, Builtin::Arithmetic(Arithmetic::Add)),
-        "-" => (7, Builtin::Arithmetic(Arithmetic::Subtract)),
-        "*" => (8, Builtin::Arithmetic(Arithmetic::Multiply)),
-        "/" => (8, Builtin::Arithmetic(Arithmetic::Divide)),
-        _ => (8, Builtin::Arithmetic(Arithmetic::Remainder)),
+        "+" | "-" => (7, Builtin::Arithmetic(arithmetic(operator))),
+        _ => (8, Builtin::Arithmetic(arithmetic(operator))),
     }
 }
 
@@ -190,13 +182,6 @@ fn constant(node: &Node<'_>) -> Parsed<Constant> {
         }
         _ => Constant::Integer(integer(text, span)?),
     })
-}
-
-fn integer(text: &str, span: Span) -> Parsed<i128> {
-    match literal::integer(text, span)? {
-        ir::Constant::Int(value) => Ok(value),
-        _ => unreachable!("digits are an integer"),
-    }
 }
 
 fn call(node: &Node<'_>) -> Parsed<TermKind> {

@@ -7,6 +7,7 @@ use super::definition::{Macro, Part};
 use super::directive::Preprocessor;
 use super::files::MOST_NESTED;
 use super::token::{Kind, Token, spell, trim};
+use crate::front::names::count;
 use crate::source::Span;
 
 /// Tokens still to be expanded.
@@ -131,9 +132,8 @@ impl Preprocessor<'_, '_> {
             arguments.push(Vec::new());
         }
         if arguments.len() != wanted {
-            let (given, plural) = (arguments.len(), if wanted == 1 { "" } else { "s" });
-            let message =
-                format!("the macro `{}` takes {wanted} argument{plural}, not {given}", name.text);
+            let (given, wanted) = (arguments.len(), count(wanted, "argument"));
+            let message = format!("the macro `{}` takes {wanted}, not {given}", name.text);
             return Err(name.error(message));
         }
         Ok(call(name.span.to(close), arguments))

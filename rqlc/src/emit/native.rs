@@ -1,0 +1,126 @@
+//! The static table of the native back end's rules, and the joins that it names.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::join;
+use super::names::snake_case;
+use super::schema::{self, rule_place};
+use super::tokens::{number, numbers, option};
+use super::value::ValueEmitter;
+use crate::ir::{Effect, RelationId};
+use crate::plan::{IndexId, Join, Plan, Probe, RulePlan, Stratum, Variant};
+use crate::source::Sources;
+
+/// The items that define `static __SCHEMA`. They refer to `__STRINGS`, which the caller defines
+/// once all code is emitted.
+pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_>) -> TokenStream {
+    let (word, width) =
+        if plan.is_wide { (quote!(u64), quote!(Wide)) } else { (quote!(u32), quote!(Narrow)) };
+    let relations = values.program().relations.iter().zip(&plan.indexes);
+    let relations: Vec<_> = relations
+        .map(|(one, indexes)| schema::relation(one, &one.merge, indexes, values))
+        .collect();
+    let mut emitter =
+        StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
+    let strata = plan.strata.iter().enumerate().map(|(position, stratum)| {
+        let freed = plan.last_readers.iter().filter(|&(_, &reader)| reader == position);
+        emitter.stratum(stratum, freed.map(|(&id, _)| id).collect())
+    });
+    let strata: Vec<_> = strata.collect();
+    let StrataEmitter { names, functions, .. } = emitter;
+    let joins = quote!(#width(&[#(#names),*]));
+    let schema = schema::table(values.program(), relations, strata, plan.runs, joins);
+    quote!(#(#functions)* #schema)
+}
+
+fn index_id(IndexId { relation, index }: IndexId) -> TokenStream {
+    let (relation, index) = (number(relation.index()), number(index));
+    quote!(__rt::IndexId { relation: #relation, index: #index })
+}
+
+fn probe(Probe { relation, keys, multiplies }: &Probe) -> TokenStream {
+    let keys = keys.iter().map(|&(column, origin)| {
+        let origin = option(origin.map(|(relation, column)| {
+            let (relation, column) = (number(relation.index()), number(column));
+            quote!(__rt::ColumnId { relation: #relation, column: #column })
+        }));
+        let column = number(column);
+        quote!((#column, #origin))
+    });
+    let relation = number(relation.index());
+    quote!(__rt::Probe { relation: #relation, keys: &[#(#keys),*], multiplies: #multiplies })
+}
+
+struct StrataEmitter<'s, 'p> {
+    sources: &'s Sources,
+    values: &'s mut ValueEmitter<'p>,
+    word: TokenStream,
+    names: Vec<Ident>,
+    functions: Vec<TokenStream>,
+}
+
+impl StrataEmitter<'_, '_> {
+    fn stratum(&mut self, own: &Stratum<Variant>, frees: Vec<RelationId>) -> TokenStream {
+        let rules = [Effect::Derive, Effect::Subsume].map(|effect| {
+            let rules = own.rules.iter().filter(|rule| rule.effect == effect);
+            rules.map(|rule| self.rule(rule)).collect()
+        });
+        schema::stratum(&own.relations, own.dependencies.clone().into_iter(), rules, frees)
+    }
+
+    fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
+        let place = rule_place(self.values.program(), self.sources, rule.head, rule.span);
+        let head = number(rule.head.index());
+        let starts = rule.variants.chunk_by(|a, b| a.start == b.start).map(|alternatives| {
+            let variants = alternatives.iter().map(|variant| self.variant(rule, variant, &place));
+            quote!(&[#(#variants),*])
+        });
+        quote! {
+            __rt::Rule { place: #place, head: #head, starts: &[#(#starts),*] }
+        }
+    }
+
+    fn variant(&mut self, rule: &RulePlan<Variant>, variant: &Variant, place: &str) -> TokenStream {
+        let driver = option(variant.driver.map(index_id));
+        let reads = variant.reads().into_iter().map(|((id, old), required)| {
+            let id = index_id(id);
+            quote!(__rt::Read { id: #id, old: #old, required: #required })
+        });
+        let probes = variant.probes.iter().filter(|_| rule.variants.len() > 1).map(probe);
+        let starts_over = variant.starts_over;
+        let (last, earlier) = variant.joins.split_last().expect("a variant has a join");
+        let stages = earlier.iter().map(|join| {
+            let (position, handover) =
+                (self.join(rule, join, place), numbers(join.handover.iter().copied()));
+            let skips = join.skips_repeats;
+            quote!(__rt::Stage { join: #position, handover: #handover, skips_repeats: #skips })
+        });
+        let stages: Vec<_> = stages.collect();
+        let (join, target) = (self.join(rule, last, place), number(variant.target));
+        quote! {
+            __rt::Variant {
+                driver: #driver,
+                starts_over: #starts_over,
+                reads: &[#(#reads),*],
+                probes: &[#(#probes),*],
+                stages: &[#(#stages),*],
+                join: #join,
+                target: #target,
+            }
+        }
+    }
+
+    /// Emits the function of a join, and returns its position.
+    fn join(&mut self, rule: &RulePlan<Variant>, join: &Join, place: &str) -> proc_macro2::Literal {
+        let position = self.names.len();
+        let head = snake_case(&self.values.program().relations[rule.head].name);
+        let name = format_ident!("__derive_{head}_{position}");
+        let function =
+            join::function(self.values, (rule.frame(), join), (&name, position), &self.word);
+        let summary = format!(" A join of {}.", place.escape_debug());
+        self.functions.push(quote!(#[doc = #summary] #function));
+        self.names.push(name);
+        number(position)
+    }
+}
