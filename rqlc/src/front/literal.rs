@@ -51,7 +51,10 @@ pub(super) fn string(text: &str, span: Span) -> Result<Constant, Diagnostic> {
 
 /// The character that the text after a backslash stands for, and the text that is left.
 fn unescape(escape: &str) -> Option<(char, &str)> {
-    let by_code = |hex: &str| char::from_u32(u32::from_str_radix(hex, 16).ok()?);
+    let by_code = |hex: &str| {
+        let code = u32::from_str_radix(hex, 16).ok().filter(|_| !hex.starts_with('+'));
+        char::from_u32(code?)
+    };
     let (letter, rest) = escape.split_at_checked(1)?;
     Some(match letter {
         "n" => ('\n', rest),

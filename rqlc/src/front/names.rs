@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::diagnostic::Diagnostic;
+use crate::ir::RustCode;
 use crate::source::Span;
 
 /// A name where it is written.
@@ -21,6 +22,18 @@ impl Name {
             Some(nearest) => error.hint(format!("did you mean `{nearest}`?")),
             None => error,
         }
+    }
+
+    /// The user's Rust function or type of this name.
+    pub fn in_rust(&self) -> Result<RustCode, Diagnostic> {
+        // `gen` is a keyword from edition 2024 on, which syn does not assume.
+        let is_identifier =
+            |text: &String| text != "gen" && syn::parse_str::<syn::Ident>(text).is_ok();
+        let text = [self.text.clone(), format!("r#{self}")].into_iter().find(is_identifier);
+        text.map(|text| RustCode { text, span: self.span }).ok_or_else(|| {
+            let message = format!("no Rust item can be called `{self}`");
+            Diagnostic::error(message, self.span, "stands for the Rust item of its name")
+        })
     }
 
     /// Reports that this name repeats the one at `first`.

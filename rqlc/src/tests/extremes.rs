@@ -109,3 +109,15 @@ fn a_query_restricts_a_relation_in_only_so_many_ways() {
     crate::rewrite::rewrite(&mut program, Backend::Native).unwrap();
     assert!((64..200).contains(&program.relations.len()), "{}", program.relations.len());
 }
+
+#[test]
+fn the_name_of_a_rust_item_may_be_a_keyword() {
+    let functor = |name| {
+        format!(".functor {name}(x: number): number .decl z(x: number) .output z z(@{name}(1)).")
+    };
+    assert!(outcome(Souffle, &functor("loop")).unwrap().contains("r#loop("));
+    refuses(Souffle, &functor("a?b"), "no Rust item can be called `a?b`");
+    let ty = |name| format!("extern type {name} input relation Z(x: {name})");
+    assert!(outcome(Ddlog, &ty("impl")).unwrap().contains("<r#impl>"));
+    refuses(Ddlog, &ty("crate"), "no Rust item can be called `crate`");
+}

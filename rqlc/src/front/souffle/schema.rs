@@ -169,7 +169,10 @@ impl Declarer<'_> {
             functor.parameters.iter().map(parameter).unzip();
         let (declared, result) = self.ty(&functor.result, &scope);
         self.schema.signatures.push(Signature { parameters, result: declared });
-        let path = ir::RustCode { text: text.clone(), span };
+        let path = match functor.name.in_rust() {
+            Ok(path) => path,
+            Err(error) => return self.errors.push(error),
+        };
         let body = ir::FunctionBody::Foreign(path, ir::ForeignRole::Value);
         let function = ir::Function::new(&text, variables, result, body, span);
         let id =

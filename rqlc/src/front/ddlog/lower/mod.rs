@@ -136,10 +136,7 @@ impl Lowerer<'_> {
                 None if self.schema.modules[*module].is_library => {
                     FunctionBody::Library(written.name.text.clone())
                 }
-                None => {
-                    let path = ir::RustCode { text: format!("r#{}", written.name), span };
-                    FunctionBody::Foreign(path, ir::ForeignRole::Borrowing)
-                }
+                None => FunctionBody::Foreign(written.name.in_rust()?, ir::ForeignRole::Borrowing),
             };
             let variables = std::mem::take(&mut self.body).variables;
             let function = &mut self.program.functions[id];

@@ -76,7 +76,7 @@ impl Lowerer<'_> {
                 let message = "extern types with type arguments are not supported";
                 return Err(Diagnostic::error(message, span, ""));
             }
-            let rust = ir::RustCode { text: typedef.written.name.text.clone(), span };
+            let rust = typedef.written.name.in_rust()?;
             let ty = Type::Foreign(self.program.foreign_types.push(ir::ForeignType { name, rust }));
             self.named_types.insert(instance, ty.clone());
             return Ok(ty);

@@ -1,5 +1,7 @@
 //! The parse trees of declarations and types.
 
+use syn::parse::{Parse, Parser};
+
 use super::expr::expr;
 use super::{Node, Parsed, Rule};
 use crate::diagnostic::Diagnostic;
@@ -88,7 +90,7 @@ impl Reader {
 
 fn header(node: &Node, docs: Docs) -> Parsed<Header> {
     let visibility =
-        node.find(Rule::visibility).map(|node| rust::<syn::Visibility>(&node, "visibility"));
+        node.find(Rule::visibility).map(|node| rust(syn::Visibility::parse, &node, "visibility"));
     let visibility = visibility.transpose()?.map(|code| code.text).unwrap_or_default();
     Ok(Header { name: node.get(Rule::identifier).name(), docs, visibility })
 }
@@ -130,18 +132,18 @@ fn extern_function(node: &Node, docs: Docs) -> Parsed<Extern> {
         role,
         parameters: node.all(Rule::extern_parameter).map(parameter).collect(),
         result: ty(node.get(Rule::full_type)),
-        path: rust::<syn::ExprPath>(&node.get(Rule::rust_code), "path")?,
+        path: rust(syn::ExprPath::parse, &node.get(Rule::rust_code), "path")?,
     })
 }
 
-/// The text of a node, if Rust would read it as a `T`.
-fn rust<T: syn::parse::Parse>(node: &Node, kind: &str) -> Parsed<RustCode> {
+/// The text of a node, if `parser` reads it as Rust.
+fn rust(parser: impl Parser, node: &Node, kind: &str) -> Parsed<RustCode> {
     let (text, span) = (node.fragment().text(), node.span());
     nesting::check_depth(
         text.matches(|c: char| c.is_ascii_punctuation() && c != ':').count(),
         span,
     )?;
-    match syn::parse_str::<T>(text) {
+    match parser.parse_str(text) {
         Ok(_) => Ok(RustCode { text: text.to_owned(), span }),
         Err(cause) => {
             Err(Diagnostic::error(format!("expected a Rust {kind}"), span, cause.to_string()))
@@ -151,7 +153,7 @@ fn rust<T: syn::parse::Parse>(node: &Node, kind: &str) -> Parsed<RustCode> {
 
 fn type_declaration(node: &Node, docs: Docs) -> Parsed<TypeDeclaration> {
     let definition = if let Some(code) = node.find(Rule::rust_code) {
-        Definition::Extern(rust::<syn::Type>(&code, "type")?)
+        Definition::Extern(rust(syn::Type::without_plus, &code, "type")?)
     } else if let Some(aliased) = node.find(Rule::full_type) {
         Definition::Alias(ty(aliased))
     } else if let Some(supertype) = node.find(Rule::supertype) {

@@ -27,6 +27,8 @@ fn syntax() {
     refuses("relation a(x) | edge(x, _) «with» b(x) | a(x)", "must follow a `relation rec`");
     refuses("«#[inline]» val x = 1", "only a relation");
     refuses("extern type P = «1 + 2»", "expected a Rust type");
+    refuses("extern type P = «dyn A + B»", "expected a Rust type");
+    refuses("relation a(x) | x = «\"\\u{+41}\"»", "invalid escape `\\u`");
 }
 
 #[test]
