@@ -1,6 +1,7 @@
 //! What every program must satisfy, whichever language it came in: each variable is bound, and no
 //! relation depends on its own negation, aggregate or scope query.
 
+mod aliasing;
 mod binding;
 mod incremental;
 mod labels;
@@ -27,6 +28,7 @@ pub(crate) fn check(program: &mut Program, backend: Backend) -> Checked<()> {
     let mut errors = safety::check(program, &dependencies);
     errors.extend(strata::check(program, &dependencies));
     errors.extend(values::check(program));
+    errors.extend(aliasing::check(program));
     if backend == Backend::Dataflow {
         errors.extend(incremental::check(program));
     }

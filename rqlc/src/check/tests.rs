@@ -1,4 +1,4 @@
-//! What is asked of scope queries, and of programs for the dataflow back end.
+//! What is asked of scope queries, of changes within a `match`, and of programs for the dataflow back end.
 
 use crate::source::Sources;
 use crate::{Backend, Error, front};
@@ -102,5 +102,25 @@ fn a_dataflow_refuses_by_name_what_depends_on_order() {
         let expected = format!("error: the dataflow back end does not support {feature}\n");
         assert!(report.starts_with(&expected), "{report}");
         assert_eq!(mistakes(name, &text, Backend::Native), "");
+    }
+}
+
+#[test]
+fn an_arm_that_changes_a_part_cannot_use_the_whole_before_it() {
+    let report = |arm: &str| {
+        let text = format!(
+            "function f(p: mut (Option<u8>, u8)) {{ match (p.0) {{ Some{{v}} -> {{ {arm} }}, _ -> () }} }}
+            output relation R(x: u8)
+            R({{ var p = (Some{{1}}, 2); f(p); p.1 }})."
+        );
+        mistakes("test.dl", &text, Backend::Native)
+    };
+    for arm in ["v = 1; var c = p; v = 2", "p.0 = None; v = 1", "v = p.0.unwrap_or(0)"] {
+        assert!(report(arm).contains("cannot also use it whole"), "{arm}");
+    }
+    let apart = "if (v > 1) { p.0 = None } else { v = 1 }";
+    let left = "if (v > 1) { p.0 = None; return }; v = 1";
+    for arm in ["v = p.1", "v = v + 1; p.1 = p.0.unwrap_or(0)", apart, left] {
+        assert_eq!(report(arm), "", "{arm}");
     }
 }

@@ -7,7 +7,7 @@ use super::*;
 
 impl Program {
     /// Visits every expression outside the functions.
-    fn walk_rules_and_keys<'p>(&'p self, visit: &mut impl FnMut(&'p Expr)) {
+    pub fn walk_rules_and_keys<'p>(&'p self, visit: &mut impl FnMut(&'p Expr)) {
         self.rules.iter().for_each(|rule| rule.walk_expressions(visit));
         let keys = self.relations.iter().filter_map(|relation| relation.key.as_ref());
         keys.for_each(|key| key.value.walk(visit));
