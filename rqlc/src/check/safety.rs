@@ -173,6 +173,8 @@ fn report(binder: &Binder<'_>, rule: &Rule, unbound: &[Unbound<'_>]) -> Vec<Diag
             suspects.push(occurrence);
         }
     }
+    // Of those that wait for each other, one that the user named is reported.
+    suspects.sort_by_key(|suspect| rule.variables[suspect.variable].name.is_none());
     for position in (0..suspects.len()).rev() {
         let variable = suspects[position].variable;
         let others = suspects.iter().map(|other| other.variable).filter(|&other| other != variable);

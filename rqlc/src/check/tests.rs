@@ -124,3 +124,10 @@ fn an_arm_that_changes_a_part_cannot_use_the_whole_before_it() {
         assert_eq!(report(arm), "", "{arm}");
     }
 }
+
+#[test]
+fn aggregates_that_wait_for_each_other_name_a_variable() {
+    let text = ".decl a(x: number) a(x) :- x = count : { a(y) }, y = count : { a(x) }.";
+    let report = mistakes("test.dl", text, Backend::Native);
+    assert!(report.contains("unbound variable `") && !report.contains("`_`"), "{report}");
+}

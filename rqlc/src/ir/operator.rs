@@ -30,7 +30,7 @@ pub(crate) enum Operator {
     /// The next of 0, 1, 2 and so on, which the whole program shares. It is evaluated for each
     /// distinct value of its operands; in a head, where all have the same, in their ascending order.
     Serial,
-    /// Two strings, or two lists, end to end.
+    /// Any number of strings, or two lists, end to end.
     Concat,
     /// The number of characters of a string, or of elements of a list.
     Length,

@@ -93,8 +93,10 @@ pub(crate) enum Slot {
 /// Constructor number `tag` of a type that has `count`.
 #[derive(Clone, Debug)]
 pub(crate) struct Constructor {
-    /// Only a printed plan shows it.
-    #[cfg_attr(not(any(test, feature = "cli")), expect(dead_code))]
+    #[cfg_attr(
+        not(any(test, feature = "cli")),
+        expect(dead_code, reason = "only printing reads it")
+    )]
     pub ty: Type,
     pub tag: usize,
     pub count: usize,

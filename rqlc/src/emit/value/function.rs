@@ -1,7 +1,8 @@
 //! Functions, closures and calls, the user's Rust functions among them.
 //!
 //! A function takes scalars by value, strings as `&str` and anything else by reference, and
-//! returns an owned value; a mutable parameter is a `&mut T`. A closure owns its argument and copies of what it captures.
+//! returns an owned value; a mutable parameter is a `&mut T`. A closure owns its argument and
+//! copies of what it captures.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};

@@ -326,8 +326,9 @@ impl JoinPrinter<'_, '_> {
 
     fn generator(&self, generator: &ir::Generator) -> String {
         match generator {
-            ir::Generator::Range { start, end, .. } => {
-                format!("{}..{}", self.expr(start), self.expr(end))
+            ir::Generator::Range { start, end, includes_end } => {
+                let dots = if *includes_end { "..=" } else { ".." };
+                format!("{}{dots}{}", self.expr(start), self.expr(end))
             }
             ir::Generator::Steps(bounds) => {
                 format!("range({})", list(bounds.iter().map(|bound| self.expr(bound))))
