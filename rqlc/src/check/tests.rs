@@ -93,7 +93,7 @@ fn a_dataflow_refuses_by_name_what_depends_on_order() {
         ("`choice`", souffle(".decl b(x: number) choice-domain x")),
         ("subsumption", souffle("a(x) <= a(y) :- x < y.")),
         ("`limitsize`", souffle(".limitsize a(n=3)")),
-        ("`autoinc`", souffle("a(autoinc()).")),
+        ("`autoinc`", souffle("a(autoinc()) :- true.")),
         ("`ord`", souffle("a(ord(\"b\")).")),
         ("scope queries", ("test.rql", imports("P*", "l = I") + GRAPH)),
     ];
