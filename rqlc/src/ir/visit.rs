@@ -285,6 +285,15 @@ impl Rule {
         self.head.arguments.iter().for_each(|argument| argument.walk(visit));
     }
 
+    /// How often each variable occurs in an expression.
+    pub fn count_uses(&self) -> IndexVec<VarId, usize> {
+        let mut uses = index_vec::index_vec![0; self.variables.len()];
+        self.walk_expressions(&mut |expr| {
+            expr.as_variable().into_iter().for_each(|id| uses[id] += 1)
+        });
+        uses
+    }
+
     /// The variables, by index, in the groups that its literals and its head's arguments link.
     /// Those that are `given` link nothing.
     pub fn link_variables(&self, given: &VarSet) -> UnionFind<usize> {

@@ -167,9 +167,9 @@ impl<'i> Lowering<'i> {
 
     fn evaluation(&self, evaluation: Evaluation<Lookup>) -> Evaluation<Access> {
         match evaluation {
-            Evaluation::Test(expr) => Evaluation::Test(expr),
-            Evaluation::Let(slot, expr) => Evaluation::Let(slot, expr),
-            Evaluation::Generate(slot, generator) => Evaluation::Generate(slot, generator),
+            Evaluation::Test(_) | Evaluation::Let(..) | Evaluation::Generate(..) => {
+                evaluation.without_lookups().expect("it has no nested steps")
+            }
             Evaluation::Exists { negated, steps, remembered_by } => {
                 Evaluation::Exists { negated, steps: self.test(steps), remembered_by }
             }

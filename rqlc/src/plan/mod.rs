@@ -145,7 +145,7 @@ fn draft_stratum(
 
 fn draft_rule(clause: Clause, surroundings: &Surroundings<'_>) -> RulePlan<Draft> {
     let variants = variants::draft(&clause, surroundings);
-    let is_recursive = clause.atoms().any(|(_, relation)| surroundings.stratum.contains(&relation));
+    let is_recursive = clause.is_recursive_in(surroundings.stratum);
     let Clause { head, span, variables, constants, effect, .. } = clause;
     RulePlan { head, span, variables, constants, effect, is_recursive, variants }
 }

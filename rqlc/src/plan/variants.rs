@@ -34,7 +34,7 @@ type Steps = Vec<Step<Lookup>>;
 /// The variants, with those of one start together and its likeliest first.
 pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Draft> {
     let Surroundings { stratum, continues, only_grows } = *surroundings;
-    let is_recursive = clause.atoms().any(|(_, relation)| stratum.contains(&relation));
+    let is_recursive = clause.is_recursive_in(stratum);
     let is_long = clause.atoms().count() > LONG_RULE;
     let count = match clause.effect {
         Effect::Derive if is_long && !is_recursive => MAX_ALTERNATIVES,

@@ -33,10 +33,7 @@ fn read_columns(program: &Program) -> IndexVec<RelationId, Option<Vec<bool>>> {
     };
     super::observed(program).for_each(|relation| mark(relation, &|_| true));
     for rule in &program.rules {
-        let mut uses: IndexVec<VarId, usize> = index_vec![0; rule.variables.len()];
-        rule.walk_expressions(&mut |expr| {
-            expr.as_variable().into_iter().for_each(|id| uses[id] += 1)
-        });
+        let uses = rule.count_uses();
         for literal in &rule.body {
             // An aggregate tells its matches apart by all their columns.
             let mut counts = false;

@@ -121,3 +121,9 @@ fn the_name_of_a_rust_item_may_be_a_keyword() {
     assert!(outcome(Ddlog, &ty("impl")).unwrap().contains("<r#impl>"));
     refuses(Ddlog, &ty("crate"), "no Rust item can be called `crate`");
 }
+
+#[test]
+fn each_dash_of_a_slide_subtracts() {
+    let code = |dash| outcome(Textbook, &format!("z(X) :- X = 5 {dash} 2.")).unwrap();
+    assert!(code("−") == code("-") && code("–") == code("-") && code("+") != code("-"));
+}

@@ -123,10 +123,7 @@ impl<'p> ValueEmitter<'p> {
     pub fn generate(&mut self, generator: &Generator, variables: &Variables) -> TokenStream {
         let mut emitter = ExprEmitter::new(self, variables);
         match generator {
-            Generator::Range { start, end, includes_end } => {
-                let (start, end) = (emitter.word(start), emitter.word(end));
-                quote!(__rt::operator::range(#start, #end, #includes_end))
-            }
+            Generator::Range { .. } => unreachable!("a range is a step of its own"),
             Generator::Steps(bounds) => {
                 let bounds: Vec<_> = bounds.iter().map(|bound| emitter.owned(bound)).collect();
                 quote!(__rt::steps(&[#(#bounds),*]))

@@ -285,4 +285,8 @@ impl Clause {
             _ => None,
         })
     }
+
+    pub fn is_recursive_in(&self, stratum: &[RelationId]) -> bool {
+        self.atoms().any(|(_, relation)| stratum.contains(&relation))
+    }
 }

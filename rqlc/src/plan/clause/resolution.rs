@@ -1,8 +1,6 @@
 //! A scope query as a goal. It yields no more of its answers than its pattern looks at, since every
 //! path, tuple and list would be interned.
 
-use index_vec::{IndexVec, index_vec};
-
 use super::Flattener;
 use crate::ir::{self, Expr, ExprKind, LiteralKind, Rule, Type, VarId, VarSet, Variable};
 use crate::plan::goal::{Goal, GoalKind};
@@ -10,8 +8,7 @@ use crate::plan::resolution::{Demand, Outputs, Resolution, Routine, is_uniform, 
 
 /// The variables whose values nothing reads.
 pub(super) fn ignored_variables(rule: &Rule) -> VarSet {
-    let mut uses: IndexVec<VarId, usize> = index_vec![0; rule.variables.len()];
-    rule.walk_expressions(&mut |expr| expr.as_variable().into_iter().for_each(|id| uses[id] += 1));
+    let mut uses = rule.count_uses();
     for literal in &rule.body {
         literal.walk(&mut |literal| match &literal.kind {
             // An aggregate tells its matches apart by all its locals.
@@ -96,8 +93,7 @@ impl Flattener<'_> {
                 });
                 let parts: Vec<Expr> = parts.collect();
                 let variables = parts.iter().map(Expr::as_variable).collect();
-                let kind = ExprKind::Construct(0, parts);
-                self.equal(pattern, &Expr { kind, ty: pattern.ty.clone(), span });
+                self.equal(pattern, &Expr::tuple(parts, span));
                 variables
             }
             _ => unreachable!("a datum is one column or a tuple"),

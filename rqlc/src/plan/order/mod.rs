@@ -1,9 +1,8 @@
 //! The order of a variant's goals.
 //!
-//! It follows from what is bound: tests as early as they can be
-//! made, then an atom that is tied to the variables so far, and what can fault as
-//! late as no lookup waits for it. Goals that contribute nothing to the head become a test for
-//! one match.
+//! It follows from what is bound: tests as early as they can be made, then an atom that is tied to
+//! the variables so far, and what can fault as late as no lookup waits for it. Goals that contribute
+//! nothing to the head become a test for one match.
 
 mod priority;
 
@@ -306,7 +305,7 @@ impl<'c> Scope<'_, 'c> {
             let wanted = scope.wanted.clone();
             Branch { steps: scope.order(Purpose::Matches), wanted, counted: None }
         });
-        let is_recursive = clause.atoms().any(|(_, relation)| stratum.contains(&relation));
+        let is_recursive = clause.is_recursive_in(stratum);
         Summary {
             aggregate: Box::new(summation.aggregate.clone()),
             result: clause.variables[result].ty.clone(),

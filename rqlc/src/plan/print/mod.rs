@@ -326,10 +326,7 @@ impl JoinPrinter<'_, '_> {
 
     fn generator(&self, generator: &ir::Generator) -> String {
         match generator {
-            ir::Generator::Range { start, end, includes_end } => {
-                let dots = if *includes_end { "..=" } else { ".." };
-                format!("{}{dots}{}", self.expr(start), self.expr(end))
-            }
+            ir::Generator::Range { .. } => unreachable!("a range is a step of its own"),
             ir::Generator::Steps(bounds) => {
                 format!("range({})", list(bounds.iter().map(|bound| self.expr(bound))))
             }
