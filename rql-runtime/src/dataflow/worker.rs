@@ -101,8 +101,9 @@ struct Handles<R: Row> {
     inputs: Vec<(&'static Node, Input<R>)>,
     /// The changes to each result of the graph, and last to its faults.
     outputs: Vec<(Shape, Shared<(R, isize)>)>,
-    announcements: InputHandleVec<Round, (u8, u64)>,
-    notices: Shared<Notice>,
+    announcements: InputHandleVec<Round, (Round, (u8, u64))>,
+    /// With their rounds, since one for the next can arrive before this one is seen to end.
+    notices: Shared<(Round, Notice)>,
     probe: ProbeHandle<Round>,
     next_round: Round,
 }
@@ -122,7 +123,9 @@ impl<R: Row> Handles<R> {
         let (inputs, outputs) = worker.dataflow(|scope| {
             if context.is_in_cluster {
                 let (told, heard) = (scope.input_from(&mut announcements), notices.clone());
-                let hear = move |&notice: &_| heard.borrow_mut().push(Notice::decode(notice));
+                let hear = move |&(round, notice): &_| {
+                    heard.borrow_mut().push((round, Notice::decode(notice)))
+                };
                 told.broadcast().inspect(hear).probe_with(&probe);
             }
             let mut built = Built::<Round, R>::new(graph, scope, context.clone());
@@ -169,7 +172,9 @@ impl<R: Row> Handles<R> {
                 }
             }
         }
-        notice.filter(|_| is_first).inspect(|notice| self.announcements.send(notice.encode()));
+        if let Some(notice) = notice.filter(|_| is_first) {
+            self.announcements.send((self.next_round, notice.encode()));
+        }
     }
 
     fn advance(&mut self) {
@@ -187,7 +192,10 @@ impl<R: Row> Handles<R> {
 
     /// All the changes to one row of a result come from one worker, so each can net its own.
     fn harvest(&self, values: &Values) -> Outcome {
-        let mut outcome = Outcome { notices: self.notices.take(), ..Outcome::default() };
+        let mut heard = self.notices.borrow_mut();
+        let notices =
+            heard.extract_if(.., |(round, _)| *round < self.next_round).map(|(_, notice)| notice);
+        let mut outcome = Outcome { notices: notices.collect(), ..Outcome::default() };
         for (position, (shape, changes)) in self.outputs.iter().enumerate() {
             let mut changes = changes.take();
             if changes.iter().any(|&(_, count)| count < 0) {

@@ -65,18 +65,19 @@ impl Database {
         self.store.clear(relation);
     }
 
-    /// Adds the rows that `fill` gives for each of `0..parts`, in parallel, to a relation that
+    /// Adds the rows that `fill` gives for each of `0..parts` of `file`, in parallel, to a relation that
     /// has columns and no rules. If a part fails, adds none and returns the first part's error.
     #[cfg(feature = "tsv")]
     pub(crate) fn load(
         &mut self,
         relation: usize,
+        file: Option<&std::path::Path>,
         parts: usize,
         fill: super::database::Fill<'_>,
     ) -> Result<(), Error> {
         let schema = &self.schema().relations[relation];
         #[cfg(all(feature = "dataflow", feature = "driver"))]
-        let (is_own, fill_any) = (self.own_parts(relation, parts), fill);
+        let (is_own, fill_any) = (self.own_parts(relation, file, parts), fill);
         #[cfg(all(feature = "dataflow", feature = "driver"))]
         let fill: super::database::Fill<'_> = &|part, values, rows| match is_own(part) {
             true => fill_any(part, values, rows),
@@ -91,7 +92,8 @@ impl Database {
         for (added, row) in rows().enumerate() {
             if let Err(error) = self.try_insert(relation, row) {
                 rows().take(added).for_each(|row| self.remove(relation, row));
-                return Err(error);
+                let in_file = file.map(|file| Error::new(format!("{}: {error}", file.display())));
+                return Err(in_file.unwrap_or(error));
             }
         }
         Ok(())

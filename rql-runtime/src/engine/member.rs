@@ -4,6 +4,7 @@
 //! others load their share of the facts, and then *follow* it round by round.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
 
 use super::database::Database;
 use crate::Error;
@@ -13,7 +14,7 @@ use crate::dataflow::{Cluster, Notice, Session};
 pub(super) struct Share {
     process: usize,
     processes: usize,
-    /// Of the files so far.
+    /// Of the sizes of the files so far.
     fingerprint: DefaultHasher,
 }
 
@@ -31,11 +32,13 @@ impl Database {
     pub(super) fn own_parts(
         &mut self,
         relation: usize,
+        file: Option<&Path>,
         parts: usize,
     ) -> impl Fn(usize) -> bool + Sync + use<> {
         let is_shared = self.share.is_some() && self.session().graph.input(relation) == Some(true);
         let (process, processes) = self.share.as_mut().map_or((0, 1), |share| {
-            (relation, parts).hash(&mut share.fingerprint);
+            let bytes = file.and_then(|file| Some(file.metadata().ok()?.len()));
+            (relation, bytes, parts).hash(&mut share.fingerprint);
             (share.process, share.processes)
         });
         move |part| process == if is_shared { (relation + part) % processes } else { 0 }

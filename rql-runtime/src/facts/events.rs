@@ -14,7 +14,7 @@ pub(super) fn append(
     let width = instance.database.schema().relations[event.log].columns.len() - 1;
     let count = words.len() / width;
     let first = instance.take_serials(count);
-    instance.database.load(event.log, count.div_ceil(PART), &|part, _, rows| {
+    instance.database.load(event.log, None, count.div_ceil(PART), &|part, _, rows| {
         let events = words[part * PART * width..].chunks_exact(width).take(PART);
         for (serial, fields) in (first + (part * PART) as u64..).zip(events) {
             rows.push(serial);

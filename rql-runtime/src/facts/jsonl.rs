@@ -21,7 +21,7 @@ pub(super) fn load(
 ) -> Result<(), Error> {
     let (lines, columns) =
         (Lines::open(file, conventions)?, database.schema().relations[relation].columns);
-    database.load(relation, lines.parts(), &|part, values, rows| {
+    database.load(relation, Some(file), lines.parts(), &|part, values, rows| {
         lines.parse(part, |text| {
             each_line(text, |line, members| read_row(line, members, columns, values, rows))
         })

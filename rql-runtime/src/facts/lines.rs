@@ -24,7 +24,7 @@ pub(super) struct BadLine {
 }
 
 pub(super) struct Lines<'a> {
-    path: &'a Path,
+    pub path: &'a Path,
     len: u64,
     part_bytes: u64,
     /// All the text, if it had to be decoded or can be read only once.

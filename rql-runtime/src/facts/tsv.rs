@@ -27,7 +27,7 @@ pub(super) fn load(
     let declared = database.schema().relations[relation].columns;
     let reader = Reader { columns: declared, values: database.values(), conventions };
     let Some(Header { len, fields }) = lines.parse(0, |text| reader.header(text))? else {
-        return database.load(relation, lines.parts(), &|part, values, rows| {
+        return database.load(relation, Some(file), lines.parts(), &|part, values, rows| {
             lines.parse(part, |text| {
                 Reader { columns: declared, values, conventions }.read(text, 0, rows)
             })
@@ -37,7 +37,7 @@ pub(super) fn load(
     placed.sort_by_key(|&(field, _)| field);
     let columns: &Vec<_> =
         &placed.iter().map(|&(_, &Column { name, ty })| Column { name, ty }).collect();
-    database.load(relation, lines.parts(), &|part, values, rows| {
+    database.load(relation, Some(file), lines.parts(), &|part, values, rows| {
         let (reader, mut read) = (Reader { columns, values, conventions }, Vec::new());
         lines.parse(part, |text| reader.read(text, if part == 0 { len } else { 0 }, &mut read))?;
         for row in read.chunks_exact(fields.len()) {

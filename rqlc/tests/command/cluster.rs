@@ -74,7 +74,7 @@ fn start(folder: &Folder, executable: &str, process: usize, flags: &[&str]) -> C
 fn finish(mut process: Child) -> Output {
     let start = Instant::now();
     while process.try_wait().unwrap().is_none() {
-        if start.elapsed() > Duration::from_secs(90) {
+        if start.elapsed() > Duration::from_secs(30) {
             process.kill().unwrap();
         }
         std::thread::sleep(Duration::from_millis(20));
@@ -106,8 +106,11 @@ fn three_processes_give_the_answer_of_one() {
         results(Command::new(folder.0.join("program")).current_dir(&folder.0).output().unwrap());
     let sizes = (0..TOWNS).map(|town| format!("town {town:02}\t{}\n", size(town)));
     assert!(alone.contains(&String::from_iter(sizes)), "{alone}");
-    let printed = [0, 1, 2].map(|at| start(&folder, "program", at, &[])).map(finish).map(results);
-    assert_eq!(printed, [&*alone, "", ""]);
+    // How far one process gets ahead of another differs from run to run.
+    for _ in 0..4 {
+        let processes = [0, 1, 2].map(|at| start(&folder, "program", at, &[]));
+        assert_eq!(processes.map(finish).map(results), [&*alone, "", ""]);
+    }
 }
 
 #[test]
@@ -147,6 +150,21 @@ fn the_death_of_one_process_ends_the_others_without_results() {
     assert_fails(first, "error: lost process");
     assert_fails(second, "error: lost process");
     assert!(!folder.0.join("results").exists());
+}
+
+#[test]
+#[ignore = "slow to build"]
+fn a_limit_ends_every_process() {
+    let folder = prepared();
+    for process in [0, 1, 2].map(|at| start(&folder, "program", at, &["--max-rows", "20"])) {
+        assert_fails(process, "error: ");
+    }
+    let mut alone = Command::new(folder.0.join("program"));
+    let alone = alone.args(["--max-rows", "20"]).current_dir(&folder.0).stdout(Stdio::piped());
+    assert_fails(
+        alone.stderr(Stdio::piped()).spawn().unwrap(),
+        "error: too many rows while deriving",
+    );
 }
 
 #[test]

@@ -87,3 +87,11 @@ fn commands_mean_the_same_however_they_are_saved() {
     assert!(folder.fails(1, &arguments).starts_with("in.dat:3: the byte 0xEB after"));
     assert_eq!(folder.succeeds(&[&arguments[..], &["--encoding", "cp1252"]].concat()), rows);
 }
+
+#[test]
+fn a_key_that_comes_twice_in_a_file_is_reported_with_the_file() {
+    let (folder, arguments) = script("");
+    folder.write("facts/item.tsv", "1\tsaw\tLow\n1\trope\tLow\n");
+    let error = folder.fails(1, &[&arguments[..], &["-F", "facts"]].concat());
+    assert_eq!(error, "facts/item.tsv: `item` already has a row with the key 1");
+}

@@ -22,7 +22,7 @@ pub(super) fn load(
     conventions: &Conventions,
 ) -> Result<(), Error> {
     let columns = database.schema().relations[relation].columns;
-    database.load(relation, 1, &|_, values, rows| {
+    database.load(relation, Some(file), 1, &|_, values, rows| {
         read(file, &Finder { columns, values, conventions, needs_names: false }, rows)
     })
 }

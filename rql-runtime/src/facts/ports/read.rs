@@ -112,7 +112,7 @@ fn load_lines(
             })
         });
     }
-    database.load(relation, lines.parts(), &|part, values, rows| {
+    database.load(relation, Some(lines.path), lines.parts(), &|part, values, rows| {
         let reader = Reader { layout, columns, values };
         lines.parse(part, |text| reader.read(text, layout.has_header && part == 0, rows))
     })
