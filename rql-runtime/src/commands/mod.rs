@@ -1,7 +1,7 @@
 //! DDlog's command language: transactions on a running program, from a file or a prompt.
 
+mod console;
 mod script;
-mod session;
 mod spelling;
 mod syntax;
 
@@ -9,8 +9,8 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
+use console::{Console, Flow};
 pub(crate) use script::Script;
-use session::{Flow, Session};
 
 use crate::api::Instance;
 use crate::driver::{Question, Stop};
@@ -44,9 +44,9 @@ pub(crate) fn obey(
     out: &mut dyn Write,
 ) -> Result<(), Stop> {
     let Script { name, conventions, is_prompt, .. } = script;
-    let mut session = Session::start(instance, questions)?;
+    let mut console = Console::start(instance, questions)?;
     if shows_snapshot {
-        out.write_all(session.snapshot().as_bytes())?;
+        out.write_all(console.snapshot().as_bytes())?;
     }
     loop {
         // Whoever sends the commands may be waiting for the answer to the last.
@@ -55,7 +55,7 @@ pub(crate) fn obey(
             return Ok(());
         };
         let mut printed = String::new();
-        let outcome = session.obey_all(text, conventions, &mut printed);
+        let outcome = console.obey_all(text, conventions, &mut printed);
         out.write_all(printed.as_bytes())?;
         match outcome {
             Ok(Flow::Continue) => {}

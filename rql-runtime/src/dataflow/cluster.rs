@@ -18,8 +18,8 @@ use timely::dataflow::operators::vec::Broadcast;
 use timely::dataflow::operators::{Inspect, ToStream};
 use timely::worker::Worker;
 
+use super::computation::Computation;
 use super::graph::Graph;
-use super::session::Session;
 use super::team::Team;
 use crate::Error;
 use crate::value::Type;
@@ -44,7 +44,7 @@ pub(crate) struct Membership {
     _connections: CommsGuard,
 }
 
-impl Session {
+impl Computation {
     /// Connects to the other processes. From then on, the loss of one ends this process.
     pub(crate) fn join(&mut self, cluster: &Cluster) -> Result<(), Error> {
         if let Some(name) = rust_type(self.graph) {

@@ -9,12 +9,12 @@
 
 #[cfg(feature = "driver")]
 mod cluster;
+mod computation;
 mod graph;
 mod meter;
 mod operators;
 mod row;
 mod scopes;
-mod session;
 mod team;
 mod trace;
 mod wire;
@@ -22,9 +22,9 @@ mod worker;
 
 #[cfg(feature = "driver")]
 pub(crate) use cluster::Cluster;
+pub(crate) use computation::Computation;
 pub use graph::{Graph, Kernel, Node, Operator, Origin, Pairs, Phase, Summary, fault_code, give};
 pub use row::{Packed, pack, unpack};
-pub(crate) use session::Session;
 pub(crate) use worker::Delta;
 #[cfg(feature = "driver")]
 pub(crate) use worker::Notice;

@@ -74,7 +74,7 @@ pub(super) trait Store: Send + Sync {
     fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks);
     fn stored_rows(&self) -> usize;
     #[cfg(feature = "dataflow")]
-    fn session(&mut self) -> Option<&mut crate::dataflow::Session>;
+    fn computation(&mut self) -> Option<&mut crate::dataflow::Computation>;
 }
 
 impl Database {
@@ -127,14 +127,17 @@ impl Database {
             self.workers = Workers::new(threads);
         }
         #[cfg(feature = "dataflow")]
-        self.store.session().into_iter().for_each(|session| session.set_workers(threads.max(1)));
+        self.store
+            .computation()
+            .into_iter()
+            .for_each(|computation| computation.set_workers(threads.max(1)));
     }
 
     /// Bounds the work of later runs.
     pub fn set_limits(&mut self, limits: Limits) {
         #[cfg(feature = "dataflow")]
-        if let Some(session) = self.store.session().filter(|_| limits.can_stop()) {
-            session.obey_limits();
+        if let Some(computation) = self.store.computation().filter(|_| limits.can_stop()) {
+            computation.obey_limits();
         }
         self.watch().limits = limits;
     }
@@ -142,7 +145,7 @@ impl Database {
     /// Has a dataflow that passes a limit call `exit`, since its workers may be slow to stop.
     #[cfg(all(feature = "dataflow", feature = "driver"))]
     pub(crate) fn exit_at_limits(&mut self, exit: fn(&Error) -> !) {
-        self.store.session().into_iter().for_each(|session| session.exit = Some(exit));
+        self.store.computation().into_iter().for_each(|computation| computation.exit = Some(exit));
     }
 
     pub(crate) fn watch(&mut self) -> &mut Watch {

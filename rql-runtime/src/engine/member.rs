@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::database::Database;
 use crate::Error;
-use crate::dataflow::{Cluster, Notice, Session};
+use crate::dataflow::{Cluster, Computation, Notice};
 
 /// Which parts of the files a process loads.
 pub(super) struct Share {
@@ -25,7 +25,7 @@ impl Database {
         let (process, processes) = (cluster.process, cluster.addresses.len());
         let fingerprint = DefaultHasher::new();
         self.share = shares_facts.then_some(Share { process, processes, fingerprint });
-        self.session().join(cluster)
+        self.computation().join(cluster)
     }
 
     /// Tells whether this process loads each part of a file of `relation`.
@@ -35,7 +35,8 @@ impl Database {
         file: Option<&Path>,
         parts: usize,
     ) -> impl Fn(usize) -> bool + Sync + use<> {
-        let is_shared = self.share.is_some() && self.session().graph.input(relation) == Some(true);
+        let is_shared =
+            self.share.is_some() && self.computation().graph.input(relation) == Some(true);
         let (process, processes) = self.share.as_mut().map_or((0, 1), |share| {
             let bytes = file.and_then(|file| Some(file.metadata().ok()?.len()));
             (relation, bytes, parts).hash(&mut share.fingerprint);
@@ -48,8 +49,8 @@ impl Database {
     pub(crate) fn pool_facts(&mut self) -> Result<(), Error> {
         let own = Notice::Loaded(self.share.take().map_or(0, |share| share.fingerprint.finish()));
         self.announce(own)?;
-        if self.session().notices.iter().any(|&other| other != own) {
-            self.session().leave();
+        if self.computation().notices.iter().any(|&other| other != own) {
+            self.computation().leave();
             return Err(Error::new("the processes were given different facts"));
         }
         Ok(())
@@ -58,31 +59,31 @@ impl Database {
     /// Takes part in the leader's rounds, until its last.
     pub(crate) fn follow(&mut self) -> Result<(), Error> {
         loop {
-            let session = self.store.session().expect("only a dataflow joins a cluster");
-            session.round(&self.values, Vec::new())?;
-            match session.notices.first() {
+            let computation = self.store.computation().expect("only a dataflow joins a cluster");
+            computation.round(&self.values, Vec::new())?;
+            match computation.notices.first() {
                 Some(Notice::Release) => self.release(),
                 Some(Notice::Finish) => break,
                 _ => {}
             }
         }
-        self.session().leave();
+        self.computation().leave();
         Ok(())
     }
 
     /// Lets the followers go. No run may come after.
     pub(crate) fn dismiss(&mut self) -> Result<(), Error> {
         self.announce(Notice::Finish)?;
-        self.session().leave();
+        self.computation().leave();
         Ok(())
     }
 
     fn announce(&mut self, notice: Notice) -> Result<(), Error> {
-        self.session().announcement = Some(notice);
+        self.computation().announcement = Some(notice);
         self.store.run((&self.workers, &self.values), &[])
     }
 
-    fn session(&mut self) -> &mut Session {
-        self.store.session().expect("only a dataflow joins a cluster")
+    fn computation(&mut self) -> &mut Computation {
+        self.store.computation().expect("only a dataflow joins a cluster")
     }
 }

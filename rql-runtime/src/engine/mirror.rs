@@ -6,7 +6,7 @@ use super::input::Edits;
 use super::journal::Sign;
 use super::table::{Table, arrange, flatten};
 use crate::Error;
-use crate::dataflow::{Delta, Session};
+use crate::dataflow::{Computation, Delta};
 use crate::storage::{Batch, Run, Word};
 use crate::value::Values;
 use crate::workers::Workers;
@@ -14,12 +14,12 @@ use crate::workers::Workers;
 /// Applies the edits to the inputs, gives the dataflow what they really changed, and applies its
 /// answer to the derived tables.
 pub(super) fn update<W: Word>(
-    session: &mut Session,
+    computation: &mut Computation,
     (workers, values): (&Workers, &Arc<Values>),
     tables: &mut [Table<W>],
     edits: &mut [Edits<W>],
 ) -> Result<(), Error> {
-    let (graph, continues) = (session.graph, session.has_facts());
+    let (graph, continues) = (computation.graph, computation.has_facts());
     let mut changes = Vec::new();
     for (relation, (table, edits)) in tables.iter_mut().zip(edits).enumerate() {
         if edits.is_empty() && continues {
@@ -36,7 +36,7 @@ pub(super) fn update<W: Word>(
             changes.extend(delta(relation, Sign::Added, schema, rows.runs(), rows.len()));
         }
     }
-    if continues && changes.is_empty() && session.announcement.is_none() {
+    if continues && changes.is_empty() && computation.announcement.is_none() {
         return Ok(());
     }
     if !continues {
@@ -46,7 +46,7 @@ pub(super) fn update<W: Word>(
         values.watch.set_row_bytes(tables.iter().map(Table::bytes).sum());
     }
     values.watch.observer.iter().for_each(|observe| observe(Some(("the results", 0))));
-    for Delta { relation, is_added, rows } in session.round(values, changes)? {
+    for Delta { relation, is_added, rows } in computation.round(values, changes)? {
         let table = &mut tables[relation];
         let (order, arity) = (table.schema.indexes[0].order, table.schema.columns.len());
         let words: Vec<W> =

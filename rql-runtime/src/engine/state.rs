@@ -15,7 +15,7 @@ use super::stratum::Fixpoint;
 use super::table::{Table, arrange};
 use crate::Error;
 #[cfg(feature = "dataflow")]
-use crate::dataflow::Session;
+use crate::dataflow::Computation;
 use crate::storage::Word;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
@@ -32,7 +32,7 @@ pub(super) struct State<W: 'static> {
     profile: Option<Profile>,
     /// What derives the rows, if the joins do not.
     #[cfg(feature = "dataflow")]
-    session: Option<Session>,
+    computation: Option<Computation>,
 }
 
 /// Where a stratum stands.
@@ -62,8 +62,8 @@ impl<W: Word> State<W> {
             estimator: Estimator::default(),
             profile: None,
             #[cfg(feature = "dataflow")]
-            session: match schema.joins {
-                super::Joins::Dataflow(graph) => Some(Session::new(graph)),
+            computation: match schema.joins {
+                super::Joins::Dataflow(graph) => Some(Computation::new(graph)),
                 _ => None,
             },
         }
@@ -166,10 +166,15 @@ impl<W: Word> Store for State<W> {
     ) -> Result<(), Error> {
         let strata = self.strata_for(wanted);
         #[cfg(feature = "dataflow")]
-        if let Some(session) = &mut self.session {
-            super::mirror::update(session, (workers, values), &mut self.tables, &mut self.edits)?;
+        if let Some(computation) = &mut self.computation {
+            super::mirror::update(
+                computation,
+                (workers, values),
+                &mut self.tables,
+                &mut self.edits,
+            )?;
             let derives = |head, &at: &usize| self.schema.strata[at].relations.contains(&head);
-            let fault = session.fault(|head| strata.iter().any(|at| derives(head, at)));
+            let fault = computation.fault(|head| strata.iter().any(|at| derives(head, at)));
             return fault.map_or(Ok(()), Err);
         }
         let edited =
@@ -222,13 +227,13 @@ impl<W: Word> Store for State<W> {
     }
 
     #[cfg(feature = "dataflow")]
-    fn session(&mut self) -> Option<&mut Session> {
-        self.session.as_mut()
+    fn computation(&mut self) -> Option<&mut Computation> {
+        self.computation.as_mut()
     }
 
     fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks) {
         #[cfg(feature = "dataflow")]
-        self.session.iter_mut().for_each(|session| session.keep_values(values, marks));
+        self.computation.iter_mut().for_each(|computation| computation.keep_values(values, marks));
         for (table, watcher) in self.tables.iter_mut().zip(&self.watchers) {
             table.keep_values(values, marks);
             // What the user's code computed from the rows may hold other words.

@@ -15,7 +15,7 @@ pub(super) enum Flow {
     Exit,
 }
 
-pub(super) struct Session<'s> {
+pub(super) struct Console<'s> {
     instance: &'s mut Instance,
     questions: &'s [Question],
     /// By name, which is the order in which they are shown.
@@ -28,7 +28,7 @@ fn cause(error: Error) -> String {
     error.to_string()
 }
 
-impl<'s> Session<'s> {
+impl<'s> Console<'s> {
     pub fn start(instance: &'s mut Instance, questions: &'s [Question]) -> Result<Self, Error> {
         instance.run()?;
         let relations = instance.database.schema().relations.iter().enumerate();

@@ -13,7 +13,7 @@ use crate::value::{Marks, Values};
 
 /// The dataflow of one program instance. Whenever it has no workers, as at first or after a panic or
 /// a limit, the next round starts new ones, and must be given every input whole.
-pub(crate) struct Session {
+pub(crate) struct Computation {
     pub(crate) graph: &'static Graph,
     pub(super) team: Option<Team>,
     workers: usize,
@@ -32,7 +32,7 @@ pub(crate) struct Session {
     pub(crate) membership: Option<super::cluster::Membership>,
 }
 
-impl Session {
+impl Computation {
     pub fn new(graph: &'static Graph) -> Self {
         Self {
             graph,
