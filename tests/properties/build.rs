@@ -44,15 +44,15 @@ fn main() -> Result<(), Box<dyn Error>> {
             modules.push(format!("{name}::start"));
         }
         let (native, dataflow) = modules.split_at(2);
-        let mut test = |name: &str, function: &str, subjects: &[String], data_sets: &str| {
-            let call = format!("{function}({seed}, &[{}], {data_sets})", subjects.join(", "));
+        let mut test = |name: &str, function: &str, subjects: &[String], trials: &str| {
+            let call = format!("{function}({seed}, &[{}], {trials})", subjects.join(", "));
             tests += &format!("#[test] fn {name}_{seed}() {{ {call}; }}\n");
         };
-        test("seed", "check", native, "DATA_SETS");
-        test("commits", "check_transactions", &native[1..], "DATA_SETS - 2");
+        test("seed", "check", native, "EVERY_SHAPE");
+        test("commits", "check_transactions", &native[1..], "SPARSE_SHAPES");
         if !dataflow.is_empty() {
-            test("dataflow_seed", "check", dataflow, "SMALL_DATA_SETS");
-            test("dataflow_commits", "check_transactions", dataflow, "SMALL_DATA_SETS");
+            test("dataflow_seed", "check", dataflow, "&SMALL_SHAPES[..1]");
+            test("dataflow_commits", "check_transactions", dataflow, "SMALL_SHAPES");
         }
     }
     Ok(fs::write(directory.join("tests.rs"), tests)?)

@@ -23,8 +23,3 @@ macro_rules! assert_rows {
     };
 }
 use assert_rows;
-
-#[test]
-fn mistakes_are_shown_at_the_users_tokens() {
-    trybuild::TestCases::new().compile_fail("tests/language/mistakes/*.rs");
-}

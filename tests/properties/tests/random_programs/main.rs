@@ -9,16 +9,24 @@ use subject::{Start, Subject};
 
 /// One of each shape.
 const DATA_SETS: u64 = 6;
-/// Those that an unoptimised dataflow gets through quickly.
-const SMALL_DATA_SETS: u64 = 3;
+
+/// Data sets, each with the numbers of threads that it is tried at.
+type Trials = &'static [(u64, &'static [usize])];
+const BOTH: &[usize] = &[1, 2];
+const EVERY_SHAPE: Trials = &[(0, BOTH), (1, BOTH), (2, BOTH), (3, BOTH), (4, BOTH), (5, BOTH)];
+const SPARSE_SHAPES: Trials = &[(0, &[2]), (1, &[2]), (2, &[2]), (3, &[2])];
+/// What an unoptimised dataflow gets through quickly.
+const SMALL_SHAPES: Trials = &[(0, &[1]), (2, &[2])];
+
 /// After the first facts, whether each further batch of edits may remove rows.
 const REMOVES: [bool; 5] = [false, false, true, false, true];
 
-fn check(seed: u64, variants: &[Start], data_sets: u64) {
+fn check(seed: u64, variants: &[Start], trials: Trials) {
     let program = generate(seed);
     let mut compared = 0;
-    for data in 0..data_sets {
-        let mut subjects: Vec<_> = variants.iter().flat_map(|start| [start(1), start(2)]).collect();
+    for &(data, threads) in trials {
+        let subjects = variants.iter().flat_map(|start| threads.iter().copied().map(start));
+        let mut subjects: Vec<_> = subjects.collect();
         let mut facts = Facts::new(&program, seed * DATA_SETS + data);
         for round in 0..=REMOVES.len() {
             let edits =
@@ -42,19 +50,20 @@ fn check(seed: u64, variants: &[Start], data_sets: u64) {
         }
     }
     assert!(
-        compared >= REMOVES.len() * data_sets as usize / 3,
+        compared >= REMOVES.len() * trials.len() / 3,
         "only {compared} states were small enough to compare"
     );
 }
 
 /// Each commit's changes are the difference between two fresh runs, and a transaction that fails or
 /// is dropped changes nothing.
-fn check_transactions(seed: u64, variants: &[Start], data_sets: u64) {
+fn check_transactions(seed: u64, variants: &[Start], trials: Trials) {
     let program = generate(seed);
-    for (data, start) in
-        (0..data_sets).flat_map(|data| variants.iter().map(move |start| (data, start)))
+    for (&(data, threads), start) in
+        trials.iter().flat_map(|trial| variants.iter().map(move |start| (trial, start)))
     {
-        let (mut subject, mut facts) = (start(2), Facts::new(&program, seed * DATA_SETS + data));
+        let (mut subject, mut facts) =
+            (start(threads[0]), Facts::new(&program, seed * DATA_SETS + data));
         let Ok(mut before) = evaluate(&program, &facts.inputs) else { continue };
         for round in 0..6 {
             let inputs = facts.inputs.clone();

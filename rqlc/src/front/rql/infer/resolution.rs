@@ -22,7 +22,7 @@ impl<'m> Checker<'m> {
     /// Checks the columns of a relation that is marked for scope queries.
     pub(super) fn declare_scope_roles(&mut self, relation: &ast::Relation, columns: &[Column]) {
         let misshapen = |message: &str, attribute: &Name| {
-            Diagnostic::error(message, relation.name.span, "does not")
+            Diagnostic::error(message, relation.name.span, "this one does not")
                 .related(attribute.span, "asked for here")
         };
         match (relation.attribute("edges"), columns) {

@@ -96,8 +96,11 @@ impl Settings<'_> {
             // They bear only on the scope queries that read the relation.
             "edges" | "functional" => {}
             "eqrel" if self.relation.columns.len() != 2 => {
-                let error =
-                    Diagnostic::error("an `eqrel` has two columns", self.relation.span, "does not");
+                let error = Diagnostic::error(
+                    "an `eqrel` has two columns",
+                    self.relation.span,
+                    "this one does not",
+                );
                 return Err(error.related(name.span, "asked for here"));
             }
             "eqrel" => {

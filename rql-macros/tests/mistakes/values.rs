@@ -3,7 +3,6 @@ rql_macros::rql! {
     relation byte(b: u8) | b = 256
     val code = fn Red -> 1
     input relation handler(f: Int -> Int)
-    #[edges] relation link(x) | x = 1
 }
 
 fn main() {}

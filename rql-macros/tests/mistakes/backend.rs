@@ -1,0 +1,3 @@
+rql_macros::include_rql!("rules.rql", backend = "timely");
+
+fn main() {}
