@@ -6,21 +6,36 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, RecvError, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use timely::WorkerConfig;
 use timely::communication::{Allocator, AllocatorBuilder};
 use timely::worker::Worker;
 
 use super::graph::Graph;
 use super::meter::{Metering, Tally};
-use super::trace::Merging;
 use super::worker::{self, Delta, Notice, Outcome, Task};
 use crate::Error;
 use crate::value::{Marks, Values};
 use crate::workers::{lock, stack};
+
+/// Waking a thread takes as long as a small update does. So a sole worker and its caller wait for
+/// each other this long before they sleep; several workers need the processors for themselves.
+const WAKEFULNESS: Duration = Duration::from_micros(300);
+
+fn receive<T>(channel: &Receiver<T>, workers: usize) -> Result<T, RecvError> {
+    let start = Instant::now();
+    while workers == 1 && start.elapsed() < WAKEFULNESS {
+        if let Ok(message) = channel.try_recv() {
+            return Ok(message);
+        }
+        std::thread::yield_now();
+    }
+    channel.recv()
+}
 
 enum Order {
     Round(Task),
@@ -121,7 +136,9 @@ impl Team {
     }
 
     fn reply(&self) -> Reply {
-        match lock(&self.replies).recv().expect("a worker replies before it ends") {
+        match receive(&lock(&self.replies), self.orders.len())
+            .expect("a worker replies before it ends")
+        {
             Reply::Panicked(payload) => resume_unwind(payload),
             reply => reply,
         }
@@ -154,15 +171,14 @@ impl Member {
             AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
         };
         stack::set_size(stack::WORKER_BYTES);
-        let merging = Merging::default();
         // Without a clock, a worker that waits would spin.
-        let mut worker = Worker::new(merging.config(), channels, Some(Instant::now()));
-        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.serve(&mut worker, &merging))) {
+        let mut worker = Worker::new(WorkerConfig::default(), channels, Some(Instant::now()));
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| self.serve(&mut worker))) {
             _ = self.replies.send(Reply::Panicked(payload));
         }
     }
 
-    fn serve(&self, worker: &mut Worker, merging: &Merging) {
+    fn serve(&self, worker: &mut Worker) {
         let agrees = self.greeting.as_ref().is_none_or(|greet| greet(worker));
         _ = self.replies.send(Reply::Started(agrees));
         if !agrees {
@@ -174,8 +190,7 @@ impl Member {
             Metering { tally, report, is_dismissed: self.stop.clone() }
         });
         let mut dataflow = worker::build(self.graph, worker, self.greeting.is_some(), metering);
-        let mut is_fresh = worker.peers() == 1;
-        for order in &self.orders {
+        while let Ok(order) = receive(&self.orders, worker.peers()) {
             let reply = match order {
                 Order::Round(task) => match dataflow.round(worker, task, &self.stop) {
                     Some(outcome) => Reply::Round(outcome),
@@ -187,12 +202,6 @@ impl Member {
                 }
             };
             _ = self.replies.send(reply);
-            // The first round leaves many large batches, and every update would search them all.
-            if std::mem::take(&mut is_fresh) {
-                merging.set(true);
-                dataflow.settle(worker, &self.stop);
-                merging.set(false);
-            }
         }
     }
 }

@@ -1,21 +1,17 @@
 //! The traces that arrangements keep: the usual ones, but for how a key is found.
 //!
 //! A small update looks for a few keys in each large batch, and pays for that in cache misses. So a
-//! batch has a sample of its keys, which stays in the cache, and batches can be [merged](Merging).
+//! batch has a sample of its keys, which stays in the cache.
 
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use differential_dataflow::batcher::merge::MergeBatcher;
 use differential_dataflow::batcher::merge::vec::VecMerger;
-use differential_dataflow::trace::ExertionLogic;
 use differential_dataflow::trace::implementations::ord_neu::{
     OrdKeyBatch, OrdKeyBuilder, OrdValBatch, OrdValBuilder,
 };
 use differential_dataflow::trace::implementations::spine_fueled::Spine;
 use differential_dataflow::trace::implementations::{BatchContainer, ContainerChunker, OffsetList};
-use timely::WorkerConfig;
 use timely::container::PushInto;
 
 type Layout<K, V, T> = (Keys<K>, Vec<V>, Vec<T>, Vec<isize>, OffsetList);
@@ -30,30 +26,6 @@ pub(super) type PairBatcher<R, T> = Batcher<R, R, T, PairBuilder<R, T>>;
 pub(super) type KeyTrace<R, T> = Spine<Rc<OrdKeyBatch<Layout<R, (), T>>>>;
 pub(super) type KeyBuilder<R, T> = OrdKeyBuilder<Layout<R, (), T>, Updates<R, (), T>>;
 pub(super) type KeyBatcher<R, T> = Batcher<R, (), T, KeyBuilder<R, T>>;
-
-/// While it is on, each trace of a worker merges its batches into one, and keeps itself scheduled
-/// until it has.
-#[derive(Default)]
-pub(super) struct Merging(Arc<AtomicBool>);
-
-impl Merging {
-    /// The updates that a trace merges in one step.
-    const EFFORT: usize = 1 << 16;
-
-    pub fn config(&self) -> WorkerConfig {
-        let (is_on, mut config) = (self.0.clone(), WorkerConfig::default());
-        let logic: ExertionLogic = Arc::new(move |levels| {
-            let batches = levels.iter().map(|&(_, batches, updates)| batches.min(updates));
-            (is_on.load(Ordering::Relaxed) && batches.sum::<usize>() > 1).then_some(Self::EFFORT)
-        });
-        config.set("differential/default_exert_logic".to_owned(), logic);
-        config
-    }
-
-    pub fn set(&self, is_on: bool) {
-        self.0.store(is_on, Ordering::Relaxed);
-    }
-}
 
 const BLOCK: usize = 64;
 

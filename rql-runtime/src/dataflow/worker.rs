@@ -73,9 +73,6 @@ pub(super) struct Outcome {
 pub(super) trait Dataflow {
     /// Gives `None` if it was stopped.
     fn round(&mut self, worker: &mut Worker, task: Task, stop: &AtomicBool) -> Option<Outcome>;
-    /// Makes a round without edits, which schedules every operator, and steps until none has work.
-    /// Only a sole worker may: another could send it rows meanwhile, and it has no values.
-    fn settle(&mut self, worker: &mut Worker, stop: &AtomicBool);
     fn keep_values(&self, values: &Values, marks: &mut Marks);
 }
 
@@ -175,19 +172,12 @@ impl<R: Row> Handles<R> {
         if let Some(notice) = notice.filter(|_| is_first) {
             self.announcements.send((self.next_round, notice.encode()));
         }
-    }
-
-    fn advance(&mut self) {
         self.next_round += 1;
         self.announcements.advance_to(self.next_round);
         for (_, input) in &mut self.inputs {
             input.advance_to(self.next_round);
             input.flush();
         }
-    }
-
-    fn is_busy(&self, stop: &AtomicBool) -> bool {
-        self.probe.less_than(&self.next_round) && !stop.load(Ordering::Relaxed)
     }
 
     /// All the changes to one row of a result come from one worker, so each can net its own.
@@ -228,9 +218,8 @@ impl<R: Row> Handles<R> {
 impl<R: Row> Dataflow for Handles<R> {
     fn round(&mut self, worker: &mut Worker, task: Task, stop: &AtomicBool) -> Option<Outcome> {
         self.feed(&task);
-        self.advance();
         self.context.values.replace(Some(task.values));
-        while self.is_busy(stop) {
+        while self.probe.less_than(&self.next_round) && !stop.load(Ordering::Relaxed) {
             worker.step_or_park(None);
             let meter = self.context.meter.as_ref();
             if meter.is_some_and(|meter| !meter.finish_step(&self.context.values())) {
@@ -244,14 +233,6 @@ impl<R: Row> Dataflow for Handles<R> {
         }
         let values = self.context.values.take()?;
         (!self.probe.less_than(&self.next_round)).then(|| self.harvest(&values))
-    }
-
-    fn settle(&mut self, worker: &mut Worker, stop: &AtomicBool) {
-        self.advance();
-        worker.step_or_park_while(None, || self.is_busy(stop));
-        while worker.activations().borrow().empty_for().is_some() && !stop.load(Ordering::Relaxed) {
-            worker.step();
-        }
     }
 
     fn keep_values(&self, values: &Values, marks: &mut Marks) {
