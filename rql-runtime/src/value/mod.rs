@@ -7,6 +7,7 @@
 pub mod aggregate;
 mod codec;
 mod collection;
+pub mod convert;
 mod datetime;
 mod debug;
 mod describe;

@@ -119,11 +119,13 @@ impl ExprEmitter<'_, '_> {
             (Operator::ByteSubstring, [text, start, count]) => {
                 quote!(__rt::text::bytes(#text, #start as i64, #count as i64))
             }
-            (Operator::ShowFixed, [number]) => quote!(__rt::text::fixed(#number as f64)),
+            (Operator::ShowFixed, [number]) => quote!(__rt::convert::fixed(#number as f64)),
             (Operator::ParsePrefix, [text]) if is_float => {
-                quote!(__rt::text::leading_float::<#ty>(#text)?)
+                quote!(__rt::convert::leading_float::<#ty>(#text)?)
             }
-            (Operator::ParsePrefix, [text]) => quote!(__rt::text::leading_integer::<#ty>(#text)?),
+            (Operator::ParsePrefix, [text]) => {
+                quote!(__rt::convert::leading_integer::<#ty>(#text)?)
+            }
             (Operator::Contains, [text, part]) => quote!(#text.contains(#part)),
             (Operator::StartsWith, [text, part]) => quote!(#text.starts_with(#part)),
             (Operator::EndsWith, [text, part]) => quote!(#text.ends_with(#part)),
