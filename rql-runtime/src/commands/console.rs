@@ -1,14 +1,17 @@
 //! What each command does to a program.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::time::Instant;
 
-use super::spelling::Speller;
 use super::syntax::{Command, Parser, Row, Term};
+use super::terms::TermReader;
 use crate::Error;
 use crate::api::{Instance, SortedRows};
 use crate::driver::{Answer, Question};
 use crate::engine::{Database, Journal, RelationSchema, Sign};
 use crate::facts::Conventions;
+use crate::value::Type;
 
 pub(super) enum Flow {
     Continue,
@@ -20,6 +23,9 @@ pub(super) struct Console<'s> {
     questions: &'s [Question],
     /// By name, which is the order in which they are shown.
     outputs: BTreeMap<&'static str, usize>,
+    started: Instant,
+    /// What was measured until `profile cpu off`.
+    finished_profile: Option<String>,
 }
 
 type Outcome<T> = Result<T, String>;
@@ -30,12 +36,19 @@ fn cause(error: Error) -> String {
 
 impl<'s> Console<'s> {
     pub fn start(instance: &'s mut Instance, questions: &'s [Question]) -> Result<Self, Error> {
+        let started = Instant::now();
         instance.run()?;
         let relations = instance.database.schema().relations.iter().enumerate();
         let outputs = relations
             .filter(|(_, relation)| relation.is_output)
             .map(|(id, relation)| (relation.name, id));
-        Ok(Self { outputs: outputs.collect(), instance, questions })
+        Ok(Self {
+            outputs: outputs.collect(),
+            instance,
+            questions,
+            started,
+            finished_profile: None,
+        })
     }
 
     /// The outputs, as the changes that would make them from nothing.
@@ -103,17 +116,38 @@ impl<'s> Console<'s> {
                     .ok_or_else(|| format!("there is no output `{name}`"))?;
                 self.write_rows(id, &SortedRows::of(self.database(), id), |_| "", out);
             }
-            Command::QueryIndex(name, arguments) => self.ask(name, &arguments, out)?,
+            Command::QueryIndex(name, arguments) => self.ask(name, arguments, out)?,
             Command::DumpIndex(name) => self.dump_index(name, out)?,
             Command::Echo(text) => out.extend([text, "\n"]),
+            Command::Timestamp => {
+                out.push_str(&format!("Timestamp: {}\n", self.started.elapsed().as_nanos()));
+            }
+            Command::Sleep(duration) => std::thread::sleep(duration),
+            Command::SetProfiling(is_on) => {
+                let measured = self.instance.database.set_profiling(is_on).filter(|_| !is_on);
+                self.finished_profile = measured.map(|profile| profile.to_string());
+            }
+            Command::PrintProfile => self.print_profile(),
+            Command::Ignored => {}
             Command::Exit => return Ok(Flow::Exit),
         }
         Ok(Flow::Continue)
     }
 
+    /// Prints what has been measured since measuring began, or since the last profile.
+    fn print_profile(&mut self) {
+        let database = &mut self.instance.database;
+        let running = database.set_profiling(false);
+        database.set_profiling(running.is_some());
+        let profile = running.map(|profile| profile.to_string()).or(self.finished_profile.take());
+        let profile = profile.as_deref().unwrap_or("nothing is measured until `profile cpu on;`\n");
+        // The results are complete without it.
+        let _ = write!(io::stderr(), "{profile}");
+    }
+
     fn modify(&mut self, name: &str, key: &Term<'_>, change: &Term<'_>) -> Outcome<()> {
         let (id, key, old) = self.keyed_row(name, key)?;
-        let new = self.speller().read_row(self.schema(id), change, Some(&old))?;
+        let new = self.reader().row(self.schema(id), change, Some(&old))?;
         let database = self.transaction()?;
         database.remove_key(id, key);
         database.try_insert(id, &new).inspect_err(|_| database.insert(id, &old)).map_err(cause)
@@ -125,27 +159,38 @@ impl<'s> Console<'s> {
             Answer::Rows { index, .. } if question.name == name => index,
             _ => None,
         });
-        let Some(rows) = rows else { return self.ask(name, &[], out) };
+        let Some(rows) = rows else { return self.ask(name, Vec::new(), out) };
         self.between_transactions()?.run_for(&[rows]).map_err(cause)?;
         self.write_rows(rows, &SortedRows::of(self.database(), rows), |_| "", out);
         Ok(())
     }
 
     /// Prints the answers of the query that has this name and as many parameters.
-    fn ask(&mut self, name: &str, terms: &[Term<'_>], out: &mut String) -> Outcome<()> {
-        let fits = |question: &&Question| {
-            question.name == name && question.parameters.len() == terms.len()
+    fn ask(&mut self, name: &str, terms: Vec<Term<'_>>, out: &mut String) -> Outcome<()> {
+        let (questions, given) = (self.questions, terms.len());
+        let with_arity = |arity| {
+            let mut named = questions.iter().filter(|question| question.name == name);
+            named.find(|question| question.parameters.len() == arity)
+        };
+        // To DDlog, several values and one tuple of them are the same key.
+        let terms = match <[_; 1]>::try_from(terms) {
+            Ok([Term::Tuple(parts)]) if with_arity(1).is_none() => parts,
+            Ok(only) => only.into(),
+            Err(terms) => match with_arity(1).map(|question| question.parameters[0].ty) {
+                Some(Type::Tuple(_)) if with_arity(given).is_none() => vec![Term::Tuple(terms)],
+                _ => terms,
+            },
         };
         let Some(&Question { parameters, answer: Answer::Rows { arguments, answers, .. }, .. }) =
-            self.questions.iter().find(fits)
+            with_arity(terms.len())
         else {
-            return Err(format!("there is no index `{name}` that takes {} values", terms.len()));
+            return Err(format!("there is no index `{name}` that takes {given} values"));
         };
         self.between_transactions()?;
         let words = parameters
             .iter()
-            .zip(terms)
-            .map(|(parameter, term)| self.speller().read(&parameter.ty, term, None));
+            .zip(&terms)
+            .map(|(parameter, term)| self.reader().value(&parameter.ty, term, None));
         let words = words.collect::<Outcome<Vec<_>>>()?;
         self.instance.ask(arguments, &words, answers).map_err(cause)?;
         self.write_rows(answers, &SortedRows::of(self.database(), answers), |_| "", out);
@@ -189,22 +234,33 @@ impl<'s> Console<'s> {
         out: &mut String,
     ) {
         for row in (0..rows.len()).map(|at| rows.row(at)) {
-            self.speller().write_row(self.schema(id), row, out);
+            self.write_row(self.schema(id), row, out);
             out.extend([mark(row), "\n"]);
         }
+    }
+
+    fn write_row(&self, relation: &RelationSchema, row: &[u64], out: &mut String) {
+        let values = self.instance.values();
+        let Some(constructor) = relation.constructor else {
+            return values.spell(&relation.columns[0].ty, row[0], true, out);
+        };
+        out.extend([constructor, "{"]);
+        for (at, (column, &word)) in relation.columns.iter().zip(row).enumerate() {
+            out.extend([if at > 0 { ", ." } else { "." }, column.name, " = "]);
+            values.spell(&column.ty, word, true, out);
+        }
+        out.push('}');
     }
 
     fn row(&self, name: &str, row: Row<'_>) -> Outcome<(usize, Vec<u64>)> {
         let id = self.input(name)?;
         let relation = self.schema(id);
         let words = match (row, relation.constructor) {
-            (Row::Fields(fields), Some(_)) => {
-                self.speller().read_fields(&relation.into(), &fields, None)
-            }
+            (Row::Fields(fields), Some(_)) => self.reader().fields(&relation.into(), &fields, None),
             (Row::Fields(fields), None) => {
-                self.speller().read_row(relation, &Term::Construct(name, fields), None)
+                self.reader().row(relation, &Term::Construct(name, fields), None)
             }
-            (Row::Whole(term), _) => self.speller().read_row(relation, &term, None),
+            (Row::Whole(term), _) => self.reader().row(relation, &term, None),
         };
         Ok((id, words?))
     }
@@ -213,7 +269,7 @@ impl<'s> Console<'s> {
     fn keyed_row(&self, name: &str, key: &Term<'_>) -> Outcome<(usize, u64, Vec<u64>)> {
         let id = self.input(name)?;
         let ty = &self.schema(id).key.as_ref().ok_or_else(|| keyless(name))?.ty;
-        let word = self.speller().read(ty, key, None)?;
+        let word = self.reader().value(ty, key, None)?;
         let missing = || {
             format!("`{name}` has no row with the key {}", self.database().values().show(ty, word))
         };
@@ -247,8 +303,9 @@ impl<'s> Console<'s> {
         &self.database().schema().relations[id]
     }
 
-    fn speller(&self) -> Speller<'_> {
-        Speller(self.instance.values())
+    fn reader(&self) -> TermReader<'_> {
+        let is_lenient = self.database().schema().has_lenient_commands;
+        TermReader { values: self.instance.values(), is_lenient }
     }
 }
 

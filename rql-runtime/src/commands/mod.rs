@@ -1,9 +1,12 @@
 //! DDlog's command language: transactions on a running program, from a file or a prompt.
 
 mod console;
+mod default;
 mod script;
-mod spelling;
 mod syntax;
+mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Write};

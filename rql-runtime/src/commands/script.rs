@@ -47,7 +47,7 @@ impl<'a, R: BufRead> Script<'a, R> {
                 (Within::Code | Within::Echo, b';') => break,
                 (Within::Code, b'#') => Within::Comment,
                 (Within::Code, b'"') | (Within::Escape, _) => Within::String,
-                (Within::Code, b'e') if starts_command && is_echo(rest) => Within::Echo,
+                (Within::Code, b'e') if starts_command && rest.starts_with(b"echo") => Within::Echo,
                 (Within::Comment, b'\n') | (Within::String, b'"') => Within::Code,
                 (Within::String, b'\\') => Within::Escape,
                 _ => within,
@@ -86,10 +86,6 @@ impl<'a, R: BufRead> Script<'a, R> {
         self.pending.extend_from_slice(&bytes);
         Ok(!bytes.is_empty())
     }
-}
-
-fn is_echo(text: &[u8]) -> bool {
-    text.strip_prefix(b"echo").is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
 }
 
 #[cfg(test)]

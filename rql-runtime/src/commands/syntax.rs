@@ -1,5 +1,7 @@
 //! Commands, and the untyped values in them.
 
+use std::time::Duration;
+
 use crate::facts::{Conventions, text};
 use crate::value::excerpt;
 
@@ -8,18 +10,31 @@ const MAX_DEPTH: usize = 128;
 
 pub(super) enum Command<'t> {
     Start,
-    Commit { shows_changes: bool },
+    Commit {
+        shows_changes: bool,
+    },
     Rollback,
     Insert(&'t str, Row<'t>),
     InsertOrUpdate(&'t str, Row<'t>),
     Delete(&'t str, Row<'t>),
     DeleteKey(&'t str, Term<'t>),
-    Modify { relation: &'t str, key: Term<'t>, change: Term<'t> },
+    Modify {
+        relation: &'t str,
+        key: Term<'t>,
+        change: Term<'t>,
+    },
     Clear(&'t str),
     Dump(Option<&'t str>),
     QueryIndex(&'t str, Vec<Term<'t>>),
     DumpIndex(&'t str),
     Echo(&'t str),
+    Timestamp,
+    Sleep(Duration),
+    /// Starts or stops measuring.
+    SetProfiling(bool),
+    PrintProfile,
+    /// Controls a part of DDlog that has no counterpart here.
+    Ignored,
     Exit,
 }
 
@@ -34,7 +49,9 @@ pub(super) enum Row<'t> {
 pub(super) type Field<'t> = (Option<&'t str>, Term<'t>);
 
 pub(super) enum Term<'t> {
-    /// A number as written, or a word such as `true`, `NaN` or a constructor without braces.
+    /// In decimal, without separators.
+    Number(String),
+    /// Such as `true`, `NaN` or a constructor without braces.
     Word(&'t str),
     String(String),
     /// A whole value, as JSON.
@@ -43,6 +60,17 @@ pub(super) enum Term<'t> {
     Array(Vec<Term<'t>>),
     /// The name `_` stands for the constructor that a modified value already has.
     Construct(&'t str, Vec<Field<'t>>),
+}
+
+impl<'t> Term<'t> {
+    /// Its name and fields, if it can be the use of a constructor.
+    pub fn as_constructor(&self) -> Option<(&'t str, &[Field<'t>])> {
+        match self {
+            Self::Word(name) => Some((name, &[])),
+            Self::Construct(name, fields) => Some((name, fields)),
+            _ => None,
+        }
+    }
 }
 
 pub(super) struct Parser<'t> {
@@ -67,6 +95,11 @@ impl<'t> Parser<'t> {
             return Ok(None);
         }
         let start = self.offset;
+        if self.take("echo") {
+            let text = self.text[self.offset..].split(';').next().unwrap_or_default();
+            self.offset += text.len();
+            return self.expect(";").map(|()| Some((start, Command::Echo(text.trim_start()))));
+        }
         let command = match self.word("a command")? {
             "start" => Command::Start,
             "commit" => Command::Commit { shows_changes: self.take("dump_changes") },
@@ -88,21 +121,30 @@ impl<'t> Parser<'t> {
                 Command::QueryIndex(index, self.list(")", Self::term)?)
             }
             "dump_index" => Command::DumpIndex(self.word("an index")?),
-            "echo" => {
-                let text = self.text[self.offset..].split(';').next().unwrap_or_default();
-                self.offset += text.len();
-                Command::Echo(text.trim_start())
-            }
+            "timestamp" => Command::Timestamp,
+            "mssleep" => Command::Sleep(Duration::from_millis(self.integer("milliseconds")?)),
+            "profile" => self.profile()?,
+            "log_level" => self.integer::<i32>("a level").map(|_| Command::Ignored)?,
             "exit" => Command::Exit,
-            other @ ("timestamp" | "profile" | "log_level" | "mssleep") => {
-                return Err(format!("the command `{other}` is not supported"));
-            }
             other => return Err(format!("unknown command `{other}`")),
         };
         if !self.take(",") {
             self.expect(";")?;
         }
         Ok(Some((start, command)))
+    }
+
+    /// What follows `profile`.
+    fn profile(&mut self) -> Parsed<Command<'t>> {
+        let Some(kind) = ["cpu", "change", "timely"].into_iter().find(|kind| self.take(kind))
+        else {
+            return Ok(Command::PrintProfile);
+        };
+        let is_on = self.take("on");
+        if !is_on && !self.take("off") {
+            return Err(self.expected("`on` or `off`"));
+        }
+        Ok(if kind == "cpu" { Command::SetProfiling(is_on) } else { Command::Ignored })
     }
 
     fn row(&mut self) -> Parsed<Row<'t>> {
@@ -115,7 +157,7 @@ impl<'t> Parser<'t> {
     }
 
     fn field(&mut self) -> Parsed<Field<'t>> {
-        if !self.take(".") {
+        if starts_number(self.rest()) || !self.take(".") {
             return Ok((None, self.term()?));
         }
         let name = self.word("a field")?;
@@ -128,8 +170,13 @@ impl<'t> Parser<'t> {
             self.list(")", Self::term).map(Term::Tuple)
         } else if self.take("[") {
             self.list("]", Self::term).map(Term::Array)
-        } else if self.take("@json") {
-            self.text().map(Term::Json)
+        } else if self.take("@") {
+            match self.word("a format")? {
+                "json" => self.text().map(Term::Json),
+                other => Err(format!("values in `{other}` are not supported, only in `json`")),
+            }
+        } else if starts_number(self.rest()) {
+            self.number().map(Term::Number)
         } else if self.rest().starts_with(['"', '%']) {
             self.text().map(Term::String)
         } else {
@@ -188,14 +235,35 @@ impl<'t> Parser<'t> {
         Ok(text)
     }
 
+    /// A number in decimal, without separators. Its type says later whether it is well formed.
+    fn number(&mut self) -> Parsed<String> {
+        let sign = if self.take("-") { "-" } else { "" };
+        let written = self.token("a number", "_+-.")?;
+        let digits = written.replace('_', "");
+        let digits = match digits.strip_prefix("0x").or(digits.strip_prefix("0X")) {
+            Some(digits) => hexadecimal_to_decimal(digits)
+                .ok_or_else(|| format!("{} is no hexadecimal number", excerpt(written)))?,
+            None => digits,
+        };
+        Ok(format!("{sign}{digits}"))
+    }
+
+    fn integer<T: std::str::FromStr>(&mut self, what: &str) -> Parsed<T> {
+        let number = self.number()?;
+        number.parse().map_err(|_| format!("expected {what}, found {}", excerpt(&number)))
+    }
+
     fn word(&mut self, what: &str) -> Parsed<&'t str> {
+        self.token(what, "_:")
+    }
+
+    /// A run of letters, digits and `marks`.
+    fn token(&mut self, what: &str, marks: &str) -> Parsed<&'t str> {
         let rest = self.rest();
-        let is_number = rest.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+');
-        let continues =
-            |c: char| c.is_alphanumeric() || "_:".contains(c) || (is_number && "+-.".contains(c));
-        let word = &rest[..rest.find(|c| !continues(c)).unwrap_or(rest.len())];
-        self.offset += word.len();
-        if word.is_empty() { Err(self.expected(what)) } else { Ok(word) }
+        let ends = |c: char| !c.is_alphanumeric() && !marks.contains(c);
+        let token = &rest[..rest.find(ends).unwrap_or(rest.len())];
+        self.offset += token.len();
+        if token.is_empty() { Err(self.expected(what)) } else { Ok(token) }
     }
 
     fn expect(&mut self, token: &str) -> Parsed<()> {
@@ -226,6 +294,28 @@ impl<'t> Parser<'t> {
     }
 }
 
+fn starts_number(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'0'..=b'9' | b'-' | b'+', ..] | [b'.', b'0'..=b'9', ..])
+}
+
+/// The decimal digits of a hexadecimal number, which may be wider than any native integer.
+fn hexadecimal_to_decimal(digits: &str) -> Option<String> {
+    // The least significant digit comes first.
+    let mut decimal = vec![0];
+    for digit in digits.chars() {
+        let mut carry = digit.to_digit(16)?;
+        for place in &mut decimal {
+            let sum = *place * 16 + carry;
+            (*place, carry) = (sum % 10, sum / 10);
+        }
+        while carry > 0 {
+            decimal.push(carry % 10);
+            carry /= 10;
+        }
+    }
+    (!digits.is_empty()).then(|| decimal.iter().rev().map(u32::to_string).collect())
+}
+
 /// The character meant by what follows a backslash.
 fn escaped(characters: &mut std::str::Chars<'_>) -> Option<char> {
     Some(match characters.next()? {
@@ -233,7 +323,11 @@ fn escaped(characters: &mut std::str::Chars<'_>) -> Option<char> {
         'r' => '\r',
         't' => '\t',
         '0' => '\0',
-        same @ ('\\' | '"' | '\'') => same,
+        'a' => '\x07',
+        'b' => '\x08',
+        'f' => '\x0C',
+        'v' => '\x0B',
+        same @ ('\\' | '"' | '\'' | '?') => same,
         'u' => {
             let (digits, rest) = characters.as_str().strip_prefix('{')?.split_once('}')?;
             *characters = rest.chars();

@@ -17,6 +17,9 @@ pub struct Schema {
     pub is_sequential: bool,
     /// Whether it was compiled for one run, and gives wrong results after further edits.
     pub runs_once: bool,
+    /// Whether commands are read as in DDlog, where unknown named fields are ignored and missing
+    /// ones have defaults.
+    pub has_lenient_commands: bool,
     /// The function of each [`Stage`].
     pub joins: Joins,
 }

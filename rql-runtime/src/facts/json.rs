@@ -86,6 +86,18 @@ pub(crate) fn read_unchecked(text: &str, ty: &Type, values: &Values) -> Result<u
     read(serde_json::from_str::<&RawValue>(text).map_err(malformed)?.get(), ty, values)
 }
 
+/// The row that `text` spells as an object or an array.
+#[cfg(feature = "driver")]
+pub(crate) fn read_row(
+    text: &str,
+    columns: &[crate::engine::Column],
+    values: &Values,
+) -> Result<Vec<u64>, String> {
+    let mut row = Vec::new();
+    super::jsonl::read_row(text.trim(), &mut Members::default(), columns, values, &mut row)?;
+    Ok(row)
+}
+
 #[derive(Clone, Copy)]
 struct Reader<'v> {
     values: &'v Values,

@@ -69,7 +69,7 @@ fn each_line<'t>(
     Ok(())
 }
 
-fn read_row<'t>(
+pub(super) fn read_row<'t>(
     line: &'t str,
     members: &mut Members<'t>,
     columns: &[Column],

@@ -17,6 +17,7 @@ pub(super) fn table(
     joins: TokenStream,
 ) -> TokenStream {
     let (runs_once, is_sequential) = (runs == Runs::Once, program.numbering.is_some());
+    let has_lenient_commands = program.has_lenient_commands;
     quote! {
         static __SCHEMA: __rt::Schema = __rt::Schema {
             strings: __STRINGS,
@@ -24,6 +25,7 @@ pub(super) fn table(
             strata: &[#(#strata),*],
             is_sequential: #is_sequential,
             runs_once: #runs_once,
+            has_lenient_commands: #has_lenient_commands,
             joins: __rt::Joins::#joins,
         };
     }

@@ -56,6 +56,8 @@ pub(crate) struct Program {
     pub numbering: Option<Numbering>,
     /// Whether the source asks not to be warned about.
     pub is_quiet: bool,
+    /// Whether commands may leave out named fields, and give unknown ones.
+    pub has_lenient_commands: bool,
     /// Present if the program is to say why a fact holds, in place of giving its outputs.
     #[cfg(feature = "cli")]
     pub proofs: Option<proof::Proofs>,

@@ -36,6 +36,14 @@ Host{.id = 7, .ports = [], .tags = [("a", []), ("b", [2])], .note = ddlog_std::S
 }
 
 #[test]
+fn a_ddlog_program_takes_fields_as_loosely_as_ddlog_does() {
+    let commands = r#"start; insert Host(.note = "x", .owner = 1, .ports = 3); commit; dump Copy;"#;
+    let folder = Folder::new(&[("hosts.dl", PROGRAM), ("in.dat", commands)]);
+    let row = r#"Host{.id = 0, .ports = [3], .tags = [], .note = ddlog_std::Some{.x = "x"}}"#;
+    assert_eq!(folder.succeeds(&COMMANDS).trim_end(), row);
+}
+
+#[test]
 fn files_hold_collections_as_lists() {
     let row = "-5\t[2, 1, 2]\t[(\"b\", [1]), (\"a\", []), (\"b\", [2])]\tNone\n";
     let folder = Folder::new(&[("hosts.dl", PROGRAM), ("Host.tsv", row)]);

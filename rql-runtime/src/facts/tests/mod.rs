@@ -63,6 +63,7 @@ impl Subject {
             strata: &[],
             is_sequential: true,
             runs_once: false,
+            has_lenient_commands: false,
             joins: Joins::Wide(&[]),
         });
         Self { schema, events: &[], ports: None, conventions: Conventions::default() }

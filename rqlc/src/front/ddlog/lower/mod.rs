@@ -32,7 +32,7 @@ pub(super) fn lower(
         sources,
         schema,
         typed,
-        program: ir::Program::empty(),
+        program: ir::Program { has_lenient_commands: true, ..ir::Program::empty() },
         mistakes: Vec::new(),
         closures: ir::Closures::default(),
         named_types: HashMap::new(),
