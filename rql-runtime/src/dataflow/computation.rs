@@ -99,7 +99,7 @@ impl Computation {
             1 => CommunicationConfig::Thread,
             workers => CommunicationConfig::Process(workers),
         };
-        Team::start(self.graph, config.try_build().map_err(Error::new)?.0, None, self.is_metered)
+        Team::start(self.graph, config.try_build().map_err(Error::new)?.0, false, self.is_metered)
     }
 
     /// The first fault in a rule of a relation that `matters`.

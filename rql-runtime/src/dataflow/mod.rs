@@ -11,6 +11,8 @@
 mod cluster;
 mod computation;
 mod graph;
+#[cfg(feature = "driver")]
+mod handshake;
 mod meter;
 mod operators;
 mod row;

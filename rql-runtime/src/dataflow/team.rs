@@ -43,17 +43,12 @@ enum Order {
 }
 
 enum Reply {
-    /// Whether the other processes, if there are any, run the same program.
-    Started(bool),
     Round(Outcome),
     Kept(Box<Marks>),
     /// The round is past a limit, and will not finish.
     Stopped(Error),
     Panicked(Box<dyn Any + Send>),
 }
-
-/// What the workers of a process in a cluster do first; it tells whether they may go on.
-pub(super) type Greeting = Arc<dyn Fn(&mut Worker) -> bool + Send + Sync>;
 
 pub(super) struct Team {
     orders: Vec<Sender<Order>>,
@@ -65,12 +60,11 @@ pub(super) struct Team {
 }
 
 impl Team {
-    /// Starts a worker on each of `channels`. They are in a cluster if there is a `greeting`,
-    /// and obey limits if the team `is_metered`.
+    /// Starts a worker on each of `channels`. They obey limits if the team `is_metered`.
     pub fn start(
         graph: &'static Graph,
         channels: Vec<AllocatorBuilder>,
-        greeting: Option<Greeting>,
+        is_in_cluster: bool,
         is_metered: bool,
     ) -> Result<Self, Error> {
         let (reply, replies) = channel();
@@ -79,21 +73,16 @@ impl Team {
         let mut team = Self { orders: Vec::new(), replies, threads: Vec::new(), stop, tally };
         for builder in channels {
             let (order, orders) = channel();
-            let (replies, stop, greeting) = (reply.clone(), team.stop.clone(), greeting.clone());
+            let (replies, stop) = (reply.clone(), team.stop.clone());
             let member =
-                Member { graph, orders, replies, stop, greeting, tally: team.tally.clone() };
+                Member { graph, orders, replies, stop, is_in_cluster, tally: team.tally.clone() };
             let thread = std::thread::Builder::new().name("rql:dataflow".into());
             let thread = thread.stack_size(stack::WORKER_BYTES).spawn(move || member.work(builder));
             let failed = |cause| Error::new(format!("cannot start a worker thread: {cause}"));
             team.threads.push(thread.map_err(failed)?);
             team.orders.push(order);
         }
-        let refusals =
-            team.threads.iter().filter(|_| matches!(team.reply(), Reply::Started(false)));
-        match refusals.count() {
-            0 => Ok(team),
-            _ => Err(Error::new("the processes were started with different programs")),
-        }
+        Ok(team)
     }
 
     /// After an error, which is that of a limit, the team is only fit to be dropped.
@@ -159,7 +148,7 @@ struct Member {
     orders: Receiver<Order>,
     replies: Sender<Reply>,
     stop: Arc<AtomicBool>,
-    greeting: Option<Greeting>,
+    is_in_cluster: bool,
     tally: Option<Arc<Tally>>,
 }
 
@@ -179,17 +168,12 @@ impl Member {
     }
 
     fn serve(&self, worker: &mut Worker) {
-        let agrees = self.greeting.as_ref().is_none_or(|greet| greet(worker));
-        _ = self.replies.send(Reply::Started(agrees));
-        if !agrees {
-            return;
-        }
         let metering = self.tally.clone().map(|tally| {
             let replies = self.replies.clone();
             let report = Box::new(move |error| _ = replies.send(Reply::Stopped(error)));
             Metering { tally, report, is_dismissed: self.stop.clone() }
         });
-        let mut dataflow = worker::build(self.graph, worker, self.greeting.is_some(), metering);
+        let mut dataflow = worker::build(self.graph, worker, self.is_in_cluster, metering);
         while let Ok(order) = receive(&self.orders, worker.peers()) {
             let reply = match order {
                 Order::Round(task) => match dataflow.round(worker, task, &self.stop) {

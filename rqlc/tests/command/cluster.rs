@@ -169,6 +169,19 @@ fn a_limit_ends_every_process() {
 
 #[test]
 #[ignore = "slow to build"]
+fn only_some_processes_may_have_a_limit() {
+    let folder = prepared();
+    let alone = Command::new(folder.0.join("program")).current_dir(&folder.0).output().unwrap();
+    let with_limit = |rows| {
+        let flags = [&[][..], &["--max-rows", rows], &[]];
+        [0, 1, 2].map(|at| start(&folder, "program", at, flags[at]))
+    };
+    assert_eq!(with_limit("1000000").map(finish).map(results), [&*results(alone), "", ""]);
+    with_limit("20").into_iter().for_each(|process| assert_fails(process, "error: "));
+}
+
+#[test]
+#[ignore = "slow to build"]
 fn different_programs_or_facts_refuse_to_work_together() {
     let folder = prepared();
     folder.write("roads.rql", &RULES.replace("not closed", "closed"));
