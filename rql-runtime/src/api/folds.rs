@@ -45,7 +45,7 @@ impl Folds {
             }
             _ => {
                 self.relations.remove(&relation);
-                let rows = SortedRows::of(database, relation);
+                let rows = SortedRows::latest(database, relation);
                 self.relations.insert(relation, Folded { rows, states: Mutex::default() });
             }
         }

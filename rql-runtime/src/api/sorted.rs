@@ -16,6 +16,12 @@ impl SortedRows {
         Self::new(database, relation, database.rows(relation), database.len(relation))
     }
 
+    /// As [`Self::of`], with what questions have derived since the last run.
+    pub fn latest(database: &Database, relation: usize) -> Self {
+        let (words, len) = database.latest_rows(relation);
+        Self::new(database, relation, words, len)
+    }
+
     /// Some distinct `rows` with the columns of `relation`.
     pub fn among<'r>(
         database: &Database,

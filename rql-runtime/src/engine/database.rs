@@ -27,6 +27,14 @@ pub enum Change {
     Replaced,
 }
 
+/// Which state of an input or an output is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum AsOf {
+    LastRun,
+    /// With what questions have applied and derived since.
+    Now,
+}
+
 /// The relations of one instance of a program.
 ///
 /// Relations are named by their position in the schema, and rows are words in declared column
@@ -65,9 +73,12 @@ pub(super) trait Store: Send + Sync {
     fn begin(&mut self);
     /// Drops the edits that wait, and returns a journal for every relation.
     fn finish(&mut self) -> Vec<Journal>;
-    fn len(&self, relation: usize) -> usize;
+    /// Makes inputs and outputs show what they do now, until the snapshots are dropped.
+    fn keep_snapshots(&mut self);
+    fn drop_snapshots(&mut self);
+    fn len(&self, relation: usize, as_of: AsOf) -> usize;
     fn contains(&self, relation: usize, row: &[u64]) -> bool;
-    fn rows(&self, relation: usize) -> Vec<u64>;
+    fn rows(&self, relation: usize, as_of: AsOf) -> Vec<u64>;
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
     fn take_change(&mut self, relation: usize) -> Change;
     /// Marks every value that it holds, the others being about to be released.
@@ -176,12 +187,19 @@ impl Database {
     pub fn run(&mut self) -> Result<(), Error> {
         let relations = self.schema.relations;
         let outputs: Vec<_> = (0..relations.len()).filter(|&at| relations[at].is_output).collect();
-        self.run_for(&outputs)
+        self.store.drop_snapshots();
+        self.evaluate(&outputs)
+    }
+
+    /// Brings `wanted` up to date for a question. Inputs and outputs still show the last run.
+    pub fn run_for(&mut self, wanted: &[usize]) -> Result<(), Error> {
+        self.store.keep_snapshots();
+        self.evaluate(wanted)
     }
 
     /// Applies the edits, and brings `wanted` and what they depend on up to date. Outside a
     /// transaction, a word that is then in no row may come to stand for another value.
-    pub fn run_for(&mut self, wanted: &[usize]) -> Result<(), Error> {
+    fn evaluate(&mut self, wanted: &[usize]) -> Result<(), Error> {
         let outcome = self.bounded(|own| own.store.run((&own.workers, &own.values), wanted));
         self.release_if_due();
         // Within a transaction a refusal stands, so that the commit fails too.
@@ -197,7 +215,7 @@ impl Database {
 
     /// The number of rows.
     pub fn len(&self, relation: usize) -> usize {
-        self.store.len(relation)
+        self.store.len(relation, AsOf::LastRun)
     }
 
     /// Whether the relation holds `row`.
@@ -207,7 +225,12 @@ impl Database {
 
     /// The rows, flat and in no order.
     pub fn rows(&self, relation: usize) -> Vec<u64> {
-        self.store.rows(relation)
+        self.store.rows(relation, AsOf::LastRun)
+    }
+
+    /// The rows that [`Self::run_for`] has brought up to date, and their number.
+    pub(crate) fn latest_rows(&self, relation: usize) -> (Vec<u64>, usize) {
+        (self.store.rows(relation, AsOf::Now), self.store.len(relation, AsOf::Now))
     }
 
     /// How the relation has changed since this was last asked; the first time, `Replaced`.

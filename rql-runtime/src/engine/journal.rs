@@ -1,4 +1,4 @@
-//! The net change to a relation since a transaction began.
+//! The net change to a relation since some moment, such as the start of a transaction.
 
 use hashbrown::HashMap;
 use hashbrown::hash_map::EntryRef;
@@ -13,6 +13,8 @@ pub(crate) enum Sign {
 #[derive(Debug, Default)]
 pub(crate) struct Journal {
     rows: HashMap<Box<[u64]>, Sign>,
+    /// How many of them have each sign.
+    counts: [usize; 2],
 }
 
 impl Journal {
@@ -21,8 +23,8 @@ impl Journal {
         let arity = rows.len().checked_div(count).unwrap_or(0);
         for row in (0..count).map(|at| &rows[at * arity..][..arity]) {
             match self.rows.entry_ref(row) {
-                EntryRef::Occupied(opposite) => _ = opposite.remove(),
-                EntryRef::Vacant(place) => _ = place.insert(sign),
+                EntryRef::Occupied(opposite) => self.counts[opposite.remove() as usize] -= 1,
+                EntryRef::Vacant(place) => self.counts[*place.insert(sign) as usize] += 1,
             }
         }
     }
@@ -30,6 +32,15 @@ impl Journal {
     /// About what it takes, for rows of `arity` columns.
     pub(super) fn bytes(&self, arity: usize) -> usize {
         self.rows.capacity() * size_of::<(Box<[u64]>, Sign)>() + self.rows.len() * (arity + 2) * 8
+    }
+
+    pub(super) fn count(&self, sign: Sign) -> usize {
+        self.counts[sign as usize]
+    }
+
+    /// `None` if `row` has not changed.
+    pub(super) fn sign(&self, row: &[u64]) -> Option<Sign> {
+        self.rows.get(row).copied()
     }
 
     /// In no order.

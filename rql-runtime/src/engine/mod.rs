@@ -21,6 +21,7 @@ mod profile;
 mod release;
 mod round;
 mod schema;
+mod snapshot;
 mod state;
 mod stratum;
 mod table;

@@ -106,7 +106,7 @@ fn choose<W: Word>(
 
 /// A union-find. The smaller of two classes joins the larger, so a value changes its
 /// representative at most a logarithmic number of times.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Classes<W> {
     nodes: Vec<Node<W>>,
     positions: HashMap<W, u32>,
@@ -123,6 +123,11 @@ struct Node<W> {
 }
 
 impl<W: Word> Classes<W> {
+    /// The word of every value that is in some class.
+    pub fn members(&self) -> impl Iterator<Item = u64> {
+        self.nodes.iter().map(|node| node.value.get())
+    }
+
     /// Unites each pair. Returns, flat, the `(value, representative)` rows that this adds and
     /// those that it outdates.
     fn unite_all(&mut self, pairs: &Batch<W>) -> (Vec<W>, Vec<W>) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::change::Unseen;
-use super::database::{Change, Store};
+use super::database::{AsOf, Change, Store};
 use super::estimate::Estimator;
 use super::input::Edits;
 use super::journal::Journal;
@@ -11,6 +11,7 @@ use super::policy::Policy;
 use super::profile::Profile;
 use super::round::History;
 use super::schema::{Join, Schema};
+use super::snapshot::Snapshot;
 use super::stratum::Fixpoint;
 use super::table::{Table, arrange};
 use crate::Error;
@@ -128,6 +129,10 @@ impl<W: Word> State<W> {
         outcome
     }
 
+    fn snapshot(&self, relation: usize, as_of: AsOf) -> Option<&Snapshot<W>> {
+        self.tables[relation].snapshot().filter(|_| as_of == AsOf::LastRun)
+    }
+
     fn order(&self, relation: usize) -> &'static [usize] {
         self.schema.relations[relation].indexes[0].order
     }
@@ -196,23 +201,31 @@ impl<W: Word> Store for State<W> {
         self.tables.iter_mut().map(Table::finish_journal).collect()
     }
 
-    fn len(&self, relation: usize) -> usize {
-        self.tables[relation].len()
+    fn keep_snapshots(&mut self) {
+        let is_shown = |table: &&mut Table<W>| table.schema.is_input || table.schema.is_output;
+        self.tables.iter_mut().filter(is_shown).for_each(Table::keep_snapshot);
+    }
+
+    fn drop_snapshots(&mut self) {
+        self.tables.iter_mut().for_each(Table::drop_snapshot);
+    }
+
+    fn len(&self, relation: usize, as_of: AsOf) -> usize {
+        let present = self.tables[relation].len();
+        self.snapshot(relation, as_of).map_or(present, |snapshot| snapshot.len(present))
     }
 
     fn contains(&self, relation: usize, row: &[u64]) -> bool {
-        let row: Vec<W> = arrange(row, self.order(relation)).collect();
-        match self.tables[relation].policy() {
-            Policy::Equivalence(classes) => classes.are_equivalent(row[0], row[1]),
-            _ => self.tables[relation].primary().contains(&row),
-        }
+        let table = &self.tables[relation];
+        let is_present = table.contains(row);
+        table.snapshot().map_or(is_present, |snapshot| snapshot.contains(row, is_present))
     }
 
-    fn rows(&self, relation: usize) -> Vec<u64> {
+    fn rows(&self, relation: usize, as_of: AsOf) -> Vec<u64> {
         let table = &self.tables[relation];
-        match table.policy() {
-            Policy::Equivalence(classes) => classes.pairs(),
-            _ => table.flatten(table.primary()),
+        match self.snapshot(relation, as_of) {
+            Some(snapshot) => snapshot.rows(table.schema.columns.len(), || table.rows()),
+            None => table.rows(),
         }
     }
 

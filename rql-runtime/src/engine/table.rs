@@ -5,6 +5,7 @@ use super::journal::{Journal, Sign};
 use super::policy::Policy;
 use super::profile::RelationCost;
 use super::schema::{Merge, RelationSchema};
+use super::snapshot::Snapshot;
 use crate::storage::{Batch, Index, Layout, Run, Word, permute};
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
@@ -22,7 +23,10 @@ pub(super) struct Table<W> {
     indexes: Vec<(Index<W>, Coverage)>,
     policy: Policy<W>,
     readers: Vec<Unseen<W>>,
+    /// The change since the transaction began.
     journal: Option<Journal>,
+    /// What users see, if that is not the present rows.
+    snapshot: Option<Snapshot<W>>,
     /// How many rows better ones have replaced, in the evaluation that is under way.
     pub replaced: usize,
 }
@@ -32,6 +36,7 @@ pub(super) struct Previous<W> {
     rows: Option<Index<W>>,
     readers: Vec<Unseen<W>>,
     journal: Option<Journal>,
+    snapshot: Option<Snapshot<W>>,
 }
 
 impl<W: Word> Table<W> {
@@ -42,7 +47,15 @@ impl<W: Word> Table<W> {
         });
         let policy = Policy::new(&schema.merge);
         let indexes = indexes.collect();
-        Self { schema, indexes, policy, readers: Vec::new(), journal: None, replaced: 0 }
+        Self {
+            schema,
+            indexes,
+            policy,
+            readers: Vec::new(),
+            journal: None,
+            snapshot: None,
+            replaced: 0,
+        }
     }
 
     #[inline]
@@ -66,10 +79,62 @@ impl<W: Word> Table<W> {
         }
     }
 
-    /// About what its indexes and its journal take.
+    /// Whether it holds `row`, which is in declared column order.
+    pub fn contains(&self, row: &[u64]) -> bool {
+        let row: Vec<W> = arrange(row, self.schema.indexes[0].order).collect();
+        match &self.policy {
+            Policy::Equivalence(classes) => classes.are_equivalent(row[0], row[1]),
+            _ => self.primary().contains(&row),
+        }
+    }
+
+    /// The rows as users see them, flat and in no order.
+    pub fn rows(&self) -> Vec<u64> {
+        match &self.policy {
+            Policy::Equivalence(classes) => classes.pairs(),
+            _ => self.flatten(self.primary()),
+        }
+    }
+
+    pub fn snapshot(&self) -> Option<&Snapshot<W>> {
+        self.snapshot.as_ref()
+    }
+
+    /// Takes a snapshot, unless there is one.
+    pub fn keep_snapshot(&mut self) {
+        let is_empty = self.primary().len() == 0;
+        self.snapshot.get_or_insert_with(|| match is_empty {
+            true => Snapshot::Empty,
+            false => Snapshot::Before(Journal::default()),
+        });
+    }
+
+    pub fn drop_snapshot(&mut self) {
+        self.snapshot = None;
+    }
+
+    /// An equivalence keeps no journal, so its snapshot is a copy, made just before it changes.
+    fn copy_classes_on_write(&mut self) {
+        if let (Some(Snapshot::Before(_)), Policy::Equivalence(classes)) =
+            (&self.snapshot, &self.policy)
+        {
+            self.snapshot = Some(Snapshot::Classes(classes.clone()));
+        }
+    }
+
+    /// The journals that record its changes.
+    fn journals(&self) -> impl Iterator<Item = &Journal> {
+        self.journal.iter().chain(self.snapshot.as_ref().and_then(Snapshot::journal))
+    }
+
+    fn has_journal(&self) -> bool {
+        self.journals().next().is_some()
+    }
+
+    /// About what its indexes and its journals take.
     pub fn bytes(&self) -> usize {
-        let journal = self.journal.as_ref().map(|journal| journal.bytes(self.schema.columns.len()));
-        self.indexes.iter().map(|(index, _)| index.bytes()).chain(journal).sum()
+        let journals = self.journals().map(|journal| journal.bytes(self.schema.columns.len()));
+        self.indexes.iter().map(|(index, _)| index.bytes()).chain(journals).sum()
     }
 
     /// Rows given in the primary order, flat and in declared column order.
@@ -90,6 +155,11 @@ impl<W: Word> Table<W> {
     /// Marks the values of its rows.
     pub fn keep_values(&self, values: &Values, marks: &mut Marks) {
         let (order, columns) = (self.schema.indexes[0].order, self.schema.columns);
+        if let Some(snapshot) = &self.snapshot {
+            snapshot.visit_own_rows(|row| {
+                columns.iter().zip(row).for_each(|(it, &word)| marks.keep(values, &it.ty, word))
+            });
+        }
         let column = |at: usize| columns.get(order[at]).map(|column| &column.ty);
         for at in 0..order.len() {
             let Some(ty) = column(at).filter(|ty| !ty.has_ordered_words()) else { continue };
@@ -154,6 +224,7 @@ impl<W: Word> Table<W> {
         if candidates.is_empty() {
             return self.retire(workers);
         }
+        self.copy_classes_on_write();
         let primary = &self.indexes[0].0;
         let (added, outdated) =
             self.policy.resolve(workers, values, self.schema, primary, candidates);
@@ -203,17 +274,19 @@ impl<W: Word> Table<W> {
 
     /// Empties the relation, to be derived anew and then given to [`Self::reconcile`].
     pub fn set_aside(&mut self) -> Previous<W> {
-        let Self { mut indexes, readers, journal, .. } =
+        self.copy_classes_on_write();
+        let is_compared = self.has_journal() || self.readers.iter().any(Unseen::is_recording);
+        let Self { mut indexes, readers, journal, snapshot, .. } =
             std::mem::replace(self, Self::new(self.schema));
-        let is_compared = journal.is_some() || readers.iter().any(Unseen::is_recording);
         let rows = is_compared.then(|| indexes.swap_remove(0).0);
-        Previous { rows, readers, journal }
+        Previous { rows, readers, journal, snapshot }
     }
 
     /// Tells the readers how the relation differs from before, so that a change that it absorbed
     /// goes no further.
     pub fn reconcile(&mut self, workers: &Workers, previous: Previous<W>) {
         (self.readers, self.journal) = (previous.readers, previous.journal);
+        self.snapshot = previous.snapshot;
         let Some(before) = previous.rows else { return };
         let added = Batch::of(self.primary()).without(workers, &before);
         self.note(Sign::Added, &added);
@@ -221,7 +294,7 @@ impl<W: Word> Table<W> {
             return self.notify_growth(workers, &added);
         }
         self.invalidate_readers();
-        if self.journal.is_some() {
+        if self.has_journal() {
             self.note(Sign::Removed, &Batch::of(&before).without(workers, self.primary()));
         }
     }
@@ -245,10 +318,13 @@ impl<W: Word> Table<W> {
     }
 
     fn note(&mut self, sign: Sign, rows: &Batch<W>) {
-        if let Some(journal) = &mut self.journal
-            && !matches!(self.policy, Policy::Equivalence(_))
-        {
-            journal.note(sign, &flatten(rows.runs(), self.schema, rows.len()), rows.len());
+        if !self.has_journal() || matches!(self.policy, Policy::Equivalence(_)) {
+            return;
+        }
+        let flat = flatten(rows.runs(), self.schema, rows.len());
+        let since_snapshot = self.snapshot.as_mut().and_then(Snapshot::journal_mut);
+        for journal in self.journal.iter_mut().chain(since_snapshot) {
+            journal.note(sign, &flat, rows.len());
         }
     }
 
@@ -270,7 +346,7 @@ impl<W: Word> Table<W> {
 
     /// Tells whether any of the rows was there.
     fn remove_rows(&mut self, workers: &Workers, rows: &Batch<W>) -> bool {
-        if self.journal.is_some() {
+        if self.has_journal() {
             self.note(Sign::Removed, &rows.within(workers, self.primary()));
         }
         if rows.is_empty() || self.indexes[0].0.remove(workers, rows) == 0 {
