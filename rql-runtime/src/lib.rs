@@ -50,6 +50,8 @@ mod error;
 mod extension;
 #[cfg(feature = "tsv")]
 mod facts;
+#[cfg(feature = "tsv")]
+mod files;
 mod library;
 mod limits;
 mod scopes;
@@ -71,6 +73,8 @@ pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTi
 #[doc(hidden)]
 pub mod __private {
     pub use crate::api::{Delimited, Encoding, EventSchema, Folds, Instance, Port, Ports};
+    #[cfg(all(unix, feature = "driver"))]
+    pub use crate::driver::terminating_signals;
     #[cfg(feature = "driver")]
     pub use crate::driver::{Answer, Question, main, proof};
     pub use crate::engine::*;
@@ -82,6 +86,8 @@ pub mod __private {
     #[cfg(feature = "regex")]
     pub use crate::extension::regex;
     pub use crate::extension::{Extensions, Gzip, Sqlite};
+    #[cfg(feature = "tsv")]
+    pub use crate::files::{AtomicFiles, FileSet, file_replaced_by_writing};
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};
     pub use crate::value::*;
 

@@ -5,6 +5,8 @@ use std::fmt;
 use super::{Columns, Folds, KeyedMut, Ports, Relation, RelationMut};
 use crate::engine::{Database, Schema};
 use crate::error::{Error, Fault};
+#[cfg(feature = "tsv")]
+use crate::files::FileSet;
 use crate::value::Values;
 
 /// A type of event.
@@ -23,6 +25,13 @@ pub struct Instance {
     /// `None` if files are found by the names of the relations.
     #[cfg(feature = "tsv")]
     pub(crate) ports: Option<&'static Ports>,
+    /// The files that facts and events were read from. An output replaces one only if its directive
+    /// names it.
+    #[cfg(feature = "tsv")]
+    pub(crate) fact_files: FileSet,
+    /// The other files that were read, such as the rules. No output replaces one.
+    #[cfg(feature = "tsv")]
+    pub(crate) source_files: FileSet,
     folds: Folds,
     appended: u64,
 }
@@ -40,6 +49,10 @@ impl Instance {
             events,
             #[cfg(feature = "tsv")]
             ports,
+            #[cfg(feature = "tsv")]
+            fact_files: FileSet::default(),
+            #[cfg(feature = "tsv")]
+            source_files: FileSet::default(),
             folds: Folds::default(),
             appended: 0,
         }

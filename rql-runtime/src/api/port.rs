@@ -20,6 +20,8 @@ pub struct Port {
     pub name: &'static str,
     /// `None` for standard input or output.
     pub file: Option<&'static str>,
+    /// Whether the directive gives that name, as opposed to leaving it to the default.
+    pub is_named: bool,
     /// Whether an input whose file is missing is just empty.
     pub is_optional: bool,
     pub encoding: Encoding,

@@ -80,13 +80,14 @@ pub trait Program: Sized {
     ///
     /// # Errors
     ///
-    /// If a file cannot be written. No file is ever left half-written.
+    /// If a file cannot be written, is read-only, or is one that this instance loaded facts from and
+    /// that no directive names. Every file then stays as it was.
     #[cfg(feature = "tsv")]
     fn write_facts(&self, directory: impl AsRef<Path>) -> Result<(), Error> {
-        let (Instance { database, ports, .. }, directory) = (self.__instance(), directory.as_ref());
-        match ports {
-            Some(ports) => facts::store(database, ports, facts::Destination::Directory(directory)),
-            None => facts::write_directory(database, directory, facts::Format::Tsv),
+        let (instance, directory) = (self.__instance(), directory.as_ref());
+        match instance.ports {
+            Some(ports) => facts::store(instance, ports, facts::Destination::Directory(directory)),
+            None => facts::write_directory(instance, directory, facts::Format::Tsv),
         }
     }
 }

@@ -27,6 +27,7 @@ pub(super) fn take_part(
     options: &Options,
     answer: impl FnOnce(&mut Instance) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
+    options.cluster.hosts.iter().for_each(|file| instance.source_files.insert(file));
     // A command may delete any fact, so the process that obeys it must have them all.
     let (is_first, shares_facts) = (cluster.process == 0, options.commands.is_none());
     // Workers that end by themselves would leave the other processes waiting.

@@ -1,21 +1,40 @@
-//! Ctrl-C, and a request to terminate.
+//! The signals that ask a process to end: Ctrl-C, `kill`, and the closing of its terminal.
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::iterator::Signals;
-use signal_hook::low_level::emulate_default_handler;
+use std::ffi::c_int;
 
-use crate::facts::abandon_drafts;
+/// The signals to clean up after. One that the parent had ignored, as `nohup` and a shell's `&`
+/// do, is left out, so that it stays ignored.
+pub fn terminating_signals() -> Vec<c_int> {
+    [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM]
+        .into_iter()
+        .filter(|&signal| !is_ignored(signal))
+        .collect()
+}
 
-/// From now on either signal first removes the files that are half written. It then ends the
-/// process as it would have, which is how a shell knows to stop its script too.
+#[expect(unsafe_code)]
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: `sigaction` is a C struct of integers and an optional function pointer, for which all
+    // zeros are valid. Given no new action, the call only writes the current one to `current`.
+    unsafe {
+        let mut current: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut current) == 0
+            && current.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// From now on each of those signals first removes the temporary files. It then ends the process
+/// as it would have, which is how a shell knows to stop its script too.
 pub(super) fn clean_up_on_signals() {
+    use signal_hook::iterator::Signals;
+    use signal_hook::low_level::emulate_default_handler;
+
     let (sender, listening) = std::sync::mpsc::channel::<()>();
     // The thread registers, so that the signals keep their usual effect if it cannot start.
     let listen = move || {
-        let signals = Signals::new([SIGINT, SIGTERM]);
+        let signals = Signals::new(terminating_signals());
         drop(sender);
         if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
-            abandon_drafts(|| drop(emulate_default_handler(signal)));
+            crate::files::abandon_all(|| drop(emulate_default_handler(signal)));
         }
     };
     if std::thread::Builder::new().spawn(listen).is_ok() {

@@ -14,6 +14,8 @@ mod terminal;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+#[cfg(unix)]
+pub use interrupt::terminating_signals;
 use options::{EXAMPLES, HELP, Options};
 use progress::{Activity, Progress};
 use proof::Proofs;
@@ -170,6 +172,7 @@ fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
 }
 
 fn read(instance: &mut Instance, options: &Options) -> Result<(), Error> {
+    options.sources.iter().for_each(|file| instance.source_files.insert(file));
     if options.commands.is_none() || options.names_facts {
         facts::load_directory(instance, &options.facts, &options.conventions)?;
     }
@@ -200,10 +203,10 @@ fn answer(
     if let Some(ports) = instance.ports.filter(|_| asked.is_empty()) {
         instance.run()?;
         let to = options.output.as_deref().map_or(Destination::Terminal, Destination::Directory);
-        facts::store(&instance.database, ports, to)?;
+        facts::store(instance, ports, to)?;
     } else if let Some(directory) = &options.output {
         instance.run()?;
-        facts::write_directory(&instance.database, directory, options.format)?;
+        facts::write_directory(instance, directory, options.format)?;
     } else if asked.is_empty() {
         instance.run()?;
         let relations = instance.database.schema().relations.iter().enumerate();

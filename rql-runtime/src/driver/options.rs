@@ -56,6 +56,8 @@ pub(super) struct Options {
     pub format: Format,
     pub conventions: Conventions,
     pub events: Vec<PathBuf>,
+    /// The files that the program was compiled from, which no output may replace.
+    pub sources: Vec<PathBuf>,
     /// The name and the arguments of each report asked for.
     pub reports: Vec<(String, Vec<String>)>,
     pub why: Option<Why>,
@@ -86,6 +88,7 @@ impl Options {
             format: Format::Tsv,
             conventions: Conventions::default(),
             events: Vec::new(),
+            sources: Vec::new(),
             reports: Vec::new(),
             why: None,
             why_steps: proof::STEPS,
@@ -155,7 +158,8 @@ impl Options {
                     let arguments = arguments.map(ValueExt::string).collect::<Result<_, _>>()?;
                     options.reports.push((name, arguments));
                 }
-                // Only `rqlc run` passes these, and this one last.
+                // Only `rqlc run` passes these three, and `--why` last.
+                Long("source") => options.sources.push(parser.value()?.into()),
                 Long("why") => {
                     let text = parser.value()?.string()?;
                     let constants = parser.raw_args()?.map(ValueExt::string);

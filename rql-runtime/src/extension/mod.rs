@@ -15,7 +15,7 @@ pub mod regex;
 mod sqlite;
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The extensions that a program links.
 pub struct Extensions {
@@ -25,8 +25,13 @@ pub struct Extensions {
 
 type Fill<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
 type Accept<'a> = &'a mut dyn FnMut(&[&[u8]]) -> Result<(), String>;
-type Rows<'a> = &'a mut dyn Iterator<Item = Vec<String>>;
-type Columns<'a> = &'a [(&'a str, bool)];
+/// A database, the name of a relation, its columns and its rows. A column is a name, and whether
+/// its cells are strings.
+pub(crate) type Table<'a> =
+    (&'a Path, &'a str, Vec<(&'a str, bool)>, Box<dyn Iterator<Item = Vec<String>> + 'a>);
+/// An error comes with the database that it is about.
+type Written<T> = Result<T, (PathBuf, io::Error)>;
+type Commit = Box<dyn FnOnce() -> Written<()>>;
 
 /// The functions of the module `gzip`.
 pub struct Gzip {
@@ -37,7 +42,7 @@ pub struct Gzip {
 /// The functions of the module `sqlite`.
 pub struct Sqlite {
     pub read: fn(&Path, &str, Accept<'_>) -> io::Result<()>,
-    pub write: fn(&Path, &str, Columns<'_>, Rows<'_>) -> io::Result<()>,
+    pub write: fn(&mut dyn Iterator<Item = Table<'_>>) -> Written<Commit>,
 }
 
 impl Extensions {

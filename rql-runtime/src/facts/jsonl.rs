@@ -34,6 +34,7 @@ pub(crate) fn load_events(
     file: &Path,
     conventions: &Conventions,
 ) -> Result<(), Error> {
+    instance.fact_files.insert(file);
     let (lines, types, database) =
         (Lines::open(file, conventions)?, instance.events, &instance.database);
     let parts = database.workers().map(0..lines.parts(), Effort::Heavy, |part| {

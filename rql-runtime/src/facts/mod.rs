@@ -4,7 +4,6 @@ mod cell;
 mod conventions;
 #[cfg(feature = "csv")]
 mod csv;
-mod drafts;
 #[cfg(any(feature = "csv", feature = "jsonl"))]
 mod events;
 mod header;
@@ -27,8 +26,6 @@ use std::path::{Path, PathBuf};
 pub(crate) use conventions::Conventions;
 #[cfg(feature = "driver")]
 pub(crate) use csv::write_cell;
-#[cfg(all(unix, feature = "driver"))]
-pub(crate) use drafts::abandon_drafts;
 #[cfg(feature = "jsonl")]
 pub(crate) use jsonl::load_events;
 #[cfg(feature = "driver")]
@@ -52,13 +49,16 @@ pub(crate) fn load_directory(
     conventions: &Conventions,
 ) -> Result<(), Error> {
     if let Some(ports) = instance.ports {
+        ports::input_files(ports, directory).for_each(|file| instance.fact_files.insert(&file));
         return ports::load(&mut instance.database, ports, directory, conventions);
     }
     for (relation, file) in find_inputs(&instance.database, directory)? {
+        instance.fact_files.insert(&file);
         load_file(&mut instance.database, relation, &file, conventions)?;
     }
     for event in instance.events {
         if let Some(file) = find(directory, event.name, &["csv"]) {
+            instance.fact_files.insert(&file);
             #[cfg(feature = "csv")]
             csv::load_events(instance, event, &file, conventions)?;
             #[cfg(not(feature = "csv"))]

@@ -4,11 +4,11 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::drafts::{Drafts, unwritable};
 use super::tsv;
 use crate::Error;
-use crate::api::SortedRows;
+use crate::api::{Instance, SortedRows};
 use crate::engine::{Column, Database};
+use crate::files::{AtomicFiles, unwritable};
 use crate::value::{Type, Values, integer};
 use crate::workers::Effort;
 
@@ -148,17 +148,35 @@ fn spell_row(
 
 /// Writes each output to a file in `directory`. None appears until all are written.
 pub(crate) fn write_directory(
-    database: &Database,
+    instance: &Instance,
     directory: &Path,
     format: Format,
 ) -> Result<(), Error> {
     fs::create_dir_all(directory).map_err(|cause| unwritable(directory, cause))?;
-    let mut drafts = Drafts::default();
+    let (database, mut files) = (&instance.database, AtomicFiles::default());
     let relations = database.schema().relations.iter().enumerate();
     for (relation, schema) in relations.filter(|(_, schema)| schema.is_output) {
         let target = directory.join(format!("{}.{}", schema.name, format.extension()));
+        refuse_if_read(instance, &target, false)?;
         let table = Table { database, relation, format, margins: ("", "") };
-        drafts.write(&target, |out| table.write(out))?;
+        files.write(&target, |out| table.write(out))?;
     }
-    drafts.place()
+    files.commit()
+}
+
+/// Fails if an output at `target` would replace a file that was read. A directive that names a fact
+/// file asks for that, as it does in Soufflé.
+pub(super) fn refuse_if_read(
+    instance: &Instance,
+    target: &Path,
+    is_named: bool,
+) -> Result<(), Error> {
+    let cause = if instance.source_files.contains(target) {
+        "the program was read from it"
+    } else if !is_named && instance.fact_files.contains(target) {
+        "facts were read from it"
+    } else {
+        return Ok(());
+    };
+    Err(unwritable(target, format!("{cause}; write the results to another folder")))
 }

@@ -22,7 +22,7 @@ pub(super) fn table(ports: Option<&Ports>) -> TokenStream {
     }))
 }
 
-fn port(Port { relation, name, file, is_optional, encoding }: &Port) -> TokenStream {
+fn port(Port { relation, name, file, is_named, is_optional, encoding }: &Port) -> TokenStream {
     let (relation, file) = (number(relation.index()), option(file.as_ref()));
     let encoding = match encoding {
         Encoding::Delimited(layout) => delimited(layout),
@@ -35,6 +35,7 @@ fn port(Port { relation, name, file, is_optional, encoding }: &Port) -> TokenStr
             relation: #relation,
             name: #name,
             file: #file,
+            is_named: #is_named,
             is_optional: #is_optional,
             encoding: __rt::Encoding::#encoding,
         }

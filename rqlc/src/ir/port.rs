@@ -22,6 +22,8 @@ pub(crate) struct Port {
     pub name: String,
     /// `None` for standard input or output.
     pub file: Option<String>,
+    /// Whether the directive gives that name, as opposed to leaving it to the default.
+    pub is_named: bool,
     /// Whether an input whose file is missing is just empty.
     pub is_optional: bool,
     pub encoding: Encoding,

@@ -6,6 +6,7 @@ mod json;
 mod parse;
 mod print;
 mod read;
+mod tables;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -15,8 +16,13 @@ pub(crate) use print::print_constant;
 pub(super) use read::load;
 pub(crate) use write::{Destination, store};
 
-use crate::api::{Encoding, Port};
+use crate::api::{Encoding, Port, Ports};
 use crate::value::{Adt, Constructor, Type};
+
+/// Every file that the inputs are read from. Standard input counts, since a shell may give it one.
+pub(super) fn input_files(ports: &Ports, directory: &Path) -> impl Iterator<Item = PathBuf> {
+    ports.inputs.iter().map(|port| locate(port, directory).unwrap_or_else(|| "/dev/stdin".into()))
+}
 
 /// Where the file of `port` lies, unless it is a standard stream.
 fn locate(port: &Port, directory: &Path) -> Option<PathBuf> {

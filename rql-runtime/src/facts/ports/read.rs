@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::delimited::Reader;
 use super::locate;
-use super::parse::parse;
+use super::tables::parse_cell;
 use crate::Error;
 use crate::api::{Delimited, Encoding, Port, Ports};
 use crate::engine::Database;
@@ -146,7 +146,7 @@ fn load_table(
     let mut accept = |cells: &[&[u8]]| {
         for (at, column) in columns.iter().enumerate() {
             let cell = cells.get(at).ok_or_else(|| wrong_width(columns, cells.len()))?;
-            let word = utf8(cell).and_then(|text| parse(text, &column.ty, database.values()));
+            let word = utf8(cell).and_then(|text| parse_cell(text, &column.ty, database.values()));
             rows.push(word.map_err(|cause| in_column(columns, at, cause))?);
         }
         count += 1;

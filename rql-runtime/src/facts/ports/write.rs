@@ -1,17 +1,17 @@
 //! Writing the outputs.
 
+use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::locate;
 use super::print::{Style, key, print};
+use super::{locate, tables};
 use crate::Error;
-use crate::api::{Delimited, Encoding, Port, Ports, SortedRows};
+use crate::api::{Delimited, Encoding, Instance, Port, Ports};
 use crate::engine::{Column, Database};
 use crate::extension::Extensions;
-use crate::facts::drafts::{Drafts, unless_closed, unwritable};
-use crate::facts::output::write_rows;
-use crate::value::Type;
+use crate::facts::output::{refuse_if_read, write_rows};
+use crate::files::{AtomicFiles, unless_closed, unwritable};
 
 const RULE: &str = "===============";
 
@@ -24,21 +24,23 @@ pub(crate) enum Destination<'a> {
     Terminal,
 }
 
-/// Writes every output. No file appears until all are written, and no database changes until all
-/// else is.
-pub(crate) fn store(database: &Database, ports: &Ports, to: Destination<'_>) -> Result<(), Error> {
-    let mut drafts = Drafts::default();
-    let mut outputs: Vec<_> = ports.outputs.iter().collect();
-    if matches!(to, Destination::Directory(_)) {
-        outputs.sort_by_key(|port| matches!(port.encoding, Encoding::Sqlite));
-    }
-    for port in outputs {
+/// Writes every output. No file or database changes until all are written.
+pub(crate) fn store(instance: &Instance, ports: &Ports, to: Destination<'_>) -> Result<(), Error> {
+    let database = &instance.database;
+    let (mut files, mut tables) = (AtomicFiles::default(), Vec::new());
+    for port in ports.outputs {
         let columns = database.schema().relations[port.relation].columns;
         let output = Output { database, port, columns, extensions: &ports.extensions };
         let printed = match to {
             Destination::Directory(directory) => match locate(port, directory) {
                 Some(file) => {
-                    output.save(directory, &file, &mut drafts)?;
+                    fs::create_dir_all(directory).map_err(|cause| unwritable(directory, cause))?;
+                    if matches!(port.encoding, Encoding::Sqlite) {
+                        tables.push((port, file));
+                    } else {
+                        refuse_if_read(instance, &file, port.is_named)?;
+                        files.write(&file, |out| output.save(out))?;
+                    }
                     continue;
                 }
                 None => output.print(&mut io::stdout().lock()),
@@ -48,7 +50,8 @@ pub(crate) fn store(database: &Database, ports: &Ports, to: Destination<'_>) -> 
         };
         unless_closed(printed).map_err(|cause| unwritable(Path::new("standard output"), cause))?;
     }
-    drafts.place()
+    // Databases come last, since they are locked from here until the commit.
+    files.commit_with(tables::stage(database, &tables, &ports.extensions)?)
 }
 
 struct Output<'a> {
@@ -59,21 +62,14 @@ struct Output<'a> {
 }
 
 impl Output<'_> {
-    fn save(&self, directory: &Path, file: &Path, drafts: &mut Drafts) -> Result<(), Error> {
-        std::fs::create_dir_all(directory).map_err(|cause| unwritable(directory, cause))?;
-        let lacks =
-            |name| io::Error::other(format!("that takes the feature `{name}` of rql-runtime"));
+    fn save(&self, out: &mut dyn Write) -> io::Result<()> {
         match &self.port.encoding {
-            Encoding::Sqlite => {
-                let sqlite = self.extensions.sqlite.as_ref().ok_or_else(|| lacks("sqlite"));
-                let written = sqlite.and_then(|sqlite| self.table(file, sqlite));
-                written.map_err(|cause| unwritable(file, cause))
-            }
-            Encoding::Delimited(layout) if layout.is_compressed => drafts.write(file, |out| {
-                let gzip = self.extensions.gzip.as_ref().ok_or_else(|| lacks("gzip"))?;
+            Encoding::Delimited(layout) if layout.is_compressed => {
+                let lacking = || io::Error::other("that takes the feature `gzip` of rql-runtime");
+                let gzip = self.extensions.gzip.as_ref().ok_or_else(lacking)?;
                 (gzip.write)(out, &mut |out| self.content(out))
-            }),
-            _ => drafts.write(file, |out| self.content(out)),
+            }
+            _ => self.content(out),
         }
     }
 
@@ -159,19 +155,6 @@ impl Output<'_> {
             Ok(())
         })?;
         out.write_all(b"]\n")
-    }
-
-    fn table(&self, file: &Path, sqlite: &crate::extension::Sqlite) -> io::Result<()> {
-        let rows = SortedRows::of(self.database, self.port.relation);
-        let cell = |(&word, column): (&u64, &Column)| {
-            let mut text = String::new();
-            print(word, &column.ty, Style::Bare, self.database.values(), &mut text);
-            text
-        };
-        let mut cells =
-            (0..rows.len()).map(|at| rows.row(at).iter().zip(self.columns).map(cell).collect());
-        let columns = self.columns.iter().map(|each| (each.name, matches!(each.ty, Type::String)));
-        (sqlite.write)(file, self.port.name, &columns.collect::<Vec<_>>(), &mut cells)
     }
 }
 

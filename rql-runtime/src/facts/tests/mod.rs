@@ -2,6 +2,7 @@
 
 mod forms;
 mod mutations;
+mod overwriting;
 
 use std::path::Path;
 
@@ -77,7 +78,14 @@ impl Subject {
     /// It reads `given.facts` as a Soufflé program does.
     fn with_port(self, encoding: Encoding) -> Self {
         let file = Some("given.facts");
-        let port = Port { relation: 0, name: "given", file, is_optional: false, encoding };
+        let port = Port {
+            relation: 0,
+            name: "given",
+            file,
+            is_named: false,
+            is_optional: false,
+            encoding,
+        };
         let (inputs, extensions) = (leak([port]), Extensions::ENABLED);
         let ports =
             Ports { input_directory: "", output_directory: "", inputs, outputs: &[], extensions };

@@ -88,6 +88,7 @@ impl Reader<'_> {
             name: name.to_owned(),
             file: extension
                 .map(|extension| given.map_or_else(|| format!("{name}.{extension}"), Into::into)),
+            is_named: given.is_some(),
             is_optional: settings.no_warn && self.is_input && medium == "file",
             encoding,
         })
