@@ -49,6 +49,25 @@ fn what_is_left_out_is_named() {
 }
 
 #[test]
+fn a_type_whose_values_never_end_has_no_default() {
+    let types = "typedef T = T{next: Ref<T>} typedef U = A{t: (u8, T)} | B{u: Intern<U>}
+        typedef Stops = Go{next: Ref<Stops>} | Stop{t: Option<T>, all: Vec<U>}";
+    for (rest, name) in [
+        ("output relation R(t: T) R(«default()»).", "T"),
+        ("output relation R(u: (bool, U)) R(«default()»).", "U"),
+        (
+            "relation S(t: Option<T>) output relation R(t: T) R(«unwrap_or_default(t)») :- S(t).",
+            "T",
+        ),
+        ("function f(): u8 { «var t: T»; 1 } output relation R(n: u8) R(f()).", "T"),
+    ] {
+        Ddlog.refuses(&format!("{types} {rest}"), &[&format!("`{name}` has no default value")]);
+    }
+    let unused = "function f(): T { default() }";
+    Ddlog.accepts(&format!("{types} {unused} output relation R(s: Stops) R(default())."));
+}
+
+#[test]
 fn declarations_and_imports() {
     refuses_each(
         "

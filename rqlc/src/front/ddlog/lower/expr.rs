@@ -16,7 +16,10 @@ impl Lowerer<'_> {
             Typed::Constant(constant) => ExprKind::Constant(constant.clone()),
             Typed::Int(value) => ExprKind::Constant(self.integer(value, &ty, span)),
             Typed::Float(value) => ExprKind::Constant(self.float(*value, &ty, span)),
-            Typed::Default => ExprKind::Operate(Operator::Default, Vec::new()),
+            Typed::Default => {
+                self.require_default(&ty, span);
+                ExprKind::Operate(Operator::Default, Vec::new())
+            }
             Typed::Local(local) => ExprKind::Variable(self.local(*local)?),
             Typed::Function(site) => return self.function_value(*site, expr, &ty),
             Typed::Construct(tag, fields) => ExprKind::Construct(*tag, self.exprs(fields)?),
@@ -94,7 +97,7 @@ impl Lowerer<'_> {
     pub(super) fn chosen(&mut self, site: SiteId, span: Span) -> Lowered<FunctionId> {
         let (function, arguments) = self.typed.choices[site].as_ref().expect("inference chose");
         let arguments = self.types(arguments, span)?;
-        self.instance((*function, arguments))
+        self.instance((*function, arguments), span)
     }
 
     /// A named function as a closure of type `ty`.

@@ -1,6 +1,7 @@
 //! From the typed tree to the core language. A generic type or function gets an instance for each
 //! of the types at which it is used.
 
+mod default;
 mod expr;
 mod operator;
 mod relation;
@@ -34,6 +35,7 @@ pub(super) fn lower(
         typed,
         program: ir::Program { has_lenient_commands: true, ..ir::Program::empty() },
         mistakes: Vec::new(),
+        missing_defaults: Vec::new(),
         closures: ir::Closures::default(),
         named_types: HashMap::new(),
         open_types: 0,
@@ -56,12 +58,15 @@ struct Lowerer<'l> {
     typed: &'l typed::Program,
     program: ir::Program,
     mistakes: Vec<Diagnostic>,
+    /// These are mistakes only in code that some rule reaches.
+    missing_defaults: Vec<Diagnostic>,
     closures: ir::Closures,
     named_types: HashMap<(TypedefId, Vec<Type>), Type>,
     /// How many types are waiting for those of their fields.
     open_types: usize,
     instances: HashMap<Instance, FunctionId>,
-    unlowered: Vec<(Instance, FunctionId)>,
+    /// Each with the place in the user's code that first needed it.
+    unlowered: Vec<(Instance, FunctionId, Span)>,
     body: Body,
 }
 
@@ -70,6 +75,8 @@ struct Lowerer<'l> {
 struct Body {
     /// The value of each type variable in this instance.
     generics: HashMap<Rc<str>, Type>,
+    /// In a library function, the call in the user's code that led here.
+    user_call: Option<Span>,
     variables: ir::Variables,
     locals: HashMap<LocalId, VarId>,
     /// The variables that the patterns of a rule have bound, its wildcards included.
@@ -86,11 +93,13 @@ impl Lowerer<'_> {
         self.typed.indexes.iter().try_for_each(|index| self.index(index))?;
         self.lower_instances()?;
         let program = self.program.clone();
+        self.mistakes.append(&mut self.missing_defaults);
 
         // A function that nothing calls may still have a mistake that only lowering finds.
         for (id, function) in self.schema.functions.iter_enumerated() {
             if !self.schema.modules[function.module].is_library {
-                self.instance((id, vec![Type::UNIT; function.variables.len()]))?;
+                let arguments = vec![Type::UNIT; function.variables.len()];
+                self.instance((id, arguments), function.written.name.span)?;
             }
         }
         self.lower_instances()?;
@@ -98,7 +107,7 @@ impl Lowerer<'_> {
     }
 
     /// The number of an instance, whose definition may be still to come.
-    fn instance(&mut self, instance: Instance) -> Lowered<FunctionId> {
+    fn instance(&mut self, instance: Instance, call: Span) -> Lowered<FunctionId> {
         if let Some(&id) = self.instances.get(&instance) {
             return Ok(id);
         }
@@ -112,17 +121,18 @@ impl Lowerer<'_> {
             ir::Function::new(&name.text, ir::Variables::new(), Type::UNIT, body, name.span);
         let id = self.program.functions.push(stand_in);
         self.instances.insert(instance.clone(), id);
-        self.unlowered.push((instance, id));
+        self.unlowered.push((instance, id, self.body.user_call.unwrap_or(call)));
         Ok(id)
     }
 
     fn lower_instances(&mut self) -> Lowered<()> {
-        while let Some(((generic, arguments), id)) = self.unlowered.pop() {
+        while let Some(((generic, arguments), id, call)) = self.unlowered.pop() {
             let schema::Function { module, written, variables, ty } =
                 &self.schema.functions[generic];
             let (typed, span) = (&self.typed.functions[generic], written.name.span);
             let generics = variables.iter().cloned().zip(arguments).collect();
-            self.body = Body { generics, ..Body::default() };
+            let user_call = self.schema.modules[*module].is_library.then_some(call);
+            self.body = Body { generics, user_call, ..Body::default() };
 
             let (modes, result) = ty.signature();
             let (parameters, result) = (self.locals(&typed.parameters)?, self.ty(result, span)?);
@@ -134,6 +144,9 @@ impl Lowerer<'_> {
             let body = match &typed.body {
                 Some(body) => FunctionBody::Expr(self.expr(body)?),
                 None if self.schema.modules[*module].is_library => {
+                    if written.name.text == "default" {
+                        self.require_default(&result, span);
+                    }
                     FunctionBody::Library(written.name.text.clone())
                 }
                 None => FunctionBody::Foreign(written.name.in_rust()?, ir::ForeignRole::Borrowing),

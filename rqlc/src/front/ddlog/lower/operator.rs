@@ -100,7 +100,10 @@ impl Lowerer<'_> {
             Some(Head::Function) => self.closures.show(value),
             _ => {
                 let built_in = self.schema.standard_function("__builtin_2string");
-                ExprKind::Call(self.instance((built_in, vec![value.ty.clone()]))?, vec![value])
+                ExprKind::Call(
+                    self.instance((built_in, vec![value.ty.clone()]), value.span)?,
+                    vec![value],
+                )
             }
         };
         Ok(Expr { kind, ty: Type::String, span })
