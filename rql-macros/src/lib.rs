@@ -3,6 +3,7 @@
 //! Each macro expands to a type that holds a program's facts and derives its relations. The crate
 //! that uses one also needs `rql-runtime` among its dependencies.
 
+mod fragment;
 mod option;
 mod text;
 

@@ -2,6 +2,8 @@
 
 use proc_macro::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
+use crate::fragment::needs_brackets;
+
 /// Each token stands on the line that it has in its file, so that the line numbers in a run-time
 /// error are those of the user's own source.
 pub(crate) struct Text {
@@ -13,6 +15,8 @@ pub(crate) struct Text {
     tokens: Vec<(usize, Span)>,
     /// Whether the last token forms one word with the next, as in `->` or `.field`.
     is_joint: bool,
+    /// Whether the tokens come from a fragment that Rust has parsed.
+    is_in_fragment: bool,
 }
 
 impl Text {
@@ -25,6 +29,7 @@ impl Text {
             line: 1,
             tokens: Vec::new(),
             is_joint: false,
+            is_in_fragment: false,
         };
         text.push_stream(input);
         text
@@ -50,7 +55,10 @@ impl Text {
         while let [token, after @ ..] = rest {
             rest = after;
             match token {
-                TokenTree::Group(group) => self.push_group(group),
+                TokenTree::Group(group) => {
+                    let before = &tokens[..tokens.len() - rest.len() - 1];
+                    self.push_group(group, matches!(before, [.., TokenTree::Ident(_)]))
+                }
                 TokenTree::Punct(punct) => {
                     if punct.as_char() == '#'
                         && let Some((comment, after)) = comment(rest)
@@ -69,18 +77,31 @@ impl Text {
         }
     }
 
-    fn push_group(&mut self, group: &Group) {
+    fn push_group(&mut self, group: &Group, follows_name: bool) {
         let (open, close) = match group.delimiter() {
             Delimiter::Parenthesis => ("(", ")"),
             Delimiter::Bracket => ("[", "]"),
             Delimiter::Brace => ("{", "}"),
-            Delimiter::None => return self.push_stream(group.stream()),
+            Delimiter::None => return self.push_fragment(group),
         };
-        // `f g(x)` and `f g (x)` differ.
-        self.is_joint |= self.touches(group.span_open());
+        // `f g(x)` and `f g (x)` differ in rules. To Rust, `g (x)` is a call however it is spaced.
+        self.is_joint |= self.touches(group.span_open()) || self.is_in_fragment && follows_name;
         self.push(open, group.span_open());
         self.push_stream(group.stream());
         self.push(close, group.span_close());
+    }
+
+    fn push_fragment(&mut self, fragment: &Group) {
+        let (tokens, outer) =
+            (fragment.stream(), std::mem::replace(&mut self.is_in_fragment, true));
+        if needs_brackets(&tokens) {
+            self.push("(", fragment.span_open());
+            self.push_stream(tokens);
+            self.push(")", fragment.span_close());
+        } else {
+            self.push_stream(tokens);
+        }
+        self.is_in_fragment = outer;
     }
 
     /// Whether the last token ends where `next` starts.
