@@ -10,7 +10,7 @@ use super::functions::{self, Module};
 use super::package::Library;
 use super::{Failure, tell, write_file};
 use crate::Backend;
-use crate::emit::{Extension, doc_lines};
+use crate::emit::{Extension, doc_metas};
 use crate::ir::{Encoding, Output, Program, Relation};
 use crate::pipeline::{Accepted, GENERATED, pretty};
 use crate::source::Sources;
@@ -105,10 +105,10 @@ fn crate_root(program: &Program, modules: &[Module]) -> String {
         format!("- Inputs: {}", names(|relation| relation.is_input)),
         format!("- Outputs: {}", names(|relation| relation.output == Output::Yes)),
     ]);
-    let docs = doc_lines(&docs);
+    let docs = doc_metas(&docs);
     let modules = modules.iter().map(|module| format_ident!("{}", module.name));
     pretty(quote! {
-        #(#![doc = #docs])*
+        #(#![#docs])*
         #![allow(rustdoc::all, clippy::doc_lazy_continuation)]
         pub use rql_runtime;
         #(mod #modules; pub use #modules::*;)*

@@ -2,6 +2,7 @@
 
 mod api;
 mod dataflow;
+mod docs;
 #[cfg(feature = "cli")]
 mod extension;
 mod join;
@@ -20,9 +21,9 @@ use crate::plan::Planned;
 use crate::source::{Sources, Span};
 use api::Api;
 #[cfg(feature = "cli")]
-pub(crate) use extension::{Extension, Extensions};
+pub(crate) use docs::doc_metas;
 #[cfg(feature = "cli")]
-pub(crate) use names::doc_lines;
+pub(crate) use extension::{Extension, Extensions};
 use value::{ValueEmitter, lint_allowances};
 
 /// Gives the place at which rustc is to report a mistake in the user's own Rust.

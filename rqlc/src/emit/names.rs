@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
-
-use crate::ir::Docs;
+use proc_macro2::{Ident, Span};
+use unicode_normalization::UnicodeNormalization;
 
 /// `name` in snake_case: `varPointsTo` and `var-points-to` give `var_points_to`.
 pub(crate) fn snake_case(name: &str) -> String {
@@ -31,10 +29,10 @@ pub(crate) fn type_case(name: &str) -> String {
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
-/// `name` with `_` for whatever an identifier cannot hold.
+/// `name` with `_` for whatever an identifier cannot hold, and in NFC, as rustc compares it.
 fn legal(name: &str) -> String {
     let keep = |c| if unicode_ident::is_xid_continue(c) { c } else { '_' };
-    let name: String = name.chars().map(keep).collect();
+    let name: String = name.chars().map(keep).nfc().collect();
     if name.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) {
         name
     } else {
@@ -71,26 +69,6 @@ impl Namespace {
     }
 }
 
-/// The attributes that carry a doc comment over.
-pub(crate) fn doc_attributes(docs: &Docs) -> TokenStream {
-    let lines = doc_lines(docs);
-    quote!(#(#[doc = #lines])*)
-}
-
-/// The text of each of those attributes.
-pub(crate) fn doc_lines(docs: &Docs) -> Vec<String> {
-    let spaced = |line: &String| match line.starts_with(' ') || line.is_empty() {
-        true => line.clone(),
-        false => format!(" {line}"),
-    };
-    // rustc refuses a comment that changes the direction of text, or has a lone carriage return.
-    let visible = |c: char| match c {
-        '\r' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => c.escape_unicode().to_string(),
-        _ => c.to_string(),
-    };
-    docs.iter().map(|line| spaced(line).chars().map(visible).collect()).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -101,6 +79,16 @@ mod tests {
         assert_eq!(
             names.map(snake_case),
             ["var_points_to", "parse_http_request", "is_a", "a_b", "v1", "utf8_text", "größe"]
+        );
+    }
+
+    #[test]
+    fn names_that_rustc_would_normalise_to_one_stay_apart() {
+        let mut methods = Namespace::default();
+        let names = ["caf\u{E9}", "cafe\u{301}", "CAFE\u{301}", "\u{3A9}", "\u{2126}"];
+        assert_eq!(
+            names.map(|name| methods.claim(&snake_case(name)).to_string()),
+            ["caf\u{E9}", "caf\u{E9}_", "caf\u{E9}__", "\u{3C9}", "\u{3C9}_"]
         );
     }
 

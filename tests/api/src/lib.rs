@@ -11,6 +11,12 @@ mod foreign;
 #[cfg(test)]
 mod limits;
 #[cfg(test)]
+mod macros;
+#[cfg(test)]
+mod names;
+#[cfg(test)]
+mod questions;
+#[cfg(test)]
 mod relations;
 #[cfg(test)]
 mod release;
@@ -22,3 +28,22 @@ mod transactions;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust.md")]
 struct Manual;
+
+/// No code in a comment on rules is a test. If any of these ran, it would fail to compile.
+#[cfg(doctest)]
+mod commented {
+    rql_macros::rql! {
+        /// ```
+        /// path(1, x)
+        /// ```
+        program Commented;
+        /// For example:
+        ///
+        ///          edge(1, 2).
+        ///
+        /// > - ~~~
+        /// >   edge(2, 3).
+        /// >   ~~~
+        input relation edge(from: u32, to: u32)
+    }
+}

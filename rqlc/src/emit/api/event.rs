@@ -4,7 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::ApiEmitter;
-use crate::emit::names::{Namespace, doc_attributes, snake_case};
+use crate::emit::docs::doc_attributes;
+use crate::emit::names::{Namespace, snake_case};
 use crate::ir::{Event, Type};
 
 impl ApiEmitter<'_, '_> {

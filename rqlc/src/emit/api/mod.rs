@@ -1,11 +1,12 @@
 //! Emits the type through which Rust code uses a program, and an executable's `main`.
 //!
 //! The program's own methods are `new`, `run` and one or two for each declaration. Whatever else a
-//! program can do belongs to the runtime's `Program` trait, where it clashes with no user's name.
+//! program can do belongs to the runtime's `Program` trait, so it takes no name from a user.
 
 #[cfg(feature = "cli")]
 mod driver;
 mod event;
+mod method;
 #[cfg(feature = "cli")]
 mod proof;
 mod question;
@@ -14,11 +15,13 @@ mod relation;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::names::{Namespace, doc_attributes};
+use super::docs::doc_attributes;
+use super::names::Namespace;
 use super::value::ValueEmitter;
 use crate::ir::{Event, Program};
 #[cfg(feature = "cli")]
 pub(crate) use driver::main_function;
+use method::Method;
 
 /// The Rust interface of a program.
 pub(crate) struct Api {
@@ -120,8 +123,9 @@ struct ApiEmitter<'e, 'p> {
 }
 
 impl ApiEmitter<'_, '_> {
-    /// Names that the user wrote are claimed before those that are made by adding `_mut`.
+    /// Names that the user wrote are claimed first, then those made by adding `_mut`, then aliases.
     fn methods(&mut self) -> TokenStream {
-        [self.views(), self.reports(), self.queries(), self.editors()].into_iter().collect()
+        let methods = [self.views(), self.reports(), self.queries(), self.editors()];
+        methods.into_iter().flatten().map(|it: Method| it.emit(&mut self.methods)).collect()
     }
 }

@@ -3,8 +3,9 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::ApiEmitter;
-use crate::emit::names::{Namespace, doc_attributes, snake_case};
+use super::{ApiEmitter, Method};
+use crate::emit::docs::doc_attributes;
+use crate::emit::names::{Namespace, snake_case};
 use crate::emit::value::is_scalar;
 use crate::ir::{Column, Function, FunctionId, Program, Query, Type};
 
@@ -30,11 +31,11 @@ struct Parameters {
 }
 
 impl ApiEmitter<'_, '_> {
-    pub(super) fn reports(&mut self) -> TokenStream {
+    pub(super) fn reports(&mut self) -> Vec<Method> {
         exported(self.program).map(|(id, function)| self.report(id, function)).collect()
     }
 
-    pub(super) fn queries(&mut self) -> TokenStream {
+    pub(super) fn queries(&mut self) -> Vec<Method> {
         self.program
             .queries
             .iter()
@@ -43,25 +44,23 @@ impl ApiEmitter<'_, '_> {
             .collect()
     }
 
-    fn report(&mut self, id: FunctionId, function: &Function) -> TokenStream {
+    fn report(&mut self, id: FunctionId, function: &Function) -> Method {
         let (text, name) = (&function.name, self.methods.claim(&snake_case(&function.name)));
         let Parameters { declarations, arguments } = self.parameters(&parameters(function));
         let (docs, result) =
             (doc_attributes(&function.docs), self.values.native_type(&function.result));
         let (folded, call) = (self.values.folded_by(id), self.values.call(id, &arguments));
-        quote! {
-            #docs
-            pub fn #name(
-                &mut self, #(#declarations),*
-            ) -> ::core::result::Result<#result, ::rql_runtime::Error> {
+        let definition = quote! {
+            (&mut self, #(#declarations),*) -> ::core::result::Result<#result, ::rql_runtime::Error> {
                 self.instance.report(#text, &[#(#folded),*], |__values, __folds| {
                     ::core::result::Result::Ok(#call)
                 })
             }
-        }
+        };
+        Method { docs, name, definition }
     }
 
-    fn query(&mut self, query: &Query, number: usize) -> TokenStream {
+    fn query(&mut self, query: &Query, number: usize) -> Method {
         // A printed query has its text for a name.
         let name =
             if query.is_printed { format!("query{number}") } else { snake_case(&query.name) };
@@ -79,17 +78,15 @@ impl ApiEmitter<'_, '_> {
             true => (quote!(bool), quote!(!#rows.is_empty())),
             false => (quote!(::std::vec::Vec<#row>), quote!(#rows.iter().collect())),
         };
-        quote! {
-            #docs
-            pub fn #name(
-                &mut self, #(#declarations),*
-            ) -> ::core::result::Result<#result, ::rql_runtime::Error> {
+        let definition = quote! {
+            (&mut self, #(#declarations),*) -> ::core::result::Result<#result, ::rql_runtime::Error> {
                 let __values = self.instance.values();
                 let __question: [u64; #arity] = [#(#words),*];
                 self.instance.ask(#question, &__question, #answers)?;
                 ::core::result::Result::Ok(#value)
             }
-        }
+        };
+        Method { docs, name, definition }
     }
 
     fn parameters(&self, columns: &[Column]) -> Parameters {
@@ -98,7 +95,10 @@ impl ApiEmitter<'_, '_> {
             let name: Ident = namespace.claim(&snake_case(name));
             let native = self.values.native_type(ty);
             match ty {
-                Type::String => (quote!(#name: &str), quote!(#name)),
+                Type::String => (
+                    quote!(#name: impl ::core::convert::AsRef<str>),
+                    quote!(::core::convert::AsRef::<str>::as_ref(&#name)),
+                ),
                 _ if is_scalar(ty) => (quote!(#name: #native), quote!(#name)),
                 _ => (
                     quote!(#name: impl ::core::borrow::Borrow<#native>),

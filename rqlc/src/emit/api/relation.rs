@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::ApiEmitter;
-use crate::emit::names::{doc_attributes, snake_case};
+use super::{ApiEmitter, Method};
+use crate::emit::docs::doc_attributes;
+use crate::emit::names::snake_case;
 use crate::ir::{Output, Relation, RelationId};
 
 /// The widest tuple for which the runtime implements `Columns`.
@@ -23,7 +24,7 @@ fn describe(relation: &Relation, summary: &str) -> TokenStream {
 
 impl ApiEmitter<'_, '_> {
     /// An input that has rules is two relations of one name, of which the output is shown.
-    pub(super) fn views(&mut self) -> TokenStream {
+    pub(super) fn views(&mut self) -> Vec<Method> {
         let relations = &self.program.relations;
         let is_output = |relation: &Relation| relation.output == Output::Yes;
         let outputs: BTreeSet<_> =
@@ -35,17 +36,17 @@ impl ApiEmitter<'_, '_> {
             let name = self.methods.claim(&snake_case(&relation.name));
             let docs = describe(relation, "The rows, as of the last run, of");
             let (columns, id) = (self.columns(id, "View"), id.index());
-            quote! {
-                #docs
-                pub fn #name(&self) -> ::rql_runtime::Relation<'_, #columns> {
+            let definition = quote! {
+                (&self) -> ::rql_runtime::Relation<'_, #columns> {
                     self.instance.relation(#id)
                 }
-            }
+            };
+            Method { docs, name, definition }
         };
         shown.map(view).collect()
     }
 
-    pub(super) fn editors(&mut self) -> TokenStream {
+    pub(super) fn editors(&mut self) -> Vec<Method> {
         let inputs = self.program.relations.iter_enumerated().filter(|(_, r)| r.is_input);
         let editor = |(id, relation): (RelationId, &Relation)| {
             let name = self.methods.claim(&format!("{}_mut", snake_case(&relation.name)));
@@ -56,12 +57,12 @@ impl ApiEmitter<'_, '_> {
                     Some(key) => (quote!(KeyedMut<'_, #columns, #key>), quote!(keyed_mut)),
                     None => (quote!(RelationMut<'_, #columns>), quote!(relation_mut)),
                 };
-            quote! {
-                #docs
-                pub fn #name(&mut self) -> ::rql_runtime::#editor {
+            let definition = quote! {
+                (&mut self) -> ::rql_runtime::#editor {
                     self.instance.#make(#id)
                 }
-            }
+            };
+            Method { docs, name, definition }
         };
         inputs.map(editor).collect()
     }

@@ -5,7 +5,8 @@ use quote::{format_ident, quote};
 
 use super::ValueEmitter;
 use super::types::is_scalar;
-use crate::emit::names::{Namespace, doc_attributes, snake_case, type_case};
+use crate::emit::docs::doc_attributes;
+use crate::emit::names::{Namespace, snake_case, type_case};
 use crate::ir::{AdtId, Constructor, Type};
 
 pub(super) fn descriptor_name(id: AdtId) -> Ident {
