@@ -14,8 +14,12 @@ mod runtime {
 
     use quote::quote;
 
+    /// Of each package. It is also how the command recognises a copy of the runtime as its own.
+    const DESCRIPTION: &str = "What programs compiled by rqlc link against";
+
     /// Writes `runtime.rs`: an array of each file's path in a workspace, and its text.
     pub fn embed() -> Result<(), Box<dyn Error>> {
+        println!("cargo::rustc-env=RUNTIME_COPY_DESCRIPTION={DESCRIPTION}");
         let root = Path::new(rql_runtime::__private::SOURCE_DIRECTORY);
         let mut manifest: toml::Table = read(&root.join("Cargo.toml"))?.parse()?;
         let mut files = extensions(root, &manifest)?;
@@ -84,7 +88,7 @@ mod runtime {
         let license = env!("CARGO_PKG_LICENSE");
         let package = toml::toml! {
             name = name
-            description = "What programs compiled by rqlc link against"
+            description = DESCRIPTION
             license = license
             version = version
             edition = "2024"

@@ -3,34 +3,47 @@
 //! Each library and each program has a folder named by a hash of all that goes into it. Whoever
 //! builds there holds the folder's lock, and the product appears last and at once, so a reader
 //! needs no lock and an interrupted build is simply done again.
+//!
+//! What the user's Rust includes is known only after a build. So a program's folder also keeps the
+//! [list](DepInfo) of that, and the executable lies one level down, under a hash of its contents.
 
+use std::borrow::Cow;
 use std::env;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use xxhash_rust::xxh3::Xxh3;
 
+use super::dep_info::DepInfo;
 use super::executable::Executable;
-use super::package::{Library, PROFILE, write_workspace};
-use super::toolchain::Toolchain;
-use super::{Failure, interrupt, progress, write_file};
+use super::output::{sync_tree, write_file, write_files};
+use super::package::Library;
+use super::toolchain::{self, Toolchain};
+use super::{Failure, interrupt, progress};
 use crate::Backend;
 
 /// The variable that says where the cache is.
 const VARIABLE: &str = "RQLC_CACHE";
+/// The file in a program's folder that holds its [`DepInfo`].
+const DEP_INFO: &str = "program.d";
 
 /// The file of `executable`, which is built unless the cache has it.
 pub(super) fn build(executable: &Executable, opt_level: u8) -> Result<PathBuf, Failure> {
     let root = root()?;
-    let libraries: Vec<_> = executable.libraries.iter().map(|&library| identify(library)).collect();
+    let key_of = |&it: &Library| identify(&it.workspace(), &toolchain::library_settings(it));
+    let libraries: Vec<_> = executable.libraries.iter().map(key_of).collect();
     let modules = executable.modules.iter().map(|module| &*module.text);
     // Any rustc gives a working executable, so a hit does not wait to ask for its version.
     let own = [opt_level.to_string(), executable.code.to_string()];
     let key = hash(libraries.iter().chain(&own).map(String::as_str).chain(modules));
     let folder = root.join("programs").join(key);
-    let product = folder.join("program").with_extension(env::consts::EXE_EXTENSION);
-    build_once(&folder, &product, || {
+    let find = || {
+        let info = DepInfo::parse(&fs::read_to_string(folder.join(DEP_INFO)).ok()?, &folder);
+        Some(product_in(&folder, &hash(info.contents()))).filter(|product| product.exists())
+    };
+    build_once(&folder, find, || {
         let toolchain = Toolchain::find(&root)?;
         let workspaces = executable.libraries.iter().zip(&libraries).map(|(&library, key)| {
             let workspace = root.join("runtimes").join(hash([&**key, &toolchain.version]));
@@ -38,43 +51,80 @@ pub(super) fn build(executable: &Executable, opt_level: u8) -> Result<PathBuf, F
         });
         let workspaces = workspaces.collect::<Result<Vec<_>, _>>()?;
         executable.write(&folder)?;
-        // The compiler leaves its temporary files beside the draft, if it is interrupted.
-        let scratch = folder.join("draft");
+        // The compiler leaves its temporary files beside its output, if it is interrupted.
+        let scratch = folder.join("scratch");
         let compile = || {
-            let draft = scratch.join("program");
+            let (built, start) = (scratch.join("program"), SystemTime::now());
             fs::create_dir_all(&scratch).map_err(Failure::unwritable(&scratch))?;
-            toolchain.compile_program((executable, &folder), &workspaces, opt_level, &draft)?;
-            fs::rename(&draft, &product).map_err(Failure::unwritable(&product))
+            let listed =
+                toolchain.compile_program((executable, &folder), &workspaces, opt_level, &built)?;
+            publish(&built, &listed, &folder, start)
         };
         interrupt::put_off(|| {
             let outcome = progress::showing("Compiling the program", compile);
             let _ = fs::remove_dir_all(&scratch);
             outcome
         })
-    })?;
+    })
+}
+
+fn product_in(folder: &Path, version: &str) -> PathBuf {
+    folder.join(version).join("program").with_extension(env::consts::EXE_EXTENSION)
+}
+
+/// Moves the executable that was `built` from `start` on, out of the inputs `listed`, to its place.
+fn publish(
+    built: &Path,
+    listed: &str,
+    folder: &Path,
+    start: SystemTime,
+) -> Result<PathBuf, Failure> {
+    let info = DepInfo::parse(listed, folder);
+    let mut version = hash(info.contents());
+    // rustc may have read a file before it was saved, so no later run may find this executable.
+    if info.has_changed_since(start) {
+        version = hash([format!("{start:?}")]);
+    }
+    let product = product_in(folder, &version);
+    write_file(&folder.join(DEP_INFO), listed)?;
+    sync_tree(built);
+    let moved = fs::create_dir_all(folder.join(version)).and_then(|()| fs::rename(built, &product));
+    moved.map_err(Failure::unwritable(&product))?;
     Ok(product)
 }
 
-fn identify(library: Library) -> String {
-    let sources = library.files().flat_map(|(path, text)| [path, text]);
-    let sources = sources.chain(library.features().iter().copied());
-    hash(sources.chain([PROFILE, env::consts::ARCH, env::consts::OS]))
+/// A hash of all that goes into a library, but for the compiler.
+fn identify(files: &[(&str, Cow<'_, str>)], settings: &[String]) -> String {
+    let files = files.iter().flat_map(|(path, text)| [*path, text]);
+    hash(
+        files
+            .chain(settings.iter().map(String::as_str))
+            .chain([env::consts::ARCH, env::consts::OS]),
+    )
 }
 
 fn build_library(library: Library, workspace: &Path, toolchain: &Toolchain) -> Result<(), Failure> {
     let mark = workspace.join("compiled");
-    build_once(workspace, &mark, || {
-        let what = match library {
-            Library::Runtime(Backend::Native) => "the runtime".to_owned(),
-            Library::Runtime(Backend::Dataflow) => "the dataflow runtime".to_owned(),
-            Library::Extension(extension) => format!("support for {}", extension.name()),
-        };
-        write_workspace(workspace, library)?;
-        let activity = format!("Compiling {what}, which later programs will reuse");
-        let compile = || toolchain.compile_library(library, workspace);
-        interrupt::put_off(|| progress::showing(&activity, compile))?;
-        write_file(&mark, "")
-    })
+    build_once(
+        workspace,
+        || mark.exists().then_some(()),
+        || {
+            let what = match library {
+                Library::Runtime(Backend::Native) => "the runtime".to_owned(),
+                Library::Runtime(Backend::Dataflow) => "the dataflow runtime".to_owned(),
+                Library::Extension(extension) => format!("support for {}", extension.name()),
+            };
+            write_files(
+                library.workspace().into_iter().map(|(path, text)| (workspace.join(path), text)),
+            )?;
+            let activity = format!("Compiling {what}, which later programs will reuse");
+            let compile = || toolchain.compile_library(library, workspace);
+            interrupt::put_off(|| progress::showing(&activity, compile))?;
+            // The mark must not outlast, in a crash, what it vouches for.
+            sync_tree(&workspace.join("target"));
+            write_file(&mark, "")
+        },
+    )
 }
 
 fn root() -> Result<PathBuf, Failure> {
@@ -91,30 +141,30 @@ fn root() -> Result<PathBuf, Failure> {
     std::path::absolute(&root).map_err(Failure::unwritable(&root))
 }
 
-fn hash<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
+fn hash(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
     let mut hasher = Xxh3::new();
     for part in parts {
-        hasher.update(&part.len().to_le_bytes());
-        hasher.update(part.as_bytes());
+        hasher.update(&part.as_ref().len().to_le_bytes());
+        hasher.update(part.as_ref());
     }
     format!("{:032x}", hasher.digest128())
 }
 
-/// Runs `build` under the lock of `folder`, unless `product` exists by then.
-fn build_once(
+/// What `find` finds, or else what `build` makes under the lock of `folder`.
+fn build_once<T>(
     folder: &Path,
-    product: &Path,
-    build: impl FnOnce() -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    if product.exists() {
-        return Ok(());
+    find: impl Fn() -> Option<T>,
+    build: impl FnOnce() -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    if let Some(product) = find() {
+        return Ok(product);
     }
     let lock = fs::create_dir_all(folder).and_then(|()| File::create(folder.join("lock")));
     let _lock = lock.and_then(acquire).map_err(|cause| {
         let folder = folder.display();
         Failure::Other(format!("cannot use {folder}: {cause}\nSet {VARIABLE} to move the cache."))
     })?;
-    if product.exists() { Ok(()) } else { build() }
+    find().map_or_else(build, Ok)
 }
 
 fn acquire(lock: File) -> io::Result<File> {
@@ -122,4 +172,15 @@ fn acquire(lock: File) -> io::Result<File> {
         progress::showing("Waiting for another rqlc to finish compiling", || lock.lock())?;
     }
     Ok(lock)
+}
+
+#[test]
+fn every_file_of_a_workspace_is_part_of_its_key() {
+    let files = Library::Runtime(Backend::Native).workspace();
+    let key = identify(&files, &[]);
+    for name in ["Cargo.lock", "Cargo.toml", "rql-runtime/src/lib.rs"] {
+        let mut changed = files.clone();
+        changed.iter_mut().find(|(path, _)| *path == name).unwrap().1 += "\n";
+        assert_ne!(identify(&changed, &[]), key, "{name}");
+    }
 }

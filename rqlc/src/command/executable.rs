@@ -2,15 +2,16 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::Failure;
 use super::arguments::Input;
 use super::functions::{self, Module};
+use super::output::write_files;
 use super::package::Library;
-use super::{Failure, write_file};
 use crate::emit::Extension;
 use crate::ir::{Encoding, Ports};
 use crate::pipeline::{Accepted, pretty};
@@ -23,6 +24,8 @@ pub(super) struct Executable {
     /// The user's own Rust.
     pub modules: Vec<Module>,
     pub libraries: Vec<Library>,
+    /// The files of the rules and of the modules.
+    pub sources: Vec<PathBuf>,
 }
 
 /// The facts that an executable will read.
@@ -53,25 +56,31 @@ impl Executable {
             extensions.insert(Extension::Gzip);
         }
         let modules = functions::find(program, sources, input)?;
-        let names = modules.iter().map(|module| format_ident!("{}", module.name));
-        let mut code: TokenStream = names.map(|name| quote!(mod #name; use #name::*;)).collect();
+        let mut code: TokenStream = modules.iter().map(declaration).collect();
         let own_rust: Vec<_> = modules.iter().map(|module| &*module.text).collect();
         code.extend(accepted.executable(sources, (&extensions, &own_rust), runs));
         let extensions = extensions.into_iter().map(Library::Extension);
+        let origins = modules.iter().map(|module| &*module.origin);
         Ok(Self {
             code,
+            sources: sources.paths().chain(origins).map(Path::to_owned).collect(),
             modules,
             libraries: [Library::Runtime(input.backend())].into_iter().chain(extensions).collect(),
         })
     }
 
-    /// Writes `main.rs` and its modules.
+    /// Writes `main.rs`, and those of its modules that rustc cannot read where they are.
     pub fn write(&self, folder: &Path) -> Result<(), Failure> {
-        for module in &self.modules {
-            write_file(&folder.join(module.file_name()), &module.text)?;
-        }
-        write_file(&folder.join("main.rs"), &pretty(self.code.clone()))
+        let main = pretty(self.code.clone());
+        let copied = self.modules.iter().filter(|module| module.in_place.is_none());
+        let copies = copied.map(|module| (folder.join(module.file_name()), &module.text));
+        write_files(copies.chain([(folder.join("main.rs"), &main)]))
     }
+}
+
+fn declaration(module: &Module) -> TokenStream {
+    let (name, path) = (format_ident!("{}", module.name), module.in_place.iter());
+    quote!(#(#[path = #path])* mod #name; use #name::*;)
 }
 
 /// Any file of delimited rows may turn out to be compressed, whatever its name.

@@ -1,6 +1,7 @@
 //! The Rust files that supply a program's foreign functions and types.
 
 use std::collections::BTreeSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Failure;
@@ -15,6 +16,9 @@ pub(super) struct Module {
     pub name: String,
     pub origin: PathBuf,
     pub text: String,
+    /// Its absolute path, unless it had to be decoded. rustc reads it there, and so finds the files
+    /// that it includes beside it.
+    pub in_place: Option<String>,
 }
 
 impl Module {
@@ -70,7 +74,11 @@ pub(super) fn find(
     for origin in files {
         let text = sources.decoder.read(&origin).map_err(Failure::Other)?;
         if !text.starts_with(GENERATED) {
-            modules.push(Module { name: format!("user_{}", modules.len()), origin, text });
+            let is_plain = fs::read(&origin).is_ok_and(|bytes| bytes == text.as_bytes());
+            let absolute = std::path::absolute(&origin).ok().filter(|_| is_plain);
+            let in_place = absolute.and_then(|path| path.into_os_string().into_string().ok());
+            let name = format!("user_{}", modules.len());
+            modules.push(Module { name, origin, text, in_place });
         }
     }
     match undefined(program, &modules) {

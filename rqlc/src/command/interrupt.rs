@@ -1,12 +1,18 @@
-//! Ctrl-C, and a request to terminate.
+//! The signals that ask the process to end, such as Ctrl-C.
 //!
-//! Either ends the process at once, except while there is something to clean up.
+//! Each ends the process at once, except while there is something to clean up.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+#[cfg(unix)]
+use rql_runtime::__private::terminating_signals;
 use signal_hook::flag;
+
+#[cfg(not(unix))]
+fn terminating_signals() -> [std::ffi::c_int; 2] {
+    [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM]
+}
 
 #[derive(Default)]
 struct Signals {
@@ -17,7 +23,7 @@ struct Signals {
 
 static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
     let signals = Signals::default();
-    for signal in [SIGINT, SIGTERM] {
+    for signal in terminating_signals() {
         // A signal that cannot be handled keeps its usual effect.
         let _ = flag::register_conditional_default(signal, signals.are_immediate.clone())
             .and_then(|_| flag::register_usize(signal, signals.pending.clone(), signal as usize));

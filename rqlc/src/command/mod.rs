@@ -3,19 +3,22 @@
 mod accept;
 mod arguments;
 mod cache;
+mod dep_info;
 mod executable;
 mod functions;
 mod interrupt;
 mod library_crate;
 mod messages;
+mod output;
 mod package;
 mod progress;
+mod subprocess;
 mod toolchain;
 
+use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::{fmt, fs};
 
 use clap::{CommandFactory, Parser};
 
@@ -26,6 +29,7 @@ use crate::{Error, ir};
 use accept::{accept, accept_proof, accept_with};
 use arguments::{Arguments, Command, Input, MessageFormat, PlanFormat};
 use executable::{Data, Executable};
+use output::{Product, copy_executable, ensure_unread, write_file};
 
 /// Why the command fails, with status 1.
 enum Failure {
@@ -40,6 +44,12 @@ impl Failure {
 
     fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::Other(format!("cannot write {}: {cause}", path.display()))
+    }
+}
+
+impl From<rql_runtime::Error> for Failure {
+    fn from(error: rql_runtime::Error) -> Self {
+        Self::Other(error.to_string())
     }
 }
 
@@ -61,7 +71,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
             input.interactive |= run.commands.is_some();
             input.why.clone_from(&run.why);
             let (opt_level, mut flags) = (run.optimisation.opt_level, run.data_flags(&input));
-            let executable = match &run.executable {
+            let (executable, read) = match &run.executable {
                 Some(file) => build(sources, &input, run.output.as_deref(), opt_level, file)?,
                 None => {
                     let accepted = match &input.why {
@@ -69,11 +79,15 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
                         None => accept(sources, &input)?,
                     };
                     let data = Data::In(input.facts.as_deref());
-                    cache::build(&Executable::new(accepted, sources, &input, data)?, opt_level)?
+                    let executable = Executable::new(accepted, sources, &input, data)?;
+                    (cache::build(&executable, opt_level)?, executable.sources)
                 }
             };
             if run.executable.is_none() || run.runs_anyway {
                 let mut command = std::process::Command::new(&executable);
+                for file in &read {
+                    command.arg("--source").arg(file);
+                }
                 let failed = |cause| format!("cannot start {}: {cause}", executable.display());
                 let outcome = hand_over(command.args(flags));
                 return outcome.map_err(|cause| Failure::Other(failed(cause)));
@@ -109,7 +123,9 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
             let source = pretty(accept(sources, &input)?.library(sources, &anywhere));
             match output {
                 Some(file) => {
-                    refuse_to_overwrite(&input, &file).and_then(|()| write_file(&file, &source))?
+                    ensure_unread(&file, &input.program, sources.paths())?;
+                    Product::Source.ensure_replaceable(&file)?;
+                    write_file(&file, &source)?
                 }
                 None => print(&source)?,
             }
@@ -118,16 +134,15 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Puts an executable at `file`, and returns its copy in the cache. A program that names its own
-/// files keeps `-F` and `output` as its defaults.
+/// Puts an executable at `file`, and returns its copy in the cache and the files it was made from.
+/// A program that names its own files keeps `-F` and `output` as its defaults.
 fn build(
     sources: &mut Sources,
     input: &Input,
     output: Option<&Path>,
     opt_level: u8,
     file: &Path,
-) -> Result<PathBuf, Failure> {
-    refuse_to_overwrite(input, file)?;
+) -> Result<(PathBuf, Vec<PathBuf>), Failure> {
     let accepted = accept_with(sources, input, |mut program, _| {
         if let Some(ir::Ports { input_directory, output_directory, .. }) = &mut program.ports {
             for (default, given) in
@@ -139,9 +154,11 @@ fn build(
         Accepted::new(program, input.backend())
     })?;
     let executable = Executable::new(accepted, sources, input, Data::Unknown)?;
+    ensure_unread(file, &input.program, executable.sources.iter().map(PathBuf::as_path))?;
+    Product::Executable.ensure_replaceable(file)?;
     let cached = cache::build(&executable, opt_level)?;
-    replace(file, |draft| fs::copy(&cached, draft).map(drop))?;
-    Ok(cached)
+    copy_executable(&cached, file)?;
+    Ok((cached, executable.sources))
 }
 
 /// Lets `program` take the place of this process, where the system allows it.
@@ -152,33 +169,6 @@ fn hand_over(program: &mut std::process::Command) -> io::Result<ExitCode> {
     program
         .status()
         .map(|status| status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(1).into())
-}
-
-fn refuse_to_overwrite(input: &Input, output: &Path) -> Result<(), Failure> {
-    match (input.program.canonicalize(), output.canonicalize()) {
-        (Ok(program), Ok(target)) if program == target => {
-            Err(Failure::Other(format!("{} is the program itself", output.display())))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn write_file(path: &Path, text: &str) -> Result<(), Failure> {
-    replace(path, |draft| fs::write(draft, text))
-}
-
-/// Makes `path` appear whole, once `write` has filled a draft of it.
-fn replace(path: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> Result<(), Failure> {
-    // A device or a link is written through, not replaced.
-    if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
-        return write(path).map_err(Failure::unwritable(path));
-    }
-    let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    interrupt::put_off(|| {
-        let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| write(&draft));
-        let placed = written.and_then(|()| fs::rename(&draft, path));
-        placed.inspect_err(|_| drop(fs::remove_file(&draft))).map_err(Failure::unwritable(path))
-    })
 }
 
 /// Prints a result. It is no failure that nobody reads it.

@@ -1,14 +1,59 @@
 //! Calls to the user's cargo and rustc.
 
 use std::ffi::{OsStr, OsString};
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-use std::time::Duration;
+use std::process::Command;
+use std::{env, fs};
 
 use super::executable::Executable;
 use super::package::Library;
-use super::{Failure, interrupt};
+use super::{Failure, subprocess};
+use crate::emit::Extension;
+
+/// Each setting of cargo's profile that shapes a library. Those stay in the cache for good, so none
+/// may be left to the environment or the configuration files of whoever first needs one.
+const PROFILE: [&str; 9] = [
+    "opt-level=3",
+    "debug=false",
+    "debug-assertions=false",
+    "overflow-checks=false",
+    "lto=false",
+    "panic='abort'",
+    "incremental=false",
+    "codegen-units=16",
+    "rpath=false",
+];
+
+/// Optimising SQLite further takes minutes, and gains little on whole tables.
+const SQLITE_PROFILE: &str = "package.libsqlite3-sys.opt-level=1";
+
+/// These take the place of the user's `RUSTFLAGS`, and win over a profile for a single package.
+const RUSTFLAGS: [&str; 3] = ["-Copt-level=3", "-Cdebug-assertions=no", "-Coverflow-checks=no"];
+
+/// The arguments of cargo that say how `library` is compiled.
+fn cargo_arguments(library: Library) -> Vec<String> {
+    let for_sqlite = (library == Library::Extension(Extension::Sqlite)).then_some(SQLITE_PROFILE);
+    let profile = PROFILE.into_iter().chain(for_sqlite);
+    let profile = profile.map(|setting| format!("--config=profile.release.{setting}"));
+    profile.chain([format!("--features={}", library.features().join(","))]).collect()
+}
+
+/// All that decides how `library` is compiled, besides its files and the version of rustc.
+pub(super) fn library_settings(library: Library) -> Vec<String> {
+    let mut settings = cargo_arguments(library);
+    settings.extend(RUSTFLAGS.map(String::from));
+    if library == Library::Extension(Extension::Sqlite) {
+        // A C compiler may need its variables to work at all, so they are obeyed, and kept apart.
+        let is_for_c = |name: &str| {
+            name.split('_')
+                .any(|word| matches!(word, "CC" | "CFLAGS" | "SQLITE" | "SQLITE3" | "LIBSQLITE3"))
+        };
+        let variables = env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_for_c));
+        settings.extend(variables.map(|variable| format!("{variable:?}")));
+        settings.sort();
+    }
+    settings
+}
 
 /// One rustc.
 pub(super) struct Toolchain {
@@ -21,7 +66,7 @@ pub(super) struct Toolchain {
 
 impl Toolchain {
     pub fn find(directory: &Path) -> Result<Self, Failure> {
-        let rustc = std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
+        let rustc = env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
         let version = run(Command::new(&rustc).arg("-vV").current_dir(directory))?;
         Ok(Self { rustc, directory: directory.to_owned(), version })
     }
@@ -32,36 +77,47 @@ impl Toolchain {
 
     /// Compiles `library` in `workspace`, with the dependencies' versions of its lock file.
     pub fn compile_library(&self, library: Library, workspace: &Path) -> Result<(), Failure> {
-        let cargo = || {
-            let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-            cargo.current_dir(&self.directory).args(["build", "--release", "--quiet"]);
-            cargo.args(["--features", &library.features().join(","), "--target", self.host()]);
-            cargo.arg("--manifest-path").arg(workspace.join("Cargo.toml"));
-            // The user's settings must neither move the libraries nor change their compiler.
-            cargo.env("CARGO_TARGET_DIR", workspace.join("target"));
-            cargo.env("CARGO_BUILD_BUILD_DIR", workspace.join("target"));
-            cargo.env("CARGO_ENCODED_RUSTFLAGS", "");
-            cargo.env("CARGO_PROFILE_RELEASE_LTO", "false").env("RUSTC", &self.rustc);
-            cargo
-        };
+        let cargo = || self.cargo(library, workspace);
         run(cargo().arg("--offline")).or_else(|_| run(&mut cargo())).map(drop)
     }
 
+    fn cargo(&self, library: Library, workspace: &Path) -> Command {
+        let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+        cargo.current_dir(&self.directory).args(["build", "--release", "--quiet"]);
+        cargo.args(cargo_arguments(library)).args(["--target", self.host()]);
+        cargo.arg("--manifest-path").arg(workspace.join("Cargo.toml"));
+        // The user's settings must neither move the libraries nor change their compiler.
+        for (name, _) in env::vars_os() {
+            if name.as_encoded_bytes().starts_with(b"CARGO_PROFILE_") {
+                cargo.env_remove(name);
+            }
+        }
+        cargo.env("CARGO_TARGET_DIR", workspace.join("target"));
+        cargo.env("CARGO_BUILD_BUILD_DIR", workspace.join("target"));
+        cargo.env("CARGO_ENCODED_RUSTFLAGS", RUSTFLAGS.join("\x1F")).env("CARGO_INCREMENTAL", "0");
+        cargo.env("RUSTC", &self.rustc).env("RUSTC_WRAPPER", "").env("RUSTC_WORKSPACE_WRAPPER", "");
+        cargo
+    }
+
     /// Compiles `executable`, whose files are in `folder`, against its libraries, each of which was
-    /// compiled in one of `workspaces`.
+    /// compiled in one of `workspaces`. Returns what rustc read, as Makefile rules.
     pub fn compile_program(
         &self,
         (executable, folder): (&Executable, &Path),
         workspaces: &[PathBuf],
         opt_level: u8,
         product: &Path,
-    ) -> Result<(), Failure> {
+    ) -> Result<String, Failure> {
         let assignment = |name: &OsStr, path: &Path| [name, path.as_ref()].join("=".as_ref());
         let mut rustc = Command::new(&self.rustc);
         rustc.current_dir(&self.directory).arg(folder.join("main.rs")).arg("-o").arg(product);
         rustc.args(["--edition=2024", "--cap-lints=allow", "-Cpanic=abort", "-Cstrip=debuginfo"]);
         rustc.args([&format!("-Copt-level={opt_level}"), "-Cdebug-assertions=no"]);
         rustc.arg("-Cembed-bitcode=no");
+        // `--emit` splits at commas, which the path of the cache may hold.
+        let dep_info = product.with_extension("d");
+        let relative = dep_info.strip_prefix(&self.directory).unwrap_or(&dep_info);
+        rustc.arg("--emit").arg(assignment("link,dep-info".as_ref(), relative));
         for (library, workspace) in executable.libraries.iter().zip(workspaces) {
             let (built, name) = (workspace.join("target").join(self.host()), library.crate_name());
             let rlib = built.join(format!("release/lib{name}.rlib"));
@@ -73,19 +129,21 @@ impl Toolchain {
                     .arg(assignment("dependency".as_ref(), &folder.join("release/deps")));
             }
         }
-        // Mistakes in the user's Rust are shown in the user's files, not in their copies.
+        // Mistakes in the user's Rust are shown under the names that the user knows.
         for module in &executable.modules {
-            let copy = folder.join(module.file_name());
-            rustc.arg("--remap-path-prefix").arg(assignment(copy.as_ref(), &module.origin));
+            let read = module.in_place.as_ref().map_or(folder.join(module.file_name()), Into::into);
+            rustc.arg("--remap-path-prefix").arg(assignment(read.as_ref(), &module.origin));
         }
-        run(&mut rustc).map(drop)
+        run(&mut rustc)?;
+        let unreadable = |cause| format!("cannot read {}: {cause}", dep_info.display());
+        fs::read_to_string(&dep_info).map_err(|cause| Failure::Other(unreadable(cause)))
     }
 }
 
 /// The standard output of a tool that succeeds.
 fn run(command: &mut Command) -> Result<String, Failure> {
     let tool = command.get_program().display().to_string();
-    let output = output_of(command).map_err(|cause| {
+    let output = subprocess::output(command).map_err(|cause| {
         let needed = env!("CARGO_PKG_RUST_VERSION");
         Failure::Other(format!(
             "cannot start `{tool}`: {cause}\nCompiling a program takes Rust {needed} or later."
@@ -96,27 +154,4 @@ fn run(command: &mut Command) -> Result<String, Failure> {
         return Err(Failure::Other(format!("`{tool}` failed:\n{}", messages.trim_end())));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-}
-
-/// As [`Command::output`], but an interrupt that was put off ends the tool.
-fn output_of(command: &mut Command) -> io::Result<Output> {
-    fn drain(pipe: Option<impl Read>) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        let _ = pipe.map(|mut pipe| pipe.read_to_end(&mut bytes));
-        bytes
-    }
-    let mut tool =
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-    let (stdout, stderr) = (tool.stdout.take(), tool.stderr.take());
-    let stdout = std::thread::Builder::new().spawn(|| drain(stdout))?;
-    let stderr = std::thread::Builder::new().spawn(|| drain(stderr))?;
-    while tool.try_wait()?.is_none() {
-        if interrupt::is_pending() {
-            tool.kill()?;
-            return tool.wait().and(Err(io::ErrorKind::Interrupted.into()));
-        }
-        std::thread::sleep(Duration::from_millis(5));
-    }
-    let [stdout, stderr] = [stdout, stderr].map(|reader| reader.join().unwrap_or_default());
-    Ok(Output { status: tool.wait()?, stdout, stderr })
 }

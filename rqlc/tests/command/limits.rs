@@ -126,6 +126,33 @@ fn an_interrupted_run_leaves_no_draft_and_replaces_no_output() {
     assert_eq!((files(), &*folder.read("out/counted.tsv")), (2, "earlier\n"));
 }
 
+pub fn send(signal: &str, process: &Child) {
+    let script = format!("kill -{signal} {}", process.id());
+    results(Command::new("sh").args(["-c", &script]).output().unwrap());
+}
+
+#[test]
+fn a_hangup_leaves_no_temporary_file_and_an_ignored_signal_stays_ignored() {
+    const SIGHUP: i32 = 1;
+    let folder = built();
+    folder.write("out/counted.tsv", "earlier\n");
+    results(Command::new("mkfifo").arg(folder.0.join("out/chained.tsv")).output().unwrap());
+    let files = || folder.0.join("out").read_dir().unwrap().count();
+    let mut shell = Command::new("env");
+    shell.args(["--default-signal=HUP", "--ignore-signal=INT", "./p", "-D", "out"]);
+    let mut run = shell.current_dir(&folder.0).spawn().unwrap();
+    while files() <= 2 {
+        assert_eq!(run.try_wait().unwrap(), None);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    let status = std::fs::read_to_string(format!("/proc/{}/status", run.id())).unwrap();
+    send("INT", &run);
+    send("HUP", &run);
+    assert_eq!((run.wait().unwrap().signal(), files()), (Some(SIGHUP), 2));
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+    assert_eq!(u64::from_str_radix(ignored.trim(), 16).unwrap() >> (SIGINT - 1) & 1, 1);
+}
+
 #[test]
 fn an_interrupted_build_ends_the_compiler_and_leaves_no_draft() {
     let folder = built();

@@ -4,6 +4,7 @@
 
 #![cfg(feature = "cli")]
 
+mod cache;
 mod cluster;
 mod collections;
 mod commands;
@@ -11,6 +12,7 @@ mod ddlog;
 mod debugging;
 mod facts;
 mod limits;
+mod overwriting;
 mod proofs;
 mod reports;
 mod saving;
