@@ -18,7 +18,7 @@ impl Expr {
 
     /// Whether evaluating the expression may evaluate one that `is_wanted`, which is also given
     /// the functions through which that is first reached.
-    fn evaluates(
+    pub(super) fn evaluates(
         &self,
         program: &Program,
         is_wanted: impl Fn(&Expr, &BTreeSet<FunctionId>) -> bool,
@@ -32,8 +32,8 @@ impl Expr {
         while let Some(visit) = pending.pop() {
             match visit {
                 Visit::Return(id) => _ = callers.remove(&id),
-                Visit::Expr(Expr { kind: ExprKind::Lambda(..), .. }) => {}
                 Visit::Expr(expr) if is_wanted(expr, &callers) => return true,
+                Visit::Expr(Expr { kind: ExprKind::Lambda(..), .. }) => {}
                 Visit::Expr(expr) => {
                     pending.extend(expr.children().into_iter().map(Visit::Expr));
                     if let ExprKind::Call(id, _) = expr.kind
@@ -90,15 +90,7 @@ impl Operator {
 impl Generator {
     /// Whether computing the generator's operands can fault.
     pub fn can_fault(&self, program: &Program) -> bool {
-        match self {
-            Generator::Range { start, end, .. } => {
-                start.can_fault(program) || end.can_fault(program)
-            }
-            Generator::List(list) => list.can_fault(program),
-            Generator::Steps(operands) | Generator::Foreign(_, operands) => {
-                operands.iter().any(|operand| operand.can_fault(program))
-            }
-        }
+        self.operands().iter().any(|operand| operand.can_fault(program))
     }
 }
 

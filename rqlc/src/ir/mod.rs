@@ -8,6 +8,7 @@ mod closure;
 mod dependencies;
 mod expr;
 mod fault;
+mod guard;
 mod operator;
 mod port;
 #[cfg(feature = "cli")]
@@ -54,6 +55,8 @@ pub(crate) struct Program {
     pub ports: Option<Ports>,
     /// Present if results show the order in which values are interned or matches are found.
     pub numbering: Option<Numbering>,
+    /// Whether the user's functions take any arguments, so that no condition has to guard a call.
+    pub has_total_functions: bool,
     /// Whether the source asks not to be warned about.
     pub is_quiet: bool,
     /// Whether commands may leave out named fields, and give unknown ones.

@@ -1,4 +1,4 @@
-//! Rules. The order of a body never changes its meaning.
+//! Rules. The order of a body never changes what it derives; see `guard` for what it does decide.
 
 use super::{Expr, FunctionId, RelationId, Resolution, VarId, Variables};
 use crate::source::Span;

@@ -161,7 +161,12 @@ impl Expr {
     pub fn is_constant(&self, program: &Program) -> bool {
         let mut counts = false;
         self.walk(&mut |expr| counts |= expr.is_serial());
-        !counts && self.free_variables().is_empty() && !self.can_fault(program)
+        !counts && self.free_variables().is_empty() && self.is_total(program)
+    }
+
+    /// Whether the expression can safely be evaluated for a match that its rule rejects.
+    pub fn is_total(&self, program: &Program) -> bool {
+        !self.can_fault(program) && !self.needs_guard(program)
     }
 
     /// The variables that matching a value against the expression binds.
@@ -374,13 +379,17 @@ impl Subquery {
 }
 
 impl Generator {
-    pub fn free_variables(&self) -> VarSet {
+    pub fn operands(&self) -> Vec<&Expr> {
         match self {
-            Generator::Range { start, end, .. } => &start.free_variables() | &end.free_variables(),
-            Generator::List(list) => list.free_variables(),
-            Generator::Steps(arguments) | Generator::Foreign(_, arguments) => {
-                arguments.iter().flat_map(Expr::free_variables).collect()
+            Generator::Range { start, end, .. } => vec![start, end],
+            Generator::List(list) => vec![list],
+            Generator::Steps(operands) | Generator::Foreign(_, operands) => {
+                operands.iter().collect()
             }
         }
+    }
+
+    pub fn free_variables(&self) -> VarSet {
+        self.operands().into_iter().flat_map(Expr::free_variables).collect()
     }
 }

@@ -13,6 +13,8 @@ pub(super) struct Goal {
     /// Those, and the ones that it can bind.
     pub variables: VarSet,
     pub can_fault: bool,
+    /// Whether it calls the user's Rust, and so waits for the goals written before it.
+    pub needs_guard: bool,
 }
 
 #[derive(Debug)]

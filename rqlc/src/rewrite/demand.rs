@@ -199,6 +199,7 @@ impl<'p> Rewriter<'p> {
         polarity: Polarity,
     ) {
         let mut waiting: Vec<usize> = (0..body.len()).collect();
+        let entry = prefix.clone();
         while let Some(next) = self.next_literal(body, &mut waiting, &prefix.bound) {
             let literal = &mut body[next];
             if let LiteralKind::Atom(atom) = &mut literal.kind {
@@ -209,6 +210,16 @@ impl<'p> Rewriter<'p> {
             {
                 prefix.bound.extend(literal.free_variables());
                 prefix.literals.push(literal.clone());
+            }
+        }
+        // A subquery is right only for the values demanded of it. If it guards a call, those must
+        // not be narrowed by anything written after the call.
+        if let Some(call) = body.iter().position(|literal| literal.needs_guard(self.source)) {
+            let is_plain = |atom: &Atom| atom.arguments.iter().all(|it| self.is_plain(it));
+            prefix = entry;
+            for guard in body[..call].iter().filter(|it| it.as_atom().is_some_and(is_plain)) {
+                prefix.bound.extend(guard.free_variables());
+                prefix.literals.push(guard.clone());
             }
         }
         for literal in body {
@@ -232,7 +243,7 @@ impl<'p> Rewriter<'p> {
         bound: &VarSet,
     ) -> Option<usize> {
         let is_known =
-            |expr: &Expr| expr.free_variables().is_subset(bound) && !expr.can_fault(self.source);
+            |expr: &Expr| expr.free_variables().is_subset(bound) && expr.is_total(self.source);
         let is_copy = |to: &Expr, from: &Expr| self.is_plain(to) && self.is_given(from, bound);
         let rank = |literal: &Literal| match &literal.kind {
             LiteralKind::Condition(condition) => is_known(condition).then_some((2, false, 0)),

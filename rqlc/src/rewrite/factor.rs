@@ -94,8 +94,9 @@ impl Question {
             .all(|call| self.given.iter().all(|&column| is_kept(call, column)))
     }
 
-    /// Whether a rule has no recursion, or can step from given values to others without it. Such a
-    /// step must not fault, as the recursive atom no longer guards it, nor compute new values.
+    /// Whether a rule has no recursion, or can step from given values to others without it. The
+    /// recursive atom no longer guards such a step, so it must neither fault nor call the user's
+    /// Rust. Nor may it compute new values.
     fn steps(&self, program: &Program, rule: &Rule) -> bool {
         let (recursive, rest) = self.separate(rule);
         let [call] = recursive[..] else { return recursive.is_empty() };
@@ -127,7 +128,7 @@ impl Question {
         passed == received
             && passed.into_iter().all(|id| used.insert(id))
             && to.iter().all(|id| stored.contains(id))
-            && !rest.iter().any(|literal| literal.can_fault(program))
+            && !rest.iter().any(|it| it.can_fault(program) || it.needs_guard(program))
     }
 
     /// Adds the factored rules, and returns the atom that stands for the question.

@@ -9,6 +9,8 @@ mod expressions;
 #[cfg(test)]
 mod foreign;
 #[cfg(test)]
+mod guards;
+#[cfg(test)]
 mod limits;
 #[cfg(test)]
 mod macros;

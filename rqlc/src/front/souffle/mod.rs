@@ -47,7 +47,7 @@ pub(super) fn lower(
     let settings = Settings::new(options, &written.pragmas);
     let items = component::instantiate(&written)?;
 
-    let mut program = ir::Program::empty();
+    let mut program = ir::Program { has_total_functions: true, ..ir::Program::empty() };
     program.is_quiet = settings.no_warn;
     let schema = Schema::declare(&items, &written.functors, &settings, &mut program)?;
     add_rules(&items, &schema, &settings, &mut program)?;

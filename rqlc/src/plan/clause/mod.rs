@@ -53,6 +53,7 @@ fn tabulate(facts: Vec<Clause>) -> Clause {
         variables: arguments.iter().copied().collect(),
         kind: GoalKind::Table(arguments.clone(), rows),
         can_fault: false,
+        needs_guard: false,
     }];
     Clause { arguments, goals, variables, constants: BTreeMap::new(), ..facts[0] }
 }
@@ -262,9 +263,20 @@ impl Flattener<'_> {
             GoalKind::Resolve(..) => true,
             _ => false,
         };
+        let any_call = |goals: &Vec<Goal>| goals.iter().any(|goal| goal.needs_guard);
+        let needs_guard = match &kind {
+            GoalKind::Test(expr) | GoalKind::Let(_, expr) => expr.needs_guard(self.program),
+            GoalKind::Generate(_, generator) => generator.needs_guard(self.program),
+            GoalKind::Not(goals) => any_call(goals),
+            GoalKind::Aggregate(_, Summation { aggregate, branches, .. }) => {
+                aggregate.aggregator.is_foreign() || branches.iter().any(any_call)
+            }
+            GoalKind::Resolve(_, query) => query.cases().any(|(goals, _)| any_call(goals)),
+            _ => false,
+        };
         let needs: VarSet = needs.into_iter().collect();
         let variables = binds.into_iter().chain(needs.iter().copied()).collect();
-        self.goals.push(Goal { kind, needs, variables, can_fault });
+        self.goals.push(Goal { kind, needs, variables, can_fault, needs_guard });
     }
 }
 

@@ -91,7 +91,10 @@ impl RulePlanner<'_, '_> {
         let columns = Vec::from_iter(identity.iter().copied());
         let branches = branches.into_iter().map(|branch| {
             let start = self.groups(&outer);
-            let found = self.steps(start, branch.steps, &identity, &mut inner);
+            // Matches are made distinct before a call, and must then still be told apart.
+            let calls_rust = branch.steps.iter().any(|step| self.calls_rust(step));
+            let wanted = if calls_rust { &identity | &branch.wanted } else { identity.clone() };
+            let found = self.steps(start, branch.steps, &wanted, &mut inner);
             if is_counted {
                 self.store(found, group, &value)
             } else {

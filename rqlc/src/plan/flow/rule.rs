@@ -67,21 +67,32 @@ impl RulePlanner<'_, '_> {
         let mut forgetful_joins = 0;
         for (step, after) in steps.into_iter().zip(live) {
             let before = &after | &step.mentioned();
-            if step.as_lookup().is_some()
+            let forgets = step.as_lookup().is_some()
                 && !setting.is_counted
-                && !matches.bound.is_subset(&before)
-            {
-                forgetful_joins += 1;
-                if forgetful_joins % MAX_FORGETFUL_JOINS == 0 {
-                    let variables = matches.carried(&before, &[]);
-                    let rows = self.store(matches, &variables, &[]);
-                    let rows = self.builder.distinct(rows);
-                    matches = self.read(rows, &variables, &[]);
-                }
+                && !matches.bound.is_subset(&before);
+            forgetful_joins += usize::from(forgets);
+            // A join or a negation can pass on a match and its retraction together. Taking the
+            // distinct matches cancels such a pair before the user's Rust can see it.
+            if (forgets && forgetful_joins % MAX_FORGETFUL_JOINS == 0) || self.calls_rust(&step) {
+                let variables = matches.carried(&before, &[]);
+                let rows = self.store(matches, &variables, &[]);
+                let rows = self.builder.distinct(rows);
+                matches = self.read(rows, &variables, &[]);
             }
             matches = self.step(matches, step, (&before, &after), setting);
         }
         matches
+    }
+
+    pub fn calls_rust(&self, step: &Step<Lookup>) -> bool {
+        let program = self.builder.program;
+        match step {
+            Step::Evaluate(Evaluation::Test(expr) | Evaluation::Let(_, expr), _) => {
+                expr.needs_guard(program)
+            }
+            Step::Evaluate(Evaluation::Generate(_, values), _) => values.needs_guard(program),
+            _ => false,
+        }
     }
 
     /// `live` are the variables that are needed before the step, and those needed after it.

@@ -136,12 +136,27 @@ impl<'c> Scope<'_, 'c> {
         self.waiting.iter().copied().filter(move |&other| !std::ptr::eq(other, goal))
     }
 
-    /// The waiting goals, in groups that share no unbound variable.
+    /// The variables that are bound, or that `goals` can bind.
+    fn bindable_by(&self, goals: impl Iterator<Item = &'c Goal> + Clone) -> VarSet {
+        let mut bindable = self.bound.clone();
+        while let Some(goal) = goals
+            .clone()
+            .find(|goal| goal.is_ready(&bindable) && !goal.variables.is_subset(&bindable))
+        {
+            bindable.extend(&goal.variables);
+        }
+        bindable
+    }
+
+    /// The waiting goals, in groups that share no unbound variable and do not guard each other.
     fn parts(&self) -> Vec<Vec<&'c Goal>> {
         let (mut linked, mut first_uses) = (UnionFind::new(self.waiting.len()), BTreeMap::new());
         for (at, goal) in self.waiting.iter().enumerate() {
             for id in goal.variables.iter().filter(|id| !self.bound.contains(id)) {
                 linked.union(*first_uses.entry(id).or_insert(at), at);
+            }
+            if goal.needs_guard {
+                (0..at).for_each(|guard| _ = linked.union(guard, at));
             }
         }
         let (mut parts, mut positions) = (Vec::<Vec<_>>::new(), BTreeMap::new());
@@ -322,14 +337,7 @@ impl<'c> Scope<'_, 'c> {
     /// The steps that test whether the waiting goals accept a match whose last goal faulted. What
     /// needs the value that could not be computed has no say.
     fn confirmation(&self) -> Vec<Step<Lookup>> {
-        let mut bindable = self.bound.clone();
-        while let Some(goal) = self
-            .waiting
-            .iter()
-            .find(|goal| goal.is_ready(&bindable) && !goal.variables.is_subset(&bindable))
-        {
-            bindable.extend(&goal.variables);
-        }
+        let bindable = self.bindable_by(self.waiting.iter().copied());
         let mut rest = Self { is_cold: true, ..self.clone() };
         rest.waiting.retain(|goal| goal.is_ready(&bindable));
         while let Some(idle) = rest.waiting.iter().position(|&goal| rest.cannot_reject(goal)) {

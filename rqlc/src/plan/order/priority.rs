@@ -63,7 +63,7 @@ pub(super) struct Looseness {
 impl<'c> Scope<'_, 'c> {
     /// `None` if the goal is not ready.
     pub(super) fn priority(&self, goal: &'c Goal, keys: &VarSet) -> Option<Priority> {
-        if self.is_driver(goal) || !goal.is_ready(&self.bound) {
+        if self.is_driver(goal) || !goal.is_ready(&self.bound) || self.awaits_guard(goal) {
             return None;
         }
         let unbound = self.unbound(goal);
@@ -84,6 +84,19 @@ impl<'c> Scope<'_, 'c> {
             _ if is_key => Priority::Key,
             _ => Priority::LateUsedValue,
         })
+    }
+
+    /// Whether the goal calls the user's Rust, and a goal written before it can still be placed
+    /// first. One that needs the result of this call, or of a later one, cannot.
+    fn awaits_guard(&self, goal: &'c Goal) -> bool {
+        if !goal.needs_guard {
+            return false;
+        }
+        let position = self.waiting.iter().take_while(|&&other| !std::ptr::eq(other, goal)).count();
+        let (earlier, later) = self.waiting.split_at(position);
+        let usable = earlier.iter().chain(later.iter().filter(|other| !other.needs_guard));
+        let bindable = self.bindable_by(usable.copied());
+        earlier.iter().any(|guard| guard.is_ready(&bindable))
     }
 
     fn atom_priority(&self, goal: &'c Goal, relation: RelationId, arguments: &[VarId]) -> Priority {
