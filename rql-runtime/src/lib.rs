@@ -39,6 +39,7 @@
 #![deny(unsafe_code)]
 
 mod api;
+mod builtin;
 #[cfg(feature = "driver")]
 mod commands;
 #[cfg(feature = "dataflow")]
@@ -52,7 +53,6 @@ mod extension;
 mod facts;
 #[cfg(feature = "tsv")]
 mod files;
-mod library;
 mod limits;
 mod scopes;
 mod storage;
@@ -73,6 +73,7 @@ pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTi
 #[doc(hidden)]
 pub mod __private {
     pub use crate::api::{Delimited, Encoding, EventSchema, Folds, Instance, Port, Ports};
+    pub use crate::builtin::{collection, float, integer, number, text};
     #[cfg(all(unix, feature = "driver"))]
     pub use crate::driver::terminating_signals;
     #[cfg(feature = "driver")]
@@ -94,10 +95,6 @@ pub mod __private {
     #[cfg(feature = "dataflow")]
     pub mod dataflow {
         pub use crate::dataflow::*;
-    }
-
-    pub mod library {
-        pub use crate::library::*;
     }
 
     pub mod scopes {

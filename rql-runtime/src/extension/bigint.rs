@@ -27,17 +27,87 @@ pub fn to_float(number: &BigInt) -> f64 {
     number.to_f64().unwrap_or(f64::NAN)
 }
 
+pub fn from_integer(exact: i128) -> BigInt {
+    exact.into()
+}
+
 /// The whole part of a finite number.
-pub fn from_float(number: f64) -> Option<BigInt> {
+pub fn checked_from_float(number: f64) -> Option<BigInt> {
     BigInt::from_f64(number)
 }
 
-pub fn quotient(dividend: &BigInt, divisor: &BigInt) -> Option<BigInt> {
+/// The whole part of a finite number, and otherwise zero.
+pub fn from_float(number: f64) -> BigInt {
+    checked_from_float(number).unwrap_or_default()
+}
+
+macro_rules! operators {
+    ($($name:ident: $symbol:tt,)*) => {$(
+        pub fn $name(a: &BigInt, b: &BigInt) -> BigInt {
+            a $symbol b
+        }
+    )*};
+}
+
+operators! {
+    add: +,
+    subtract: -,
+    multiply: *,
+    and: &,
+    or: |,
+    xor: ^,
+}
+
+/// `None` if the divisor is zero.
+pub fn divide(dividend: &BigInt, divisor: &BigInt) -> Option<BigInt> {
     (!divisor.is_zero()).then(|| dividend / divisor)
 }
 
+/// `None` if the divisor is zero.
 pub fn remainder(dividend: &BigInt, divisor: &BigInt) -> Option<BigInt> {
     (!divisor.is_zero()).then(|| dividend % divisor)
+}
+
+pub fn negate(number: &BigInt) -> BigInt {
+    -number
+}
+
+pub fn not(number: &BigInt) -> BigInt {
+    !number
+}
+
+pub fn power(base: &BigInt, exponent: u32) -> BigInt {
+    base.pow(exponent)
+}
+
+/// `width` is the number of bits of the type, if it has one.
+pub fn shift_left(number: &BigInt, amount: i128, width: Option<u32>) -> BigInt {
+    number << shift_amount(amount, width)
+}
+
+pub fn shift_right(number: &BigInt, amount: i128, width: Option<u32>) -> BigInt {
+    number >> shift_amount(amount, width)
+}
+
+/// Up to 128 bits, a type shifts as Rust's `u128` does.
+fn shift_amount(amount: i128, width: Option<u32>) -> u32 {
+    match width {
+        Some(..=128) => amount as u32 % 128,
+        Some(bits) => (amount as u32).min(bits),
+        None => amount as u32,
+    }
+}
+
+pub fn hexadecimal(number: &BigInt) -> String {
+    format!("{number:x}")
+}
+
+/// `from`, `from + step` and so on, for as long as that leads towards `to` and stays short of it.
+pub fn progression(from: &BigInt, to: &BigInt, step: &BigInt) -> Vec<BigInt> {
+    let is_short = |next: &BigInt| !step.is_zero() && to.cmp(next) == step.cmp(&BigInt::ZERO);
+    std::iter::successors(Some(from.clone()), |last| Some(last + step))
+        .take_while(is_short)
+        .collect()
 }
 
 #[test]

@@ -1,6 +1,15 @@
 //! Ranges of numbers that rise or fall by any step.
 
+use std::ops::RangeInclusive;
+
 use super::Scalar;
+
+/// The words of the integers from `start` up to `end`.
+#[inline]
+pub fn range(start: u64, end: u64, includes_end: bool) -> RangeInclusive<u64> {
+    let last = if includes_end { Some(end) } else { end.checked_sub(1) };
+    last.map_or(RangeInclusive::new(1, 0), |last| start..=last)
+}
 
 /// A number that a range can step through.
 pub trait Stepped: Scalar + PartialOrd {
@@ -67,6 +76,8 @@ mod tests {
 
     #[test]
     fn every_range_ends() {
+        assert_eq!(range(0, 0, false).count(), 0);
+        assert_eq!(range(u64::MAX - 1, u64::MAX, true).count(), 2);
         assert_eq!(listed(&[4, 1, 0]), [4]);
         assert_eq!(listed(&[4, 4, 0]), [0; 0]);
         assert_eq!(listed(&[i32::MAX - 3, i32::MAX, 2]), [i32::MAX - 3, i32::MAX - 1]);

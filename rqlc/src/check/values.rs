@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{AdtId, Function, FunctionBody, Program, Type};
+use crate::ir::{AdtId, Program, Type};
 
 /// Rust compares and prints no wider tuple.
 const WIDEST: usize = 12;
@@ -11,12 +11,8 @@ const WIDEST: usize = 12;
 /// Records that each hold two of the one before soon outgrow any stack.
 const MOST_FIELDS: usize = 10_000;
 
-/// An error at the first place that has a value which Rust cannot hold or compute.
+/// An error at the first place that has a value which Rust cannot hold.
 pub(super) fn check(program: &Program) -> Option<Diagnostic> {
-    types(program).or_else(|| program.functions.iter().find_map(library_instance))
-}
-
-fn types(program: &Program) -> Option<Diagnostic> {
     let mut pending = program.typed_places(&program.functions);
     pending.sort_by_key(|&(_, span)| std::cmp::Reverse(span));
 
@@ -70,20 +66,4 @@ fn fields_within(
         }
         _ => Some(1),
     }
-}
-
-/// Some library functions are declared for every type, and exist only for some.
-fn library_instance(function: &Function) -> Option<Diagnostic> {
-    let FunctionBody::Library(name) = &function.body else { return None };
-    let ty = &function.variables[*function.parameters.first()?].ty;
-    let is_integer = matches!(ty, Type::Int(_) | Type::BigInt(_));
-    let is_number = is_integer || matches!(ty, Type::Float(_));
-    let (fits, wanted) = match name.as_str() {
-        "hex" | "__power" => (is_integer, "integers"),
-        "__add" | "range_vec" => (is_number, "numbers"),
-        "__builtin_2string" => (is_number || matches!(ty, Type::Bool | Type::String), "primitives"),
-        _ => return None,
-    };
-    let message = format!("type mismatch: `{name}` takes only {wanted}");
-    (!fits).then(|| Diagnostic::error(message, function.span, "is given another type"))
 }

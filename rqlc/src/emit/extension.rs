@@ -51,15 +51,24 @@ impl Extension {
         };
         let has_matches = program.rules.iter().any(|rule| rule.find(is_match).is_some());
         let called = program.called_functions();
-        let has_patterns = called.iter().any(|function| {
-            matches!(&function.body, FunctionBody::Library(name) if name.starts_with("__pattern_"))
-        });
+        let mut modules = BTreeSet::new();
+        let mut visit = |expr: &Expr| {
+            if let ExprKind::Operate(Operator::Builtin(builtin), _) = expr.kind {
+                modules.insert(builtin.definition().module);
+            }
+        };
+        program.walk_rules_and_keys(&mut visit);
+        for function in &called {
+            if let FunctionBody::Expr(body) = &function.body {
+                body.walk(&mut visit);
+            }
+        }
         let constructors = program.adts.iter().flat_map(|adt| &adt.constructors);
         let fields = constructors.flat_map(|each| &each.fields).map(|field| &field.ty);
         let mut types = program.typed_places(called).into_iter().map(|(ty, _)| ty).chain(fields);
         let used = [
             (has_matches, Self::Regex),
-            (has_patterns, Self::Patterns),
+            (modules.contains(Self::Patterns.name()), Self::Patterns),
             (types.any(mentions_bigint), Self::BigInt),
         ];
         needed.chain(used.into_iter().filter_map(|(is_used, it)| is_used.then_some(it))).collect()

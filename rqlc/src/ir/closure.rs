@@ -137,7 +137,9 @@ impl Closures {
         }
         let span = program.functions.last().expect("a closure was lifted").span;
         let variables = index_vec::index_vec![Variable { name: None, ty: ty.clone(), span }];
-        let body = FunctionBody::Library("to_string_debug".to_owned());
+        let value = vec![Expr::variable(VarId::new(0), &variables)];
+        let kind = ExprKind::Operate(Operator::Builtin(Builtin::Describe), value);
+        let body = FunctionBody::Expr(Expr { kind, ty: Type::String, span });
         program.functions.push(Function::new("show", variables, Type::String, body, span))
     }
 }

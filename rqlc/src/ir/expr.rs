@@ -157,11 +157,6 @@ pub(crate) enum FunctionBody {
     Expr(Expr),
     /// One of the user's Rust functions.
     Foreign(RustCode, ForeignRole),
-    /// An instance of a generic function that the compiler supplies. This is its name, without a
-    /// module, in the `extern function` of a built-in library. Those that may be absent return a
-    /// [`Type::Option`]; a group is a `Tuple` of its key and a `Vector` of pairs of a value and an
-    /// `i64` weight; and a reference to a value, or an interned one, is just the value.
-    Library(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -61,29 +61,7 @@ impl Program {
 impl Operator {
     /// Whether the operator itself can fault, given the values of its operands.
     pub fn can_fault(self, operands: &[Expr], result: &Type) -> bool {
-        let result = match (self, result) {
-            (Operator::ParsePrefix | Operator::Unset, _)
-            | (Operator::Reinterpret, Type::String) => return true,
-            (Operator::Arithmetic(operation, _), Type::BigInt(_)) => {
-                return matches!(operation, Arithmetic::Divide | Arithmetic::Remainder);
-            }
-            (_, Type::Int(result)) => result,
-            _ => return false,
-        };
-        match self {
-            Operator::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder, _) => {
-                !matches!(operands[1].kind, ExprKind::Constant(Constant::Int(n)) if n != 0 && n != -1)
-            }
-            Operator::Arithmetic(_, overflow)
-            | Operator::Negate(overflow)
-            | Operator::Abs(overflow) => overflow == Overflow::Fault,
-            Operator::Convert(Overflow::Fault) => match operands[0].ty {
-                Type::Int(from) if from.signed == result.signed => from.bits > result.bits,
-                Type::Int(from) => from.signed || from.bits >= result.bits,
-                _ => true,
-            },
-            _ => false,
-        }
+        self == Operator::Unset || self.builtin(operands, result).is_some_and(Builtin::can_fault)
     }
 }
 

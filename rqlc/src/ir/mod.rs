@@ -4,6 +4,7 @@
 //! program came in: a difference in meaning is a different [`Operator`] or flag.
 
 mod allowance;
+pub(crate) mod builtin;
 mod closure;
 mod dependencies;
 mod expr;
@@ -23,6 +24,7 @@ mod visit;
 use index_vec::IndexVec;
 
 pub(crate) use allowance::{Allowance, limit_alternatives};
+pub(crate) use builtin::Builtin;
 pub(crate) use closure::{Closures, Signature};
 pub(crate) use dependencies::{Dependencies, Edge, Polarity, for_each_atom};
 pub(crate) use expr::*;

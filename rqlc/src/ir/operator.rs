@@ -1,7 +1,14 @@
-//! The built-in operators. The types of the operands and of the result select the instance.
+//! Operators. Most are overloaded names for a [`Builtin`], which the types of the operands and of
+//! the result select. The rest need more than their operands' values, and are part of the core.
+//!
+//! An integer result is always cut to the width of its type.
+
+use super::Builtin;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
+    /// One that needs no overloading.
+    Builtin(Builtin),
     /// Two numbers of one type. Integer division truncates, and faults on a zero divisor.
     Arithmetic(Arithmetic, Overflow),
     /// Two numbers of one type. It is computed in `f64`, and converted as by `Convert(Wrap)`.
@@ -10,9 +17,11 @@ pub(crate) enum Operator {
     /// A slice of bits is a shift and a `Convert(Wrap)`; a concatenation converts, shifts and ors.
     Bitwise(Bitwise),
     Negate(Overflow),
-    Abs(Overflow),
+    Abs,
     /// Two values of one type, compared by value.
     Compare(Comparison),
+    /// As IEEE 754 compares: with a NaN, only `NotEqual` holds.
+    CompareFloats(Comparison),
     /// The lesser of two values of one type.
     Min,
     Max,
@@ -22,7 +31,8 @@ pub(crate) enum Operator {
     /// The opposite of a Boolean, or of each bit of an integer.
     Not,
     /// A number as the result's numeric type. Floats are truncated towards zero; one that wraps
-    /// becomes the least value of a signed type. Only `Wrap` takes a `BigInt` or an odd width.
+    /// becomes the least value of a signed type. Only `Wrap` gives a `BigInt` or an odd width,
+    /// and a `BigInt` converts only to another.
     Convert(Overflow),
     /// The value of the result's type that has the same bits; an interned value's are its id.
     /// It faults if no string has the id. An algebraic value comes only from one of like layout.
@@ -34,31 +44,14 @@ pub(crate) enum Operator {
     Concat,
     /// The number of characters of a string, or of elements of a list.
     Length,
-    /// `(text, start, count)`, in characters; a range past either end is clipped.
-    Substring,
-    /// The number of bytes of a string.
-    ByteLength,
-    /// `(text, start, count)`, in bytes. It is empty from a start outside the text, and a negative
-    /// count takes all the rest. What is left of a character that is cut becomes U+FFFD.
-    ByteSubstring,
     /// `(text, pattern)`: whether the whole text matches an ECMAScript regular expression.
     Matches,
     /// The opposite of `Matches`, except that both are false of an invalid pattern.
     Mismatches,
-    /// `(text, part)`, as are `StartsWith` and `EndsWith`.
-    Contains,
-    StartsWith,
-    EndsWith,
-    Uppercase,
-    Lowercase,
     /// Any value but a foreign one or a function, as a fact file would spell it.
     Show,
     /// The number or instant that a string spells, as an `Option` of it.
     Parse,
-    /// A float with six decimals.
-    ShowFixed,
-    /// The number with which a string starts. It faults if there is none that fits.
-    ParsePrefix,
     /// The vector, set or map of any number of elements. Of pairs with one key, the last stays.
     Gather,
     /// No operands: zero, false, empty, or the first constructor with such fields.

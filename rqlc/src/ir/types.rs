@@ -24,7 +24,7 @@ pub(crate) enum Type {
     List(Box<Type>),
     /// Constructor 0 has no value; constructor 1 has one.
     Option(Box<Type>),
-    /// A collection has no constructors: [`Operator::Gather`](super::Operator::Gather) and library
+    /// A collection has no constructors: [`Operator::Gather`](super::Operator::Gather) and built-in
     /// functions make it. Collections compare element by element.
     Vector(Box<Type>),
     /// Its elements are distinct, and come in ascending order.
@@ -48,6 +48,15 @@ pub(crate) struct IntType {
 impl IntType {
     pub const I64: Self = Self { signed: true, bits: 64 };
     pub const U32: Self = Self { signed: false, bits: 32 };
+
+    /// Whether it holds every value of `other`.
+    pub fn includes(self, other: Self) -> bool {
+        match (self.signed, other.signed) {
+            (false, true) => false,
+            (true, false) => self.bits > other.bits,
+            _ => self.bits >= other.bits,
+        }
+    }
 
     /// The width of the Rust integer that holds a value.
     pub fn native_bits(self) -> u32 {
@@ -105,6 +114,19 @@ impl Type {
 
     pub fn map(key: Type, value: Type) -> Self {
         Type::Map(Box::new(Type::Tuple(vec![key, value])))
+    }
+
+    /// The width of an integer type that has one.
+    pub fn width(&self) -> Option<IntType> {
+        match *self {
+            Type::Int(int) | Type::BigInt(Some(int)) => Some(int),
+            _ => None,
+        }
+    }
+
+    /// The width that a result must be cut to, if the Rust type that holds it is wider.
+    pub fn narrowing(&self) -> Option<IntType> {
+        self.width().filter(|int| matches!(self, Type::BigInt(_)) || int.bits < int.native_bits())
     }
 
     /// The type of the elements of a vector, set or map.
@@ -173,6 +195,11 @@ impl Program {
             }
         }
         seen
+    }
+
+    /// Whether a value of type `ty` can be or hold a float, and so has no total order in Rust.
+    pub fn holds_float(&self, ty: &Type) -> bool {
+        self.holds(ty, |ty| matches!(ty, Type::Float(_)))
     }
 
     /// Whether a value of type `ty` can be or hold one whose type is `wanted`.

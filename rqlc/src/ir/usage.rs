@@ -89,6 +89,9 @@ impl Expr {
                 let changed = passed.filter(|(id, _)| mutable_parameters.contains(id));
                 assigned.extend(changed.filter_map(|(_, argument)| argument.root()));
             }
+            ExprKind::Operate(Operator::Builtin(builtin), operands) => {
+                assigned.extend(builtin.changed_operands(operands).filter_map(Expr::root));
+            }
             ExprKind::Match(value, arms) => matches.extend(value.root().map(|root| (root, arms))),
             _ => {}
         });

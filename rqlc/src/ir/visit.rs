@@ -135,6 +135,16 @@ impl Expr {
         self.children_mut().into_iter().for_each(|child| child.rename(rename));
     }
 
+    /// The strings that a chain of concatenations joins, so that it can be allocated once.
+    pub fn concatenated(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Operate(Operator::Concat, parts) => {
+                parts.iter().flat_map(Expr::concatenated).collect()
+            }
+            _ => vec![self],
+        }
+    }
+
     pub fn is_serial(&self) -> bool {
         matches!(self.kind, ExprKind::Operate(Operator::Serial, _))
     }

@@ -10,6 +10,7 @@ include_rql!("tests/language/programs/structures.dl");
 include_rql!("tests/language/programs/statistics.dl");
 include_rql!("tests/language/programs/qualifiers.dl");
 include_rql!("tests/language/programs/legacy.dl");
+include_rql!("tests/language/programs/floats.dl");
 
 fn initial(text: &str, length: i32) -> String {
     text.chars().take(length as usize).collect()
@@ -37,6 +38,22 @@ fn numbers_have_32_bits_and_wrap() {
     );
     assert_eq!(values(functors.natural()), [u32::MAX, u32::MAX / 2, 1, u32::MAX - 1, 17]);
     assert_eq!(values(functors.real()), [0.25_f32, 0.5, -150.0, 16_777_216.0]);
+}
+
+#[test]
+fn nan_is_unordered() {
+    let floats = run!(Floats);
+    let passing = |wanted: &str| -> Vec<_> {
+        let rows = floats.holds().iter().filter(|(test, ..)| test == wanted);
+        rows.map(|(_, a, b)| (a, b)).collect()
+    };
+    assert_eq!([">", ">=", "<"].map(passing), [[(0.0, 1.0), (2.0, 3.0)]; 3]);
+    assert_eq!(["<=", "="].map(passing), [[(0.0, 1.0), (2.0, 3.0), (4.0, 1.0)]; 2]);
+    assert_eq!(passing("!="), [(0.0, 0.0)]);
+    assert_eq!(
+        values(floats.picked()),
+        ["1.500000", "1.500000", "2.000000", "2.000000", "1.000000", "NaN first"]
+    );
 }
 
 #[test]

@@ -183,7 +183,7 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
                 let (low, high) = low.zip(*high).expect("a range has both ends");
                 let [id, start, end] = [*id, low.limit, high.limit].map(|id| self.variable(id));
                 let includes_end = !high.is_strict;
-                self.count(id, quote!(__rt::operator::range(#start, #end, #includes_end)), rest)
+                self.count(id, quote!(__rt::range(#start, #end, #includes_end)), rest)
             }
             Step::Table(ids, rows) => {
                 let ids = self.variables(ids);

@@ -43,7 +43,7 @@ impl ValueEmitter<'_> {
         };
         let copy = (!holds(&needs_clone)).then(|| quote!(Copy,));
         let debug = self.derives_debug(contents).then(|| quote!(Debug,));
-        let total = (!holds(&|ty| matches!(ty, Type::Float(_)))).then(|| quote!(Eq, Ord, Hash));
+        let total = (!self.program.holds_float(contents)).then(|| quote!(Eq, Ord, Hash));
         quote! {
             #[derive(Clone, #copy #debug PartialEq, PartialOrd, #total)]
             #[allow(

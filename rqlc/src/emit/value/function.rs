@@ -84,7 +84,6 @@ impl ValueEmitter<'_> {
         }
         let mut body = match &function.body {
             FunctionBody::Expr(body) => emitter.owned(body),
-            FunctionBody::Library(name) => emitter.library_body(name, function),
             FunctionBody::Foreign(path, role) => return self.foreign(&name, function, path, *role),
         };
         let mut result = self.native_type_in(&function.result, &quote!('v));

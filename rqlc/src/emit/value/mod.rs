@@ -6,12 +6,12 @@
 //! rule, named by [`variable`].
 
 mod adt;
+mod builtin;
 mod debug;
+mod default;
 mod expr;
 mod fold;
 mod function;
-mod integer;
-mod library;
 mod operator;
 mod order;
 mod pattern;
@@ -251,7 +251,7 @@ impl<'p> ValueEmitter<'p> {
                 Item::Descriptor(id) => self.adt_descriptor(id),
                 Item::Codec(id) => self.adt_codec(id),
                 Item::Order(id) => self.adt_order(id),
-                Item::Digits => integer::digits(),
+                Item::Digits => types::digits(),
                 Item::Function(id) => self.function(id),
             };
             self.items.insert(item, tokens);

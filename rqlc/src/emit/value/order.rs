@@ -17,7 +17,7 @@ impl ValueEmitter<'_> {
             Type::Map(pair) => &pair.arguments()[0],
             _ => return None,
         };
-        self.program.holds(key, |ty| matches!(ty, Type::Float(_))).then_some(key)
+        self.program.holds_float(key).then_some(key)
     }
 
     /// The wrapper of the keys of `collection`, as both a type and its constructor.
@@ -35,8 +35,21 @@ impl ValueEmitter<'_> {
         let all = Type::Tuple(all.collect());
         let keys =
             program.reachable(&all, |_| true).into_iter().filter_map(|ty| self.wrapped_key(ty));
-        let keys = Type::Tuple(keys.cloned().collect());
-        for ty in program.reachable(&keys, |_| true) {
+        self.need_order(&Type::Tuple(keys.cloned().collect()));
+    }
+
+    /// A function that compares two values of `ty` as rows are sorted.
+    pub(super) fn order(&mut self, ty: &Type) -> TokenStream {
+        if !self.program.holds_float(ty) {
+            return quote!(::core::cmp::Ord::cmp);
+        }
+        self.need_order(ty);
+        let codec = self.codec_name(ty);
+        quote!(<#codec as __rt::Order>::compare)
+    }
+
+    fn need_order(&mut self, ty: &Type) {
+        for ty in self.program.reachable(ty, |_| true) {
             if let Type::Adt(id) = *ty {
                 self.need(Item::Codec(id));
                 self.need(Item::Order(id));

@@ -25,6 +25,21 @@ pub(crate) fn is_scalar(ty: &Type) -> bool {
     matches!(ty, Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime)
 }
 
+/// What the runtime needs of big integers.
+pub(super) fn digits() -> TokenStream {
+    quote! {
+        static __DIGITS: __rt::Digits = __rt::Digits {
+            compare: |__values, __a, __b| {
+                __values.foreign::<__rt::bigint::BigInt>(__a).cmp(__values.foreign(__b))
+            },
+            print: |__values, __word| __values.foreign::<__rt::bigint::BigInt>(__word).to_string(),
+            parse: |__values, __text, __width| {
+                __rt::bigint::parse(__text, __width).map(|__exact| __values.intern_foreign(&__exact))
+            },
+        };
+    }
+}
+
 impl ValueEmitter<'_> {
     /// The Rust type of a value. It is valid outside the block of internals too.
     pub fn native_type(&self, ty: &Type) -> TokenStream {

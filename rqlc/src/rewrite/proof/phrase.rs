@@ -149,7 +149,10 @@ impl Phraser<'_> {
 
     fn condition(&mut self, condition: &Expr) {
         match &condition.kind {
-            ExprKind::Operate(Operator::Compare(comparison), sides) => {
+            ExprKind::Operate(
+                Operator::Compare(comparison) | Operator::CompareFloats(comparison),
+                sides,
+            ) => {
                 self.infix(&sides[0], &format!(" {} ", comparison.symbol()), &sides[1]);
             }
             ExprKind::Operate(Operator::Not, operands) => {

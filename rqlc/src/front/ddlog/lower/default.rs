@@ -11,7 +11,7 @@ impl Lowerer<'_> {
         let Some(id) = endless_part(&self.program, ty) else { return };
         let message = format!("`{}` has no default value", self.program.adts[id].name);
         let error = Diagnostic::error(message, self.body.user_call.unwrap_or(span), "needed here");
-        self.missing_defaults.push(
+        self.mistakes_if_used.push(
             error.hint("its values never end: give it a constructor that stops, or use `Option`"),
         );
     }

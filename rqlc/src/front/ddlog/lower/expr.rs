@@ -26,7 +26,7 @@ impl Lowerer<'_> {
             Typed::Gather(elements) => ExprKind::Operate(Operator::Gather, self.exprs(elements)?),
             Typed::Reference(value) => return self.expr(value),
             Typed::Field(owner, name) => self.field(owner, name, &ty)?,
-            Typed::Slice(value, low) => self.slice(value, *low)?,
+            Typed::Slice(value, low) => self.slice(value, *low, &ty)?,
             Typed::Cast(value) => return Ok(super::operator::convert(self.expr(value)?, &ty)),
             Typed::Try(value, result) => {
                 let (value, result) = (self.expr(value)?, self.ty(result, span)?);

@@ -3,6 +3,7 @@
 
 mod default;
 mod expr;
+mod library;
 mod operator;
 mod relation;
 mod rule;
@@ -35,7 +36,7 @@ pub(super) fn lower(
         typed,
         program: ir::Program { has_lenient_commands: true, ..ir::Program::empty() },
         mistakes: Vec::new(),
-        missing_defaults: Vec::new(),
+        mistakes_if_used: Vec::new(),
         closures: ir::Closures::default(),
         named_types: HashMap::new(),
         open_types: 0,
@@ -59,7 +60,7 @@ struct Lowerer<'l> {
     program: ir::Program,
     mistakes: Vec<Diagnostic>,
     /// These are mistakes only in code that some rule reaches.
-    missing_defaults: Vec<Diagnostic>,
+    mistakes_if_used: Vec<Diagnostic>,
     closures: ir::Closures,
     named_types: HashMap<(TypedefId, Vec<Type>), Type>,
     /// How many types are waiting for those of their fields.
@@ -93,7 +94,7 @@ impl Lowerer<'_> {
         self.typed.indexes.iter().try_for_each(|index| self.index(index))?;
         self.lower_instances()?;
         let program = self.program.clone();
-        self.mistakes.append(&mut self.missing_defaults);
+        self.mistakes.append(&mut self.mistakes_if_used);
 
         // A function that nothing calls may still have a mistake that only lowering finds.
         for (id, function) in self.schema.functions.iter_enumerated() {
@@ -116,7 +117,7 @@ impl Lowerer<'_> {
         if self.instances.len() == MOST_INSTANCES {
             return Err(types::endless(&name.text, name.span));
         }
-        let body = FunctionBody::Library(name.text.clone());
+        let body = FunctionBody::Expr(Expr::tuple(Vec::new(), name.span));
         let stand_in =
             ir::Function::new(&name.text, ir::Variables::new(), Type::UNIT, body, name.span);
         let id = self.program.functions.push(stand_in);
@@ -147,7 +148,12 @@ impl Lowerer<'_> {
                     if written.name.text == "default" {
                         self.require_default(&result, span);
                     }
-                    FunctionBody::Library(written.name.text.clone())
+                    let given = parameters.iter().map(|&id| self.variable(id)).collect();
+                    let body = library::body(&written.name.text, given, &result, span);
+                    FunctionBody::Expr(body.unwrap_or_else(|mismatch| {
+                        self.mistakes_if_used.push(mismatch);
+                        Expr::tuple(Vec::new(), span)
+                    }))
                 }
                 None => FunctionBody::Foreign(written.name.in_rust()?, ir::ForeignRole::Borrowing),
             };

@@ -8,7 +8,9 @@ use crate::front::ddlog::ast::{Binary, Unary};
 use crate::front::ddlog::typed::{self, SiteId};
 use crate::front::ddlog::types::Head;
 use crate::front::literal;
-use crate::ir::{Bitwise, Constant, Expr, ExprKind, IntType, Operator, Overflow, Type};
+use crate::ir::{
+    Bitwise, Builtin, Constant, Expr, ExprKind, FloatType, IntType, Operator, Overflow, Type,
+};
 use crate::source::Span;
 
 impl Lowerer<'_> {
@@ -16,7 +18,7 @@ impl Lowerer<'_> {
         let mut value = value.clone();
         if let Type::Float(_) = ty {
             return self.float(value.to_string().parse().expect("digits spell a float"), ty, span);
-        } else if let Some(IntType { signed, bits }) = bounded(ty) {
+        } else if let Some(IntType { signed, bits }) = ty.width() {
             let count = BigInt::from(1) << bits;
             // Negating a bit vector wraps, and a sign before a literal is no different.
             let (least, limit): (BigInt, BigInt) =
@@ -66,9 +68,9 @@ impl Lowerer<'_> {
         Ok(ExprKind::Operate(operator, vec![left, right]))
     }
 
-    pub(super) fn slice(&mut self, value: &typed::Expr, low: u32) -> Lowered<ExprKind> {
+    pub(super) fn slice(&mut self, value: &typed::Expr, low: u32, ty: &Type) -> Lowered<ExprKind> {
         let shifted = shift(Bitwise::ShiftRight, self.expr(value)?, low);
-        Ok(ExprKind::Operate(Operator::Convert(Overflow::Wrap), vec![shifted]))
+        Ok(convert(shifted, ty).kind)
     }
 
     pub(super) fn concat(
@@ -76,9 +78,9 @@ impl Lowerer<'_> {
         parts: &[(typed::Expr, SiteId)],
         ty: &Type,
     ) -> Lowered<ExprKind> {
-        if let ([(high, _), (low, _)], Some(_)) = (parts, bounded(ty)) {
+        if let ([(high, _), (low, _)], Some(_)) = (parts, ty.width()) {
             let (high, low) = (self.expr(high)?, self.expr(low)?);
-            let width = bounded(&low.ty).expect("it is a bit vector").bits;
+            let width = low.ty.width().expect("it is a bit vector").bits;
             let halves =
                 vec![shift(Bitwise::ShiftLeft, convert(high, ty), width), convert(low, ty)];
             return Ok(ExprKind::Operate(Operator::Bitwise(Bitwise::Or), halves));
@@ -110,13 +112,6 @@ impl Lowerer<'_> {
     }
 }
 
-fn bounded(ty: &Type) -> Option<IntType> {
-    match ty {
-        Type::Int(int) | Type::BigInt(Some(int)) => Some(*int),
-        _ => None,
-    }
-}
-
 /// An operation whose result is like its first operand.
 fn operate(operator: Operator, operands: Vec<Expr>) -> Expr {
     let (ty, span) = (operands[0].ty.clone(), operands[0].span);
@@ -130,5 +125,14 @@ fn shift(direction: Bitwise, value: Expr, bits: u32) -> Expr {
 }
 
 pub(super) fn convert(value: Expr, ty: &Type) -> Expr {
+    let through =
+        |builtin, ty| Expr { ty, ..operate(Operator::Builtin(builtin), vec![value.clone()]) };
+    let value = match (&value.ty, ty) {
+        (Type::BigInt(_), Type::Int(_)) => through(Builtin::BigLowBits, Type::integer(false, 64)),
+        (Type::BigInt(_), Type::Float(_)) => {
+            through(Builtin::BigToFloat, Type::Float(FloatType::F64))
+        }
+        _ => value,
+    };
     Expr { ty: ty.clone(), ..operate(Operator::Convert(Overflow::Wrap), vec![value]) }
 }

@@ -4,7 +4,7 @@
 use super::Checker;
 use crate::front::rql::typed::{Head, Signature};
 use crate::front::unify::Class;
-use crate::ir::{Aggregator, FloatType, IntType, Operator, Overflow, Type};
+use crate::ir::{Aggregator, Builtin, FloatType, IntType, Operator, Overflow, Type};
 use crate::source::Span;
 
 const INT: Type = Type::Int(IntType::I64);
@@ -51,19 +51,19 @@ pub(super) const CONSTRUCTORS: &[&str] =
 
 /// A function's operator, and its result type where the operator leaves that open.
 pub(super) const FUNCTIONS: &[(&str, Operator, Option<Type>)] = &[
-    ("abs", Operator::Abs(Overflow::Fault), None),
+    ("abs", Operator::Abs, None),
     ("min", Operator::Min, None),
     ("max", Operator::Max, None),
     ("convert", Operator::Convert(Overflow::Fault), None),
     ("toInt", Operator::Convert(Overflow::Fault), Some(INT)),
     ("toFloat", Operator::Convert(Overflow::Fault), Some(FLOAT)),
     ("length", Operator::Length, None),
-    ("substring", Operator::Substring, None),
-    ("contains", Operator::Contains, None),
-    ("startsWith", Operator::StartsWith, None),
-    ("endsWith", Operator::EndsWith, None),
-    ("uppercase", Operator::Uppercase, None),
-    ("lowercase", Operator::Lowercase, None),
+    ("substring", Operator::Builtin(Builtin::Characters), None),
+    ("contains", Operator::Builtin(Builtin::Contains), None),
+    ("startsWith", Operator::Builtin(Builtin::StartsWith), None),
+    ("endsWith", Operator::Builtin(Builtin::EndsWith), None),
+    ("uppercase", Operator::Builtin(Builtin::Uppercase), None),
+    ("lowercase", Operator::Builtin(Builtin::Lowercase), None),
     ("show", Operator::Show, None),
     ("parse", Operator::Parse, None),
 ];
@@ -121,7 +121,7 @@ impl Checker<'_> {
         let [bool, int, string] = [Type::Bool, INT, Type::String].map(|ty| self.scalar(ty, at));
         let (parameters, result) = match operator {
             Operator::Arithmetic(..) => (vec![number, number], number),
-            Operator::Negate(_) | Operator::Abs(_) => (vec![number], number),
+            Operator::Negate(_) | Operator::Abs => (vec![number], number),
             Operator::Compare(_) => (vec![any, any], bool),
             Operator::Min | Operator::Max => (vec![any, any], any),
             Operator::And | Operator::Or => (vec![bool, bool], bool),
@@ -129,11 +129,13 @@ impl Checker<'_> {
             Operator::Convert(_) => (vec![number], self.open(Class::NUMBER, at)),
             Operator::Concat => (vec![sequence, sequence], sequence),
             Operator::Length => (vec![sequence], int),
-            Operator::Substring => (vec![string, int, int], string),
-            Operator::Contains | Operator::StartsWith | Operator::EndsWith => {
-                (vec![string, string], bool)
+            Operator::Builtin(Builtin::Characters) => (vec![string, int, int], string),
+            Operator::Builtin(Builtin::Contains)
+            | Operator::Builtin(Builtin::StartsWith)
+            | Operator::Builtin(Builtin::EndsWith) => (vec![string, string], bool),
+            Operator::Builtin(Builtin::Uppercase) | Operator::Builtin(Builtin::Lowercase) => {
+                (vec![string], string)
             }
-            Operator::Uppercase | Operator::Lowercase => (vec![string], string),
             Operator::Show => (vec![any], string),
             Operator::Parse => {
                 let value = self.open(Class::NUMBER.or(Class::INSTANT), at);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::front::souffle::ast::Builtin;
-use crate::ir::*;
+use crate::ir::{self, *};
 use crate::source::Span;
 
 pub(super) fn operate(operator: Operator, operands: Vec<Expr>, ty: &Type, span: Span) -> Expr {
@@ -23,6 +23,7 @@ pub(super) fn combine(operator: Operator, mut operands: Vec<Expr>, span: Span) -
 
 /// A call of `builtin`, with a result of type `ty`.
 pub(super) fn call(builtin: Builtin, mut operands: Vec<Expr>, ty: &Type, span: Span) -> Expr {
+    let is_float = matches!(ty, Type::Float(_));
     let operator = match builtin {
         Builtin::Cat if operands.is_empty() => {
             return constant(Constant::String(String::new()), ty, span);
@@ -31,6 +32,10 @@ pub(super) fn call(builtin: Builtin, mut operands: Vec<Expr>, ty: &Type, span: S
             return combine(Operator::Concat, operands, span);
         }
         Builtin::Cat => unreachable!("`cat` gives a symbol"),
+        Builtin::Min if is_float => return float_extreme(ir::Builtin::FloatLeast, operands, span),
+        Builtin::Max if is_float => {
+            return float_extreme(ir::Builtin::FloatGreatest, operands, span);
+        }
         Builtin::Min => return combine(Operator::Min, operands, span),
         Builtin::Max => return combine(Operator::Max, operands, span),
         Builtin::And => return logical(Operator::And, operands, ty, span),
@@ -52,12 +57,36 @@ pub(super) fn call(builtin: Builtin, mut operands: Vec<Expr>, ty: &Type, span: S
         Builtin::Negate => Operator::Negate(Overflow::Wrap),
         Builtin::Bitwise(bitwise) => Operator::Bitwise(bitwise),
         Builtin::BitNot => Operator::Not,
-        Builtin::Strlen => Operator::ByteLength,
-        Builtin::Substr => Operator::ByteSubstring,
+        Builtin::Strlen => Operator::Builtin(ir::Builtin::ByteLength),
+        Builtin::Substr => Operator::Builtin(ir::Builtin::BytesFrom),
         Builtin::Ord => Operator::Reinterpret,
         Builtin::Autoinc => Operator::Serial,
     };
     operate(operator, operands, ty, span)
+}
+
+/// Picks among floats from left to right, since the place of a NaN decides whether it stays.
+fn float_extreme(pick: ir::Builtin, operands: Vec<Expr>, span: Span) -> Expr {
+    let ty = operands[0].ty.clone();
+    let picked = |a, b| operate(Operator::Builtin(pick), vec![a, b], &ty, span);
+    operands.into_iter().reduce(picked).expect("there is an operand")
+}
+
+/// What `min` or `max` takes from a match with this `value`. Over floats, Soufflé starts from the
+/// finite number at the other end, and so passes over a NaN and over the infinity beyond that end.
+pub(super) fn candidate(aggregator: Aggregator, value: Expr) -> Expr {
+    let largest = match value.ty {
+        Type::Float(FloatType::F32) => f32::MAX.into(),
+        Type::Float(FloatType::F64) => f64::MAX,
+        _ => return value,
+    };
+    let (pick, start) = match aggregator {
+        Aggregator::Min => (ir::Builtin::FloatLeast, largest),
+        Aggregator::Max => (ir::Builtin::FloatGreatest, -largest),
+        _ => return value,
+    };
+    let span = value.span;
+    float_extreme(pick, vec![constant(Constant::Float(start), &value.ty, span), value], span)
 }
 
 pub(super) fn constant(constant: Constant, ty: &Type, span: Span) -> Expr {
@@ -77,8 +106,9 @@ fn logical(operator: Operator, operands: Vec<Expr>, ty: &Type, span: Span) -> Ex
 fn convert(value: Expr, to: &Type, span: Span) -> Expr {
     let operator = match (&value.ty, to) {
         (from, _) if from == to => return value,
-        (Type::String, _) => Operator::ParsePrefix,
-        (Type::Float(_), Type::String) => Operator::ShowFixed,
+        (Type::String, Type::Float(_)) => Operator::Builtin(ir::Builtin::LeadingFloat),
+        (Type::String, _) => Operator::Builtin(ir::Builtin::LeadingInteger),
+        (Type::Float(_), Type::String) => Operator::Builtin(ir::Builtin::ShowFixed),
         (_, Type::String) => Operator::Show,
         _ => Operator::Convert(Overflow::Wrap),
     };

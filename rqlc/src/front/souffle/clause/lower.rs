@@ -137,9 +137,15 @@ impl<'c> Lowerer<'c> {
             }
             tree::LiteralKind::Compare(comparison, sides, wildcards) => {
                 let [a, b] = sides.each_ref().map(|side| self.term(side));
+                let may_bind = a.as_variable().or(b.as_variable()).is_some();
+                let is_float = matches!(a.ty, Type::Float(_));
                 match comparison {
-                    Comparison::Equal => LiteralKind::Equal(a, b),
+                    Comparison::Equal if may_bind || !is_float => LiteralKind::Equal(a, b),
                     _ if !wildcards.is_empty() => not(LiteralKind::Equal(a, b), wildcards),
+                    _ if is_float => LiteralKind::Condition(test(
+                        Operator::CompareFloats(*comparison),
+                        vec![a, b],
+                    )),
                     _ => LiteralKind::Condition(Expr::compare(a, *comparison, b, span)),
                 }
             }
@@ -148,10 +154,13 @@ impl<'c> Lowerer<'c> {
                 LiteralKind::Condition(match (kind, outcome) {
                     (ast::Test::Match, true) => test(Operator::Matches, operands),
                     (ast::Test::Match, false) => test(Operator::Mismatches, operands),
-                    (ast::Test::Contains, true) => test(Operator::Contains, operands),
-                    (ast::Test::Contains, false) => {
-                        test(Operator::Not, vec![test(Operator::Contains, operands)])
+                    (ast::Test::Contains, true) => {
+                        test(Operator::Builtin(Builtin::Contains), operands)
                     }
+                    (ast::Test::Contains, false) => test(
+                        Operator::Not,
+                        vec![test(Operator::Builtin(Builtin::Contains), operands)],
+                    ),
                 })
             }
             tree::LiteralKind::False => {
@@ -178,6 +187,7 @@ impl<'c> Lowerer<'c> {
             value: aggregate.target.as_ref().map(|target| self.term(target)),
             over: Subquery { locals: aggregate.locals.clone(), body: self.body(&aggregate.body) },
         };
+        lowered.value = lowered.value.map(|value| builtin::candidate(lowered.aggregator, value));
         if !matches!(lowered.aggregator, Aggregator::Min | Aggregator::Max) {
             ignore_wildcards(&mut lowered, &self.variables);
         }
