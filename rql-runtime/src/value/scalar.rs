@@ -42,12 +42,12 @@ impl Scalar for bool {
 impl Scalar for DateTime {
     #[inline]
     fn to_word(self) -> u64 {
-        self.unix_nanos().to_word()
+        self.0
     }
 
     #[inline]
     fn from_word(word: u64) -> Self {
-        Self::from_unix_nanos(i64::from_word(word))
+        Self(word)
     }
 }
 

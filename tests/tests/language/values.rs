@@ -48,6 +48,27 @@ fn operators_bind_as_in_rust() {
 }
 
 #[test]
+fn instants_of_any_year_are_ordered_and_keep_their_precision() {
+    rql! {
+        relation at(t: DateTime)
+        | t = "9999-12-31T23:59:59.999999999Z" | t = "1500-01-01T01:00:00.5+01:00"
+        | t = "2024-01-01T00:00:00.000000001Z" | t = "1677-09-21T00:12:43.145224192Z"
+        relation early(text) | at(t) and t < "2024-01-01T00:00:00.000000002Z" and text = show(t)
+    }
+    let mut rules = Rules::new();
+    rules.run().unwrap();
+    let all: Vec<_> = rules.at().iter().map(|instant| instant.to_string()).collect();
+    let ascending = [
+        "1500-01-01T00:00:00.500Z",
+        "1677-09-21T00:12:43.145224192Z",
+        "2024-01-01T00:00:00.000000001Z",
+        "9999-12-31T23:59:59.999999999Z",
+    ];
+    assert_eq!(all, ascending);
+    assert_eq!(rules.early().len(), 3);
+}
+
+#[test]
 fn built_in_functions() {
     rql! {
         val numbers = (abs(-3), min(2, 5), max("a", "b"), toInt(-2.9), toFloat(3), convert(200) : u8)

@@ -373,8 +373,8 @@ pub(super) fn literal(constant: &Constant, ty: &Type) -> TokenStream {
             quote!(__rt::bigint::parse(#digits, ::core::option::Option::None).unwrap_or_default())
         }
         (Constant::Int(nanos), _) => {
-            let nanos = integer(*nanos, "i64");
-            quote!(::rql_runtime::DateTime::from_unix_nanos(#nanos))
+            let nanos = Literal::i128_suffixed(*nanos);
+            quote!((const { ::rql_runtime::DateTime::from_wide_unix_nanos(#nanos).unwrap() }))
         }
         (Constant::Float(value), Type::Float(FloatType::F32)) => match *value as f32 {
             value if value.is_finite() => {

@@ -133,7 +133,7 @@ fn literals_must_fit() {
     refuses("relation a(x: f32) | x = «1e39»", "out of range for f32");
     refuses("relation a(x) | x = «1e999»", "out of range");
     refuses("relation a(x: DateTime) | x = «\"2023-02-29T00:00:00Z\"»", "invalid DateTime");
-    refuses("relation a(x: DateTime) | x = «\"9999-01-01T00:00:00Z\"»", "out of range");
+    refuses("relation a(x: DateTime) | x = «\"9999-01-01T00:00:00.0001Z\"»", "out of range");
     refuses("val grow = \\x -> x + «300» relation a(x: u8) | x = grow 1", "u8");
 }
 
