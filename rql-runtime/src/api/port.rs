@@ -42,7 +42,7 @@ pub enum Encoding {
 
 /// A line for each row, in which strings stand as they are.
 pub struct Delimited {
-    /// Not empty, and without a line feed.
+    /// Not empty. An input's lines are never cut by one that has a line feed.
     pub delimiter: &'static str,
     /// The line that names the columns.
     pub header: &'static str,

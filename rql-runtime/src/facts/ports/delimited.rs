@@ -55,7 +55,11 @@ impl Reader<'_> {
     fn shortcuts<'t>(&self) -> Vec<Shortcut<'t>> {
         let Delimited { delimiter, is_quoted, fields, unread, .. } = *self.layout;
         let &[delimiter] = delimiter.as_bytes() else { return Vec::new() };
-        if is_quoted || !fields.iter().copied().eq(0..fields.len()) {
+        // A line feed ends the row, and so cannot also stand between its fields.
+        if is_quoted
+            || (delimiter == b'\n' && fields.len() > 1)
+            || !fields.iter().copied().eq(0..fields.len())
+        {
             return Vec::new();
         }
         let special = if delimiter == b',' { b'[' } else { b'\n' };

@@ -99,7 +99,7 @@ impl Reader<'_> {
         let delimiter = self.text("delimiter").unwrap_or(if is_quoted { "," } else { "\t" });
         if is_quoted && delimiter.contains('"') {
             return self.refuse("delimiter", "with `rfc4180`, the delimiter cannot hold a quote");
-        } else if self.is_input && (delimiter.is_empty() || delimiter.contains('\n')) {
+        } else if self.is_input && delimiter.is_empty() {
             return self.refuse("delimiter", "a delimiter that is read must be part of one line");
         }
         // Soufflé joins these by tabs even where `rfc4180` makes the delimiter a comma.
