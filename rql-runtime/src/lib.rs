@@ -31,10 +31,11 @@
 //! | `threads`, by default | Parallel joins and loading |
 //! | `tsv`, by default | Tab-separated fact files |
 //! | `csv`, `jsonl` | Facts and events from CSV and from JSON Lines |
+//! | `encoding` | Files in code pages and other legacy encodings |
 //! | `dataflow` | Programs compiled for the dataflow back end |
 //! | `gzip`, `sqlite`, `regex` | Compressed files, databases and `match` in Soufflé programs |
 //! | `bigint`, `patterns` | Integers of more than 64 bits, and the `regex` module, in DDlog programs |
-//! | `driver` | What the executables of `rqlc` need |
+//! | `driver` | What `rqlc` and its executables need |
 
 #![deny(unsafe_code)]
 
@@ -66,6 +67,8 @@ pub use api::{
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "bigint")]
 pub use extension::bigint::BigInt;
+#[cfg(feature = "tsv")]
+pub use facts::{DateOrder, DecimalMark, ReadOptions};
 pub use limits::{CancelToken, Limits};
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError, Shared};
 
@@ -87,6 +90,12 @@ pub mod __private {
     #[cfg(feature = "regex")]
     pub use crate::extension::regex;
     pub use crate::extension::{Extensions, Gzip, Sqlite};
+    #[cfg(feature = "encoding")]
+    pub use crate::facts::NamedEncoding;
+    #[cfg(feature = "csv")]
+    pub use crate::facts::parse_delimiter;
+    #[cfg(feature = "driver")]
+    pub use crate::facts::{Contents, Survey};
     #[cfg(feature = "tsv")]
     pub use crate::files::{AtomicFiles, FileSet, file_replaced_by_writing};
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};

@@ -30,6 +30,8 @@ pub struct Build {
     out_dir: Option<PathBuf>,
     file_name: Option<PathBuf>,
     warns: bool,
+    #[cfg(feature = "encoding")]
+    encoding: Option<String>,
 }
 
 impl Build {
@@ -44,6 +46,8 @@ impl Build {
             out_dir: None,
             file_name: None,
             warns: true,
+            #[cfg(feature = "encoding")]
+            encoding: None,
         }
     }
 
@@ -51,6 +55,13 @@ impl Build {
     pub fn dialect(mut self, dialect: Dialect) -> Self {
         self.options.dialect = Some(dialect);
         self
+    }
+
+    /// Reads the files of rules that are not UTF-8 in this encoding, as `--encoding` does. `label`
+    /// is one of the WHATWG Encoding Standard, such as `windows-1252` or `shift_jis`.
+    #[cfg(feature = "encoding")]
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
     }
 
     /// Compiles for this back end, not the native one.
@@ -125,6 +136,10 @@ impl Build {
             Error::message("OUT_DIR is not set: outside a build script, call `Build::out_dir`")
         })?;
         let mut sources = Sources::default();
+        #[cfg(feature = "encoding")]
+        if let Some(label) = &self.encoding {
+            sources.set_encoding(label).map_err(Error::message)?;
+        }
         let file =
             sources.read(self.path.display().to_string(), &self.path).map_err(Error::message)?;
         let lowered = front::lower(&mut sources, file, &self.options);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Instance, Transaction};
 #[cfg(feature = "tsv")]
-use crate::facts;
+use crate::facts::{self, ReadOptions};
 use crate::{Error, Limits};
 
 /// The methods that every generated program has. Only generated code implements it.
@@ -61,7 +61,24 @@ pub trait Program: Sized {
     /// nothing of that file is added, but earlier files stay.
     #[cfg(feature = "tsv")]
     fn load_facts(&mut self, directory: impl AsRef<Path>) -> Result<(), Error> {
-        facts::load_directory(self.__instance_mut(), directory.as_ref(), &Default::default())
+        Program::load_facts_with(self, directory, &ReadOptions::default())
+    }
+
+    /// As [`load_facts`](Self::load_facts), for files that leave something in doubt.
+    ///
+    /// # Errors
+    ///
+    /// Also if an option is invalid, or a Soufflé program is given any but the encoding.
+    #[cfg(feature = "tsv")]
+    fn load_facts_with(
+        &mut self,
+        directory: impl AsRef<Path>,
+        options: &ReadOptions,
+    ) -> Result<(), Error> {
+        let instance = self.__instance_mut();
+        let conventions =
+            if instance.ports.is_some() { options.encoding_only() } else { options.conventions() };
+        facts::load_directory(instance, directory.as_ref(), &conventions?)
     }
 
     /// Appends the events of a JSON Lines file.
@@ -71,7 +88,21 @@ pub trait Program: Sized {
     /// If the file cannot be read or has a bad line. No event is appended then.
     #[cfg(feature = "jsonl")]
     fn load_events(&mut self, file: impl AsRef<Path>) -> Result<(), Error> {
-        facts::load_events(self.__instance_mut(), file.as_ref(), &Default::default())
+        Program::load_events_with(self, file, &ReadOptions::default())
+    }
+
+    /// As [`load_events`](Self::load_events), for a file that leaves something in doubt.
+    ///
+    /// # Errors
+    ///
+    /// Also if an option is invalid.
+    #[cfg(feature = "jsonl")]
+    fn load_events_with(
+        &mut self,
+        file: impl AsRef<Path>,
+        options: &ReadOptions,
+    ) -> Result<(), Error> {
+        facts::load_events(self.__instance_mut(), file.as_ref(), &options.conventions()?)
     }
 
     /// Writes each output, as of the last run, to `NAME.tsv` in `directory`, which is created if

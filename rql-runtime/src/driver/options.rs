@@ -11,7 +11,7 @@ use super::proof::{self, Why};
 use super::quantity;
 use crate::Limits;
 use crate::api::Instance;
-use crate::facts::{Conventions, Format};
+use crate::facts::{Conventions, Format, NamedEncoding, parse_delimiter};
 
 pub(super) const HELP: &str = "\
 Options:
@@ -20,7 +20,7 @@ Options:
   -j, --jobs N               Use at most N threads; 0 or `auto` is one for each processor
       --format FORMAT        Write results as tsv, csv or jsonl [default: tsv]
       --no-formula-guard     Do not put an apostrophe before CSV text that a spreadsheet would run
-      --encoding NAME        The encoding of files that are not Unicode, such as windows-1252
+      --encoding NAME        The encoding of files that are not UTF-8, such as windows-1252
       --header yes|no        Whether CSV and TSV files have a header
       --delimiter CHAR       What separates the cells of CSV files
       --decimal point|comma  The decimal mark in CSV and TSV files
@@ -137,11 +137,12 @@ impl Options {
                 Long("format") => options.format = parser.value()?.parse_with(format)?,
                 Long("no-formula-guard") => is_guarded = false,
                 Long("encoding") => {
-                    conventions.encoding = Some(parser.value()?.parse_with(encoding)?)
+                    conventions.encoding =
+                        Some(parser.value()?.parse_with(NamedEncoding::for_label)?)
                 }
                 Long("header") => conventions.has_header = Some(either(&mut parser, "yes", "no")?),
                 Long("delimiter") => {
-                    conventions.delimiter = Some(parser.value()?.parse_with(delimiter)?)
+                    conventions.delimiter = Some(parser.value()?.parse_with(parse_delimiter)?)
                 }
                 Long("decimal") => {
                     let is_point = either(&mut parser, "point", "comma")?;
@@ -195,19 +196,6 @@ fn format(name: &str) -> Result<Format, &'static str> {
     let mut formats =
         [Format::Tsv, Format::Csv { guards_formulas: true }, Format::Jsonl].into_iter();
     formats.find(|format| format.extension() == name).ok_or("the formats are tsv, csv and jsonl")
-}
-
-fn encoding(name: &str) -> Result<&'static encoding_rs::Encoding, &'static str> {
-    encoding_rs::Encoding::for_label_no_replacement(name.as_bytes())
-        .ok_or("no encoding has that name")
-}
-
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match *text.as_bytes() {
-        [b'\\', b't'] => Ok(b'\t'),
-        [byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
-        _ => Err("a delimiter is one ASCII character, and no quote or line end"),
-    }
 }
 
 /// Whether the flag's value is `first`, and not `second`.

@@ -99,6 +99,15 @@ impl Database {
         Ok(())
     }
 
+    /// Whether other processes load some parts of the files.
+    #[cfg(feature = "tsv")]
+    pub(crate) fn shares_facts(&self) -> bool {
+        std::cfg_select! {
+            all(feature = "dataflow", feature = "driver") => self.share.is_some(),
+            _ => false,
+        }
+    }
+
     /// Brings the outputs up to date, and from then on keeps what it takes to come back.
     pub(crate) fn begin(&mut self) -> Result<(), Error> {
         if self.is_in_transaction {

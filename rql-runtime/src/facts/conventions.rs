@@ -3,9 +3,9 @@
 /// How the files of a run are written. What is `None` must be evident from each file.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Conventions {
-    /// Of files that are neither UTF-8 nor marked as something else.
-    #[cfg(feature = "driver")]
-    pub encoding: Option<&'static encoding_rs::Encoding>,
+    /// Of files that do not show themselves to be Unicode.
+    #[cfg(feature = "encoding")]
+    pub encoding: Option<super::NamedEncoding>,
     /// Of CSV files.
     #[cfg(feature = "csv")]
     pub delimiter: Option<u8>,
@@ -17,4 +17,22 @@ pub(crate) struct Conventions {
     pub points_may_group: bool,
     /// Whether `01/02/2024` is in February.
     pub is_day_first: Option<bool>,
+}
+
+impl Conventions {
+    /// How many of the usual delimiters, of which the comma is first, a file without a header may
+    /// have. One column shows no delimiter, and a comma in it is more likely a mistake than text.
+    pub(super) fn delimiters_to_try(&self, columns: usize) -> usize {
+        if columns == 1 && self.decimal_mark != Some(',') { 1 } else { usize::MAX }
+    }
+}
+
+/// The delimiter that a user names as `text`.
+#[cfg(feature = "csv")]
+pub fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
+    match *text.as_bytes() {
+        [b'\\', b't'] => Ok(b'\t'),
+        [byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
+        _ => Err("a delimiter is one ASCII character, and no quote or line end"),
+    }
 }

@@ -1,15 +1,16 @@
-//! JSON Lines: a row or an event on each line.
+//! JSON Lines: a row or an event on each line. A file that does not start so is read whole, as a
+//! *document*: one array of rows, or rows that span lines.
 
 use std::path::Path;
 
-use super::json::{self, Members};
+use super::json::{self, Members, Reader};
 use super::lines::{BadLine, Lines};
 use super::text::utf8;
 use super::{Conventions, events, in_column, wrong_width};
 use crate::Error;
 use crate::api::{EventSchema, Instance};
 use crate::engine::{Column, Database};
-use crate::value::{Values, excerpt};
+use crate::value::excerpt;
 use crate::workers::Effort;
 
 /// Loads a relation whose rows are objects keyed by its column names, or arrays.
@@ -19,12 +20,14 @@ pub(super) fn load(
     file: &Path,
     conventions: &Conventions,
 ) -> Result<(), Error> {
-    let (lines, columns) =
-        (Lines::open(file, conventions)?, database.schema().relations[relation].columns);
-    database.load(relation, Some(file), lines.parts(), &|part, values, rows| {
-        lines.parse(part, |text| {
-            each_line(text, |line, members| read_row(line, members, columns, values, rows))
-        })
+    let columns = database.schema().relations[relation].columns;
+    let rows = Rows::open(file, conventions, |line| {
+        let reader = Reader::new(database.values(), conventions);
+        read_row(line, &mut Members::default(), columns, reader, &mut Vec::new()).is_ok()
+    })?;
+    database.load(relation, Some(file), rows.lines.parts(), &|part, values, words| {
+        let reader = Reader::new(values, conventions);
+        rows.each(part, |row, members| read_row(row, members, columns, reader, words))
     })
 }
 
@@ -35,61 +38,100 @@ pub(crate) fn load_events(
     conventions: &Conventions,
 ) -> Result<(), Error> {
     instance.fact_files.insert(file);
-    let (lines, types, database) =
-        (Lines::open(file, conventions)?, instance.events, &instance.database);
-    let parts = database.workers().map(0..lines.parts(), Effort::Heavy, |part| {
+    let (types, database) = (instance.events, &instance.database);
+    let rows = Rows::open(file, conventions, |line| Members::default().read(line).is_ok())?;
+    let reader = Reader::new(database.values(), conventions);
+    let parts = database.workers().map(0..rows.lines.parts(), Effort::Heavy, |part| {
         let mut logs = vec![Vec::new(); types.len()];
-        let outcome = lines.parse(part, |text| {
-            each_line(text, |line, members| read_event(line, members, types, database, &mut logs))
-        });
-        outcome.map(|()| logs)
+        rows.each(part, |row, members| {
+            read_event(row, members, types, database, reader, &mut logs)
+        })?;
+        Ok(logs)
     });
-    let mut parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let mut parts = parts.into_iter().collect::<Result<Vec<_>, Error>>()?;
     types.iter().enumerate().try_for_each(|(at, event)| {
         let rows = parts.iter_mut().map(|logs| std::mem::take(&mut logs[at]));
         events::append(instance, event, &rows.collect::<Vec<_>>().concat())
     })
 }
 
-/// Reads each line that is not blank, with room for its members.
-fn each_line<'t>(
-    text: &'t [u8],
-    mut read: impl FnMut(&'t str, &mut Members<'t>) -> Result<(), String>,
-) -> Result<(), BadLine> {
-    let (mut members, mut offset) = (Members::default(), 0);
-    for end in memchr::memchr_iter(b'\n', text) {
-        let outcome = match utf8(text[offset..end].trim_ascii()) {
-            Ok("") => Ok(()),
-            Ok("[" | "{") => Err("each line must hold one whole object or array".to_owned()),
-            Ok(line) => read(line, &mut members),
-            Err(cause) => Err(cause),
-        };
-        outcome.map_err(|cause| BadLine { offset, cause })?;
-        offset = end + 1;
+/// The rows of a file, each as its JSON text.
+struct Rows<'a> {
+    lines: Lines<'a>,
+    is_document: bool,
+}
+
+impl<'a> Rows<'a> {
+    /// The file is a document unless its first line `is_row`.
+    fn open(
+        file: &'a Path,
+        conventions: &Conventions,
+        is_row: impl FnOnce(&str) -> bool,
+    ) -> Result<Self, Error> {
+        let lines = Lines::open(file, conventions)?;
+        let is_document = lines.parse(0, |text| {
+            let first = text.trim_ascii_start().split(|&byte| byte == b'\n').next();
+            let first = first.and_then(|line| str::from_utf8(line.trim_ascii()).ok());
+            Ok(first.is_some_and(|line| !line.is_empty() && !is_row(line)))
+        })?;
+        Ok(Self { lines: if is_document { lines.uncut() } else { lines }, is_document })
     }
-    Ok(())
+
+    /// Reads each row of one part, with room for its members.
+    fn each(
+        &self,
+        part: usize,
+        mut read: impl for<'t> FnMut(&'t str, &mut Members<'t>) -> Result<(), String>,
+    ) -> Result<(), Error> {
+        self.lines.parse(part, |bytes| {
+            let text = str::from_utf8(bytes).map_err(|error| {
+                let above = memchr::memrchr(b'\n', &bytes[..error.valid_up_to()]);
+                let offset = above.map_or(0, |end| end + 1);
+                BadLine { offset, cause: utf8(&bytes[offset..]).err().unwrap_or_default() }
+            })?;
+            let mut members = Members::default();
+            let read = |row| {
+                let bad = |cause| BadLine { offset: json::offset_in(text, row), cause };
+                read(row, &mut members).map_err(bad)
+            };
+            if self.is_document {
+                rows_of_document(text)?.into_iter().try_for_each(read)
+            } else {
+                text.lines().map(str::trim_ascii).filter(|line| !line.is_empty()).try_for_each(read)
+            }
+        })
+    }
+}
+
+/// The elements of a lone array of objects and arrays, or else the values that `text` has.
+pub(super) fn rows_of_document(text: &str) -> Result<Vec<&str>, BadLine> {
+    let values = json::sequence(text)?;
+    if let [array] = values[..]
+        && let Ok(elements) = json::elements(array)
+        && elements.iter().all(|element| element.starts_with(['{', '[']))
+    {
+        return Ok(elements);
+    }
+    Ok(values)
 }
 
 pub(super) fn read_row<'t>(
     line: &'t str,
     members: &mut Members<'t>,
     columns: &[Column],
-    values: &Values,
+    reader: Reader<'_>,
     rows: &mut Vec<u64>,
 ) -> Result<(), String> {
     let elements = line.starts_with('[').then(|| json::elements(line)).transpose()?;
     match &elements {
-        Some(all) if all.len() != columns.len() && all.iter().any(|one| one.starts_with('{')) => {
-            return Err(wrong_width(columns, all.len()) + "; each row must have a line of its own");
-        }
         Some(all) if all.len() != columns.len() => return Err(wrong_width(columns, all.len())),
         Some(_) => {}
         None => members.read(line)?,
     }
     for (at, column) in columns.iter().enumerate() {
         let word = match &elements {
-            Some(elements) => json::read(elements[at], &column.ty, values),
-            None => members.word(column.name, &column.ty, values),
+            Some(elements) => reader.value(elements[at], &column.ty),
+            None => reader.member(members, column.name, &column.ty),
         };
         rows.push(word.map_err(|cause| in_column(columns, at, cause))?);
     }
@@ -101,6 +143,7 @@ fn read_event<'t>(
     members: &mut Members<'t>,
     types: &[EventSchema],
     database: &Database,
+    reader: Reader<'_>,
     logs: &mut [Vec<u64>],
 ) -> Result<(), String> {
     members.read(line)?;
@@ -112,7 +155,7 @@ fn read_event<'t>(
     };
     let columns = &database.schema().relations[types[at].log].columns[1..];
     for Column { name: field, ty } in columns {
-        let word = members.word(field, ty, database.values());
+        let word = reader.member(members, field, ty);
         logs[at].push(word.map_err(|cause| format!("field `{field}` of `{name}`: {cause}"))?);
     }
     Ok(())

@@ -3,10 +3,12 @@
 //! A part holds the lines that start within its range of bytes, so only a part for each thread is
 //! ever in memory.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use memchr::{memchr, memchr_iter};
 
@@ -31,6 +33,7 @@ pub(super) struct Lines<'a> {
     held: Option<Vec<u8>>,
     keeps_returns: bool,
     buffers: Mutex<Vec<Vec<u8>>>,
+    first_bad_line: AtomicU64,
 }
 
 impl<'a> Lines<'a> {
@@ -54,7 +57,16 @@ impl<'a> Lines<'a> {
     /// Lines that are already decoded, and that messages say are from `path`.
     pub fn held(path: &'a Path, text: Vec<u8>) -> Self {
         let (len, held, buffers) = (text.len() as u64, Some(text), Mutex::default());
-        Self { path, len, part_bytes: PART_BYTES, held, keeps_returns: false, buffers }
+        let first_bad_line = AtomicU64::new(u64::MAX);
+        Self {
+            path,
+            len,
+            part_bytes: PART_BYTES,
+            held,
+            keeps_returns: false,
+            buffers,
+            first_bad_line,
+        }
     }
 
     /// The same lines, all in one part.
@@ -71,6 +83,19 @@ impl<'a> Lines<'a> {
         self.len.div_ceil(self.part_bytes) as usize
     }
 
+    /// The number of the first line that a parser has refused so far.
+    pub fn first_bad_line(&self) -> Option<u64> {
+        Some(self.first_bad_line.load(Relaxed)).filter(|&line| line < u64::MAX)
+    }
+
+    /// All the text, with its line ends as they are in the file.
+    pub fn whole(&self) -> Result<Cow<'_, [u8]>, Error> {
+        match &self.held {
+            Some(text) => Ok(text.into()),
+            None => text::read(self.path, &Conventions::default()).map(Cow::Owned),
+        }
+    }
+
     /// Gives `parse` the lines of one part, each of which ends in a line feed.
     pub fn parse<T>(
         &self,
@@ -85,7 +110,10 @@ impl<'a> Lines<'a> {
         let parsed = parse(text).map_err(|BadLine { offset, cause }| {
             let within = memchr_iter(b'\n', &text[..offset]).count() as u64;
             match self.lines_before(from + skipped as u64) {
-                Ok(before) => at_line(self.path, before + within + 1, cause),
+                Ok(before) => {
+                    self.first_bad_line.fetch_min(before + within + 1, Relaxed);
+                    at_line(self.path, before + within + 1, cause)
+                }
                 Err(cause) => unreadable(self.path, cause),
             }
         });

@@ -4,6 +4,8 @@ mod cell;
 mod conventions;
 #[cfg(feature = "csv")]
 mod csv;
+#[cfg(feature = "encoding")]
+mod encoding;
 #[cfg(any(feature = "csv", feature = "jsonl"))]
 mod events;
 mod header;
@@ -12,9 +14,13 @@ pub(crate) mod json;
 #[cfg(feature = "jsonl")]
 mod jsonl;
 mod lines;
+mod options;
 mod output;
 mod ports;
+mod sheet;
 mod shortcut;
+#[cfg(feature = "driver")]
+mod survey;
 #[cfg(all(test, feature = "driver"))]
 mod tests;
 pub(crate) mod text;
@@ -24,16 +30,23 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 pub(crate) use conventions::Conventions;
+#[cfg(feature = "csv")]
+pub use conventions::parse_delimiter;
 #[cfg(feature = "driver")]
 pub(crate) use csv::write_cell;
+#[cfg(feature = "encoding")]
+pub use encoding::NamedEncoding;
 #[cfg(feature = "jsonl")]
 pub(crate) use jsonl::load_events;
+pub use options::{DateOrder, DecimalMark, ReadOptions};
 #[cfg(feature = "driver")]
 pub(crate) use output::Table;
 pub(crate) use output::{Format, write_directory};
 #[cfg(feature = "driver")]
 pub(crate) use ports::print_constant;
 pub(crate) use ports::{Destination, store};
+#[cfg(feature = "driver")]
+pub use survey::{Contents, Survey};
 
 use crate::Error;
 use crate::api::Instance;
@@ -41,6 +54,23 @@ use crate::engine::{Column, Database};
 
 /// The extensions of an input's file, in order of preference.
 const EXTENSIONS: [&str; 4] = ["facts", "tsv", "csv", "jsonl"];
+
+/// The format that the extension of a file stands for.
+enum FileKind {
+    Tsv,
+    Csv,
+    Json,
+}
+
+impl FileKind {
+    fn of(file: &Path) -> Self {
+        match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("csv") => Self::Csv,
+            Some("jsonl" | "json") => Self::Json,
+            _ => Self::Tsv,
+        }
+    }
+}
 
 /// Loads every input, and the events that have a file, from `directory`.
 pub(crate) fn load_directory(
@@ -73,7 +103,7 @@ fn find_inputs(database: &Database, directory: &Path) -> Result<Vec<(usize, Path
     let (mut found, mut missing) = (Vec::new(), Vec::new());
     let relations = database.schema().relations.iter().enumerate();
     for (id, relation) in relations.filter(|(_, relation)| relation.is_input) {
-        match find(directory, relation.name, &EXTENSIONS) {
+        match find_input(directory, relation.name) {
             Some(file) => found.push((id, file)),
             None => missing.push(format!(
                 "no facts for the input `{}`: looked in {} for {}",
@@ -84,6 +114,11 @@ fn find_inputs(database: &Database, directory: &Path) -> Result<Vec<(usize, Path
         }
     }
     if missing.is_empty() { Ok(found) } else { Err(Error::new(missing.join("\n"))) }
+}
+
+/// The file of the input `name`. `.json` is taken as another spelling of `.jsonl`.
+fn find_input(directory: &Path, name: &str) -> Option<PathBuf> {
+    find(directory, name, &EXTENSIONS).or_else(|| find(directory, name, &["json"]))
 }
 
 /// The first file that has this name and one of `extensions`, in small letters or in capitals.
@@ -104,16 +139,16 @@ fn load_file(
     if database.schema().relations[relation].columns.is_empty() {
         return load_flag(database, relation, file, conventions);
     }
-    match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+    match FileKind::of(file) {
         #[cfg(feature = "csv")]
-        Some("csv") => csv::load(database, relation, file, conventions),
+        FileKind::Csv => csv::load(database, relation, file, conventions),
         #[cfg(not(feature = "csv"))]
-        Some("csv") => Err(needs_feature(file, "csv")),
+        FileKind::Csv => Err(needs_feature(file, "csv")),
         #[cfg(feature = "jsonl")]
-        Some("jsonl") => jsonl::load(database, relation, file, conventions),
+        FileKind::Json => jsonl::load(database, relation, file, conventions),
         #[cfg(not(feature = "jsonl"))]
-        Some("jsonl") => Err(needs_feature(file, "jsonl")),
-        _ => tsv::load(database, relation, file, conventions),
+        FileKind::Json => Err(needs_feature(file, "jsonl")),
+        FileKind::Tsv => tsv::load(database, relation, file, conventions),
     }
 }
 

@@ -49,9 +49,9 @@ impl Form {
 }
 
 /// Whether a file that starts so must go through [`decode`] as a whole.
-#[cfg_attr(not(feature = "driver"), expect(unused_variables))]
+#[cfg_attr(not(feature = "encoding"), expect(unused_variables))]
 pub(crate) fn needs_decoding(start: &[u8], conventions: &Conventions) -> bool {
-    #[cfg(feature = "driver")]
+    #[cfg(feature = "encoding")]
     if conventions.encoding.is_some() {
         return true;
     }
@@ -65,7 +65,7 @@ pub(crate) fn read(file: &Path, conventions: &Conventions) -> Result<Vec<u8>, Er
 
 /// The `bytes` of `file` as UTF-8, without a byte-order mark. Bytes of an unknown encoding are
 /// left for whoever reads them to report, who knows their column.
-#[cfg_attr(not(feature = "driver"), expect(unused_variables))]
+#[cfg_attr(not(feature = "encoding"), expect(unused_variables))]
 pub(crate) fn decode(
     file: &Path,
     mut bytes: Vec<u8>,
@@ -91,17 +91,11 @@ pub(crate) fn decode(
             bytes = text.into();
         }
         Form::Bytes => {
-            #[cfg(feature = "driver")]
+            #[cfg(feature = "encoding")]
             if let Some(encoding) = conventions.encoding
-                && !bytes.starts_with(BYTE_ORDER_MARK)
-                && str::from_utf8(&bytes).is_err()
+                && let Some(decoded) = encoding.decode(&bytes)
             {
-                let (text, is_broken) = encoding.decode_without_bom_handling(&bytes);
-                if is_broken {
-                    let before = text.split(char::REPLACEMENT_CHARACTER).next();
-                    return Err(broken(before.unwrap_or_default(), encoding.name()));
-                }
-                bytes = text.into_owned().into();
+                bytes = decoded.map_err(|before| broken(&before, encoding.name()))?.into();
             }
         }
     }

@@ -3,6 +3,9 @@
 //! In a string, `\t`, `\n`, `\r` and `\\` stand for a tab, a line feed, a carriage return and a
 //! backslash. `\&` stands for nothing, and keeps a lone empty string from being a blank line. Any
 //! other backslash stands for itself.
+//!
+//! Most files are *plain*: rows without quoting, perhaps under a header of just their columns.
+//! Threads read those in parts. Any other file gets a second try as a [sheet](super::sheet).
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -10,12 +13,16 @@ use std::path::Path;
 use memchr::{memchr, memchr2, memchr3};
 
 use super::lines::{BadLine, Lines};
+use super::sheet::{Dialect, SAMPLE, Sheet, is_blank};
 use super::shortcut::{Shortcut, Strings, intern_columns};
 use super::text::utf8;
 use super::{Conventions, cell, header, in_column, wrong_width};
 use crate::Error;
 use crate::engine::{Column, Database};
 use crate::value::{Type, Values};
+
+const DOUBT: &str = "this may be a header or a row; give --header yes or --header no, or start a row \
+    with `\\&`";
 
 pub(super) fn load(
     database: &mut Database,
@@ -24,27 +31,57 @@ pub(super) fn load(
     conventions: &Conventions,
 ) -> Result<(), Error> {
     let lines = Lines::open(file, conventions)?;
-    let declared = database.schema().relations[relation].columns;
-    let reader = Reader { columns: declared, values: database.values(), conventions };
-    let Some(Header { len, fields }) = lines.parse(0, |text| reader.header(text))? else {
-        return database.load(relation, Some(file), lines.parts(), &|part, values, rows| {
-            lines.parse(part, |text| {
-                Reader { columns: declared, values, conventions }.read(text, 0, rows)
-            })
-        });
+    let columns = database.schema().relations[relation].columns;
+    let reader = Reader { columns, values: database.values(), conventions };
+    let header = match lines.parse(0, |text| reader.start(text))? {
+        Start::Plain(header) => header,
+        Start::Sheet => return load_sheet(database, relation, &lines, conventions, None),
     };
-    let mut placed: Vec<_> = fields.iter().zip(declared).collect();
-    placed.sort_by_key(|&(field, _)| field);
-    let columns: &Vec<_> =
-        &placed.iter().map(|&(_, &Column { name, ty })| Column { name, ty }).collect();
-    database.load(relation, Some(file), lines.parts(), &|part, values, rows| {
-        let (reader, mut read) = (Reader { columns, values, conventions }, Vec::new());
-        lines.parse(part, |text| reader.read(text, if part == 0 { len } else { 0 }, &mut read))?;
-        for row in read.chunks_exact(fields.len()) {
-            rows.extend(fields.iter().map(|&field| row[field]));
+    let plain = Plain::new(&lines, columns, header, conventions);
+    let read = |part, values: &Values, rows: &mut Vec<u64>| plain.read(part, values, rows);
+    let failure = if database.shares_facts() {
+        // Each process sees only some parts, and all must read the file alike. They go by the first.
+        match read(0, database.values(), &mut Vec::new()) {
+            Ok(()) => return database.load(relation, Some(file), lines.parts(), &read),
+            Err(error) => error,
         }
-        Ok(())
+    } else {
+        match database.load(relation, Some(file), lines.parts(), &read) {
+            Err(error) if lines.first_bad_line().is_some() => error,
+            outcome => return outcome,
+        }
+    };
+    load_sheet(database, relation, &lines, conventions, Some(failure))
+}
+
+/// Loads a file that is not plain, with quoting if that fits and else without. If neither does,
+/// the error is that of the reading that came furthest, of these two and the plain one.
+fn load_sheet(
+    database: &mut Database,
+    relation: usize,
+    lines: &Lines<'_>,
+    conventions: &Conventions,
+    plain_failure: Option<Error>,
+) -> Result<(), Error> {
+    let columns = database.schema().relations[relation].columns;
+    database.load(relation, Some(lines.path), 1, &|_, values, rows| {
+        let text = lines.whole()?;
+        let mut read = |has_quoting| {
+            let dialect = Dialect::Tsv { has_quoting };
+            Sheet { dialect, columns, values, conventions, needs_names: false }.read(&text, rows)
+        };
+        let Err(quoted) = read(true) else { return Ok(()) };
+        let Err(unquoted) = read(false) else { return Ok(()) };
+        let flaw = if unquoted.line > quoted.line { unquoted } else { quoted };
+        let plain = plain_failure.clone().filter(|_| lines.first_bad_line() >= Some(flaw.line));
+        Err(plain.unwrap_or_else(|| flaw.in_file(lines.path)))
     })
+}
+
+/// What the first lines of a file show it to be.
+enum Start {
+    Plain(Option<Header>),
+    Sheet,
 }
 
 struct Header {
@@ -52,6 +89,42 @@ struct Header {
     len: usize,
     /// For each column, the field that holds it.
     fields: Vec<usize>,
+}
+
+/// A file that is read in parts.
+struct Plain<'a> {
+    lines: &'a Lines<'a>,
+    header: Option<Header>,
+    /// In the order of the file.
+    columns: Vec<Column>,
+    conventions: &'a Conventions,
+}
+
+impl<'a> Plain<'a> {
+    fn new(
+        lines: &'a Lines<'a>,
+        declared: &[Column],
+        header: Option<Header>,
+        conventions: &'a Conventions,
+    ) -> Self {
+        let mut order: Vec<_> = (0..declared.len()).collect();
+        header.iter().for_each(|header| order.sort_by_key(|&at| header.fields[at]));
+        let columns = order.iter().map(|&at| Column { ..declared[at] }).collect();
+        Self { lines, header, columns, conventions }
+    }
+
+    fn read(&self, part: usize, values: &Values, rows: &mut Vec<u64>) -> Result<(), Error> {
+        let reader = Reader { columns: &self.columns, values, conventions: self.conventions };
+        let Some(Header { len, fields }) = &self.header else {
+            return self.lines.parse(part, |text| reader.read(text, 0, rows));
+        };
+        let (skipped, mut read) = (if part == 0 { *len } else { 0 }, Vec::new());
+        self.lines.parse(part, |text| reader.read(text, skipped, &mut read))?;
+        for row in read.chunks_exact(fields.len()) {
+            rows.extend(fields.iter().map(|&field| row[field]));
+        }
+        Ok(())
+    }
 }
 
 struct Reader<'a> {
@@ -62,30 +135,46 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// The header that starts `text`, if one does.
-    fn header(&self, text: &[u8]) -> Result<Option<Header>, BadLine> {
-        let offset = text.iter().take_while(|&&byte| byte == b'\n').count();
-        let (line, columns) = (first_line(&text[offset..]), self.columns);
-        let cells = cells(line, columns.len());
-        let bad = |cause| BadLine { offset, cause };
-        match self.conventions.has_header {
-            Some(true) if !line.is_empty() => {}
-            None if names_columns(&cells, columns)
-                && !header::is_row(&cells, columns, self.values) => {}
-            None if is_in_doubt(line, columns) => {
-                return Err(bad(
-                    "this may be a header or a row; give --header yes or --header no, \
-                    or start a row with `\\&`"
-                        .into(),
-                ));
+    /// Looks for a header in the first lines of `text`. Fails if one could also be a row.
+    fn start(&self, text: &[u8]) -> Result<Start, BadLine> {
+        let (columns, stated) = (self.columns, self.conventions.has_header);
+        let mut lines = lines_with_offsets(text).filter(|(_, line)| !line.is_empty()).take(SAMPLE);
+        let Some(first) = lines.next().filter(|_| stated != Some(false)) else {
+            return Ok(Start::Plain(None));
+        };
+        for (offset, line) in [first].into_iter().chain(lines) {
+            let (cells, is_first) = (cells(line, columns.len()), offset == first.0);
+            if names_columns(&cells, columns) {
+                let may_be_row = stated.is_none() && header::is_row(&cells, columns, self.values);
+                return match (may_be_row, is_first) {
+                    (true, _) if is_in_doubt(line, columns) => {
+                        Err(BadLine { offset, cause: DOUBT.into() })
+                    }
+                    (true, _) => Ok(Start::Plain(None)),
+                    (false, true) => Ok(self.with_header(first)),
+                    (false, false) => Ok(Start::Sheet),
+                };
+            } else if names_columns(&unquoted(&cells), columns) {
+                let is_header = stated.is_some() || !are_letters(&unquoted(&cells));
+                return Ok(if is_header { Start::Sheet } else { Start::Plain(None) });
+            } else if !cells.iter().any(|cell| is_blank(cell)) {
+                // Only a title that is padded with empty cells could pass for a row. The plain
+                // reader fails at any other, and so gives way to the sheet reader.
+                break;
             }
-            _ => return Ok(None),
         }
-        if cells.len() != columns.len() {
-            return Err(bad(self.explain(line, 0, None)));
+        Ok(if stated.is_some() { self.with_header(first) } else { Start::Plain(None) })
+    }
+
+    /// The start of a file whose header is this line.
+    fn with_header(&self, (offset, line): (usize, &[u8])) -> Start {
+        let cells = cells(line, self.columns.len());
+        match header::fields(&cells, &header::positions(&cells, self.columns), self.columns) {
+            Ok(fields) if cells.len() == fields.len() => {
+                Start::Plain(Some(Header { len: offset + line.len() + 1, fields }))
+            }
+            _ => Start::Sheet,
         }
-        let fields = header::fields(&cells, &header::positions(&cells, columns), columns);
-        Ok(Some(Header { len: offset + line.len() + 1, fields: fields.map_err(bad)? }))
     }
 
     /// Appends the rows of `text` after `skipped` bytes. Its every line ends in a line feed.
@@ -149,22 +238,22 @@ impl Reader<'_> {
 
     #[cold]
     fn explain(&self, line: &[u8], at: usize, cause: Option<String>) -> String {
+        if let Some(cause) = cause {
+            return in_column(self.columns, at, cause);
+        }
         let cells = cells(line, self.columns.len());
-        let is_csv = match &cells[..] {
-            [only] if cause.is_none() => only.iter().any(|byte| b",;\"".contains(byte)),
-            _ => cells.get(at).is_some_and(|cell| cell.starts_with(b"\"")),
-        };
-        let cause = match cause {
-            Some(cause) => in_column(self.columns, at, cause),
-            None => wrong_width(self.columns, cells.len()) + "; columns are separated by tabs",
-        };
-        cause
-            + if is_csv {
-                "; a file with quotes or other delimiters must be named .csv"
-            } else {
-                ""
-            }
+        let is_csv = cells.len() == 1 && line.iter().any(|byte| b",;".contains(byte));
+        let hint = if is_csv { "; a file with other delimiters must be named .csv" } else { "" };
+        format!("{}; columns are separated by tabs{hint}", wrong_width(self.columns, cells.len()))
     }
+}
+
+/// Each line of `text`, after its offset.
+fn lines_with_offsets(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    text.split(|&byte| byte == b'\n').scan(0, |next, line| {
+        let offset = std::mem::replace(next, *next + line.len() + 1);
+        Some((offset, line))
+    })
 }
 
 fn first_line(text: &[u8]) -> &[u8] {
@@ -184,15 +273,24 @@ fn names_columns(cells: &[&[u8]], columns: &[Column]) -> bool {
     cells.len() == columns.len() && header::positions(cells, columns).iter().all(Option::is_some)
 }
 
-/// Whether a row, were it the first line, would look like a header.
-pub(super) fn is_in_doubt(line: &[u8], columns: &[Column]) -> bool {
-    let cells = cells(line, columns.len());
-    matches!(columns, [Column { ty: Type::String, .. }, ..])
-        && names_columns(&cells, columns)
-        && !cells.iter().all(|cell| header::is_letter(cell))
+fn unquoted<'t>(cells: &[&'t [u8]]) -> Vec<&'t [u8]> {
+    let content = |cell: &'t [u8]| cell.strip_prefix(b"\"")?.strip_suffix(b"\"");
+    cells.iter().map(|&cell| content(cell).unwrap_or(cell)).collect()
 }
 
-fn unescape(mut field: &str) -> Cow<'_, str> {
+fn are_letters(cells: &[&[u8]]) -> bool {
+    cells.iter().all(|cell| header::is_letter(cell))
+}
+
+/// Whether a row, were it the first line, would look like a header.
+pub(super) fn is_in_doubt(line: &[u8], columns: &[Column]) -> bool {
+    let cells = unquoted(&cells(line, columns.len()));
+    matches!(columns, [Column { ty: Type::String, .. }, ..])
+        && names_columns(&cells, columns)
+        && !are_letters(&cells)
+}
+
+pub(super) fn unescape(mut field: &str) -> Cow<'_, str> {
     if !field.contains('\\') {
         return field.into();
     }

@@ -46,7 +46,11 @@ pub(crate) struct Options {
     /// An atom whose proof is wanted in their place. It becomes a query, in a file named [`WHY`].
     pub why: Option<String>,
     /// Where fact files lie, for the languages that take column types from them.
+    #[cfg(feature = "cli")]
     pub facts: Option<PathBuf>,
+    /// What the user has stated about those files.
+    #[cfg(feature = "cli")]
+    pub reading: rql_runtime::ReadOptions,
     /// Whether a Soufflé rule may put a value into a column of a narrower type, as it once could.
     pub legacy: bool,
     /// Whether Soufflé's numeric types have 64 bits, not 32.
@@ -88,7 +92,7 @@ pub(crate) fn lower(
         Dialect::Rql => rql::lower(sources, file, query),
         Dialect::Souffle => souffle::lower(sources, file, query, options),
         Dialect::Ddlog => ddlog::lower(sources, file, query, options),
-        Dialect::Textbook => textbook::lower(sources, file, query, options.facts.as_deref()),
+        Dialect::Textbook => textbook::lower(sources, file, query, options),
     })
     .map_err(in_source_order)?;
 

@@ -6,8 +6,8 @@ use std::path::Path;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Decoder {
     /// Of files that are neither.
-    #[cfg(feature = "cli")]
-    pub encoding: Option<&'static encoding_rs::Encoding>,
+    #[cfg(feature = "encoding")]
+    pub encoding: Option<rql_runtime::__private::NamedEncoding>,
 }
 
 impl Decoder {
@@ -27,29 +27,28 @@ impl Decoder {
             }
             [0xFF, 0xFE, ..] | [1..=0xFF, 0, _, 0, ..] => utf16(&bytes, u16::from_le_bytes),
             [0xFE, 0xFF, ..] | [0, 1..=0xFF, 0, ..] => utf16(&bytes, u16::from_be_bytes),
-            _ => String::from_utf8(bytes)
-                .or_else(|error| self.other(error.as_bytes(), error.utf8_error().valid_up_to())),
+            _ => self.unmarked(bytes),
         }
     }
 
-    /// The text of `bytes`, of which only the first `valid` are UTF-8.
-    fn other(self, bytes: &[u8], valid: usize) -> Result<String, String> {
-        #[cfg(feature = "cli")]
-        if let Some(encoding) = self.encoding.filter(|_| !bytes.starts_with("\u{feff}".as_bytes()))
+    /// The text of `bytes`, which are in the named encoding or else in UTF-8.
+    fn unmarked(self, bytes: Vec<u8>) -> Result<String, String> {
+        #[cfg(feature = "encoding")]
+        if let Some(encoding) = self.encoding
+            && let Some(decoded) = encoding.decode(&bytes)
         {
-            let (text, is_broken) = encoding.decode_without_bom_handling(bytes);
-            let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
-            return match is_broken {
-                true => Err(flaw(before, &format!("the text is not valid {}", encoding.name()))),
-                false => Ok(text.into_owned()),
-            };
+            let cause = format!("the text is not valid {}", encoding.name());
+            return decoded.map_err(|before| flaw(&before, &cause));
         }
-        let cause = format!(
-            "the byte 0x{:02X} is not UTF-8; save the file as UTF-8, or name its encoding to the \
-             command, as in --encoding windows-1252",
-            bytes[valid]
-        );
-        Err(flaw(&String::from_utf8_lossy(&bytes[..valid]), &cause))
+        String::from_utf8(bytes).map_err(|error| {
+            let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
+            let cause = format!(
+                "the byte 0x{:02X} is not UTF-8; save the file as UTF-8, or name its encoding to \
+                 the command or to `Build`, as in --encoding windows-1252",
+                rest[0]
+            );
+            flaw(&String::from_utf8_lossy(valid), &cause)
+        })
     }
 }
 
@@ -70,7 +69,7 @@ fn flaw(before: &str, cause: &str) -> String {
 }
 
 /// `text` with each line ending in `\n` alone, and starting without a byte-order mark.
-pub(crate) fn unify_lines(text: &str) -> String {
+pub(super) fn unify_lines(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     text.replace("\n\u{feff}", "\n")
 }

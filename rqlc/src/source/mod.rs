@@ -4,7 +4,7 @@ mod decode;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use decode::{Decoder, unify_lines};
+use decode::{Decoder, unify_lines};
 use index_vec::IndexVec;
 
 index_vec::define_index_type! {
@@ -54,6 +54,14 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
+    /// Names the encoding of the files that will be read. The error is a whole message.
+    #[cfg(feature = "encoding")]
+    pub fn set_encoding(&mut self, label: &str) -> Result<(), String> {
+        let encoding = rql_runtime::__private::NamedEncoding::for_label(label);
+        self.decoder.encoding = Some(encoding.map_err(|cause| format!("`{label}`: {cause}"))?);
+        Ok(())
+    }
+
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
         let text = unify_lines(&text.into());
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);

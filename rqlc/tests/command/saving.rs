@@ -52,3 +52,24 @@ fn rules_compile_to_the_same_code_however_they_are_saved() {
         assert!(error.starts_with(&format!("{name}:2:{column}: the byte 0xEB is not")), "{error}");
     }
 }
+
+#[test]
+fn rules_may_be_in_an_encoding_whose_bytes_pass_for_utf8() {
+    let folder = Folder::new(&[]);
+    folder.write("p.rql", b"relation name(n) | n = \"\x1B$BF|K\\\x1B(B\"");
+    assert!(folder.succeeds(&["gen", "p.rql", "--encoding", "iso-2022-jp"]).contains("\"日本\""));
+    let build = |label| rqlc::Build::new(folder.0.join("p.rql")).out_dir(&folder.0).encoding(label);
+    build("iso-2022-jp").compile().unwrap();
+    assert!(folder.read("p.rs").contains("\"日本\""));
+    assert!(
+        build("morse").compile().unwrap_err().to_string().contains("no encoding has that name")
+    );
+}
+
+#[test]
+fn the_flags_for_data_decide_textbook_types() {
+    let rules = "less(A, B) :- n(_, A), n(_, B), A < B.";
+    let folder = Folder::new(&[("p.datalog", rules), ("n.csv", "1|2\nx|9\ny|10\n")]);
+    let arguments = ["p.datalog", "--opt-level=0", "--delimiter=|", "--header=yes"];
+    assert_eq!(folder.succeeds(&arguments), "9\t10\n");
+}

@@ -59,7 +59,6 @@ pub(super) fn rfc_3339(text: &str, is_day_first: Option<bool>) -> Result<Option<
 }
 
 /// Whether the day comes before the month, if only one of them can be the first number of `text`.
-#[cfg(feature = "csv")]
 pub(super) fn shows_day_first(text: &str) -> Option<bool> {
     match read_date(split(text).0)? {
         Date::DayAndMonth { first, second, .. } => only_order(first, second),

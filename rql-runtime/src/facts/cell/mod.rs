@@ -3,6 +3,9 @@
 mod date;
 mod number;
 
+#[cfg(feature = "driver")]
+pub(super) use number::reading as number_with_mark;
+
 use super::Conventions;
 use crate::value::{Scalar, Type, Values, expected};
 
@@ -47,7 +50,7 @@ pub(super) fn read(
     }
 }
 
-fn is_number(ty: &Type) -> bool {
+pub(super) fn is_number(ty: &Type) -> bool {
     matches!(ty, Type::Int { .. } | Type::BigInt { .. } | Type::F32 | Type::F64)
 }
 
@@ -63,14 +66,12 @@ pub(super) fn could_hold(bytes: &[u8], ty: &Type, values: &Values) -> bool {
 }
 
 /// The conventions that the cells of one file have shown, each by having only one reading.
-#[cfg(feature = "csv")]
 #[derive(Default)]
 pub(super) struct Evidence {
     decimal_marks: std::collections::BTreeSet<char>,
     day_orders: std::collections::BTreeSet<bool>,
 }
 
-#[cfg(feature = "csv")]
 impl Evidence {
     pub fn add(&mut self, text: &str, ty: &Type) {
         match ty {
@@ -93,7 +94,7 @@ impl Evidence {
     }
 }
 
-fn is_digits(text: &str) -> bool {
+pub(super) fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
 

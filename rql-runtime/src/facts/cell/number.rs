@@ -39,14 +39,13 @@ pub(super) fn plain(
 }
 
 /// The only decimal mark with which `text` is a number.
-#[cfg(feature = "csv")]
 pub(super) fn shown_mark(text: &str) -> Option<char> {
     let mut marks = ['.', ','].into_iter().filter(|&mark| reading(text, mark).is_some());
     marks.next().filter(|_| marks.next().is_none())
 }
 
 /// The number as Rust spells it, if its decimal mark is `mark`.
-fn reading(text: &str, mark: char) -> Option<String> {
+pub(crate) fn reading(text: &str, mark: char) -> Option<String> {
     let (sign, text) = match text.strip_prefix(['-', '−']) {
         Some(rest) => ("-", rest),
         None => ("", text.strip_prefix('+').unwrap_or(text)),

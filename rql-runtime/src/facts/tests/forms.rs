@@ -71,7 +71,8 @@ fn a_code_page_must_be_named() {
         let bytes = encoding_rs::WINDOWS_1252.encode(text).0;
         let error = subject.read(extension, &bytes).unwrap_err();
         assert!(error.contains("0xEB after `") && error.contains("--encoding"), "{error}");
-        let subject = subject.stating(|stated| stated.encoding = Some(encoding_rs::WINDOWS_1252));
+        let subject = subject
+            .stating(|stated| stated.encoding = Some(NamedEncoding(encoding_rs::WINDOWS_1252)));
         assert_eq!(subject.read(extension, bytes), Ok(rows.clone()));
         assert_eq!(subject.read(extension, text), Ok(rows));
     }
@@ -104,6 +105,87 @@ fn a_table_may_be_laid_out_in_many_ways() {
     let read = |text| Subject::new(PEOPLE).read("csv", text).unwrap();
     assert_eq!(read("Al,\"x, y\"\nBo, Rome\nCy,"), "Al\tx, y\nBo\tRome\nCy\t\n");
     assert_eq!(read("Al,Oslo\nBo, Rome"), "Al\tOslo\nBo\t Rome\n");
+}
+
+#[test]
+fn a_tsv_file_may_be_laid_out_as_a_csv_file_may() {
+    let header = "name\tunitsSold\tprice\tok\tat\n";
+    let quoted = |text: &str| {
+        format!("\"{}\"", text.trim_end().replace('\t', "\"\t\"").replace('\n', "\"\n\""))
+    };
+    for text in [
+        format!("Sales\n\n{header}{TSV}"),
+        format!("Sales\t\t\t\t\n{header}{TSV}"),
+        format!("{header}{TSV}").replace('\n', "\tnote\n"),
+        quoted(TSV),
+        format!("{}\n{}", quoted(header), TSV.replace("a, b", "\"a, b\"")),
+        TSV.replace("2024-01-31T09:30:00Z", "31/01/2024 09:30")
+            .replace("2024-02-01T00:00:00Z", "01/02/2024"),
+        TSV.replace("2.5", "2,5").replace("1.234", "1,234"),
+    ] {
+        for bytes in saved(&text) {
+            assert_eq!(Subject::new(SALES).read("tsv", bytes).as_deref(), Ok(TSV), "{text}");
+        }
+    }
+    let read = |text: &str| Subject::new(PEOPLE).read("tsv", text).unwrap();
+    assert_eq!(read("\"name\"\t\"city\"\n\"Al\"\t\"Oslo\""), "Al\tOslo\n");
+    assert_eq!(read("Staff\nname\tcity\n\"Al\" Li\ta\\\\b"), "\"Al\" Li\ta\\\\b\n");
+    // What shows the quoting may come long after the first part.
+    let late = "Al\tOslo\n".repeat(40_000) + "Bo\t\"New\nYork\"";
+    assert_eq!(read(&late), "Al\tOslo\nBo\tNew\\nYork\n");
+    assert_eq!(read("\"Al\"\t\"Oslo\""), "\"Al\"\t\"Oslo\"\n");
+    assert_eq!(read("\\&\"name\"\t\"city\""), "\\&\"name\"\t\"city\"\n");
+    let stated = Subject::new(PEOPLE).stating(|it| it.has_header = Some(true));
+    assert_eq!(stated.read("tsv", "Staff\t\ncity\tname\nRome\tBo").as_deref(), Ok("Bo\tRome\n"));
+}
+
+#[test]
+fn json_may_be_one_array_and_have_numbers_in_strings() {
+    let array = format!("[{}]", JSONL.trim_end().replace('\n', ","));
+    for (subject, _, _, rows) in each_kind_of_file().into_iter().filter(|kind| kind.1 == "jsonl") {
+        for text in [
+            array.clone(),
+            array.replace("},", "},\n"),
+            array.replace('[', "[\n").replace("{\"", "{\n\""),
+            JSONL.replace("{\"", "{\n\""),
+            JSONL.replace("1200", "\"1200\"").replace("2.5", "\"2.5\"").replace("true", "\"true\""),
+            JSONL
+                .replace("-7", "-7.00")
+                .replace("false", "0")
+                .replace("2024-01-31T", "31 Jan 2024 "),
+        ] {
+            assert_eq!(subject.read("json", &text), Ok(rows.clone()), "{text}");
+        }
+        assert_eq!(subject.read("jsonl", "[]").as_deref(), Ok(""));
+    }
+    const PAIR: Type = Type::Tuple(&[INT, INT]);
+    const PAIRS: &[Column] = &[Column { name: "a", ty: PAIR }, Column { name: "b", ty: PAIR }];
+    assert_eq!(Subject::new(PAIRS).read("jsonl", "[[1, 2], [3, 4]]").unwrap(), "(1, 2)\t(3, 4)\n");
+    assert_eq!(
+        Subject::new(EDGES).read("jsonl", r#"[["x", "y"], ["y", "z"]]"#).unwrap(),
+        "x\ty\ny\tz\n"
+    );
+}
+
+#[test]
+fn json_may_have_floats_that_are_not_finite() {
+    const READINGS: &[Column] = &[
+        Column { name: "note", ty: Type::String },
+        Column { name: "all", ty: Type::List(&Type::Option(&Type::F64)) },
+    ];
+    let row =
+        r#"{"note": "\"NaN", "other": NaN, "all": [NaN, nan, null, Infinity, -Infinity, ""]}"#;
+    let read = "\"NaN\t[Some NaN, Some NaN, None, Some inf, Some (-inf), None]\n";
+    for text in [row, &format!("[\n{row}\n]")] {
+        assert_eq!(Subject::new(READINGS).read("jsonl", text).as_deref(), Ok(read));
+    }
+}
+
+#[test]
+fn a_named_encoding_applies_to_bytes_that_are_also_utf8() {
+    let subject = Subject::new(PEOPLE)
+        .stating(|it| it.encoding = NamedEncoding::for_label("iso-2022-jp").ok());
+    assert_eq!(subject.read("tsv", b"Al\t\x1B$BF|K\\\x1B(B\n").as_deref(), Ok("Al\t日本\n"));
 }
 
 #[test]
@@ -199,7 +281,7 @@ fn names_are_rows_where_nothing_suggests_a_header() {
 
 #[test]
 fn a_broken_file_is_refused_with_its_place() {
-    let cases: [(&str, &[u8], &str); 12] = [
+    let cases: [(&str, &[u8], &str); 18] = [
         ("csv", b"Al,Oslo\rBo,\"Rome\rCy,Bern\r", "2: column 2: the quote is never closed"),
         ("csv", b"\"A\r\nl\",Oslo\n\"Bo\"b,Rome", "3: column 1: text follows the closing quote"),
         ("csv", b"name,city\nBo,Rome,Italy", "2: expected the header's 2 columns, found 3"),
@@ -215,7 +297,21 @@ fn a_broken_file_is_refused_with_its_place() {
         ("tsv", b"Al\tOslo\rBo\r\nCy\tBern", "2: expected 2 columns"),
         ("tsv", b"\xFF\xFEa\0\n\0\0\xD8b\0", "2: the text is not valid UTF-16"),
         ("tsv", b"\xFF\xFE\0\0a\0\0\0", " it is UTF-32"),
-        ("jsonl", b"[\n[\"Al\", \"Oslo\"]\n]", "1: each line must hold one whole"),
+        ("jsonl", b"[\n[\"Al\", \"Oslo\"],\n[\"Bo\"]\n]", "3: expected 2 columns"),
+        (
+            "jsonl",
+            b"[\n[\"Al\", \"Oslo\"]\n[\"Bo\"]\n]",
+            "3: malformed JSON: expected `,` or `]` at character 1",
+        ),
+        ("jsonl", b"[\n[\"Al\", \"Oslo\"],\n", "2: malformed JSON: EOF"),
+        ("jsonl", b"[\"Al\", NaN]", "1: column 2 (`city`): expected String, found `NaN`"),
+        (
+            "tsv",
+            b"Staff\nname\tcity\tage\nAl\tOslo\t1\nBo\tRome",
+            "4: expected the header's 3 columns",
+        ),
+        ("tsv", b"Staff\t\nname\tcity\nAl\tOslo", "2: this may be a header or a row"),
+        ("tsv", b"a\tb\n\"b\" c\tc\nd", "3: expected 2 columns"),
     ];
     for (extension, bytes, start) in cases {
         let error = Subject::new(PEOPLE).read(extension, bytes).unwrap_err();
@@ -230,6 +326,9 @@ fn a_souffle_program_keeps_what_souffle_keeps() {
         |columns, text| Subject::new(columns).delimited("\t", false).read("facts", text).unwrap();
     assert_eq!(read(&EDGES[..1], "x\n\n \ny\n"), "\\&\n \nx\ny\n");
     assert_eq!(read(EDGES, "a\rb\tc\r\r\n"), "a\\rb\tc\\r\n");
+    let lines = |columns, text| Subject::new(columns).delimited("\n", false).read("facts", text);
+    assert_eq!(lines(&EDGES[..1], "a\tb, [c\r\n\nd").as_deref(), Ok("\\&\na\\tb, [c\nd\n"));
+    assert!(lines(EDGES, "a\nb\n").unwrap_err().starts_with("1: expected 2 columns"));
     assert_eq!(read(PEOPLE, "name\tcity\textra\n\t\n"), "\t\nname\tcity\n");
 }
 

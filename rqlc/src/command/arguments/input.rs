@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use encoding_rs::Encoding;
+use rql_runtime::__private::{NamedEncoding, parse_delimiter};
+use rql_runtime::{DecimalMark, ReadOptions};
 
 use crate::backend::{Backend, backend_named};
 use crate::check::Lint;
@@ -21,9 +22,18 @@ pub(crate) struct Input {
     /// The language of the rules, whatever their file is called
     #[arg(long)]
     pub dialect: Option<DialectName>,
-    /// The encoding of rules, facts and commands that are not Unicode, such as windows-1252
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    /// The encoding of rules, facts and commands that are not UTF-8, such as windows-1252
+    #[arg(long, value_name = "NAME", value_parser = NamedEncoding::for_label)]
+    pub encoding: Option<NamedEncoding>,
+    /// Whether CSV and TSV files have a header [default: as each shows]
+    #[arg(long, value_parser = ["yes", "no"])]
+    pub header: Option<String>,
+    /// What separates the cells of CSV files [default: as each shows]
+    #[arg(long, value_name = "CHAR", value_parser = |text: &str| parse_delimiter(text).map(char::from))]
+    pub delimiter: Option<char>,
+    /// The decimal mark in CSV and TSV files [default: as each shows]
+    #[arg(long, value_parser = ["point", "comma"])]
+    pub decimal: Option<String>,
     /// What evaluates the rules: `dataflow` makes updates cheap, and runs in several processes
     #[arg(long, default_value = "native")]
     #[arg(value_parser = PossibleValuesParser::new(["native", "dataflow"]).try_map(|name| backend_named(&name)))]
@@ -99,6 +109,26 @@ impl Input {
             && (self.warn.is_empty() || lists(&self.warn))
     }
 
+    /// What bears on the types that textbook Datalog takes from its fact files.
+    fn reading(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        if let Some(encoding) = self.encoding {
+            options = options.encoding(encoding.name());
+        }
+        if let Some(header) = &self.header {
+            options = options.header(header == "yes");
+        }
+        if let Some(delimiter) = self.delimiter {
+            options = options.delimiter(delimiter);
+        }
+        if let Some(mark) = &self.decimal {
+            let is_point = mark == "point";
+            options =
+                options.decimal(if is_point { DecimalMark::Point } else { DecimalMark::Comma });
+        }
+        options
+    }
+
     pub fn options(&self) -> Options {
         let pragma = |setting: &String| {
             let (key, value) = setting.split_once(':').unwrap_or((setting, ""));
@@ -112,6 +142,7 @@ impl Input {
             query: self.query.clone(),
             why: self.why.clone(),
             facts: Some(self.facts.clone().unwrap_or_else(|| ".".into())),
+            reading: self.reading(),
             library_directories: self.library_dir.clone(),
             legacy: self.legacy,
             wide: self.word_size.as_deref() == Some("64"),
@@ -144,10 +175,6 @@ impl From<DialectName> for Dialect {
             DialectName::Textbook => Dialect::Textbook,
         }
     }
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes()).ok_or("no encoding has that name")
 }
 
 /// Soufflé's other warnings are accepted, though rqlc never gives them.

@@ -124,15 +124,6 @@ pub(super) struct RunFlags {
     /// Do not put an apostrophe before CSV text that a spreadsheet would run
     #[arg(long)]
     no_formula_guard: bool,
-    /// Whether CSV and TSV files have a header [default: as each shows]
-    #[arg(long, value_parser = ["yes", "no"])]
-    header: Option<String>,
-    /// What separates the cells of CSV files [default: as each shows]
-    #[arg(long, value_name = "CHAR")]
-    delimiter: Option<String>,
-    /// The decimal mark in CSV and TSV files [default: as each shows]
-    #[arg(long, value_parser = ["point", "comma"])]
-    decimal: Option<String>,
     /// Whether 01/02/2024 starts with its day or its month
     #[arg(long, value_parser = ["dmy", "mdy"])]
     date_order: Option<String>,
@@ -206,9 +197,9 @@ impl RunFlags {
             ("--why-steps", self.why_steps.map(|steps| steps.to_string().into())),
             ("--format", self.format.clone().map(OsString::from)),
             ("--encoding", input.encoding.map(|encoding| encoding.name().into())),
-            ("--header", self.header.clone().map(OsString::from)),
-            ("--delimiter", self.delimiter.clone().map(OsString::from)),
-            ("--decimal", self.decimal.clone().map(OsString::from)),
+            ("--header", input.header.clone().map(OsString::from)),
+            ("--delimiter", input.delimiter.map(|delimiter| delimiter.to_string().into())),
+            ("--decimal", input.decimal.clone().map(OsString::from)),
             ("--date-order", self.date_order.clone().map(OsString::from)),
         ];
         let single = single.into_iter().filter_map(|(flag, value)| Some((flag, value?)));

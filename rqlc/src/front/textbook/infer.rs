@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::ast::*;
-use super::files::{self, Folder, Values};
+use super::files::{self, Survey, Values};
 use crate::diagnostic::{Checked, Diagnostic};
+use crate::front::Options;
 use crate::front::names::Name;
 use crate::front::unify::{self, Class, Shape, Ty, Unifier};
 use crate::ir::{Constant, FloatType, IntType, Type};
@@ -31,7 +32,7 @@ pub(super) struct Relation<'p> {
 pub(super) fn infer<'p>(
     statements: &'p [Statement],
     program: FileId,
-    facts: Option<Folder<'_>>,
+    options: &Options,
     diagnostics: Vec<Diagnostic>,
 ) -> Checked<Types<'p>> {
     let mut checker = Checker {
@@ -45,7 +46,7 @@ pub(super) fn infer<'p>(
     };
     statements.iter().for_each(|statement| checker.statement(statement));
     if checker.diagnostics.is_empty() {
-        Ok(checker.settle(facts))
+        Ok(checker.settle(options))
     } else {
         Err(checker.diagnostics)
     }
@@ -138,7 +139,7 @@ impl<'p> Checker<'p> {
     }
 
     /// Decides the open types by the values in the fact files.
-    fn settle(self, facts: Option<Folder<'_>>) -> Types<'p> {
+    fn settle(self, options: &Options) -> Types<'p> {
         let unifier = &self.unifier;
         let mut mentioned: Vec<Mentioned> = self.relations.into_values().collect();
         mentioned.sort_by_key(|relation| relation.first.span);
@@ -146,11 +147,8 @@ impl<'p> Checker<'p> {
         let mut seen: HashMap<Ty, Values> = HashMap::new();
         let mut headers = Vec::new();
         for Mentioned { first, columns, is_defined } in &mentioned {
-            let folder = facts.filter(|_| !is_defined);
-            let survey =
-                folder.and_then(|folder| files::survey(folder, &first.text, columns.len()));
-            let (header, values) =
-                survey.map(|survey| (survey.header, survey.columns)).unwrap_or_default();
+            let survey = (!is_defined).then(|| files::survey(options, &first.text, columns.len()));
+            let Survey { header, columns: values } = survey.flatten().unwrap_or_default();
             for (&column, values) in columns.iter().zip(values) {
                 seen.entry(unifier.root(column)).or_default().merge(values);
             }

@@ -8,19 +8,18 @@ mod parse;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
-
+use super::Options;
 use crate::diagnostic::Checked;
 use crate::ir;
 use crate::source::{FileId, Sources};
 
-/// `question` holds a query that takes the place of the program's own. The files in `facts` decide
-/// the types that the rules leave open.
+/// `question` holds a query that takes the place of the program's own. The fact files that `options`
+/// name decide the types that the rules leave open.
 pub(super) fn lower(
     sources: &Sources,
     file: FileId,
     question: Option<FileId>,
-    facts: Option<&Path>,
+    options: &Options,
 ) -> Checked<ir::Program> {
     let mut diagnostics = Vec::new();
     let parsed = parse::program(sources, file).into_iter();
@@ -29,7 +28,6 @@ pub(super) fn lower(
         parsed.filter_map(|parsed| parsed.map_err(|error| diagnostics.push(error)).ok());
     let statements: Vec<ast::Statement> = statements.collect();
 
-    let facts = facts.map(|path| files::Folder { path, decoder: sources.decoder });
-    let types = infer::infer(&statements, file, facts, diagnostics)?;
+    let types = infer::infer(&statements, file, options, diagnostics)?;
     lower::lower(sources, &statements, &types, question)
 }

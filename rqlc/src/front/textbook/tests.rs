@@ -128,3 +128,31 @@ fn fact_files_decide_what_the_rules_leave_open() {
     assert_eq!(signatures(&program), expected);
     assert_eq!(program.relations.raw[2].columns[1].name, "cost");
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn types_come_from_the_cells_that_a_run_will_read() {
+    use rql_runtime::{DecimalMark, ReadOptions};
+    let unstated = ReadOptions::default;
+    for (extension, text, reading, types) in [
+        ("csv", "sep=|\na|9\nb|10\n", unstated(), "String, Int"),
+        ("csv", "a|9\nb|10\n", unstated().delimiter('|'), "String, Int"),
+        ("csv", "a, 9\nb, 10\n", unstated(), "String, Int"),
+        ("csv", "Stock, 2024\nitem;count\na;9\nb;1.234,5\n", unstated(), "String, Float"),
+        ("csv", "2023,2024\n9,1.5\n", unstated().header(true), "Int, Float"),
+        ("csv", "item,count\na,9\n", unstated().header(false), "String, String"),
+        ("tsv", "a\t9,5\nb\t10\n", unstated().decimal(DecimalMark::Comma), "String, Float"),
+        ("tsv", "a\t9\nb\t1.000\n", unstated().decimal(DecimalMark::Comma), "String, Int"),
+        ("tsv", "Stock\n\"item\"\t\"count\"\n\"a\"\t\"9\"\n", unstated(), "String, Int"),
+        ("tsv", "\"a\" b\t9\n", unstated(), "String, Int"),
+        ("facts", "root\tleaf\nleaf\t9\n", unstated(), "String, String"),
+        ("json", "[{\"n\": 9, \"x\": NaN},\n {\"x\": 1, \"n\": 10}]", unstated(), "Int, Float"),
+    ] {
+        let directory = tempfile::tempdir().unwrap();
+        std::fs::write(directory.path().join("r").with_extension(extension), text).unwrap();
+        let facts = Some(directory.path().into());
+        let options = Options { dialect: Some(Textbook), facts, reading, ..Options::default() };
+        let program = testing::lower("p() :- r(_, _).", &options).1.unwrap();
+        assert_eq!(signatures(&program)[1], format!("<r({types})"), "{text}");
+    }
+}

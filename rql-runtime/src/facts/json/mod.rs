@@ -1,14 +1,11 @@
 //! Reading values from JSON, as their types direct.
 //!
 //! Lists and tuples are arrays, records are objects, and an absent value is `null`. A constructor
-//! is its name if it has no fields, else an object whose one member is named after it. JSON is
-//! split no further than needed, so that numbers keep all their digits and nothing is copied.
+//! is its name if it has no fields, else an object whose one member is named after it.
 
-use std::borrow::Cow;
-use std::fmt;
+mod syntax;
 
-use serde::de::{Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
+pub(super) use syntax::{Members, elements, offset_in, sequence, string};
 
 use super::{Conventions, cell};
 use crate::value::{Adt, Constructor, Type, Values, expected};
@@ -16,74 +13,13 @@ use crate::value::{Adt, Constructor, Type, Values, expected};
 /// How deep values may nest. Lists do not count by their length.
 pub(super) const DEPTH: usize = 128;
 
-/// The members of an object, each as its JSON text.
-#[derive(Default)]
-pub(super) struct Members<'t>(Vec<(Cow<'t, str>, &'t str)>);
-
-impl<'t> Members<'t> {
-    /// Replaces the members by those of `object`.
-    pub fn read(&mut self, object: &'t str) -> Result<(), String> {
-        self.0.clear();
-        let mut reader = serde_json::Deserializer::from_str(object);
-        reader.deserialize_map(self).and_then(|()| reader.end()).map_err(malformed)
-    }
-
-    pub fn get(&self, name: &str) -> Result<Option<&'t str>, String> {
-        let mut found = self.0.iter().filter(|(key, _)| key == name).map(|&(_, value)| value);
-        let first = found.next();
-        if found.next().is_some() { Err(format!("`{name}` is given twice")) } else { Ok(first) }
-    }
-
-    /// The word of the member `name`.
-    pub fn word(&self, name: &str, ty: &Type, values: &Values) -> Result<u64, String> {
-        read(self.get(name)?.ok_or("it is missing")?, ty, values)
-    }
-}
-
-impl<'t> Visitor<'t> for &mut Members<'t> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'t>>(self, mut map: A) -> Result<(), A::Error> {
-        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
-            self.0.push((string(key.get()).map_err(serde::de::Error::custom)?, value.get()));
-        }
-        Ok(())
-    }
-}
-
-fn malformed(error: serde_json::Error) -> String {
-    // The parser counts lines within the one line that it is given.
-    format!("malformed JSON: {error}").replace(" at line 1 column", " at character")
-}
-
-/// The JSON text of each element of an array.
-pub(super) fn elements(array: &str) -> Result<Vec<&str>, String> {
-    let elements: Vec<&RawValue> = serde_json::from_str(array).map_err(malformed)?;
-    Ok(elements.into_iter().map(RawValue::get).collect())
-}
-
-/// The string that the well-formed `json` spells.
-pub(super) fn string(json: &str) -> Result<Cow<'_, str>, String> {
-    match json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        Some(text) if !text.contains('\\') => Ok(text.into()),
-        Some(_) => serde_json::from_str(json).map(Cow::Owned).map_err(malformed),
-        None => Err(expected(&Type::String, json)),
-    }
-}
-
-/// The word of the well-formed `json`.
-pub(super) fn read(json: &str, ty: &Type, values: &Values) -> Result<u64, String> {
-    Reader { values, depth: 0 }.value(json, ty)
-}
-
 /// The word of `text`, which may not be JSON at all.
 #[cfg(feature = "driver")]
 pub(crate) fn read_unchecked(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
-    read(serde_json::from_str::<&RawValue>(text).map_err(malformed)?.get(), ty, values)
+    match sequence(text).map_err(|bad| bad.cause)?[..] {
+        [json] => Reader::new(values, &Conventions::default()).value(json, ty),
+        _ => Err(expected(ty, text)),
+    }
 }
 
 /// The row that `text` spells as an object or an array.
@@ -93,49 +29,52 @@ pub(crate) fn read_row(
     columns: &[crate::engine::Column],
     values: &Values,
 ) -> Result<Vec<u64>, String> {
-    let mut row = Vec::new();
-    super::jsonl::read_row(text.trim(), &mut Members::default(), columns, values, &mut row)?;
+    let (conventions, mut row) = (Conventions::default(), Vec::new());
+    let reader = Reader::new(values, &conventions);
+    super::jsonl::read_row(text.trim(), &mut Members::default(), columns, reader, &mut row)?;
     Ok(row)
 }
 
 #[derive(Clone, Copy)]
-struct Reader<'v> {
-    values: &'v Values,
+pub(super) struct Reader<'a> {
+    values: &'a Values,
+    /// Of the numbers and dates that come as strings.
+    conventions: &'a Conventions,
     depth: usize,
 }
 
-impl Reader<'_> {
-    fn value(mut self, json: &str, ty: &Type) -> Result<u64, String> {
+impl<'a> Reader<'a> {
+    pub fn new(values: &'a Values, conventions: &'a Conventions) -> Self {
+        Self { values, conventions, depth: 0 }
+    }
+
+    /// The word of the member `name`.
+    pub fn member(self, members: &Members<'_>, name: &str, ty: &Type) -> Result<u64, String> {
+        self.value(members.get(name)?.ok_or("it is missing")?, ty)
+    }
+
+    /// The word of the well-formed `json`.
+    pub fn value(mut self, json: &str, ty: &Type) -> Result<u64, String> {
         self.depth += 1;
         if self.depth > DEPTH {
             return Err(format!("values nest more than {DEPTH} deep"));
         }
         let values = self.values;
         match (ty, json.as_bytes()[0]) {
-            (Type::Option(_), b'n') => Ok(0),
+            (Type::Option(_), _) if json == "null" => Ok(0),
+            (Type::Option(inner), _) if json == "\"\"" && is_scalar(inner) => Ok(0),
             // An array keeps a present `null` apart from an absent value.
             (Type::Option(inner @ Type::Option(_)), b'[') => {
                 Ok(values.construct(2, 1, &self.array(json, std::slice::from_ref(inner))?))
             }
             (Type::Option(inner), _) => Ok(values.construct(2, 1, &[self.value(json, inner)?])),
-            // With the year first, no convention is in doubt.
-            (Type::DateTime, b'"')
-                if json.as_bytes().get(5) == Some(&b'-')
-                    && json.as_bytes()[1..5].iter().all(u8::is_ascii_digit) =>
-            {
-                cell::read(&string(json)?, ty, values, &Conventions::default())
+            (Type::String | Type::Adt(_), b'"') => values.parse(ty, &string(json)?),
+            (_, b'"') if is_scalar(ty) => cell::read(&string(json)?, ty, values, self.conventions),
+            (Type::Int { .. } | Type::BigInt { .. }, _) => {
+                values.parse(ty, without_zero_fraction(json))
             }
-            (Type::String | Type::DateTime | Type::Adt(_), b'"') => {
-                values.parse(ty, &string(json)?)
-            }
-            (Type::Int { .. }, _) => values.parse(ty, json.strip_suffix(".0").unwrap_or(json)),
-            (Type::F32 | Type::F64, b'"') if matches!(json, "\"NaN\"" | "\"inf\"" | "\"-inf\"") => {
-                values.parse(ty, json.trim_matches('"'))
-            }
-            (Type::Bool | Type::F32 | Type::F64 | Type::Foreign { .. }, _) => {
-                values.parse(ty, json)
-            }
-            (Type::BigInt { .. }, _) => values.parse(ty, json.trim_matches('"')),
+            (Type::Bool, _) => cell::read(json, ty, values, self.conventions),
+            (Type::F32 | Type::F64 | Type::Foreign { .. }, _) => values.parse(ty, json),
             (Type::Tuple(types), b'[') => Ok(values.construct(1, 0, &self.array(json, types)?)),
             (Type::List(inner) | Type::Set(inner) | Type::Map(inner), b'[') => {
                 let words = elements(json)?.into_iter().map(|element| self.value(element, inner));
@@ -195,4 +134,13 @@ impl Reader<'_> {
             }
         }
     }
+}
+
+/// Whether a string stands for a value of this type as it would in a cell of CSV.
+fn is_scalar(ty: &Type) -> bool {
+    cell::is_number(ty) || matches!(ty, Type::Bool | Type::DateTime)
+}
+
+fn without_zero_fraction(number: &str) -> &str {
+    number.trim_end_matches('0').strip_suffix('.').unwrap_or(number)
 }

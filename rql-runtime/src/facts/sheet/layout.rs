@@ -1,14 +1,11 @@
 //! Finding the delimiter and the header of a file, from its first records.
 
-use super::records::{Flaw, Record, Records, is_blank};
-use crate::engine::Column;
+use super::{Dialect, Flaw, Record, Records, Sheet, is_blank};
 use crate::facts::{Conventions, header};
-use crate::value::{Type, Values};
-
-const DELIMITERS: [u8; 3] = *b",;\t";
+use crate::value::Type;
 
 /// How many records are looked at.
-const SAMPLE: usize = 32;
+pub(crate) const SAMPLE: usize = 32;
 
 const CHOOSE: &str = "give --header yes or --header no";
 
@@ -19,6 +16,30 @@ pub(super) struct Layout<'t> {
     pub fields: Vec<usize>,
     /// The number of cells in the header, if there is one.
     pub header_width: Option<usize>,
+}
+
+impl Dialect {
+    /// The records of `text`, as each delimiter that it may have cuts them.
+    #[cfg_attr(not(feature = "csv"), expect(unused_variables))]
+    pub fn cuts<'t>(self, text: &'t [u8], conventions: &Conventions) -> Vec<Records<'t>> {
+        match self {
+            Self::Tsv { has_quoting } => vec![Records::new(text, b'\t', has_quoting)],
+            #[cfg(feature = "csv")]
+            Self::Csv => {
+                // Excel names the delimiter in a first line.
+                if let [b's', b'e', b'p', b'=', delimiter, b'\r' | b'\n', ..] = *text {
+                    let mut start = Records::new(text, b'"', true);
+                    if matches!(start.read(&mut Record::default()), Ok(true)) {
+                        start.delimiter = delimiter;
+                        return vec![start];
+                    }
+                }
+                let delimiters =
+                    conventions.delimiter.as_ref().map_or(&b",;\t"[..], std::slice::from_ref);
+                delimiters.iter().map(|&each| Records::new(text, each, true)).collect()
+            }
+        }
+    }
 }
 
 /// The first records of a file, as one delimiter cuts them.
@@ -36,20 +57,6 @@ impl<'t> Sample<'t> {
             records.push((record.clone(), reader.clone()));
         }
         Self { start, records }
-    }
-
-    /// One for each delimiter that the file may have.
-    fn all(text: &'t [u8], conventions: &Conventions) -> Vec<Self> {
-        // Excel names the delimiter in a first line.
-        if let [b's', b'e', b'p', b'=', delimiter, b'\r' | b'\n', ..] = *text {
-            let mut start = Records::new(text, b'"');
-            if matches!(start.read(&mut Record::default()), Ok(true)) {
-                start.delimiter = delimiter;
-                return vec![Self::new(start)];
-            }
-        }
-        let delimiters = conventions.delimiter.map_or(DELIMITERS.to_vec(), |stated| vec![stated]);
-        delimiters.into_iter().map(|each| Self::new(Records::new(text, each))).collect()
     }
 
     /// The layout in which record number `header`, if any, is the last before the rows.
@@ -80,17 +87,10 @@ impl Candidate<'_, '_> {
     }
 }
 
-pub(super) struct Finder<'a> {
-    pub columns: &'a [Column],
-    pub values: &'a Values,
-    pub conventions: &'a Conventions,
-    /// Whether there must be a header that names every column.
-    pub needs_names: bool,
-}
-
-impl Finder<'_> {
-    pub fn layout<'t>(&self, text: &'t [u8]) -> Result<Layout<'t>, Flaw> {
-        let mut samples = Sample::all(text, self.conventions);
+impl Sheet<'_> {
+    pub(super) fn layout<'t>(&self, text: &'t [u8]) -> Result<Layout<'t>, Flaw> {
+        let cuts = self.dialect.cuts(text, self.conventions);
+        let mut samples: Vec<_> = cuts.into_iter().map(Sample::new).collect();
         if let Some(best) =
             self.candidate(&samples).filter(|best| best.named() > 0 || self.needs_names)
             && self.is_header(&best)?
@@ -98,10 +98,7 @@ impl Finder<'_> {
             let fields = header::fields(&best.record.cells, &best.positions, self.columns);
             return Ok(best.sample.layout(Some(best.at), fields.map_err(|e| best.flaw(e))?));
         }
-        // A file of one column has no delimiter to show, and a comma in it is more likely a mistake.
-        if self.columns.len() == 1 && self.conventions.decimal_mark != Some(',') {
-            samples.truncate(1);
-        }
+        samples.truncate(self.conventions.delimiters_to_try(self.columns.len()));
         let skipped = usize::from(self.conventions.has_header == Some(true));
         let sample = self.fittest(&samples, skipped)?;
         let header = (skipped > 0 && !sample.records.is_empty()).then_some(0);

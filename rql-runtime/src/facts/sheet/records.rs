@@ -5,11 +5,14 @@
 
 use std::borrow::Cow;
 use std::mem::take;
+use std::path::Path;
 
+use crate::Error;
+use crate::facts::at_line;
 use crate::facts::text::{count_line_ends, mark_len, unquote};
 
 #[derive(Clone, Default)]
-pub(super) struct Record<'t> {
+pub(crate) struct Record<'t> {
     /// Where it starts.
     pub line: u64,
     pub cells: Vec<Cow<'t, [u8]>>,
@@ -28,29 +31,36 @@ impl<'t> Record<'t> {
     }
 }
 
-pub(super) fn is_blank(cell: &[u8]) -> bool {
+pub(crate) fn is_blank(cell: &[u8]) -> bool {
     cell.trim_ascii().is_empty()
 }
 
 /// What is wrong at a line.
-pub(super) struct Flaw {
+pub(crate) struct Flaw {
     pub line: u64,
     pub cause: String,
 }
 
+impl Flaw {
+    pub fn in_file(self, file: &Path) -> Error {
+        at_line(file, self.line, self.cause)
+    }
+}
+
 /// A place between two records.
 #[derive(Clone)]
-pub(super) struct Records<'t> {
+pub(crate) struct Records<'t> {
     rest: &'t [u8],
     line: u64,
     pub delimiter: u8,
+    has_quoting: bool,
     /// Whether the space after a delimiter is part of that.
     pub is_spaced: bool,
 }
 
 impl<'t> Records<'t> {
-    pub fn new(text: &'t [u8], delimiter: u8) -> Self {
-        Self { rest: text, line: 1, delimiter, is_spaced: false }
+    pub fn new(text: &'t [u8], delimiter: u8, has_quoting: bool) -> Self {
+        Self { rest: text, line: 1, delimiter, has_quoting, is_spaced: false }
     }
 
     /// Reads the next record that is not blank, if there is one. A quoted cell is never blank.
@@ -91,7 +101,8 @@ impl<'t> Records<'t> {
 
     /// Takes a cell, and tells whether it was quoted.
     fn cell(&mut self, has_stray_quote: &mut bool) -> Result<(Cow<'t, [u8]>, bool), &'static str> {
-        let Some(content) = self.after_spaces(self.rest).strip_prefix(b"\"") else {
+        let quoted = self.after_spaces(self.rest).strip_prefix(b"\"");
+        let Some(content) = quoted.filter(|_| self.has_quoting) else {
             let ends = |&byte: &u8| {
                 *has_stray_quote |= byte == b'"';
                 byte != b'"' && self.stops_at(byte)
