@@ -1,7 +1,10 @@
 //! Reading values such as `-1`, `[a, nil]` and `$Leaf(2.5)`, in constant stack space.
 
+use std::str::FromStr;
+
 use super::record;
-use crate::value::{Adt, Type, Values, excerpt, expected};
+use crate::value::convert::split_float;
+use crate::value::{Adt, Float, Type, Values, excerpt, expected};
 
 /// The word of the value that is all of `text`. A string stands as it is.
 pub(super) fn parse(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
@@ -19,15 +22,27 @@ pub(super) fn parse(text: &str, ty: &Type, values: &Values) -> Result<u64, Strin
     }
 }
 
-/// An unsigned integer may also be written after `0x` or `0b`.
+/// An unsigned integer may also be written after `0x` or `0b`, and a float after `0x`.
 fn number(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
     let (digits, radix) = match (ty, text.trim_ascii().split_at_checked(2)) {
         (Type::Int { signed: false, .. }, Some(("0x", digits))) => (digits, 16),
         (Type::Int { signed: false, .. }, Some(("0b", digits))) => (digits, 2),
+        (Type::F32, _) => {
+            return values.parse(ty, text).or_else(|cause| float::<f32>(text).ok_or(cause));
+        }
+        (Type::F64, _) => {
+            return values.parse(ty, text).or_else(|cause| float::<f64>(text).ok_or(cause));
+        }
         _ => return values.parse(ty, text),
     };
     let value = u128::from_str_radix(digits, radix).map_err(|_| expected(ty, text))?;
     values.parse(ty, &value.to_string())
+}
+
+/// The word of a float in any of C's spellings.
+fn float<T: Float + FromStr>(text: &str) -> Option<u64> {
+    let (number, rest) = split_float::<T>(text)?;
+    rest.trim_ascii().is_empty().then(|| number.to_word())
 }
 
 struct Parser<'a> {

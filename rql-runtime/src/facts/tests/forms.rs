@@ -326,6 +326,7 @@ fn a_souffle_program_keeps_what_souffle_keeps() {
         |columns, text| Subject::new(columns).delimited("\t", false).read("facts", text).unwrap();
     assert_eq!(read(&EDGES[..1], "x\n\n \ny\n"), "\\&\n \nx\ny\n");
     assert_eq!(read(EDGES, "a\rb\tc\r\r\n"), "a\\rb\tc\\r\n");
+    assert_eq!(read(&SALES[2..3], "0x1.8p1\n-0X10\n"), "-16.0\n3.0\n");
     let lines = |columns, text| Subject::new(columns).delimited("\n", false).read("facts", text);
     assert_eq!(lines(&EDGES[..1], "a\tb, [c\r\n\nd").as_deref(), Ok("\\&\na\\tb, [c\nd\n"));
     assert!(lines(EDGES, "a\nb\n").unwrap_err().starts_with("1: expected 2 columns"));
