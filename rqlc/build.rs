@@ -78,6 +78,10 @@ mod runtime {
             let name = format!("rql-{feature}");
             files.push((format!("{name}/Cargo.toml"), stand_alone(&name, manifest)));
             files.push((format!("{name}/src/lib.rs"), read(&source)?));
+            let submodules = source.with_extension("");
+            if submodules.is_dir() {
+                collect(&submodules, &format!("{name}/src"), &mut files)?;
+            }
         }
         Ok(files)
     }

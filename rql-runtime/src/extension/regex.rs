@@ -1,67 +1,59 @@
-//! Regular expressions, as C++ reads them.
+//! Regular expressions as Soufflé has them: those of GNU's C++ library, which match bytes.
+//!
+//! That dialect is nearly ECMAScript's, but differs in its escapes, its brackets and what a back
+//! reference means, so no crate matches it. Patterns also come from fact files. Neither compiling
+//! nor matching recurses, so that no pattern or text can overflow the stack.
 
-use regress::Regex;
+mod backtrack;
+mod class;
+mod compile;
+#[cfg(test)]
+mod tests;
+
+use class::ByteSet;
 
 /// Tells whether all of a text matches.
 type Matcher = Box<dyn Fn(&str) -> bool + Send + Sync>;
 
-/// C++ adds these to ECMAScript, for use between brackets.
-const CLASSES: [(&str, &str); 15] = [
-    ("[:alnum:]", "0-9A-Za-z"),
-    ("[:alpha:]", "A-Za-z"),
-    ("[:blank:]", r" \t"),
-    ("[:cntrl:]", r"\x00-\x1f\x7f"),
-    ("[:d:]", r"\d"),
-    ("[:digit:]", r"\d"),
-    ("[:graph:]", "!-~"),
-    ("[:lower:]", "a-z"),
-    ("[:print:]", " -~"),
-    ("[:punct:]", r"!-/:-@\[-`{-~"),
-    ("[:s:]", r"\s"),
-    ("[:space:]", r"\s"),
-    ("[:upper:]", "A-Z"),
-    ("[:w:]", r"\w"),
-    ("[:xdigit:]", "0-9A-Fa-f"),
-];
-
 /// `None` if the pattern is invalid.
 pub fn compile(pattern: &str) -> Option<Matcher> {
-    let expand = |pattern: String, (name, class): &(&str, &str)| pattern.replace(name, class);
-    let pattern = CLASSES.iter().fold(pattern.to_owned(), expand);
-    if has_stray_brace(&pattern) {
-        return None;
-    }
-    // Alone first, or `a)(b` would pass for valid between the parentheses.
-    let regex = Regex::new(&pattern).and_then(|_| Regex::new(&format!("^(?:{pattern})$"))).ok()?;
-    Some(Box::new(move |text| regex.find(text).is_some()))
+    let program = compile::program(pattern.as_bytes())?;
+    Some(Box::new(move |text| backtrack::matches(&program, text.as_bytes())))
 }
 
-/// Whether a `{` starts no repetition count. C++ refuses that, where browsers take it literally.
-fn has_stray_brace(pattern: &str) -> bool {
-    let (mut characters, mut is_in_class) = (pattern.chars(), false);
-    while let Some(character) = characters.next() {
-        match character {
-            '\\' => _ = characters.next(),
-            '[' | ']' => is_in_class = character == '[',
-            '{' if !is_in_class => {
-                let count = characters.as_str().split_once('}').map_or("", |(count, _)| count);
-                let (least, most) = count.split_once(',').unwrap_or((count, ""));
-                let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-                if least.is_empty() || !is_digits(least) || !is_digits(most) {
-                    return true;
-                }
-            }
-            _ => {}
-        }
-    }
-    false
+/// A pattern as code for a backtracking machine. It matches if it runs past its last instruction.
+struct Program {
+    code: Vec<Instruction>,
+    groups: usize,
+    has_back_references: bool,
 }
 
-#[test]
-fn a_pattern_must_match_the_whole_text() {
-    let [either, double] = ["a|ab", r"(.)\1[[:digit:]_]+"].map(|pattern| compile(pattern).unwrap());
-    assert_eq!(["a", "ab", "abc"].map(either), [true, true, false]);
-    assert_eq!(["xx4_", "xy4"].map(double), [true, false]);
-    assert!(["a)(b", "a[", "a{x}", "a{1"].iter().all(|pattern| compile(pattern).is_none()));
-    assert!(compile(r"a{1,}\{[{]").unwrap()("aa{{"));
+/// Offsets are relative to their instruction, so that code can be moved and copied.
+#[derive(Clone, Copy)]
+enum Instruction {
+    /// Takes one byte of the set.
+    Byte(ByteSet),
+    /// Goes on at the first offset, and at the second if that fails.
+    Split(isize, isize),
+    Jump(isize),
+    /// Starts a turn of a loop, and fails if the loop has stopped taking bytes.
+    Progress,
+    OpenGroup(usize),
+    CloseGroup(usize),
+    BackReference(usize),
+    Assert(Assertion),
+    /// Its pattern follows, through a [`Self::CloseLookahead`]. `next` is the offset after that.
+    OpenLookahead {
+        is_negated: bool,
+        next: isize,
+    },
+    CloseLookahead,
+}
+
+#[derive(Clone, Copy)]
+enum Assertion {
+    Start,
+    End,
+    WordBoundary,
+    NoWordBoundary,
 }
