@@ -120,13 +120,6 @@ pub fn remainder<F: Float>(a: F, divisor: F) -> F {
     a % divisor
 }
 
-/// Unlike [`powf`], it is computed in `f64` whatever the type.
-#[inline]
-pub fn power<F: Float>(base: F, exponent: F) -> F {
-    F::round_from(f64::powf(base.into(), exponent.into()))
-}
-
-#[inline]
 pub fn from_float<F: Float>(number: f64) -> F {
     F::round_from(number)
 }

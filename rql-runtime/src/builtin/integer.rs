@@ -188,13 +188,17 @@ pub fn checked_from_float<I: Integer>(number: f64) -> Result<I, Fault> {
     if number.is_nan() { Err(Fault::OutOfRange) } else { checked_from_integer(number as i128) }
 }
 
-/// Rounds towards zero. Out of range, it gives the least value of a signed type, and the low bits
-/// of an unsigned one.
-#[inline]
+/// Rounds towards zero. Out of range, where C++ leaves the result open, it gives what Soufflé does
+/// on x86-64: the least value of a signed type, and for an unsigned one the low bits of an `i64`.
 pub fn from_float<I: Integer>(number: f64) -> I {
-    let least = I::from_word(0);
-    let out_of_range = if least.into() < 0 { least } else { I::wrap(number as i128) };
-    checked_from_float(number).unwrap_or(out_of_range)
+    checked_from_float(number).unwrap_or_else(|_| {
+        let least = I::from_word(0);
+        if least.into() < 0 || number >= 2_f64.powi(63) {
+            least
+        } else {
+            I::wrap(checked_from_float(number).unwrap_or(i64::MIN).into())
+        }
+    })
 }
 
 #[test]
@@ -209,6 +213,9 @@ fn the_edges_of_a_range_fault_or_wrap() {
     assert_eq!(checked_from_float::<i64>(2_f64.powi(63)), Err(Fault::OutOfRange));
     assert_eq!(checked_from_float::<i64>(f64::NAN), Err(Fault::OutOfRange));
     assert_eq!([3e9, -2.9, f64::NAN].map(from_float::<i32>), [i32::MIN, -2, i32::MIN]);
-    assert_eq!(from_float::<u32>(-1.5), u32::MAX);
+    let beyond = [-1.5, 5e9, 3e38, f64::INFINITY, f64::NAN];
+    assert_eq!(beyond.map(from_float::<u32>), [u32::MAX, 705_032_704, 0, 0, 0]);
+    assert_eq!(beyond.map(from_float::<u64>), [u64::MAX, 5_000_000_000, 0, 0, 1 << 63]);
+    assert_eq!(power_by_floats(10_u32, 1_000), 0);
     assert_eq!((narrow(0b1100_i8, 3), narrow(0b1100_u8, 3)), (-4, 4));
 }

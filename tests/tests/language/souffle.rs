@@ -56,6 +56,13 @@ fn nan_is_unordered() {
     );
 }
 
+/// GNU's `powf` rounds this one up, where `pow` and a conversion would round it down.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn a_power_is_computed_at_the_width_of_its_floats() {
+    assert_rows!(run!(Floats).power(), [1.016_194_9_f32]);
+}
+
 #[test]
 fn symbols_are_built_and_tested() {
     let functors = run!(Functors);

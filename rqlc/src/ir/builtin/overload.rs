@@ -22,7 +22,7 @@ impl Operator {
             (Self::Abs, Type::Int(_)) => CheckedAbs,
             (Self::Abs, _) => FloatAbs,
             (Self::Power, Type::Int(_)) => PowerByFloats,
-            (Self::Power, _) => FloatPower,
+            (Self::Power, _) => Powf,
             (Self::CompareFloats(comparison), _) => float_comparison(comparison),
             (Self::Convert(overflow), _) => return conversion(from?, result, overflow),
             (Self::Reinterpret, Type::Int(_) | Type::Float(_)) => FromBits,

@@ -88,7 +88,6 @@ macro_rules! builtins {
             FloatGreatest = float::greatest<F>(a: F, b: F) -> F;
             FloatDivide = float::divide<F>(a: F, divisor: F) -> F;
             FloatRemainder = float::remainder<F>(a: F, divisor: F) -> F;
-            FloatPower = float::power<F>(base: F, exponent: F) -> F;
             FloatFromFloat = float::from_float<F>(number: f64) -> F;
             Nan = float::nan<F>() -> F;
             ParseOrExplain = float::parse_or_explain<F>(text: &str) -> (Option<F>, String);
