@@ -123,6 +123,6 @@ pub fn progression<N: Number>(from: N, to: N, step: N) -> Vec<N> {
 #[test]
 fn a_progression_stops_before_it_wraps() {
     assert_eq!(progression::<u8>(100, 255, 100), [100, 200]);
-    assert_eq!(progression::<u8>(100, 255, 0), []);
+    assert!(progression::<u8>(100, 255, 0).is_empty());
     assert_eq!(progression(1.0, -0.5, -0.5), [1.0, 0.5, 0.0]);
 }
