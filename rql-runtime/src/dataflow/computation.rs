@@ -111,7 +111,7 @@ impl Computation {
 
     /// Marks the values in the workers' traces. The first process of a cluster has the others
     /// release theirs, and holds back its rows until they have, since a row in transit is in no trace.
-    pub fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks) {
+    pub fn mark_traces(&mut self, values: &Arc<Values>, marks: &mut Marks) {
         let Some(team) = &self.team else { return };
         #[cfg(feature = "driver")]
         if self.membership.as_ref().is_some_and(|membership| membership.process == 0) {

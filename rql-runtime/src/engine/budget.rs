@@ -1,11 +1,12 @@
 //! Measuring a stratum between its rounds, for the limits and for whoever watches the run.
 
+use super::growth::Growth;
 use super::round::History;
 use super::schema::Stratum;
 use super::table::Table;
+use crate::Error;
 use crate::storage::{Index, Word};
 use crate::value::Values;
-use crate::{Error, ErrorKind};
 
 /// The measuring of one evaluation of a stratum.
 pub(super) struct Budget {
@@ -49,32 +50,5 @@ impl Budget {
     fn own_bytes<W: Word>(&self, tables: &[Table<W>]) -> usize {
         let read = self.stratum.dependencies.iter().map(|on| &on.relation);
         self.stratum.relations.iter().chain(read).map(|&relation| tables[relation].bytes()).sum()
-    }
-}
-
-/// A relation, and how many rows it has had.
-#[derive(Clone, Copy)]
-pub(super) struct Growth {
-    pub name: &'static str,
-    pub rows: u64,
-}
-
-impl Growth {
-    pub fn of<W: Word>(table: &Table<W>) -> Self {
-        Self { name: table.schema.name, rows: (table.primary().len() + table.replaced) as u64 }
-    }
-
-    pub fn largest<W: Word>(stratum: &Stratum, tables: &[Table<W>]) -> Self {
-        let each = stratum.relations.iter().map(|&relation| Self::of(&tables[relation]));
-        each.reduce(Self::or_larger).expect("a stratum has a relation")
-    }
-
-    pub fn or_larger(self, other: Self) -> Self {
-        if other.rows > self.rows { other } else { self }
-    }
-
-    /// The error of a run that stopped for `cause`, with this relation to blame.
-    pub fn error(self, cause: ErrorKind, values: &Values) -> Error {
-        Error::while_deriving(self.name, self.rows, cause).naming_limit(&values.watch.limits)
     }
 }

@@ -2,38 +2,15 @@
 
 use std::sync::Arc;
 
-use super::journal::Journal;
 use super::keys::Keys;
 use super::profile::Profile;
 use super::release::Pace;
-use super::schema::{Joins, Schema};
-use super::state::State;
+use super::schema::Schema;
+use super::state::new_store;
+use super::store::{AsOf, Change, Store};
 use crate::value::{Marks, Values, Watch};
 use crate::workers::Workers;
 use crate::{Error, Limits};
-
-/// Appends the flat rows of one part of a load.
-#[cfg(feature = "tsv")]
-pub(crate) type Fill<'a> = &'a (dyn Fn(usize, &Values, &mut Vec<u64>) -> Result<(), Error> + Sync);
-
-/// How a relation has changed.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Change {
-    /// Not at all.
-    Unchanged,
-    /// It gained these flat, unsorted rows and lost none.
-    Grown(Vec<u64>),
-    /// In some other way.
-    Replaced,
-}
-
-/// Which state of an input or an output is read.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum AsOf {
-    LastRun,
-    /// With what questions have applied and derived since.
-    Now,
-}
 
 /// The relations of one instance of a program.
 ///
@@ -49,61 +26,15 @@ pub struct Database {
     /// Why an edit was refused, for the next run to report.
     pub(super) refusal: Option<Error>,
     pub(super) is_in_transaction: bool,
-    pub(super) pace: Pace,
+    pace: Pace,
     #[cfg(all(feature = "dataflow", feature = "driver"))]
-    pub(super) share: Option<super::member::Share>,
-}
-
-/// [`State`], whichever its word. Keeping the word out of [`Database`] is what compiles the
-/// engine in this crate and not in each program.
-pub(super) trait Store: Send + Sync {
-    fn insert(&mut self, relation: usize, row: &[u64]);
-    fn remove(&mut self, relation: usize, row: &[u64]);
-    fn clear(&mut self, relation: usize);
-    #[cfg(feature = "tsv")]
-    fn load(
-        &mut self,
-        resources: (&Workers, &Values),
-        relation: usize,
-        parts: usize,
-        fill: Fill<'_>,
-    ) -> Result<(), Error>;
-    fn run(&mut self, resources: (&Workers, &Arc<Values>), wanted: &[usize]) -> Result<(), Error>;
-    /// Starts a journal for each output, and for each relation without rules.
-    fn begin(&mut self);
-    /// Drops the edits that wait, and returns a journal for every relation.
-    fn finish(&mut self) -> Vec<Journal>;
-    /// Makes inputs and outputs show what they do now, until the snapshots are dropped.
-    fn keep_snapshots(&mut self);
-    fn drop_snapshots(&mut self);
-    fn len(&self, relation: usize, as_of: AsOf) -> usize;
-    fn contains(&self, relation: usize, row: &[u64]) -> bool;
-    fn rows(&self, relation: usize, as_of: AsOf) -> Vec<u64>;
-    fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
-    fn take_change(&mut self, relation: usize) -> Change;
-    /// Marks every value that it holds, the others being about to be released.
-    fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks);
-    fn stored_rows(&self) -> usize;
-    #[cfg(feature = "dataflow")]
-    fn computation(&mut self) -> Option<&mut crate::dataflow::Computation>;
+    pub(super) share: Option<super::share::Share>,
 }
 
 impl Database {
     /// An instance without rows.
     pub fn new(schema: &'static Schema) -> Self {
         keep_freed_memory();
-        let store: Box<dyn Store> = match schema.joins {
-            Joins::Narrow(joins) => Box::new(State::new(schema, joins)),
-            Joins::Wide(joins) => Box::new(State::new(schema, joins)),
-            #[cfg(feature = "dataflow")]
-            Joins::Dataflow(_) => {
-                let mut columns = schema.relations.iter().flat_map(|relation| relation.columns);
-                match columns.any(|column| column.ty.is_wide()) {
-                    true => Box::new(State::<u64>::new(schema, &[])),
-                    false => Box::new(State::<u32>::new(schema, &[])),
-                }
-            }
-        };
         let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
         let keys = schema.relations.iter().map(|_| Keys::default()).collect();
         // A program that sees the words of its values may hold any of them as a number.
@@ -112,7 +43,7 @@ impl Database {
             schema,
             values: Arc::new(Values::new(schema.strings)),
             workers,
-            store,
+            store: new_store(schema),
             keys,
             refusal: None,
             is_in_transaction: false,
@@ -137,33 +68,20 @@ impl Database {
         if !self.schema.is_sequential {
             self.workers = Workers::new(threads);
         }
-        #[cfg(feature = "dataflow")]
-        self.store
-            .computation()
-            .into_iter()
-            .for_each(|computation| computation.set_workers(threads.max(1)));
+        self.store.set_threads(threads);
     }
 
     /// Bounds the work of later runs.
     pub fn set_limits(&mut self, limits: Limits) {
-        #[cfg(feature = "dataflow")]
-        if let Some(computation) = self.store.computation().filter(|_| limits.can_stop()) {
-            computation.obey_limits();
-        }
+        self.store.set_limits(&limits);
         self.watch().limits = limits;
-    }
-
-    /// Has a dataflow that passes a limit call `exit`, since its workers may be slow to stop.
-    #[cfg(all(feature = "dataflow", feature = "driver"))]
-    pub(crate) fn exit_at_limits(&mut self, exit: fn(&Error) -> !) {
-        self.store.computation().into_iter().for_each(|computation| computation.exit = Some(exit));
     }
 
     pub(crate) fn watch(&mut self) -> &mut Watch {
         &mut self.values_mut().watch
     }
 
-    pub(super) fn values_mut(&mut self) -> &mut Values {
+    fn values_mut(&mut self) -> &mut Values {
         Arc::get_mut(&mut self.values).expect("workers hold it only during a round")
     }
 
@@ -206,6 +124,34 @@ impl Database {
         let refusal =
             if self.is_in_transaction { self.refusal.clone() } else { self.refusal.take() };
         refusal.map_or(outcome, Err)
+    }
+
+    /// Makes every word valid for as long as the database is.
+    #[cfg(feature = "driver")]
+    pub(crate) fn keep_all_values(&mut self) {
+        self.pace = Pace::Never;
+    }
+
+    /// No edit may be waiting. A transaction holds rows that are in no relation, so it puts this off.
+    fn release_if_due(&mut self) {
+        match self.pace {
+            _ if self.is_in_transaction => return,
+            Pace::At(bytes) if self.values.bytes() >= bytes => self.release(),
+            Pace::At(_) | Pace::Never => return,
+            Pace::Unset => {}
+        }
+        self.pace = Pace::after(self.values.bytes(), self.store.stored_rows());
+    }
+
+    /// Releases the interned values that no row or key holds, by mark and sweep.
+    pub(super) fn release(&mut self) {
+        let mut marks = Marks::default();
+        self.store.keep_values(&self.values, &mut marks);
+        for (relation, keys) in self.schema.relations.iter().zip(&self.keys) {
+            let Some(key) = &relation.key else { continue };
+            keys.words().for_each(|word| marks.keep(&self.values, &key.ty, word));
+        }
+        self.values_mut().release_all_but(&marks);
     }
 
     /// Starts or stops measuring runs, and returns the measurements since it last started.

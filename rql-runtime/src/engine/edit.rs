@@ -73,15 +73,15 @@ impl Database {
         relation: usize,
         file: Option<&std::path::Path>,
         parts: usize,
-        fill: super::database::Fill<'_>,
+        fill: super::pending::Fill<'_>,
     ) -> Result<(), Error> {
         let schema = &self.schema().relations[relation];
         #[cfg(all(feature = "dataflow", feature = "driver"))]
-        let (is_own, fill_any) = (self.own_parts(relation, file, parts), fill);
+        let is_own = self.share.as_mut().map(|share| share.own_parts(relation, file, parts));
         #[cfg(all(feature = "dataflow", feature = "driver"))]
-        let fill: super::database::Fill<'_> = &|part, values, rows| match is_own(part) {
-            true => fill_any(part, values, rows),
-            false => Ok(()),
+        let fill: super::pending::Fill<'_> = &|part, values, rows| match &is_own {
+            Some(is_own) if !is_own(part) => Ok(()),
+            _ => fill(part, values, rows),
         };
         if schema.key.is_none() {
             return self.store.load((&self.workers, &self.values), relation, parts, fill);

@@ -2,31 +2,48 @@
 //!
 //! A compiled program is a [`Schema`]: tables that describe its relations and strata, and one
 //! function for each join. Everything else is here, compiled once for all programs.
+//!
+//! No module imports from one that imports it. From the outside in:
+//!
+//! | layer | modules |
+//! |---|---|
+//! | [`Database`], which the rest of the crate uses | `database`, and its methods in `edit` and `cluster` |
+//! | The tables together, whatever the width of their words | `store`, implemented by `state` |
+//! | What derives rows: native joins, or a dataflow | `backend` |
+//! | Semi-naive evaluation, for the native back end | `stratum`, `round`, `estimate`, `budget` |
+//! | One relation | `table`, `pending`, `policy`, `journal`, `snapshot` |
 
+mod backend;
 mod budget;
 mod change;
+#[cfg(all(feature = "dataflow", feature = "driver"))]
+mod cluster;
 mod context;
 mod database;
 mod edit;
 mod estimate;
-mod input;
+mod growth;
 mod journal;
 mod keys;
-#[cfg(all(feature = "dataflow", feature = "driver"))]
-mod member;
-#[cfg(feature = "dataflow")]
-mod mirror;
+mod pending;
 mod policy;
 mod profile;
+mod relation;
 mod release;
 mod round;
+mod rows;
 mod schema;
+#[cfg(all(feature = "dataflow", feature = "driver"))]
+mod share;
 mod snapshot;
 mod state;
+mod store;
 mod stratum;
 mod table;
 
 pub use context::Context;
-pub use database::{Change, Database};
+pub use database::Database;
 pub(crate) use journal::{Journal, Sign};
+pub use relation::*;
 pub use schema::*;
+pub use store::Change;

@@ -2,8 +2,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::schema::{Merge, RelationSchema};
-use super::table::{arrange, flatten};
+use super::relation::{Merge, RelationSchema};
+use super::rows::{arrange, flatten};
 use crate::storage::{Batch, Index, Run, Word};
 use crate::value::Values;
 use crate::workers::Workers;

@@ -5,6 +5,8 @@ use std::fmt;
 use std::time::Duration;
 
 use super::schema::{Rule, Schema};
+use super::table::Table;
+use crate::storage::{Index, Word};
 
 /// Measurements of the runs so far. Its `Display` is a pair of tables, costliest first.
 pub struct Profile {
@@ -30,6 +32,16 @@ pub(super) struct RelationCost {
     pub rows: usize,
     pub indexes: usize,
     pub bytes: usize,
+}
+
+impl RelationCost {
+    /// An empty table leaves the cost as it is, so that a freed one keeps what it held.
+    pub(super) fn measure<W: Word>(&mut self, table: &Table<W>) {
+        if table.len() > 0 {
+            self.bytes = table.complete_indexes().map(Index::bytes).sum();
+            (self.rows, self.indexes) = (table.len(), table.complete_indexes().count());
+        }
+    }
 }
 
 impl Profile {

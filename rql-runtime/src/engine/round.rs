@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::budget::Growth;
 use super::context::Context;
+use super::growth::Growth;
 use super::schema::{Join, Rule, Stratum, Variant};
 use crate::Error;
 use crate::error::Fault;

@@ -1,73 +1,64 @@
-//! A program's relations, and the bringing up to date of those that a change reaches.
+//! The tables of a program, their pending edits, and the back end that derives their rows.
 
 use std::sync::Arc;
 
+use super::backend::{Backend, Native, Update};
 use super::change::Unseen;
-use super::database::{AsOf, Change, Store};
-use super::estimate::Estimator;
-use super::input::Edits;
 use super::journal::Journal;
+use super::pending::Edits;
 use super::policy::Policy;
 use super::profile::Profile;
-use super::round::History;
-use super::schema::{Join, Schema};
+use super::rows::arrange;
+use super::schema::{Joins, Schema};
 use super::snapshot::Snapshot;
-use super::stratum::Fixpoint;
-use super::table::{Table, arrange};
-use crate::Error;
-#[cfg(feature = "dataflow")]
-use crate::dataflow::Computation;
+use super::store::{AsOf, Change, Store};
+use super::table::Table;
 use crate::storage::Word;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
+use crate::{Error, Limits};
 
-pub(super) struct State<W: 'static> {
-    schema: &'static Schema,
-    joins: &'static [Join<W>],
-    tables: Vec<Table<W>>,
-    edits: Vec<Edits<W>>,
-    strata: Vec<Progress>,
-    /// For each relation, the reader number of the user's code.
-    watchers: Vec<Option<usize>>,
-    estimator: Estimator,
-    profile: Option<Profile>,
-    /// What derives the rows, if the joins do not.
-    #[cfg(feature = "dataflow")]
-    computation: Option<Computation>,
+/// Empty tables for `schema`, with the words and the back end that it was compiled for.
+pub(super) fn new_store(schema: &'static Schema) -> Box<dyn Store> {
+    match schema.joins {
+        Joins::Narrow(joins) => State::boxed(schema, |tables| Native::new(schema, joins, tables)),
+        Joins::Wide(joins) => State::boxed(schema, |tables| Native::new(schema, joins, tables)),
+        #[cfg(feature = "dataflow")]
+        Joins::Dataflow(graph) => {
+            let computation = crate::dataflow::Computation::new(graph);
+            let mut columns = schema.relations.iter().flat_map(|relation| relation.columns);
+            match columns.any(|column| column.ty.is_wide()) {
+                true => State::<u64>::boxed(schema, |_| computation),
+                false => State::<u32>::boxed(schema, |_| computation),
+            }
+        }
+    }
 }
 
-/// Where a stratum stands.
-struct Progress {
-    /// Its reader number in each relation that it depends on.
-    readers: Vec<usize>,
-    /// Whether it reached its fixpoint when last evaluated.
-    is_finished: bool,
+struct State<W> {
+    schema: &'static Schema,
+    tables: Vec<Table<W>>,
+    edits: Vec<Edits<W>>,
+    /// For each relation, the reader number of the user's code.
+    watchers: Vec<Option<usize>>,
+    profile: Option<Profile>,
+    backend: Box<dyn Backend<W>>,
 }
 
 impl<W: Word> State<W> {
-    pub fn new(schema: &'static Schema, joins: &'static [Join<W>]) -> Self {
+    fn boxed<B: Backend<W>>(
+        schema: &'static Schema,
+        backend: impl FnOnce(&mut [Table<W>]) -> B,
+    ) -> Box<dyn Store> {
         let mut tables: Vec<_> = schema.relations.iter().map(Table::new).collect();
-        let strata = schema.strata.iter().map(|stratum| {
-            let readers = stratum.dependencies.iter().map(|on| tables[on.relation].add_reader());
-            Progress { readers: readers.collect(), is_finished: false }
-        });
-        let strata = strata.collect();
-        let edits = tables.iter().map(|_| Edits::default()).collect();
-        Self {
+        Box::new(Self {
             schema,
-            joins,
+            backend: Box::new(backend(&mut tables)),
+            edits: tables.iter().map(|_| Edits::default()).collect(),
             watchers: vec![None; tables.len()],
             tables,
-            edits,
-            strata,
-            estimator: Estimator::default(),
             profile: None,
-            #[cfg(feature = "dataflow")]
-            computation: match schema.joins {
-                super::Joins::Dataflow(graph) => Some(Computation::new(graph)),
-                _ => None,
-            },
-        }
+        })
     }
 
     /// The strata that `wanted` depend on, in order.
@@ -83,50 +74,6 @@ impl<W: Word> State<W> {
         }
         strata.reverse();
         strata
-    }
-
-    fn update(&mut self, position: usize, workers: &Workers, values: &Values) -> Result<(), Error> {
-        let (stratum, progress) = (&self.schema.strata[position], &mut self.strata[position]);
-        let mut continues = std::mem::take(&mut progress.is_finished);
-        let mut growth = Vec::new();
-        for (on, &reader) in stratum.dependencies.iter().zip(&progress.readers) {
-            match self.tables[on.relation].catch_up(reader) {
-                Unseen::Nothing => {}
-                Unseen::Growth(rows) if on.continues => growth.push((on.relation, rows)),
-                Unseen::Growth(_) | Unseen::Everything => continues = false,
-            }
-        }
-        let restarted = if continues { &[] } else { stratum.relations };
-        let previous: Vec<_> = restarted.iter().map(|&at| self.tables[at].set_aside()).collect();
-        let fixpoint = Fixpoint {
-            stratum,
-            joins: self.joins,
-            tables: &mut self.tables,
-            values,
-            workers,
-            profile: self.profile.as_mut(),
-            estimator: &mut self.estimator,
-            history: History::new(),
-        };
-        let outcome = match (continues, growth.is_empty()) {
-            (false, _) => fixpoint.start_over(),
-            (true, false) => fixpoint.continue_from(&growth),
-            (true, true) => Ok(()),
-        };
-        if outcome.is_err() {
-            stratum.relations.iter().for_each(|&relation| self.tables[relation].clear(workers));
-        }
-        for (&relation, previous) in restarted.iter().zip(previous) {
-            self.tables[relation].reconcile(workers, previous);
-        }
-        for &relation in stratum.frees {
-            if let Some(profile) = &mut self.profile {
-                self.tables[relation].measure(&mut profile.relations[relation]);
-            }
-            self.tables[relation].free();
-        }
-        progress.is_finished = outcome.is_ok();
-        outcome
     }
 
     fn snapshot(&self, relation: usize, as_of: AsOf) -> Option<&Snapshot<W>> {
@@ -159,7 +106,7 @@ impl<W: Word> Store for State<W> {
         resources: (&Workers, &Values),
         relation: usize,
         parts: usize,
-        fill: super::database::Fill<'_>,
+        fill: super::pending::Fill<'_>,
     ) -> Result<(), Error> {
         self.edits[relation].load(resources, &self.tables[relation], parts, fill)
     }
@@ -170,22 +117,17 @@ impl<W: Word> Store for State<W> {
         wanted: &[usize],
     ) -> Result<(), Error> {
         let strata = self.strata_for(wanted);
-        #[cfg(feature = "dataflow")]
-        if let Some(computation) = &mut self.computation {
-            super::mirror::update(
-                computation,
-                (workers, values),
-                &mut self.tables,
-                &mut self.edits,
-            )?;
-            let derives = |head, &at: &usize| self.schema.strata[at].relations.contains(&head);
-            let fault = computation.fault(|head| strata.iter().any(|at| derives(head, at)));
-            return fault.map_or(Ok(()), Err);
-        }
-        let edited =
-            self.edits.iter_mut().zip(&mut self.tables).filter(|(edits, _)| !edits.is_empty());
-        edited.for_each(|(edits, table)| edits.apply(workers, values, table, None));
-        strata.into_iter().try_for_each(|at| self.update(at, workers, values))
+        let Self { schema, tables, edits, profile, backend, .. } = self;
+        let profile = profile.as_mut();
+        backend.update(Update { schema, tables, edits, values, workers, profile }, &strata)
+    }
+
+    fn set_threads(&mut self, threads: usize) {
+        self.backend.set_threads(threads);
+    }
+
+    fn set_limits(&mut self, limits: &Limits) {
+        self.backend.set_limits(limits);
     }
 
     fn begin(&mut self) {
@@ -235,18 +177,17 @@ impl<W: Word> Store for State<W> {
         self.tables
             .iter()
             .zip(&mut finished.relations)
-            .for_each(|(table, cost)| table.measure(cost));
+            .for_each(|(table, cost)| cost.measure(table));
         Some(finished)
     }
 
-    #[cfg(feature = "dataflow")]
-    fn computation(&mut self) -> Option<&mut Computation> {
-        self.computation.as_mut()
+    #[cfg(all(feature = "dataflow", feature = "driver"))]
+    fn backend(&mut self) -> &mut dyn std::any::Any {
+        &mut *self.backend
     }
 
     fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks) {
-        #[cfg(feature = "dataflow")]
-        self.computation.iter_mut().for_each(|computation| computation.keep_values(values, marks));
+        self.backend.keep_values(values, marks);
         for (table, watcher) in self.tables.iter_mut().zip(&self.watchers) {
             table.keep_values(values, marks);
             // What the user's code computed from the rows may hold other words.

@@ -3,8 +3,8 @@
 use super::change::Unseen;
 use super::journal::{Journal, Sign};
 use super::policy::Policy;
-use super::profile::RelationCost;
-use super::schema::{Merge, RelationSchema};
+use super::relation::{Merge, RelationSchema};
+use super::rows::{arrange, flatten};
 use super::snapshot::Snapshot;
 use crate::storage::{Batch, Index, Layout, Run, Word, permute};
 use crate::value::{Marks, Values};
@@ -142,14 +142,10 @@ impl<W: Word> Table<W> {
         flatten(rows.runs(), self.schema, rows.len())
     }
 
-    /// An empty relation leaves `cost` as it is, so that a freed one keeps what it held.
-    pub fn measure(&self, cost: &mut RelationCost) {
-        if self.len() == 0 {
-            return;
-        }
-        let built = || self.indexes.iter().filter(|(_, coverage)| *coverage == Coverage::All);
-        cost.bytes = built().map(|(index, _)| index.bytes()).sum();
-        (cost.rows, cost.indexes) = (self.len(), built().count());
+    /// The indexes that hold every row.
+    pub fn complete_indexes(&self) -> impl Iterator<Item = &Index<W>> {
+        let complete = self.indexes.iter().filter(|(_, coverage)| *coverage == Coverage::All);
+        complete.map(|(index, _)| index)
     }
 
     /// Marks the values of its rows.
@@ -379,27 +375,4 @@ impl<W: Word> Table<W> {
     fn invalidate_readers(&mut self) {
         self.readers.fill_with(|| Unseen::Everything);
     }
-}
-
-/// The `count` rows of `runs`, which are in the primary order, flat and in declared column order.
-pub(super) fn flatten<'a, W: Word>(
-    runs: impl Iterator<Item = &'a Run<W>>,
-    schema: &RelationSchema,
-    count: usize,
-) -> Vec<u64> {
-    let (order, arity) = (schema.indexes[0].order, schema.columns.len());
-    let (mut row, mut rows) = (vec![0; order.len()], Vec::with_capacity(count * arity));
-    for (key, set) in runs.flat_map(Run::iter) {
-        order.iter().zip(key).for_each(|(&column, word)| row[column] = word.get());
-        for value in set.values() {
-            row[order[key.len()]] = value;
-            row[..arity].iter().for_each(|&word| rows.push(word));
-        }
-    }
-    rows
-}
-
-/// The columns of a row given in declared order, in `order`.
-pub(super) fn arrange<W: Word>(row: &[u64], order: &[usize]) -> impl Iterator<Item = W> {
-    order.iter().map(|&column| W::new(row.get(column).copied().unwrap_or(0)))
 }

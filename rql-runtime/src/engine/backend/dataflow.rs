@@ -1,24 +1,45 @@
-//! Tables whose derived rows come from a dataflow, and not from joins.
+//! The dataflow back end, as the tables see it. They mirror its inputs and its results.
 
 use std::sync::Arc;
 
-use super::input::Edits;
-use super::journal::Sign;
-use super::table::{Table, arrange, flatten};
-use crate::Error;
+use super::{Backend, Update};
 use crate::dataflow::{Computation, Delta};
+use crate::engine::journal::Sign;
+use crate::engine::relation::RelationSchema;
+use crate::engine::rows::{arrange, flatten};
+use crate::engine::table::Table;
 use crate::storage::{Batch, Run, Word};
-use crate::value::Values;
-use crate::workers::Workers;
+use crate::value::{Marks, Values};
+use crate::{Error, Limits};
+
+impl<W: Word> Backend<W> for Computation {
+    /// A dataflow derives everything, so `strata` only say whose faults count.
+    fn update(&mut self, update: Update<'_, W>, strata: &[usize]) -> Result<(), Error> {
+        let schema = update.schema;
+        exchange(self, update)?;
+        let is_wanted = |head| strata.iter().any(|&at| schema.strata[at].relations.contains(&head));
+        self.fault(is_wanted).map_or(Ok(()), Err)
+    }
+
+    fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks) {
+        self.mark_traces(values, marks);
+    }
+
+    fn set_threads(&mut self, threads: usize) {
+        self.set_workers(threads.max(1));
+    }
+
+    fn set_limits(&mut self, limits: &Limits) {
+        if limits.can_stop() {
+            self.obey_limits();
+        }
+    }
+}
 
 /// Applies the edits to the inputs, gives the dataflow what they really changed, and applies its
 /// answer to the derived tables.
-pub(super) fn update<W: Word>(
-    computation: &mut Computation,
-    (workers, values): (&Workers, &Arc<Values>),
-    tables: &mut [Table<W>],
-    edits: &mut [Edits<W>],
-) -> Result<(), Error> {
+fn exchange<W: Word>(computation: &mut Computation, update: Update<'_, W>) -> Result<(), Error> {
+    let Update { tables, edits, values, workers, .. } = update;
     let (graph, continues) = (computation.graph, computation.has_facts());
     let mut changes = Vec::new();
     for (relation, (table, edits)) in tables.iter_mut().zip(edits).enumerate() {
@@ -66,7 +87,7 @@ pub(super) fn update<W: Word>(
 fn delta<'a, W: Word>(
     relation: usize,
     sign: Sign,
-    schema: &super::RelationSchema,
+    schema: &RelationSchema,
     runs: impl Iterator<Item = &'a Run<W>>,
     count: usize,
 ) -> Option<Delta> {

@@ -3,8 +3,6 @@
 #[cfg(feature = "tsv")]
 use std::sync::Mutex;
 
-#[cfg(feature = "tsv")]
-use super::database::Fill;
 use super::journal::Sign;
 use super::table::Table;
 #[cfg(feature = "tsv")]
@@ -14,6 +12,10 @@ use crate::value::Values;
 use crate::workers::Workers;
 #[cfg(feature = "tsv")]
 use crate::workers::{Effort, lock};
+
+/// Appends the flat rows of one part of a load.
+#[cfg(feature = "tsv")]
+pub(crate) type Fill<'a> = &'a (dyn Fn(usize, &Values, &mut Vec<u64>) -> Result<(), Error> + Sync);
 
 /// Edits in the order they were made. Rows are in the primary order.
 #[derive(Default)]

@@ -3,51 +3,32 @@
 //! The first process *leads*: it is run and asked as if it were alone, and gets every result. The
 //! others load their share of the facts, and then *follow* it round by round.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
-
 use super::database::Database;
+use super::share::Share;
 use crate::Error;
 use crate::dataflow::{Cluster, Computation, Notice};
-
-/// Which parts of the files a process loads.
-pub(super) struct Share {
-    process: usize,
-    processes: usize,
-    /// Of the sizes of the files so far.
-    fingerprint: DefaultHasher,
-}
 
 impl Database {
     /// Connects to the other processes. If it `shares_facts`, each loads only part of the files
     /// that all are given.
     pub(crate) fn join(&mut self, cluster: &Cluster, shares_facts: bool) -> Result<(), Error> {
-        let (process, processes) = (cluster.process, cluster.addresses.len());
-        let fingerprint = DefaultHasher::new();
-        self.share = shares_facts.then_some(Share { process, processes, fingerprint });
+        let (graph, relations) = (self.computation().graph, 0..self.schema().relations.len());
+        let is_spread = relations.map(|relation| graph.input(relation) == Some(true)).collect();
+        let share = Share::new(cluster.process, cluster.addresses.len(), is_spread);
+        self.share = shares_facts.then_some(share);
         self.computation().join(cluster)
     }
 
-    /// Tells whether this process loads each part of a file of `relation`.
-    pub(super) fn own_parts(
-        &mut self,
-        relation: usize,
-        file: Option<&Path>,
-        parts: usize,
-    ) -> impl Fn(usize) -> bool + Sync + use<> {
-        let is_shared =
-            self.share.is_some() && self.computation().graph.input(relation) == Some(true);
-        let (process, processes) = self.share.as_mut().map_or((0, 1), |share| {
-            let bytes = file.and_then(|file| Some(file.metadata().ok()?.len()));
-            (relation, bytes, parts).hash(&mut share.fingerprint);
-            (share.process, share.processes)
-        });
-        move |part| process == if is_shared { (relation + part) % processes } else { 0 }
+    /// Has a dataflow that passes a limit call `exit`, since its workers may be slow to stop.
+    pub(crate) fn exit_at_limits(&mut self, exit: fn(&Error) -> !) {
+        if let Some(computation) = self.store.backend().downcast_mut::<Computation>() {
+            computation.exit = Some(exit);
+        }
     }
 
     /// The first round, once the facts are loaded.
     pub(crate) fn pool_facts(&mut self) -> Result<(), Error> {
-        let own = Notice::Loaded(self.share.take().map_or(0, |share| share.fingerprint.finish()));
+        let own = Notice::Loaded(self.share.take().map_or(0, |share| share.fingerprint()));
         self.announce(own)?;
         if self.computation().notices.iter().any(|&other| other != own) {
             self.computation().leave();
@@ -59,9 +40,11 @@ impl Database {
     /// Takes part in the leader's rounds, until its last.
     pub(crate) fn follow(&mut self) -> Result<(), Error> {
         loop {
-            let computation = self.store.computation().expect("only a dataflow joins a cluster");
-            computation.round(&self.values, Vec::new())?;
-            match computation.notices.first() {
+            let values = self.values.clone();
+            self.computation().round(&values, Vec::new())?;
+            // Releasing needs the only reference.
+            drop(values);
+            match self.computation().notices.first() {
                 Some(Notice::Release) => self.release(),
                 Some(Notice::Finish) => break,
                 _ => {}
@@ -84,6 +67,6 @@ impl Database {
     }
 
     fn computation(&mut self) -> &mut Computation {
-        self.store.computation().expect("only a dataflow joins a cluster")
+        self.store.backend().downcast_mut().expect("only a dataflow joins a cluster")
     }
 }
