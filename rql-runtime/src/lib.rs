@@ -55,32 +55,36 @@ mod facts;
 #[cfg(feature = "tsv")]
 mod files;
 mod limits;
+mod program;
 mod scopes;
+#[cfg(feature = "driver")]
+mod stop;
 mod storage;
 mod value;
 mod version;
 mod workers;
 
-pub use api::{
-    AsRow, Changes, Columns, Event, KeyedMut, Program, Relation, RelationMut, Rows, Transaction,
-};
+pub use api::{AsRow, Columns, KeyedMut, Relation, RelationMut, Rows};
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "bigint")]
 pub use extension::bigint::BigInt;
 #[cfg(feature = "tsv")]
 pub use facts::{DateOrder, DecimalMark, ReadOptions};
 pub use limits::{CancelToken, Limits};
+pub use program::{Changes, Event, Program, Transaction};
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError, Shared};
 
 /// What only generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "driver")]
+    pub use crate::api::{Answer, Question};
     pub use crate::api::{Delimited, Encoding, EventSchema, Folds, Instance, Port, Ports};
     pub use crate::builtin::{collection, float, integer, number, text};
     #[cfg(all(unix, feature = "driver"))]
     pub use crate::driver::terminating_signals;
     #[cfg(feature = "driver")]
-    pub use crate::driver::{Answer, Question, main, proof};
+    pub use crate::driver::{main, proof};
     pub use crate::engine::*;
     pub use crate::error::Fault;
     #[cfg(feature = "bigint")]

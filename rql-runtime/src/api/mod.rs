@@ -3,17 +3,17 @@
 mod folds;
 mod instance;
 mod port;
-mod program;
+#[cfg(feature = "driver")]
+mod question;
 mod relation;
 mod row;
 mod sorted;
-mod transaction;
 
 pub use folds::Folds;
 pub use instance::{EventSchema, Instance};
 pub use port::{Delimited, Encoding, Port, Ports};
-pub use program::{Event, Program};
+#[cfg(feature = "driver")]
+pub use question::{Answer, Question};
 pub use relation::{KeyedMut, Relation, RelationMut, Rows};
 pub use row::{AsRow, Columns};
 pub(crate) use sorted::SortedRows;
-pub use transaction::{Changes, Transaction};

@@ -41,7 +41,7 @@ impl<'p, C: Columns> Relation<'p, C> {
         Rows::new(SortedRows::of(self.database, self.id), self.database.values())
     }
 
-    pub(super) fn parts(self) -> (&'p Database, usize) {
+    pub(crate) fn parts(self) -> (&'p Database, usize) {
         (self.database, self.id)
     }
 }
@@ -87,7 +87,7 @@ pub struct Rows<'p, C> {
 }
 
 impl<'p, C> Rows<'p, C> {
-    pub(super) fn new(rows: SortedRows, values: &'p Values) -> Self {
+    pub(crate) fn new(rows: SortedRows, values: &'p Values) -> Self {
         Self { unread: 0..rows.len(), rows, values, columns: PhantomData }
     }
 }

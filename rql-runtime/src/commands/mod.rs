@@ -15,9 +15,9 @@ use std::path::Path;
 use console::{Console, Flow};
 pub(crate) use script::Script;
 
-use crate::api::Instance;
-use crate::driver::{Question, Stop};
+use crate::api::{Instance, Question};
 use crate::facts::{Conventions, at_line, unreadable};
+use crate::stop::Stop;
 
 /// Obeys the commands in `file`, where `-` is standard input. A mistake ends the run, except on a
 /// terminal. A transaction that is still open at the end is dropped.

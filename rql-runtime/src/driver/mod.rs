@@ -19,42 +19,17 @@ pub use interrupt::terminating_signals;
 use options::{EXAMPLES, HELP, Options};
 use progress::{Activity, Progress};
 use proof::Proofs;
-pub use question::{Answer, Question};
 use terminal::{Section, print};
 
-use crate::api::Instance;
+use crate::api::{Instance, Question};
 use crate::facts::{self, Destination};
+use crate::stop::Stop;
 use crate::workers::stack;
 use crate::{Error, commands};
 
 /// Recursive functions and values take stack in proportion to the data. Pages that are never
 /// touched cost nothing, but a cap on the address space may allow only the smaller size.
 const STACK_BYTES: [usize; 2] = [1 << 30, 64 << 20];
-
-/// Why a run ends early.
-pub(crate) enum Stop {
-    /// The command line is wrong.
-    Usage(String),
-    /// The program or its data is at fault.
-    Failure(Error),
-    /// Nobody reads the output any more.
-    ClosedPipe,
-}
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
-        Stop::Failure(error)
-    }
-}
-
-impl From<io::Error> for Stop {
-    fn from(cause: io::Error) -> Self {
-        match cause.kind() {
-            io::ErrorKind::BrokenPipe => Stop::ClosedPipe,
-            _ => Stop::Failure(Error::new(format!("cannot write the results: {cause}"))),
-        }
-    }
-}
 
 /// Runs the program as its command line says. Processes work together only if they have the same
 /// `fingerprint`. Only a program compiled for `--why` has `proofs`.

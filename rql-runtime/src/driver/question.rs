@@ -1,36 +1,7 @@
 //! The reports and queries that a command line can ask for.
 
-use crate::api::{Folds, Instance};
+use crate::api::{Instance, Question};
 use crate::engine::Column;
-use crate::error::Fault;
-use crate::value::{Type, Values};
-
-/// An exported function or a query.
-pub struct Question {
-    pub name: &'static str,
-    pub parameters: &'static [Column],
-    pub answer: Answer,
-}
-
-/// How a [`Question`] is answered.
-pub enum Answer {
-    /// By a function from words to a word, which folds over these relations.
-    Value {
-        ty: Type,
-        folded: &'static [usize],
-        evaluate: fn(&Values, &Folds, &[u64]) -> Result<u64, Fault>,
-    },
-    /// By the rows of `answers`, once `arguments` holds the question. The answers of an index are
-    /// among the rows of `index`.
-    Rows { arguments: usize, answers: usize, index: Option<usize>, is_printed: bool },
-}
-
-impl Question {
-    /// Whether a run asks it unbidden.
-    pub(super) fn is_printed(&self) -> bool {
-        matches!(self.answer, Answer::Rows { is_printed: true, .. })
-    }
-}
 
 /// A name with its columns or parameters, as RQL declares it.
 pub(super) fn signature(name: &str, columns: &[Column]) -> String {

@@ -5,10 +5,10 @@
 
 use std::io::{self, Write};
 
-use super::{Answer, Question, Stop};
 use crate::Error;
-use crate::api::Instance;
+use crate::api::{Answer, Instance, Question};
 use crate::facts::{Format, Table, write_cell};
+use crate::stop::Stop;
 use crate::value::{Scalar, Type, quote_json};
 
 /// One result.

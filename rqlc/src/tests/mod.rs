@@ -2,6 +2,7 @@
 //! error.
 
 mod extremes;
+mod imports;
 mod layers;
 mod mutations;
 

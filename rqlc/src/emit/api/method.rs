@@ -61,10 +61,11 @@ impl Method {
 
 #[test]
 fn every_method_of_the_runtime_is_listed() {
-    let runtime = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../rql-runtime/src/api");
+    let runtime =
+        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../rql-runtime/src/program");
     let parse = |file| syn::parse_file(&std::fs::read_to_string(runtime.join(file)).unwrap());
     let mut names = vec!["commit".to_owned(), "roll_back".to_owned()];
-    for item in parse("program.rs").unwrap().items {
+    for item in parse("mod.rs").unwrap().items {
         let syn::Item::Trait(declared) = item else { continue };
         names.extend(declared.items.iter().filter_map(|item| match item {
             syn::TraitItem::Fn(method) => Some(method.sig.ident.to_string()),

@@ -1,9 +1,13 @@
-//! What every program can do.
+//! What every program can do. This stands above `api` and `facts`, and joins them.
+
+mod transaction;
 
 #[cfg(feature = "tsv")]
 use std::path::Path;
 
-use super::{Instance, Transaction};
+pub use transaction::{Changes, Transaction};
+
+use crate::api::Instance;
 #[cfg(feature = "tsv")]
 use crate::facts::{self, ReadOptions};
 use crate::{Error, Limits};

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use super::{Columns, Program, Relation, Rows, SortedRows};
+use super::Program;
 use crate::Error;
+use crate::api::{Columns, Relation, Rows, SortedRows};
 use crate::engine::{Journal, Sign};
 
 /// A transaction on a program, from [`Program::transaction`]. It dereferences to the program, whose
