@@ -49,6 +49,10 @@ pub(super) struct TermReader<'v> {
 }
 
 impl TermReader<'_> {
+    fn mismatch(&self, ty: &Type) -> String {
+        format!("expected a value of type {}", self.values.type_syntax.name(ty))
+    }
+
     pub fn row(
         &self,
         relation: &RelationSchema,
@@ -135,7 +139,7 @@ impl TermReader<'_> {
             }
             (Type::Option(held), _) => self.optional(ty, held, term, old),
             (Type::Adt(adt), _) => self.variant(ty, adt.constructors, term, old),
-            _ => Err(format!("expected a value of type {ty}")),
+            _ => Err(self.mismatch(ty)),
         }
     }
 
@@ -170,13 +174,14 @@ impl TermReader<'_> {
         term: &Term<'_>,
         old: Option<u64>,
     ) -> Result<u64, String> {
-        let (name, fields) =
-            term.as_constructor().ok_or_else(|| format!("expected a value of type {ty}"))?;
+        let (name, fields) = term.as_constructor().ok_or_else(|| self.mismatch(ty))?;
         let count = constructors.len() as u32;
         let old = old.map(|word| self.values.destructure(word, count));
         let kept = old.filter(|_| self.keeps(name, count)).map(|(tag, _)| tag);
         let tag = tag(constructors, name).or(kept);
-        let tag = tag.ok_or_else(|| format!("{ty} has no constructor `{name}`"))?;
+        let tag = tag.ok_or_else(|| {
+            format!("{} has no constructor `{name}`", self.values.type_syntax.name(ty))
+        })?;
         let old = old.filter(|&(own, _)| own == tag).map(|(_, fields)| fields);
         let words = self.fields(&(&constructors[tag as usize]).into(), fields, old)?;
         Ok(self.values.construct(count, tag, &words))
@@ -202,7 +207,7 @@ impl TermReader<'_> {
         let mut entries: BTreeMap<_, _> = entries.map(|pair| (pair[0], pair[1])).collect();
         for term in terms {
             let (Type::Tuple([key_type, value_type]), Term::Tuple(parts)) = (pair, term) else {
-                return Err(format!("expected a value of type {pair}"));
+                return Err(self.mismatch(pair));
             };
             let [key, value] = &parts[..] else { return Err("expected a key and a value".into()) };
             let key = self.value(key_type, key, None)?;

@@ -43,6 +43,7 @@ fn printed(ty: Type, has_lenient_commands: bool, script: &str) -> Result<String,
         is_sequential: true,
         runs_once: false,
         has_lenient_commands,
+        type_syntax: Default::default(),
         joins: Joins::Wide(&[]),
     }));
     let (conventions, mut out) = (Conventions::default(), Vec::new());

@@ -206,9 +206,10 @@ fn help(instance: &Instance, questions: &[Question]) -> Result<(), Stop> {
     let relations = instance.database.schema().relations.iter();
     let inputs = relations.filter(|relation| relation.is_input);
     let inputs: Vec<_> =
-        inputs.map(|input| question::signature(input.name, input.columns)).collect();
+        inputs.map(|input| question::signature(instance, input.name, input.columns)).collect();
     let reports = questions.iter().filter(|question| !question.is_printed());
-    let reports = reports.map(|report| question::signature(report.name, report.parameters));
+    let reports =
+        reports.map(|report| question::signature(instance, report.name, report.parameters));
     for (heading, lines) in [("Inputs", inputs), ("Reports", reports.collect())] {
         if !lines.is_empty() {
             writeln!(out, "\n{heading}:\n  {}", lines.join("\n  "))?;

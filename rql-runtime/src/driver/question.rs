@@ -3,10 +3,11 @@
 use crate::api::{Instance, Question};
 use crate::engine::Column;
 
-/// A name with its columns or parameters, as RQL declares it.
-pub(super) fn signature(name: &str, columns: &[Column]) -> String {
+/// A name with its columns or parameters, and their types.
+pub(super) fn signature(instance: &Instance, name: &str, columns: &[Column]) -> String {
+    let syntax = instance.values().type_syntax;
     let columns: Vec<_> =
-        columns.iter().map(|Column { name, ty }| format!("{name}: {ty}")).collect();
+        columns.iter().map(|Column { name, ty }| format!("{name}: {}", syntax.name(ty))).collect();
     format!("{name}({})", columns.join(", "))
 }
 
@@ -26,7 +27,7 @@ pub(super) fn pose<'q>(
     let (wanted, given) = (question.parameters.len(), arguments.len());
     if wanted != given {
         let plural = if wanted == 1 { "" } else { "s" };
-        let signature = signature(name, question.parameters);
+        let signature = signature(instance, name, question.parameters);
         return Err(format!("`{signature}` takes {wanted} argument{plural}, not {given}"));
     }
     let words = question.parameters.iter().zip(arguments).map(|(parameter, argument)| {

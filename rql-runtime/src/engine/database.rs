@@ -35,13 +35,15 @@ impl Database {
     /// An instance without rows.
     pub fn new(schema: &'static Schema) -> Self {
         keep_freed_memory();
+        let mut values = Values::new(schema.strings);
+        values.type_syntax = schema.type_syntax;
         let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
         let keys = schema.relations.iter().map(|_| Keys::default()).collect();
         // A program that sees the words of its values may hold any of them as a number.
         let pace = if schema.is_sequential { Pace::Never } else { Pace::Unset };
         Self {
             schema,
-            values: Arc::new(Values::new(schema.strings)),
+            values: Arc::new(values),
             workers,
             store: new_store(schema),
             keys,

@@ -4,6 +4,7 @@ use super::context::Context;
 use super::relation::RelationSchema;
 use crate::error::Fault;
 use crate::storage::{Chunk, Sink};
+use crate::value::TypeSyntax;
 
 /// A compiled program.
 pub struct Schema {
@@ -20,6 +21,8 @@ pub struct Schema {
     /// Whether commands are read as in DDlog, where unknown named fields are ignored and missing
     /// ones have defaults.
     pub has_lenient_commands: bool,
+    /// How messages name types.
+    pub type_syntax: TypeSyntax,
     /// The function of each [`Stage`].
     pub joins: Joins,
 }

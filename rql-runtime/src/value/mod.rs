@@ -28,6 +28,7 @@ mod shared;
 mod slots;
 mod steps;
 mod strings;
+mod type_name;
 mod types;
 mod values;
 mod watch;
@@ -43,12 +44,13 @@ pub use list::{List, ListIter};
 pub(crate) use marks::Marks;
 pub use ordered::{Order, Ordered};
 #[cfg(feature = "tsv")]
-pub(crate) use parse::{excerpt, expected};
+pub(crate) use parse::excerpt;
 #[cfg(feature = "tsv")]
 pub(crate) use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
 pub use shared::Shared;
 pub use steps::{Stepped, range, steps};
+pub use type_name::TypeSyntax;
 pub use types::{Adt, Constructor, Digits, Type};
 pub use values::{RustValue, Values};
 pub(crate) use watch::Watch;

@@ -17,16 +17,18 @@ pub(crate) fn excerpt(text: &str) -> String {
     }
 }
 
-/// Says that `found` is no value of type `ty`.
-pub(crate) fn expected(ty: &Type, found: &str) -> String {
-    let choices = match ty {
-        Type::Adt(adt) if !adt.is_record() => {
-            let names: Vec<_> = adt.constructors.iter().map(|choice| choice.name).collect();
-            format!(" ({})", names.join(" | "))
-        }
-        _ => String::new(),
-    };
-    format!("expected {ty}{choices}, found {}", excerpt(found))
+impl Values {
+    /// Says that `found` is no value of type `ty`.
+    pub(crate) fn expected(&self, ty: &Type, found: &str) -> String {
+        let choices = match ty {
+            Type::Adt(adt) if !adt.is_record() => {
+                let names: Vec<_> = adt.constructors.iter().map(|choice| choice.name).collect();
+                format!(" ({})", names.join(" | "))
+            }
+            _ => String::new(),
+        };
+        format!("expected {}{choices}, found {}", self.type_syntax.name(ty), excerpt(found))
+    }
 }
 
 /// Whether a float that parsed as infinite was too large, and not spelled so.
@@ -38,8 +40,13 @@ impl Values {
     /// The word of the value that [`Self::print`] spells as `text`, or why there is none.
     pub(crate) fn parse(&self, ty: &Type, text: &str) -> Result<u64, String> {
         let token = text.trim_ascii();
-        let out_of_range =
-            || format!("{} is out of range for {ty}", excerpt(token).trim_matches('`'));
+        let out_of_range = || {
+            format!(
+                "{} is out of range for {}",
+                excerpt(token).trim_matches('`'),
+                self.type_syntax.name(ty)
+            )
+        };
         let word = match *ty {
             Type::String => Some(self.intern(text)),
             Type::Bool => match token {
@@ -52,7 +59,7 @@ impl Values {
                     match token.parse().map_err(|error: std::num::ParseIntError| *error.kind()) {
                         Ok(value) => integer::word(value, signed, bits),
                         Err(IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => None,
-                        Err(_) => return Err(expected(ty, text)),
+                        Err(_) => return Err(self.expected(ty, text)),
                     };
                 Some(word.ok_or_else(out_of_range)?)
             }
@@ -67,7 +74,9 @@ impl Values {
             },
             Type::DateTime => {
                 let instant = token.parse::<DateTime>();
-                Some(instant.map_err(|why| format!("{}: {why}", expected(ty, text)))?.to_word())
+                Some(
+                    instant.map_err(|why| format!("{}: {why}", self.expected(ty, text)))?.to_word(),
+                )
             }
             Type::Foreign { name, .. } => return Err(no_spelling(name)),
             Type::Tuple(_)
@@ -81,7 +90,7 @@ impl Values {
                 Some(parser.parse(*ty)?)
             }
         };
-        word.ok_or_else(|| expected(ty, text))
+        word.ok_or_else(|| self.expected(ty, text))
     }
 }
 
@@ -163,8 +172,8 @@ impl<'a> Parser<'a> {
 
     /// Reads a value without parts, or the start of one with them.
     fn begin(&mut self, ty: Type) -> Result<(), String> {
-        let start = self.rest.trim_start();
-        let mismatch = || Err(expected(&ty, start));
+        let (start, values) = (self.rest.trim_start(), self.values);
+        let mismatch = || Err(values.expected(&ty, start));
         match ty {
             Type::Tuple(types) if self.eat('(') => self.push(Shape::Commas(types), (1, 0)),
             _ if self.eat('(') => self.push(Shape::Group(ty), (0, 0)),

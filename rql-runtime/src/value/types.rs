@@ -115,38 +115,6 @@ impl Type {
     }
 }
 
-/// The type as RQL spells it.
-impl fmt::Display for Type {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Type::Bool => f.write_str("Bool"),
-            Type::Int { signed: true, bits: 64 } => f.write_str("Int"),
-            Type::BigInt { width: None, .. } => f.write_str("bigint"),
-            Type::Set(element) => write!(f, "Set<{element}>"),
-            Type::Map(pair) => write!(f, "Map<{pair}>"),
-            Type::Int { signed, bits } | Type::BigInt { width: Some((signed, bits)), .. } => {
-                write!(f, "{}{bits}", if *signed { 'i' } else { 'u' })
-            }
-            Type::F32 => f.write_str("f32"),
-            Type::F64 => f.write_str("Float"),
-            Type::String => f.write_str("String"),
-            Type::DateTime => f.write_str("DateTime"),
-            Type::Tuple(elements) => {
-                let elements: Vec<_> = elements.iter().map(Type::to_string).collect();
-                write!(f, "({})", elements.join(", "))
-            }
-            Type::List(inner) | Type::Option(inner) => {
-                let name = if matches!(self, Type::List(_)) { "List" } else { "Maybe" };
-                match inner {
-                    Type::List(_) | Type::Option(_) => write!(f, "{name} ({inner})"),
-                    _ => write!(f, "{name} {inner}"),
-                }
-            }
-            Type::Adt(Adt { name, .. }) | Type::Foreign { name, .. } => f.write_str(name),
-        }
-    }
-}
-
 impl fmt::Debug for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)

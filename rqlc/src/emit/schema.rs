@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::tokens::{number, numbers, option};
 use super::value::{ValueEmitter, variable};
-use crate::ir::{Column, Key, Merge, Output, Program, Relation, RelationId};
+use crate::ir::{Column, Key, Merge, Output, Program, Relation, RelationId, TypeSyntax};
 use crate::plan::{Index, Runs};
 use crate::source::{Sources, Span};
 
@@ -18,6 +18,10 @@ pub(super) fn table(
 ) -> TokenStream {
     let (runs_once, is_sequential) = (runs == Runs::Once, program.numbering.is_some());
     let has_lenient_commands = program.has_lenient_commands;
+    let type_syntax = match program.type_syntax {
+        TypeSyntax::Juxtaposed => quote!(Juxtaposed),
+        TypeSyntax::Angled => quote!(Angled),
+    };
     quote! {
         static __SCHEMA: __rt::Schema = __rt::Schema {
             strings: __STRINGS,
@@ -26,6 +30,7 @@ pub(super) fn table(
             is_sequential: #is_sequential,
             runs_once: #runs_once,
             has_lenient_commands: #has_lenient_commands,
+            type_syntax: __rt::TypeSyntax::#type_syntax,
             joins: __rt::Joins::#joins,
         };
     }

@@ -63,6 +63,7 @@ pub(crate) struct Program {
     pub is_quiet: bool,
     /// Whether commands may leave out named fields, and give unknown ones.
     pub has_lenient_commands: bool,
+    pub type_syntax: TypeSyntax,
     /// Present if the program is to say why a fact holds, in place of giving its outputs.
     #[cfg(feature = "cli")]
     pub proofs: Option<proof::Proofs>,
@@ -73,6 +74,16 @@ impl Program {
     pub fn empty() -> Self {
         Self { visibility: "pub".to_owned(), ..Self::default() }
     }
+}
+
+/// How messages at run time write types.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum TypeSyntax {
+    /// `Maybe (List Int)`
+    #[default]
+    Juxtaposed,
+    /// `Option<Vec<s64>>`
+    Angled,
 }
 
 /// Makes the order of evaluation the same in every run: the program then has only one thread.

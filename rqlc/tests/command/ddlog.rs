@@ -21,3 +21,21 @@ fn a_module_brings_the_rust_file_beside_it() {
     );
     assert_eq!(folder.succeeds(&flags), "\"hihi\"\n");
 }
+
+#[test]
+fn messages_write_types_as_the_program_does() {
+    const COLUMNS: &str = "a: Option<Vec<s64>>, b: Map<string, (bool, double)>, c: Set<u8>";
+    let folder = Folder::new(&[
+        ("p.dl", &format!("input relation R({COLUMNS})")),
+        ("commands", "start; insert R(Other{}, [], []);"),
+        ("R.jsonl", "[null, 7, []]"),
+    ]);
+    let flags = ["p.dl", "-w", "--opt-level=0", "--interactive"];
+    let error = folder.fails(1, &[&flags[..], &["--commands=commands"]].concat());
+    assert!(error.ends_with("expected a value of type s64"), "{error}");
+    let error = folder.fails(1, &flags);
+    assert!(error.ends_with("expected Map<string, (bool, double)>, found `7`"), "{error}");
+    folder.succeeds(&["build", "p.dl", "-w", "--opt-level=0", "-o", "p.exe"]);
+    let help = std::process::Command::new(folder.0.join("p.exe")).arg("--help").output();
+    assert!(crate::results(help.unwrap()).contains(&format!("R({COLUMNS})")));
+}

@@ -7,7 +7,7 @@ mod number;
 pub(super) use number::reading as number_with_mark;
 
 use super::Conventions;
-use crate::value::{Scalar, Type, Values, expected};
+use crate::value::{Scalar, Type, Values};
 
 const BOOLEANS: [[&str; 2]; 6] =
     [["false", "true"], ["no", "yes"], ["0", "1"], ["f", "t"], ["n", "y"], ["off", "on"]];
@@ -32,7 +32,7 @@ pub(super) fn read(
         _ if is_number(ty) => {
             let is_integer = !matches!(ty, Type::F32 | Type::F64);
             let plain = number::plain(token, is_integer, conventions)?;
-            values.parse(ty, &plain.ok_or_else(|| expected(ty, text))?)
+            values.parse(ty, &plain.ok_or_else(|| values.expected(ty, text))?)
         }
         Type::Bool => {
             let is_token = |spelling: &&str| spelling.eq_ignore_ascii_case(token);
@@ -44,7 +44,9 @@ pub(super) fn read(
                 return strict;
             };
             let instant = plain.parse::<crate::DateTime>();
-            instant.map(Scalar::to_word).map_err(|why| format!("{}: {why}", expected(ty, text)))
+            instant
+                .map(Scalar::to_word)
+                .map_err(|why| format!("{}: {why}", values.expected(ty, text)))
         }
         _ => strict,
     }

@@ -8,7 +8,7 @@ mod syntax;
 pub(super) use syntax::{Members, elements, offset_in, sequence, string};
 
 use super::{Conventions, cell};
-use crate::value::{Adt, Constructor, Type, Values, expected};
+use crate::value::{Adt, Constructor, Type, Values};
 
 /// How deep values may nest. Lists do not count by their length.
 pub(super) const DEPTH: usize = 128;
@@ -18,7 +18,7 @@ pub(super) const DEPTH: usize = 128;
 pub(crate) fn read_unchecked(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
     match sequence(text).map_err(|bad| bad.cause)?[..] {
         [json] => Reader::new(values, &Conventions::default()).value(json, ty),
-        _ => Err(expected(ty, text)),
+        _ => Err(values.expected(ty, text)),
     }
 }
 
@@ -89,8 +89,8 @@ impl<'a> Reader<'a> {
                 });
                 Ok(values.collection(ty, pairs.collect::<Result<_, String>>()?))
             }
-            (Type::Adt(adt), b'{') => self.adt(json, adt)?.ok_or_else(|| expected(ty, json)),
-            _ => Err(expected(ty, json)),
+            (Type::Adt(adt), b'{') => self.adt(json, adt)?.ok_or_else(|| values.expected(ty, json)),
+            _ => Err(values.expected(ty, json)),
         }
     }
 

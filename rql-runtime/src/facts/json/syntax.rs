@@ -8,7 +8,7 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::facts::lines::BadLine;
-use crate::value::{Type, expected};
+use crate::value::excerpt;
 
 /// The members of an object, each as its JSON text.
 #[derive(Default)]
@@ -139,6 +139,6 @@ pub(crate) fn string(json: &str) -> Result<Cow<'_, str>, String> {
     match json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
         Some(text) if !text.contains('\\') => Ok(text.into()),
         Some(_) => serde_json::from_str(json).map(Cow::Owned).map_err(malformed),
-        None => Err(expected(&Type::String, json)),
+        None => Err(format!("expected a string, found {}", excerpt(json))),
     }
 }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::record;
 use crate::value::convert::split_float;
-use crate::value::{Adt, Float, Type, Values, excerpt, expected};
+use crate::value::{Adt, Float, Type, Values, excerpt};
 
 /// The word of the value that is all of `text`. A string stands as it is.
 pub(super) fn parse(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
@@ -35,7 +35,7 @@ fn number(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
         }
         _ => return values.parse(ty, text),
     };
-    let value = u128::from_str_radix(digits, radix).map_err(|_| expected(ty, text))?;
+    let value = u128::from_str_radix(digits, radix).map_err(|_| values.expected(ty, text))?;
     values.parse(ty, &value.to_string())
 }
 
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
             self.expect('$')?;
             self.rest = self.rest.trim_ascii_start();
             let name = self.take_until(|c| !c.is_ascii_alphanumeric() && !"_?.".contains(c));
-            let tag = adt.tag(name).ok_or_else(|| expected(ty, name))?;
+            let tag = adt.tag(name).ok_or_else(|| self.values.expected(ty, name))?;
             match adt.constructors[tag as usize].fields {
                 [] => self.fields.push(tag.into()),
                 types => {

@@ -65,6 +65,7 @@ impl Subject {
             is_sequential: true,
             runs_once: false,
             has_lenient_commands: false,
+            type_syntax: Default::default(),
             joins: Joins::Wide(&[]),
         });
         Self { schema, events: &[], ports: None, conventions: Conventions::default() }

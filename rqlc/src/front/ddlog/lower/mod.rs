@@ -34,7 +34,11 @@ pub(super) fn lower(
         sources,
         schema,
         typed,
-        program: ir::Program { has_lenient_commands: true, ..ir::Program::empty() },
+        program: ir::Program {
+            has_lenient_commands: true,
+            type_syntax: ir::TypeSyntax::Angled,
+            ..ir::Program::empty()
+        },
         mistakes: Vec::new(),
         mistakes_if_used: Vec::new(),
         closures: ir::Closures::default(),
