@@ -102,7 +102,7 @@ pub mod __private {
     pub use crate::facts::{Contents, Survey};
     #[cfg(feature = "tsv")]
     pub use crate::files::{AtomicFiles, FileSet, file_replaced_by_writing};
-    pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View};
+    pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View, Word};
     pub use crate::value::*;
 
     #[cfg(feature = "dataflow")]

@@ -26,6 +26,8 @@ mod diagnostic;
 mod emit;
 mod expand;
 mod front;
+#[cfg(feature = "cli")]
+mod interpret;
 mod ir;
 mod pipeline;
 mod plan;

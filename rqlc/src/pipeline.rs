@@ -7,6 +7,8 @@ use crate::check::Warning;
 use crate::diagnostic::Checked;
 #[cfg(feature = "cli")]
 use crate::emit::Extensions;
+#[cfg(feature = "cli")]
+use crate::interpret::{Interpreted, needs_rustc};
 use crate::plan::{Planned, Runs};
 use crate::source::{FileId, Sources};
 use crate::{check, emit, ir, rewrite};
@@ -55,11 +57,15 @@ impl Accepted {
         &self.program
     }
 
-    /// The same program for a user who sees only its results, and not its inputs.
+    /// The program as the command runs it, and how often it can run. Unless it `takes_commands`,
+    /// its user sees only one run's results, so the inputs that cannot change those are left unread.
     #[cfg(feature = "cli")]
-    pub fn sealed(mut self) -> Self {
+    pub fn for_command(mut self, takes_commands: bool) -> (Self, Runs) {
+        if takes_commands {
+            return (self, Runs::Many);
+        }
         self.program.ports = on_large_stack(|| rewrite::needed_ports(&self.program));
-        self
+        (self, Runs::Once)
     }
 
     /// The same program with public types, whatever it says itself.
@@ -88,6 +94,21 @@ impl Accepted {
     /// The items through which Rust code uses the program.
     pub fn library(&self, sources: &Sources, spans: emit::Spans<'_>) -> TokenStream {
         on_large_stack(|| emit::library(&self.program, &self.planned(Runs::Many), sources, spans))
+    }
+
+    /// The program, ready to run in this process. It must not need rustc.
+    #[cfg(feature = "cli")]
+    pub fn interpreted(self, sources: &Sources, runs: Runs) -> Interpreted {
+        on_large_stack(|| {
+            let plan = crate::plan::plan(&self.program, runs);
+            Interpreted::new(self.program, plan, sources)
+        })
+    }
+
+    /// Whether only a compiled executable can run it.
+    #[cfg(feature = "cli")]
+    pub fn needs_rustc(&self) -> bool {
+        self.backend != Backend::Native || on_large_stack(|| needs_rustc(&self.program))
     }
 
     /// The source of a crate that runs the program as its command line says, with these extensions

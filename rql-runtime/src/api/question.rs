@@ -12,13 +12,15 @@ pub struct Question {
     pub answer: Answer,
 }
 
+type Report = &'static (dyn Fn(&Values, &Folds, &[u64]) -> Result<u64, Fault> + Sync);
+
 /// How a [`Question`] is answered.
 pub enum Answer {
     /// By a function from words to a word, which folds over these relations.
     Value {
         ty: Type,
         folded: &'static [usize],
-        evaluate: fn(&Values, &Folds, &[u64]) -> Result<u64, Fault>,
+        evaluate: Report,
     },
     /// By the rows of `answers`, once `arguments` holds the question. The answers of an index are
     /// among the rows of `index`.

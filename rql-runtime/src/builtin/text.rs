@@ -1,5 +1,7 @@
 //! Strings. A length or a position counts bytes, unless the function's name says characters.
 
+use std::borrow::Borrow;
+
 use super::integer::Integer;
 use super::position;
 use crate::error::Fault;
@@ -9,7 +11,7 @@ use crate::value::{DateTime, Type, Values};
 pub type Interned<'v> = (&'v Values, &'v Type, u64);
 
 #[inline]
-pub fn concatenate(parts: &[&str]) -> String {
+pub fn concatenate(parts: &[impl Borrow<str>]) -> String {
     parts.concat()
 }
 

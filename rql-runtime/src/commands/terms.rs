@@ -138,7 +138,7 @@ impl TermReader<'_> {
                 Ok(values.collection(ty, elements?))
             }
             (Type::Option(held), _) => self.optional(ty, held, term, old),
-            (Type::Adt(adt), _) => self.variant(ty, adt.constructors, term, old),
+            (Type::Adt(adt), _) => self.variant(ty, &adt.constructors, term, old),
             _ => Err(self.mismatch(ty)),
         }
     }

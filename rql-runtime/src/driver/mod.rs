@@ -11,6 +11,7 @@ mod quantity;
 mod question;
 mod terminal;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -31,15 +32,16 @@ use crate::{Error, commands};
 /// touched cost nothing, but a cap on the address space may allow only the smaller size.
 const STACK_BYTES: [usize; 2] = [1 << 30, 64 << 20];
 
-/// Runs the program as its command line says. Processes work together only if they have the same
-/// `fingerprint`. Only a program compiled for `--why` has `proofs`.
+/// Runs the program as the `arguments` of its command line say. Processes work together only if they
+/// have the same `fingerprint`. Only a program compiled for `--why` has `proofs`.
 pub fn main(
     instance: &mut Instance,
     questions: &[Question],
     proofs: Option<&'static Proofs>,
     fingerprint: u64,
+    arguments: &[OsString],
 ) -> ExitCode {
-    let run = |instance: &mut Instance| run(instance, questions, proofs, fingerprint);
+    let run = |instance: &mut Instance| run(instance, questions, proofs, fingerprint, arguments);
     let on_large_stack = STACK_BYTES.into_iter().find_map(|bytes| {
         let run = || {
             stack::set_size(bytes);
@@ -82,8 +84,9 @@ fn run(
     questions: &[Question],
     proofs: Option<&'static Proofs>,
     fingerprint: u64,
+    arguments: &[OsString],
 ) -> Result<(), Stop> {
-    let options = Options::parse(lexopt::Parser::from_env(), instance)
+    let options = Options::parse(lexopt::Parser::from_args(arguments), instance)
         .map_err(|error| Stop::Usage(format!("{error}; try --help")))?;
     if options.wants_help {
         return help(instance, questions);

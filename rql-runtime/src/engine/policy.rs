@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::relation::{Merge, RelationSchema};
+use super::relation::{LatticeJoin, Merge, RelationSchema};
 use super::rows::{arrange, flatten};
 use crate::storage::{Batch, Index, Run, Word};
 use crate::value::Values;
@@ -11,7 +11,7 @@ use crate::workers::Workers;
 /// A [`Merge`] with the state that it needs.
 pub(super) enum Policy<W> {
     Union,
-    Lattice(fn(&Values, u64, u64) -> u64),
+    Lattice(LatticeJoin),
     Equivalence(Classes<W>),
     Choice(Vec<Domain>),
 }

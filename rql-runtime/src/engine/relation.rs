@@ -30,7 +30,7 @@ pub struct Key {
     /// Its type.
     pub ty: Type,
     /// Computes it from a row in declared column order.
-    pub of: fn(&[u64], &Values) -> Result<u64, Fault>,
+    pub of: KeyOf,
 }
 
 /// A column of a relation.
@@ -54,10 +54,16 @@ pub enum Merge {
     /// It joins the others.
     Union,
     /// Each key of the primary index keeps one value: the join of all derived for it.
-    Lattice(fn(&Values, u64, u64) -> u64),
+    Lattice(LatticeJoin),
     /// Its two values become equivalent. The stored rows pair each value, in the first column,
     /// with the representative of its class.
     Equivalence,
     /// It is dropped if a row agrees with it in all the columns of one of these domains.
     Choice(&'static [&'static [usize]]),
 }
+
+/// Computes the word of a key from a row in declared column order.
+pub type KeyOf = &'static (dyn Fn(&[u64], &Values) -> Result<u64, Fault> + Sync);
+
+/// Computes the word of the join of two values of a lattice.
+pub type LatticeJoin = &'static (dyn Fn(&Values, u64, u64) -> u64 + Sync);

@@ -51,7 +51,10 @@ pub enum Joins {
 }
 
 /// Joins a chunk of rows with other relations, and writes what follows to a sink.
-pub type Join<W> = for<'a> fn(Context<'a, W>, Chunk<'a, W>, &mut Sink<'a, W>) -> Result<(), Fault>;
+pub type Join<W> = &'static JoinFunction<W>;
+
+type JoinFunction<W> =
+    dyn for<'a> Fn(Context<'a, W>, Chunk<'a, W>, &mut Sink<'a, W>) -> Result<(), Fault> + Sync;
 
 /// Relations that are defined in terms of each other.
 pub struct Stratum {

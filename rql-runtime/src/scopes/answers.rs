@@ -31,6 +31,7 @@ pub(super) struct Answer<const N: usize> {
 /// What sorting answers needs to know.
 pub struct AnswerTypes {
     pub scope: Type,
+    /// A datum may have padding after these.
     pub columns: &'static [Type],
 }
 
@@ -61,6 +62,7 @@ impl<const N: usize> Answers<N> {
         });
         let mut paths = vec![None; self.nodes.len()];
         let pairs = sorted.iter().map(|Answer { node, datum }| {
+            let datum = &datum[..types.columns.len()];
             let datum = if let [only] = datum[..] { only } else { values.construct(1, 0, datum) };
             values.construct(1, 0, &[self.intern_path(*node, &mut paths, values), datum])
         });

@@ -251,39 +251,59 @@ impl<'a, W: Word> Chunk<'a, W> {
         self,
         prefix: [u64; P],
     ) -> impl Iterator<Item = ([u64; L], Set<'a, W>)> {
+        self.scan(&prefix.map(W::new), L, K).map(|(key, set)| (widen(key), set))
+    }
+
+    /// As [`Self::groups`], with lengths that are known only at run time.
+    #[inline(always)]
+    pub fn scan(
+        self,
+        prefix: &[W],
+        used: usize,
+        width: usize,
+    ) -> impl Iterator<Item = (&'a [W], Set<'a, W>)> + use<'a, W> {
         let mut groups = self.groups.clone();
-        if P > 0 {
+        if !prefix.is_empty() {
             // The prefix may belong to another shard, where the directory means nothing.
-            let prefix = prefix.map(W::new);
-            let order = |group| compare(self.run.key(group, K), &prefix);
+            let order = |group| compare(self.run.key(group, width), prefix);
             groups.start = bisect(groups.clone(), |group| order(group).is_lt());
             groups.end = gallop(groups.clone(), |group| order(group).is_eq());
         }
-        std::iter::from_fn(move || {
-            self.run.next_group::<L, K>(&mut groups, |group| self.set(group))
-        })
+        std::iter::from_fn(
+            #[inline(always)]
+            move || self.run.next_group(&mut groups, (used, width), |group| self.set(group)),
+        )
     }
 }
 
+/// The first `L` columns of a key, as the words that generated code has.
+#[inline(always)]
+pub(super) fn widen<W: Word, const L: usize>(key: &[W]) -> [u64; L] {
+    std::array::from_fn(|column| key[column].get())
+}
+
 impl<W: Word> Run<W> {
-    /// Takes the first group with rows off `groups`, with all that share `L` key columns with it.
+    /// Takes the first group with rows off `groups`, with all that agree with it in the `used`
+    /// columns of their keys. Returns those columns, and that group's set.
     #[inline(always)]
-    pub(super) fn next_group<'a, const L: usize, const K: usize>(
-        &self,
+    pub(super) fn next_group<'a>(
+        &'a self,
         groups: &mut Range<usize>,
+        (used, width): (usize, usize),
         set_of: impl Fn(usize) -> Set<'a, W>,
-    ) -> Option<([u64; L], Set<'a, W>)> {
+    ) -> Option<(&'a [W], Set<'a, W>)> {
         loop {
             let group = groups.next()?;
             let set = set_of(group);
             if self.holes > 0 && set.is_empty() {
                 continue;
             }
-            let key = &self.key(group, K)[..L];
-            if L < K {
-                groups.start = gallop(groups.clone(), |at| compare(self.key(at, K), key).is_eq());
+            let key = &self.key(group, width)[..used];
+            if used < width {
+                let agrees = |at| compare(self.key(at, width), key).is_eq();
+                groups.start = gallop(groups.clone(), agrees);
             }
-            return Some((std::array::from_fn(|column| key[column].get()), set));
+            return Some((key, set));
         }
     }
 }

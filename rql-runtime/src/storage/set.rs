@@ -186,10 +186,15 @@ impl<W: Word> SetBuffer<W> {
         append_sorted(&mut self.unsorted, &mut self.blocks, &mut self.masks);
     }
 
+    /// The result of the last operation.
+    #[inline]
+    pub fn contents(&self) -> Set<'_, W> {
+        Set { blocks: &self.blocks, masks: &self.masks }
+    }
+
     #[inline]
     fn as_set(&self) -> Option<Set<'_, W>> {
-        let set = Set { blocks: &self.blocks, masks: &self.masks };
-        (!set.is_empty()).then_some(set)
+        Some(self.contents()).filter(|set| !set.is_empty())
     }
 }
 

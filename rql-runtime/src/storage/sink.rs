@@ -99,16 +99,18 @@ impl<'a, W: Word> Sink<'a, W> {
         });
     }
 
+    /// As [`Self::row`], for a row whose length is known only at run time.
     #[inline(always)]
-    pub(super) fn push_row(&mut self, row: &[W]) {
+    pub fn push_row(&mut self, row: &[W]) {
         self.fill(row, |bucket| {
             bucket.rows.extend_from_slice(row);
             bucket.rows.len()
         });
     }
 
+    /// As [`Self::stored_set`], for a key whose length is known only at run time.
     #[inline]
-    pub(super) fn lend_set(&mut self, key: &[W], set: Set<'a, W>) {
+    pub fn lend_set(&mut self, key: &[W], set: Set<'a, W>) {
         if let Some(only) = set.only_value() {
             return self.push_key_and_value(key, only);
         }
@@ -123,8 +125,9 @@ impl<'a, W: Word> Sink<'a, W> {
         });
     }
 
+    /// As [`Self::computed_set`], for a key whose length is known only at run time.
     #[inline]
-    pub(super) fn copy_set(&mut self, key: &[W], set: Set<'_, W>) {
+    pub fn copy_set(&mut self, key: &[W], set: Set<'_, W>) {
         if let Some(only) = set.only_value() {
             return self.push_key_and_value(key, only);
         }

@@ -1,12 +1,13 @@
-//! Lookups in an index, as generated joins make them.
+//! Lookups in an index, as joins make them.
 //!
-//! The const parameters are the lookup's shape: `P` bound columns, `L` key columns that the join
-//! reads, and `K` key columns in all.
+//! Generated code gives the shape of a lookup as const parameters: `P` bound columns, `L` key
+//! columns that the join reads, and `K` key columns in all. The interpreter gives the same at run
+//! time, to [`View::scan`] and [`View::pieces`].
 
 use std::ops::Range;
 
 use super::index::Index;
-use super::run::Run;
+use super::run::{Run, widen};
 use super::search::{bisect, gallop};
 use super::set::Set;
 use super::word::{Bits, Word};
@@ -46,7 +47,9 @@ impl<'a, W: Word> View<'a, W> {
         self,
         prefix: [u64; P],
     ) -> impl Iterator<Item = ([u64; L], Set<'a, W>)> {
-        Groups::<W, _, L, K>::new(self.runs(&prefix), Prefix(prefix.map(W::new)))
+        let prefix = prefix.map(W::new);
+        let search = Shaped::<W, P, L, K> { prefix, range: None };
+        Groups::new(self.runs(&prefix), search).map(|(key, set)| (widen(key), set))
     }
 
     /// As [`Self::groups`], for the keys whose column after the prefix is in `low..=high`.
@@ -57,23 +60,35 @@ impl<'a, W: Word> View<'a, W> {
         low: u64,
         high: u64,
     ) -> impl Iterator<Item = ([u64; L], Set<'a, W>)> {
-        let search = Between { prefix: Prefix(prefix.map(W::new)), low, high };
-        Groups::<W, _, L, K>::new(self.runs(&prefix), search)
+        let prefix = prefix.map(W::new);
+        let search = Shaped::<W, P, L, K> { prefix, range: Some((low, high)) };
+        Groups::new(self.runs(&prefix), search).map(|(key, set)| (widen(key), set))
+    }
+
+    /// As [`Self::groups`] or, with a `range`, as [`Self::groups_between`]. Keys are cut to `used`.
+    #[inline(always)]
+    pub fn scan(
+        self,
+        prefix: impl AsRef<[W]>,
+        range: Option<(u64, u64)>,
+        used: usize,
+    ) -> impl Iterator<Item = (&'a [W], Set<'a, W>)> {
+        let (runs, width) = (self.runs(prefix.as_ref()), self.index.layout.width);
+        Groups::new(runs, Unshaped { prefix, range, used, width })
     }
 
     /// The pieces of the set of `key`.
     #[inline]
     pub fn sets<const K: usize>(self, key: [u64; K]) -> impl Iterator<Item = Set<'a, W>> {
-        let mut runs = self.runs_of_key(&key).iter();
-        let key = Prefix(key.map(W::new));
-        std::iter::from_fn(move || {
-            loop {
-                let run = runs.next()?;
-                let set = key.find::<K>(run).next().map(|group| run.set(group));
-                if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
-                    return set;
-                }
-            }
+        let key = key.map(W::new);
+        pieces(self.runs_of_key(&key), move |run| find::<W, K, K>(run, &key))
+    }
+
+    /// As [`Self::sets`].
+    #[inline(always)]
+    pub fn pieces(self, key: impl AsRef<[W]>) -> impl Iterator<Item = Set<'a, W>> {
+        pieces(self.runs_of_key(key.as_ref()), move |run| {
+            run.find(key.as_ref(), key.as_ref().len())
         })
     }
 
@@ -84,19 +99,37 @@ impl<'a, W: Word> View<'a, W> {
     }
 
     #[inline(always)]
-    fn runs_of_key(self, key: &[u64]) -> &'a [Run<W>] {
-        let shard = key.first().map_or(0, |&first| self.index.layout.shard(first));
+    fn runs_of_key(self, key: &[W]) -> &'a [Run<W>] {
+        let shard = key.first().map_or(0, |first| self.index.layout.shard(first.get()));
         self.index.runs_of(shard, self.hidden)
     }
 
     #[inline(always)]
-    fn runs(self, prefix: &[u64]) -> Runs<'a, W> {
+    fn runs(self, prefix: &[W]) -> Runs<'a, W> {
         let (current, shards) = match prefix {
             [] => (&[][..], self.index.occupied),
             _ => (self.runs_of_key(prefix), 0),
         };
         Runs { view: self, current: current.iter(), shards: Bits(shards) }
     }
+}
+
+/// The set of the group that `find` gives in each of `runs`, if it has rows.
+#[inline(always)]
+fn pieces<'a, W: Word>(
+    runs: &'a [Run<W>],
+    find: impl Fn(&Run<W>) -> Range<usize>,
+) -> impl Iterator<Item = Set<'a, W>> {
+    let mut runs = runs.iter();
+    std::iter::from_fn(move || {
+        loop {
+            let run = runs.next()?;
+            let set = find(run).next().map(|group| run.set(group));
+            if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
+                return set;
+            }
+        }
+    })
 }
 
 /// The runs that a lookup must search.
@@ -120,64 +153,98 @@ impl<'a, W: Word> Runs<'a, W> {
 
 /// Selects the groups of a run.
 trait Search<W> {
-    fn find<const K: usize>(&self, run: &Run<W>) -> Range<usize>;
+    /// How many key columns are read, and how many there are.
+    fn shape(&self) -> (usize, usize);
+
+    fn find(&self, run: &Run<W>) -> Range<usize>;
 }
 
-struct Prefix<W, const P: usize>([W; P]);
+struct Shaped<W, const P: usize, const L: usize, const K: usize> {
+    prefix: [W; P],
+    range: Option<(u64, u64)>,
+}
 
-impl<W: Word, const P: usize> Search<W> for Prefix<W, P> {
-    // One copy for each shape, shared by all rules, keeps large programs quick to compile.
-    #[inline(never)]
-    fn find<const K: usize>(&self, run: &Run<W>) -> Range<usize> {
-        run.find(&self.0, K)
+impl<W: Word, const P: usize, const L: usize, const K: usize> Search<W> for Shaped<W, P, L, K> {
+    #[inline(always)]
+    fn shape(&self) -> (usize, usize) {
+        (L, K)
+    }
+
+    #[inline(always)]
+    fn find(&self, run: &Run<W>) -> Range<usize> {
+        let groups = find::<W, P, K>(run, &self.prefix);
+        self.range.map_or(groups.clone(), |range| within(run, groups, P, range))
     }
 }
 
-struct Between<W, const P: usize> {
-    prefix: Prefix<W, P>,
-    low: u64,
-    high: u64,
+struct Unshaped<Prefix> {
+    prefix: Prefix,
+    range: Option<(u64, u64)>,
+    used: usize,
+    width: usize,
 }
 
-impl<W: Word, const P: usize> Search<W> for Between<W, P> {
-    fn find<const K: usize>(&self, run: &Run<W>) -> Range<usize> {
-        let groups = self.prefix.find::<K>(run);
-        let column = |group| run.key(group, K)[P].get();
-        let start = bisect(groups.clone(), |group| column(group) < self.low);
-        start..gallop(start..groups.end, |group| column(group) <= self.high)
+impl<W: Word, Prefix: AsRef<[W]>> Search<W> for Unshaped<Prefix> {
+    #[inline(always)]
+    fn shape(&self) -> (usize, usize) {
+        (self.used, self.width)
+    }
+
+    #[inline(always)]
+    fn find(&self, run: &Run<W>) -> Range<usize> {
+        let prefix = self.prefix.as_ref();
+        let groups = run.find(prefix, self.width);
+        self.range.map_or(groups.clone(), |range| within(run, groups, prefix.len(), range))
     }
 }
 
-struct Groups<'a, W, S, const L: usize, const K: usize> {
+/// One copy for each shape, shared by all rules, keeps large programs quick to compile.
+#[inline(never)]
+fn find<W: Word, const P: usize, const K: usize>(run: &Run<W>, prefix: &[W; P]) -> Range<usize> {
+    run.find(prefix, K)
+}
+
+/// Those of `groups` whose `column`, by which they are sorted, is in `low..=high`.
+#[inline(never)]
+fn within<W: Word>(
+    run: &Run<W>,
+    groups: Range<usize>,
+    column: usize,
+    (low, high): (u64, u64),
+) -> Range<usize> {
+    let value = |group| run.key(group, run.layout.width)[column].get();
+    let start = bisect(groups.clone(), |group| value(group) < low);
+    start..gallop(start..groups.end, |group| value(group) <= high)
+}
+
+struct Groups<'a, W, S> {
     runs: Runs<'a, W>,
     search: S,
     run: Option<&'a Run<W>>,
     groups: Range<usize>,
 }
 
-impl<'a, W, S, const L: usize, const K: usize> Groups<'a, W, S, L, K> {
+impl<'a, W, S> Groups<'a, W, S> {
     #[inline(always)]
     fn new(runs: Runs<'a, W>, search: S) -> Self {
         Self { runs, search, run: None, groups: 0..0 }
     }
 }
 
-impl<'a, W: Word, S: Search<W>, const L: usize, const K: usize> Iterator
-    for Groups<'a, W, S, L, K>
-{
-    type Item = ([u64; L], Set<'a, W>);
+impl<'a, W: Word, S: Search<W>> Iterator for Groups<'a, W, S> {
+    type Item = (&'a [W], Set<'a, W>);
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             if let Some(run) = self.run
                 && let Some(found) =
-                    run.next_group::<L, K>(&mut self.groups, |group| run.set(group))
+                    run.next_group(&mut self.groups, self.search.shape(), |group| run.set(group))
             {
                 return Some(found);
             }
             let run = self.runs.next()?;
-            (self.run, self.groups) = (Some(run), self.search.find::<K>(run));
+            (self.run, self.groups) = (Some(run), self.search.find(run));
         }
     }
 }

@@ -1,8 +1,7 @@
 //! The aggregators' accumulators. No result depends on the order in which words are added.
-//!
-//! Each has `add(word, values)` and `finish(values)`, which gives the result's word, if any.
 
 use std::cmp::Ordering;
+use std::hash::Hash;
 use std::marker::PhantomData;
 
 use hashbrown::HashSet;
@@ -12,15 +11,28 @@ use crate::error::Fault;
 
 type Outcome = Result<Option<u64>, Fault>;
 
-/// The matches of an aggregate whose alternatives can find one twice.
-#[derive(Default)]
-pub struct Seen<const N: usize>(HashSet<[u64; N]>);
+/// The summary of one group's matches so far.
+pub trait Accumulator {
+    fn add(&mut self, word: u64, values: &Values);
 
-impl<const N: usize> Seen<N> {
+    /// The word of the result, if there is one.
+    fn finish(&mut self, values: &Values) -> Outcome;
+}
+
+/// The matches of an aggregate whose alternatives can find one twice.
+pub struct Seen<Match>(HashSet<Match>);
+
+impl<Match> Default for Seen<Match> {
+    fn default() -> Self {
+        Self(HashSet::new())
+    }
+}
+
+impl<Match: Eq + Hash> Seen<Match> {
     /// Tells whether the match is new.
     #[inline]
-    pub fn insert(&mut self, found: [u64; N], values: &Values) -> bool {
-        values.check_growth::<[u64; N]>(self.0.len());
+    pub fn insert(&mut self, found: Match, values: &Values) -> bool {
+        values.check_growth::<Match>(self.0.len());
         self.0.insert(found)
     }
 }
@@ -29,15 +41,15 @@ impl<const N: usize> Seen<N> {
 #[derive(Default)]
 pub struct Count<T>(i128, PhantomData<T>);
 
-impl<T: Integer> Count<T> {
+impl<T: Integer> Accumulator for Count<T> {
     /// Takes a number of matches, not a word.
     #[inline]
-    pub fn add(&mut self, matches: u64, _: &Values) {
+    fn add(&mut self, matches: u64, _: &Values) {
         self.0 += i128::from(matches);
     }
 
     #[inline]
-    pub fn finish(self, _: &Values) -> Outcome {
+    fn finish(&mut self, _: &Values) -> Outcome {
         Ok(Some(T::fit(self.0)?.to_word()))
     }
 }
@@ -46,14 +58,14 @@ impl<T: Integer> Count<T> {
 #[derive(Default)]
 pub struct IntegerSum<T, const WRAPS: bool>(i128, PhantomData<T>);
 
-impl<T: Integer, const WRAPS: bool> IntegerSum<T, WRAPS> {
+impl<T: Integer, const WRAPS: bool> Accumulator for IntegerSum<T, WRAPS> {
     #[inline]
-    pub fn add(&mut self, word: u64, _: &Values) {
+    fn add(&mut self, word: u64, _: &Values) {
         self.0 += T::from_word(word).into();
     }
 
     #[inline]
-    pub fn finish(self, _: &Values) -> Outcome {
+    fn finish(&mut self, _: &Values) -> Outcome {
         Ok(Some(if WRAPS { T::wrap(self.0) } else { T::fit(self.0)? }.to_word()))
     }
 }
@@ -66,14 +78,14 @@ pub struct IntegerMean<T, F> {
     types: PhantomData<(T, F)>,
 }
 
-impl<T: Integer, F: Float> IntegerMean<T, F> {
+impl<T: Integer, F: Float> Accumulator for IntegerMean<T, F> {
     #[inline]
-    pub fn add(&mut self, word: u64, _: &Values) {
+    fn add(&mut self, word: u64, _: &Values) {
         self.total += T::from_word(word).into();
         self.count += 1;
     }
 
-    pub fn finish(self, _: &Values) -> Outcome {
+    fn finish(&mut self, _: &Values) -> Outcome {
         Ok((self.count > 0).then(|| F::round_from(self.total as f64 / self.count as f64).to_word()))
     }
 }
@@ -95,16 +107,18 @@ impl Extreme {
     pub fn greatest(ty: Type) -> Self {
         Self { ty, wanted: Ordering::Greater, best: None }
     }
+}
 
+impl Accumulator for Extreme {
     #[inline]
-    pub fn add(&mut self, word: u64, values: &Values) {
+    fn add(&mut self, word: u64, values: &Values) {
         if self.best.is_none_or(|best| values.compare(&self.ty, word, best) == self.wanted) {
             self.best = Some(word);
         }
     }
 
     #[inline]
-    pub fn finish(self, _: &Values) -> Outcome {
+    fn finish(&mut self, _: &Values) -> Outcome {
         Ok(self.best)
     }
 }
@@ -120,14 +134,16 @@ impl Sorted {
     pub fn new(ty: Type, summarise: fn(&Values, &[u64]) -> Option<u64>) -> Self {
         Self { ty, words: Vec::new(), summarise }
     }
+}
 
+impl Accumulator for Sorted {
     #[inline]
-    pub fn add(&mut self, word: u64, values: &Values) {
+    fn add(&mut self, word: u64, values: &Values) {
         self.words.push(word);
         values.check_growth::<u64>(self.words.len());
     }
 
-    pub fn finish(mut self, values: &Values) -> Outcome {
+    fn finish(&mut self, values: &Values) -> Outcome {
         self.words.sort_unstable_by(|&a, &b| values.compare(&self.ty, a, b));
         Ok((self.summarise)(values, &self.words))
     }

@@ -65,7 +65,7 @@ impl Values {
                 sequence("[", &mut self.elements(word).map(|word| (element, word)), "]");
             }
             Type::Option(held) => self.variant(&optional(held), word, names_fields, steps),
-            Type::Adt(adt) => self.variant(adt.constructors, word, names_fields, steps),
+            Type::Adt(adt) => self.variant(&adt.constructors, word, names_fields, steps),
             Type::String | Type::DateTime => _ = write!(out, "{:?}", self.show(&ty, word)),
             Type::F32 => _ = write!(out, "{}", f32::from_word(word)),
             Type::F64 => _ = write!(out, "{}", f64::from_word(word)),

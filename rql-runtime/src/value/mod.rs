@@ -51,7 +51,7 @@ pub use scalar::{Float, Integer, Scalar};
 pub use shared::Shared;
 pub use steps::{Stepped, range, steps};
 pub use type_name::TypeSyntax;
-pub use types::{Adt, Constructor, Digits, Type};
+pub use types::{Adt, Constructor, Constructors, Digits, Type};
 pub use values::{RustValue, Values};
 pub(crate) use watch::Watch;
 

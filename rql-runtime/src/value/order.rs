@@ -14,6 +14,18 @@ impl Values {
         if a == b || ty.has_ordered_words() { a.cmp(&b) } else { self.compare_distinct(ty, a, b) }
     }
 
+    /// The lesser of two values of type `ty`.
+    #[inline]
+    pub fn least(&self, ty: &Type, a: u64, b: u64) -> u64 {
+        if self.compare(ty, a, b).is_le() { a } else { b }
+    }
+
+    /// The greater of two values of type `ty`.
+    #[inline]
+    pub fn greatest(&self, ty: &Type, a: u64, b: u64) -> u64 {
+        if self.compare(ty, a, b).is_ge() { a } else { b }
+    }
+
     /// Equal values have equal words, so the first field whose words differ decides alone.
     fn compare_distinct(&self, ty: &Type, mut a: u64, mut b: u64) -> Ordering {
         let mut ty = *ty;

@@ -44,7 +44,7 @@ macro_rules! stepped {
     };
 }
 
-stepped!(i32 i64 u32 u64; f32 f64);
+stepped!(i8 i16 i32 i64 u8 u16 u32 u64; f32 f64);
 
 /// The words of the numbers from a start to just short of an end, which with an optional step are
 /// the `bounds`. By default the step is one, towards the end. A zero step gives only the start.

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::Deref;
+use std::sync::OnceLock;
 
 use super::{RustValue, Values};
 
@@ -48,7 +50,27 @@ pub struct Digits {
 /// A sum or record type.
 pub struct Adt {
     pub name: &'static str,
-    pub constructors: &'static [Constructor],
+    pub constructors: Constructors,
+}
+
+/// The constructors of an [`Adt`]. It dereferences to them.
+#[derive(Clone, Copy)]
+pub enum Constructors {
+    Known(&'static [Constructor]),
+    /// Types that hold each other can be built at run time only by filling these in afterwards.
+    Late(&'static OnceLock<Vec<Constructor>>),
+}
+
+impl Deref for Constructors {
+    type Target = [Constructor];
+
+    #[inline]
+    fn deref(&self) -> &[Constructor] {
+        match self {
+            Self::Known(constructors) => constructors,
+            Self::Late(cell) => cell.get().expect("a type is complete before it is used"),
+        }
+    }
 }
 
 /// One way to make a value of an [`Adt`].
@@ -62,7 +84,7 @@ pub struct Constructor {
 impl Adt {
     /// Whether there is one constructor, whose fields have names.
     pub fn is_record(&self) -> bool {
-        matches!(self.constructors, [only] if !only.field_names.is_empty())
+        matches!(&*self.constructors, [only] if !only.field_names.is_empty())
     }
 
     /// The number of the constructor `name`.

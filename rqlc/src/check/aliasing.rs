@@ -2,7 +2,7 @@
 //! value until their last use. What is refused here, rustc would refuse in the generated code.
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind, FunctionBody, Program, VarId, VarSet};
+use crate::ir::{Arm, Expr, ExprKind, FunctionBody, Program, VarId, VarSet};
 use crate::source::Span;
 
 pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
@@ -20,8 +20,7 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
 fn check_match(program: &Program, expr: &Expr) -> Result<(), Diagnostic> {
     let ExprKind::Match(value, arms) = &expr.kind else { return Ok(()) };
     let Some(whole) = Place::of(value) else { return Ok(()) };
-    let changed = arms.iter().flat_map(|arm| arm.body.assigned_variables(program)).collect();
-    if !arms.iter().any(|arm| arm.binds_any(&changed)) {
+    if !Arm::change_their_value(arms, program) {
         return Ok(());
     }
     arms.iter().try_for_each(|arm| {

@@ -3,10 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{AdtId, Program, Type};
-
-/// Rust compares and prints no wider tuple.
-const WIDEST: usize = 12;
+use crate::ir::{AdtId, Program, Type, WIDEST_TUPLE};
 
 /// Records that each hold two of the one before soon outgrow any stack.
 const MOST_FIELDS: usize = 10_000;
@@ -20,8 +17,8 @@ pub(super) fn check(program: &Program) -> Option<Diagnostic> {
     while let Some((ty, span)) = pending.pop() {
         let part = |ty| (ty, span);
         match ty {
-            Type::Tuple(elements) if elements.len() > WIDEST => {
-                let message = format!("a tuple has at most {WIDEST} elements");
+            Type::Tuple(elements) if elements.len() > WIDEST_TUPLE => {
+                let message = format!("a tuple has at most {WIDEST_TUPLE} elements");
                 let label = format!("holds one of {}", elements.len());
                 return Some(Diagnostic::error(message, span, label).hint("use a record"));
             }

@@ -23,49 +23,105 @@ use super::package::Library;
 use super::toolchain::{self, Toolchain};
 use super::{Failure, interrupt, progress};
 use crate::Backend;
+use crate::source::Sources;
 
 /// The variable that says where the cache is.
 const VARIABLE: &str = "RQLC_CACHE";
 /// The file in a program's folder that holds its [`DepInfo`].
 const DEP_INFO: &str = "program.d";
 
+/// Where an executable is in the cache, or would be.
+struct Entry {
+    folder: PathBuf,
+    /// The key of each of its libraries.
+    libraries: Vec<String>,
+}
+
+impl Entry {
+    fn of(executable: &Executable, opt_level: u8, root: &Path) -> Self {
+        let key_of = |&it: &Library| identify(&it.workspace(), &toolchain::library_settings(it));
+        let libraries: Vec<_> = executable.libraries.iter().map(key_of).collect();
+        let modules = executable.modules.iter().map(|module| &*module.text);
+        // Any rustc gives a working executable, so a hit does not wait to ask for its version.
+        let own = [opt_level.to_string(), executable.code.to_string()];
+        let key = hash(libraries.iter().chain(&own).map(String::as_str).chain(modules));
+        Self { folder: root.join("programs").join(key), libraries }
+    }
+
+    fn product(&self) -> Option<PathBuf> {
+        let folder = &self.folder;
+        let info = DepInfo::parse(&fs::read_to_string(folder.join(DEP_INFO)).ok()?, folder);
+        Some(product_in(folder, &hash(info.contents()))).filter(|product| product.exists())
+    }
+}
+
+pub(super) fn hash_rules(sources: &Sources) -> String {
+    hash(sources.files.iter().map(|file| &*file.text))
+}
+
+/// An empty file that says that rules with this hash have been compiled, in one way or another.
+fn mark_of(rules: &str, root: &Path) -> PathBuf {
+    root.join("compiled").join(rules)
+}
+
+/// Whether the cache can have an executable of these rules. Unlike [`find`], this does not need
+/// their code, which takes seconds to generate for a large program.
+pub(super) fn may_have(sources: &Sources) -> bool {
+    root().is_ok_and(|root| mark_of(&hash_rules(sources), &root).exists())
+}
+
+/// Whether some runtime has been compiled, so that compiling a program is only one call of rustc.
+pub(super) fn has_runtime() -> bool {
+    root().is_ok_and(|root| root.join("runtimes").exists())
+}
+
+/// The file of `executable`, if the cache has it.
+pub(super) fn find(executable: &Executable, opt_level: u8) -> Option<PathBuf> {
+    Entry::of(executable, opt_level, &root().ok()?).product()
+}
+
 /// The file of `executable`, which is built unless the cache has it.
 pub(super) fn build(executable: &Executable, opt_level: u8) -> Result<PathBuf, Failure> {
     let root = root()?;
-    let key_of = |&it: &Library| identify(&it.workspace(), &toolchain::library_settings(it));
-    let libraries: Vec<_> = executable.libraries.iter().map(key_of).collect();
-    let modules = executable.modules.iter().map(|module| &*module.text);
-    // Any rustc gives a working executable, so a hit does not wait to ask for its version.
-    let own = [opt_level.to_string(), executable.code.to_string()];
-    let key = hash(libraries.iter().chain(&own).map(String::as_str).chain(modules));
-    let folder = root.join("programs").join(key);
-    let find = || {
-        let info = DepInfo::parse(&fs::read_to_string(folder.join(DEP_INFO)).ok()?, &folder);
-        Some(product_in(&folder, &hash(info.contents()))).filter(|product| product.exists())
-    };
-    build_once(&folder, find, || {
-        let toolchain = Toolchain::find(&root)?;
-        let workspaces = executable.libraries.iter().zip(&libraries).map(|(&library, key)| {
-            let workspace = root.join("runtimes").join(hash([&**key, &toolchain.version]));
-            build_library(library, &workspace, &toolchain).map(|()| workspace)
-        });
-        let workspaces = workspaces.collect::<Result<Vec<_>, _>>()?;
-        executable.write(&folder)?;
-        // The compiler leaves its temporary files beside its output, if it is interrupted.
-        let scratch = folder.join("scratch");
-        let compile = || {
-            let (built, start) = (scratch.join("program"), SystemTime::now());
-            fs::create_dir_all(&scratch).map_err(Failure::unwritable(&scratch))?;
-            let listed =
-                toolchain.compile_program((executable, &folder), &workspaces, opt_level, &built)?;
-            publish(&built, &listed, &folder, start)
-        };
-        interrupt::put_off(|| {
-            let outcome = progress::showing("Compiling the program", compile);
-            let _ = fs::remove_dir_all(&scratch);
-            outcome
-        })
-    })
+    let entry = Entry::of(executable, opt_level, &root);
+    let Entry { folder, libraries } = &entry;
+    let product = build_once(
+        folder,
+        || entry.product(),
+        || {
+            let toolchain = Toolchain::find(&root)?;
+            let workspaces = executable.libraries.iter().zip(libraries).map(|(&library, key)| {
+                let workspace = root.join("runtimes").join(hash([&**key, &toolchain.version]));
+                build_library(library, &workspace, &toolchain).map(|()| workspace)
+            });
+            let workspaces = workspaces.collect::<Result<Vec<_>, _>>()?;
+            executable.write(folder)?;
+            // The compiler leaves its temporary files beside its output, if it is interrupted.
+            let scratch = folder.join("scratch");
+            let compile = || {
+                let (built, start) = (scratch.join("program"), SystemTime::now());
+                fs::create_dir_all(&scratch).map_err(Failure::unwritable(&scratch))?;
+                let listed = toolchain.compile_program(
+                    (executable, folder),
+                    &workspaces,
+                    opt_level,
+                    &built,
+                )?;
+                publish(&built, &listed, folder, start)
+            };
+            interrupt::put_off(|| {
+                let outcome = progress::showing("Compiling the program", compile);
+                let _ = fs::remove_dir_all(&scratch);
+                outcome
+            })
+        },
+    )?;
+    let mark = mark_of(&executable.rules, &root);
+    if !mark.exists() {
+        // Without it the rules are only interpreted, so a read-only cache is no failure.
+        _ = write_file(&mark, "");
+    }
+    Ok(product)
 }
 
 fn product_in(folder: &Path, version: &str) -> PathBuf {

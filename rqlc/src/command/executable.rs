@@ -26,6 +26,8 @@ pub(super) struct Executable {
     pub libraries: Vec<Library>,
     /// The files of the rules and of the modules.
     pub sources: Vec<PathBuf>,
+    /// The hash of the rules' text.
+    pub rules: String,
 }
 
 /// The facts that an executable will read.
@@ -38,18 +40,11 @@ pub(super) enum Data<'a> {
 
 impl Executable {
     pub fn new(
-        accepted: Accepted,
+        (accepted, runs): (&Accepted, Runs),
         sources: &Sources,
         input: &Input,
         data: Data<'_>,
     ) -> Result<Self, Failure> {
-        // An executable that is kept may be given commands, unless its program names its own files.
-        let may_get_commands = matches!(data, Data::Unknown) && accepted.program().ports.is_none();
-        let (accepted, runs) = if input.interactive || may_get_commands {
-            (accepted, Runs::Many)
-        } else {
-            (accepted.sealed(), Runs::Once)
-        };
         let program = accepted.program();
         let mut extensions = Extension::needed_by(program);
         if program.ports.as_ref().is_some_and(|ports| may_be_compressed(ports, data)) {
@@ -64,6 +59,7 @@ impl Executable {
         Ok(Self {
             code,
             sources: sources.paths().chain(origins).map(Path::to_owned).collect(),
+            rules: super::cache::hash_rules(sources),
             modules,
             libraries: [Library::Runtime(input.backend())].into_iter().chain(extensions).collect(),
         })

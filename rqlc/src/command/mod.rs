@@ -12,6 +12,7 @@ mod messages;
 mod output;
 mod package;
 mod progress;
+mod run;
 mod subprocess;
 mod toolchain;
 
@@ -26,7 +27,7 @@ use crate::diagnostic::Diagnostic;
 use crate::pipeline::{Accepted, pretty};
 use crate::source::Sources;
 use crate::{Error, ir};
-use accept::{accept, accept_proof, accept_with};
+use accept::{accept, accept_with};
 use arguments::{Arguments, Command, Input, MessageFormat, PlanFormat};
 use executable::{Data, Executable};
 use output::{Product, copy_executable, ensure_unread, write_file};
@@ -67,32 +68,7 @@ pub fn main() -> ExitCode {
 fn execute(command: Command) -> Result<ExitCode, Failure> {
     let sources = &mut Sources::default();
     match command {
-        Command::Run { mut input, run } => {
-            input.interactive |= run.commands.is_some();
-            input.why.clone_from(&run.why);
-            let (opt_level, mut flags) = (run.optimisation.opt_level, run.data_flags(&input));
-            let (executable, read) = match &run.executable {
-                Some(file) => build(sources, &input, run.output.as_deref(), opt_level, file)?,
-                None => {
-                    let accepted = match &input.why {
-                        Some(fact) => accept_proof(sources, &input, fact, &mut flags)?,
-                        None => accept(sources, &input)?,
-                    };
-                    let data = Data::In(input.facts.as_deref());
-                    let executable = Executable::new(accepted, sources, &input, data)?;
-                    (cache::build(&executable, opt_level)?, executable.sources)
-                }
-            };
-            if run.executable.is_none() || run.runs_anyway {
-                let mut command = std::process::Command::new(&executable);
-                for file in &read {
-                    command.arg("--source").arg(file);
-                }
-                let failed = |cause| format!("cannot start {}: {cause}", executable.display());
-                let outcome = hand_over(command.args(flags));
-                return outcome.map_err(|cause| Failure::Other(failed(cause)));
-            }
-        }
+        Command::Run { input, run } => return run::run(sources, input, &run),
         Command::Check { input, message_format: MessageFormat::Text } => {
             drop(accept(sources, &input)?)
         }
@@ -112,7 +88,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
             print(&String::from_utf8_lossy(&script))?;
         }
         Command::Build { input, output, optimisation } => {
-            build(sources, &input, None, optimisation.opt_level, &output)?;
+            build(sources, &input, None, optimisation.level(), &output)?;
         }
         Command::Gen { input, package: Some(directory), .. } => {
             let accepted = accept(sources, &input)?.public();
@@ -153,22 +129,15 @@ fn build(
         }
         Accepted::new(program, input.backend())
     })?;
-    let executable = Executable::new(accepted, sources, input, Data::Unknown)?;
+    // An executable that is kept may be given commands, unless its program names its own files.
+    let takes_commands = input.interactive || accepted.program().ports.is_none();
+    let (accepted, runs) = accepted.for_command(takes_commands);
+    let executable = Executable::new((&accepted, runs), sources, input, Data::Unknown)?;
     ensure_unread(file, &input.program, executable.sources.iter().map(PathBuf::as_path))?;
     Product::Executable.ensure_replaceable(file)?;
     let cached = cache::build(&executable, opt_level)?;
     copy_executable(&cached, file)?;
     Ok((cached, executable.sources))
-}
-
-/// Lets `program` take the place of this process, where the system allows it.
-fn hand_over(program: &mut std::process::Command) -> io::Result<ExitCode> {
-    #[cfg(unix)]
-    return Err(std::os::unix::process::CommandExt::exec(program));
-    #[cfg(not(unix))]
-    program
-        .status()
-        .map(|status| status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(1).into())
 }
 
 /// Prints a result. It is no failure that nobody reads it.

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::join;
-use super::schema::{self, rule_place};
+use super::schema;
 use super::tokens::{number, numbers, option};
 use super::value::ValueEmitter;
 use crate::ir::{Merge, RelationId, Type};
@@ -47,7 +47,7 @@ pub(super) fn items(
     });
     let origins = graph.rules.iter().map(|rule| {
         let (place, head) =
-            (rule_place(program, sources, rule.head, rule.span), number(rule.head.index()));
+            (program.rule_place(rule.head, rule.span, sources), number(rule.head.index()));
         quote!(__flow::Origin { place: #place, head: #head })
     });
     let (functions, faults) = (emitter.functions, option(graph.faults.map(position)));

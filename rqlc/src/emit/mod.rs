@@ -94,6 +94,7 @@ fn assemble(
         #allowances
         const _: () = {
             #runtime
+            use __rt::aggregate::Accumulator as _;
 
             #internal
             #items

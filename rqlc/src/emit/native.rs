@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use super::join;
 use super::names::snake_case;
-use super::schema::{self, rule_place};
+use super::schema;
 use super::tokens::{number, numbers, option};
 use super::value::ValueEmitter;
 use crate::ir::{Effect, RelationId};
@@ -23,13 +23,11 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
         .collect();
     let mut emitter =
         StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
-    let strata = plan.strata.iter().enumerate().map(|(position, stratum)| {
-        let freed = plan.last_readers.iter().filter(|&(_, &reader)| reader == position);
-        emitter.stratum(stratum, freed.map(|(&id, _)| id).collect())
-    });
+    let strata = plan.strata.iter().zip(plan.freed_by_stratum());
+    let strata = strata.map(|(stratum, frees)| emitter.stratum(stratum, frees));
     let strata: Vec<_> = strata.collect();
     let StrataEmitter { names, functions, .. } = emitter;
-    let joins = quote!(#width(&[#(#names),*]));
+    let joins = quote!(#width(&[#(&#names),*]));
     let schema = schema::table(values.program(), relations, strata, plan.runs, joins);
     quote!(#(#functions)* #schema)
 }
@@ -70,9 +68,9 @@ impl StrataEmitter<'_, '_> {
     }
 
     fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
-        let place = rule_place(self.values.program(), self.sources, rule.head, rule.span);
+        let place = self.values.program().rule_place(rule.head, rule.span, self.sources);
         let head = number(rule.head.index());
-        let starts = rule.variants.chunk_by(|a, b| a.start == b.start).map(|alternatives| {
+        let starts = rule.starts().map(|alternatives| {
             let variants = alternatives.iter().map(|variant| self.variant(rule, variant, &place));
             quote!(&[#(#variants),*])
         });

@@ -7,7 +7,6 @@ use super::tokens::{number, numbers, option};
 use super::value::{ValueEmitter, variable};
 use crate::ir::{Column, Key, Merge, Output, Program, Relation, RelationId, TypeSyntax};
 use crate::plan::{Index, Runs};
-use crate::source::{Sources, Span};
 
 pub(super) fn table(
     program: &Program,
@@ -60,16 +59,6 @@ pub(super) fn stratum(
     }
 }
 
-/// How errors name a rule.
-pub(super) fn rule_place(
-    program: &Program,
-    sources: &Sources,
-    head: RelationId,
-    span: Span,
-) -> String {
-    format!("`{}` at {}", program.relations[head].name, sources.place(span))
-}
-
 pub(super) fn relation(
     relation: &Relation,
     merge: &Merge,
@@ -81,7 +70,7 @@ pub(super) fn relation(
         Merge::Equivalence => quote!(Equivalence),
         Merge::Lattice { column, join } => {
             let join = values.lattice_join(*join, &relation.columns[*column].ty);
-            quote!(Lattice(#join))
+            quote!(Lattice(&#join))
         }
         Merge::Choice { domains } => {
             let domains = domains.iter().map(|domain| numbers(domain.iter().copied()));
@@ -93,7 +82,7 @@ pub(super) fn relation(
         let positions = (0..relation.columns.len()).map(number);
         let (ty, word) = (values.static_descriptor(&value.ty), values.word(value, variables));
         let of = quote!(|__row, __values| { #(let #columns = __row[#positions];)* ::core::result::Result::Ok(#word) });
-        quote!(__rt::Key { ty: #ty, of: #of })
+        quote!(__rt::Key { ty: #ty, of: &#of })
     }));
     let columns = relation.columns.iter().map(|each| column(each, values));
     let indexes = indexes.iter().map(|Index { order, ordered }| {

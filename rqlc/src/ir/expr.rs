@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{Docs, Operator, RelationId, RustCode, Type};
+use super::{Column, Docs, Operator, RelationId, RustCode, Type};
 use crate::source::Span;
 
 index_vec::define_index_type! { pub(crate) struct FunctionId = u32; }
@@ -130,6 +130,16 @@ pub(crate) struct Function {
 }
 
 impl Function {
+    /// The parameters, with a name for each.
+    pub fn parameter_columns(&self) -> Vec<Column> {
+        let variables = self.parameters.iter().map(|&id| &self.variables[id]);
+        let columns = variables.zip(1..).map(|(variable, position)| Column {
+            name: variable.name.clone().unwrap_or_else(|| format!("argument{position}")),
+            ty: variable.ty.clone(),
+        });
+        columns.collect()
+    }
+
     /// A function that is not exported, and whose parameters are all of `variables`.
     pub fn new(
         name: impl Into<String>,

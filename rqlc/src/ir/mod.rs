@@ -9,6 +9,7 @@ mod closure;
 mod dependencies;
 mod expr;
 mod fault;
+mod fold;
 mod guard;
 mod operator;
 mod port;

@@ -100,6 +100,20 @@ pub(crate) enum Comparison {
 
 #[cfg(any(test, feature = "cli"))]
 impl Comparison {
+    /// Whether it holds of two values that compare as `order`.
+    #[cfg(feature = "cli")]
+    #[inline]
+    pub fn holds(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Comparison::Equal => order.is_eq(),
+            Comparison::NotEqual => order.is_ne(),
+            Comparison::Less => order.is_lt(),
+            Comparison::LessOrEqual => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::GreaterOrEqual => order.is_ge(),
+        }
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Comparison::Equal => "=",

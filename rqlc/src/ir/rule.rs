@@ -1,7 +1,7 @@
 //! Rules. The order of a body never changes what it derives; see `guard` for what it does decide.
 
-use super::{Expr, FunctionId, RelationId, Resolution, VarId, Variables};
-use crate::source::Span;
+use super::{Expr, FunctionId, Program, RelationId, Resolution, VarId, Variables};
+use crate::source::{Sources, Span};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
@@ -25,6 +25,13 @@ pub(crate) enum Effect {
 impl Rule {
     pub fn new(head: Atom, body: Vec<Literal>, variables: Variables, span: Span) -> Self {
         Self { head, body, variables, span, effect: Effect::Derive }
+    }
+}
+
+impl Program {
+    /// How errors name a rule.
+    pub fn rule_place(&self, head: RelationId, rule: Span, sources: &Sources) -> String {
+        format!("`{}` at {}", self.relations[head].name, sources.place(rule))
     }
 }
 
@@ -113,7 +120,7 @@ pub(crate) enum Aggregator {
 
 #[cfg(any(test, feature = "cli"))]
 impl Aggregator {
-    pub fn name(self, program: &super::Program) -> &str {
+    pub fn name(self, program: &Program) -> &str {
         match self {
             Aggregator::Count => "count",
             Aggregator::Sum(_) => "sum",

@@ -4,6 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{Docs, Program, RustCode};
 
+/// Rust compares and prints no wider tuple.
+pub(crate) const WIDEST_TUPLE: usize = 12;
+
 index_vec::define_index_type! { pub(crate) struct AdtId = u32; }
 index_vec::define_index_type! { pub(crate) struct ForeignTypeId = u32; }
 
@@ -137,6 +140,11 @@ impl Type {
         }
     }
 
+    /// Whether a value is its own word, and needs no interning.
+    pub fn is_scalar(&self) -> bool {
+        matches!(self, Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime)
+    }
+
     /// Whether a value needs a 64-bit word. Interned values have 32-bit ids.
     pub fn is_wide(&self) -> bool {
         matches!(
@@ -195,6 +203,11 @@ impl Program {
             }
         }
         seen
+    }
+
+    /// Whether a value of type `ty` can be or hold a function, and so has no word.
+    pub fn holds_function(&self, ty: &Type) -> bool {
+        self.holds(ty, |ty| matches!(ty, Type::Function(..)))
     }
 
     /// Whether a value of type `ty` can be or hold a float, and so has no total order in Rust.

@@ -13,6 +13,10 @@ impl Program {
         keys.for_each(|key| key.value.walk(visit));
     }
 
+    pub fn exported(&self) -> impl Iterator<Item = (FunctionId, &Function)> {
+        self.functions.iter_enumerated().filter(|(_, function)| function.is_exported)
+    }
+
     /// The functions that are exported, or that rules and keys call, directly or not.
     #[cfg(feature = "cli")]
     pub fn called_functions(&self) -> Vec<&Function> {
@@ -20,9 +24,21 @@ impl Program {
             ExprKind::Call(id, _) => Some(id),
             _ => None,
         };
-        let exported = self.functions.indices().filter(|&id| self.functions[id].is_exported);
-        let (mut pending, mut called) = (Vec::from_iter(exported), BTreeSet::new());
+        let (mut pending, mut called) =
+            (Vec::from_iter(self.exported().map(|(id, _)| id)), BTreeSet::new());
         self.walk_rules_and_keys(&mut |expr| pending.extend(callee(expr)));
+        for literal in self.rules.iter().flat_map(|rule| &rule.body) {
+            literal.walk(&mut |literal| match literal.kind {
+                LiteralKind::Member(_, Generator::Foreign(id, _))
+                | LiteralKind::Aggregate(
+                    _,
+                    Aggregate { aggregator: Aggregator::Foreign(id), .. },
+                ) => {
+                    pending.push(id);
+                }
+                _ => {}
+            });
+        }
         while let Some(id) = pending.pop() {
             if called.insert(id)
                 && let FunctionBody::Expr(body) = &self.functions[id].body
@@ -106,7 +122,13 @@ impl Expr {
 }
 
 impl Arm {
-    pub fn binds_any(&self, variables: &VarSet) -> bool {
+    /// Whether some arm changes a variable of its pattern, and with it the value matched.
+    pub fn change_their_value(arms: &[Arm], program: &Program) -> bool {
+        let changed = arms.iter().flat_map(|arm| arm.body.assigned_variables(program)).collect();
+        arms.iter().any(|arm| arm.binds_any(&changed))
+    }
+
+    fn binds_any(&self, variables: &VarSet) -> bool {
         let mut bound = VarSet::new();
         self.pattern.bind(&mut bound);
         !bound.is_disjoint(variables)

@@ -135,6 +135,37 @@ impl Expr {
         self.children_mut().into_iter().for_each(|child| child.rename(rename));
     }
 
+    /// Its elements, if it spells a whole list out.
+    pub fn list_literal(&self) -> Option<Vec<&Expr>> {
+        let (mut elements, mut rest) = (Vec::new(), self);
+        loop {
+            let (ExprKind::Construct(_, fields), Type::List(_)) = (&rest.kind, &rest.ty) else {
+                return None;
+            };
+            let [head, tail] = &fields[..] else { return Some(elements) };
+            elements.push(head);
+            rest = tail;
+        }
+    }
+
+    /// Whether it is a constant whose word needs no code.
+    pub fn is_datum(&self) -> bool {
+        matches!(self.kind, ExprKind::Constant(_)) && !matches!(self.ty, Type::BigInt(_))
+    }
+
+    /// Whether its word is at hand without interning or computing anything, given which variables
+    /// are held as words.
+    pub fn has_word(&self, program: &Program, is_word: &dyn Fn(VarId) -> bool) -> bool {
+        match &self.kind {
+            ExprKind::Construct(_, fields) => {
+                fields.is_empty() && !program.holds_function(&self.ty)
+            }
+            ExprKind::Variable(id) => is_word(*id),
+            ExprKind::Field(record, _) => record.has_word(program, is_word),
+            _ => self.is_datum(),
+        }
+    }
+
     /// The strings that a chain of concatenations joins, so that it can be allocated once.
     pub fn concatenated(&self) -> Vec<&Expr> {
         match &self.kind {

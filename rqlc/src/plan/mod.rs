@@ -80,7 +80,8 @@ impl Planned {
     }
 }
 
-fn plan(program: &Program, runs: Runs) -> Plan {
+/// Plans a program that was checked and rewritten for the native back end.
+pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
     let draft = |(members, rules): (Vec<_>, Vec<_>)| draft_stratum(program, &members, &rules, runs);
     let mut strata: Vec<Stratum<Draft>> = strata(program).map(draft).collect();
     carrier::choose(program, &mut strata);

@@ -213,7 +213,21 @@ impl Variant {
     }
 }
 
+impl RulePlan<Variant> {
+    /// The variants, in groups of alternatives.
+    pub fn starts(&self) -> impl Iterator<Item = &[Variant]> {
+        self.variants.chunk_by(|a, b| a.start == b.start)
+    }
+}
+
 impl Plan {
+    /// For each stratum, the relations that can be freed after it.
+    pub fn freed_by_stratum(&self) -> Vec<Vec<RelationId>> {
+        let mut freed = vec![Vec::new(); self.strata.len()];
+        self.last_readers.iter().for_each(|(&relation, &reader)| freed[reader].push(relation));
+        freed
+    }
+
     /// Whether a computed value that needs 64 bits is stored between two joins.
     pub(super) fn hands_over_wide_values(&self) -> bool {
         self.strata.iter().flat_map(|stratum| &stratum.rules).any(|rule| {

@@ -10,7 +10,7 @@ use petgraph::graph::DiGraph;
 use super::imports::{files, graph, imports};
 
 /// In order. What the crate's root exports belongs to none, so a stage names it by its module.
-const STAGES: [&str; 10] = [
+const STAGES: [&str; 11] = [
     "source",
     "diagnostic",
     "backend",
@@ -20,6 +20,7 @@ const STAGES: [&str; 10] = [
     "rewrite",
     "plan",
     "emit",
+    "interpret",
     "pipeline",
 ];
 

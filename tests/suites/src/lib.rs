@@ -23,6 +23,9 @@ pub struct Options {
     /// The back end that the cases are compiled for
     #[arg(long, value_parser = ["native", "dataflow"], default_value = "native")]
     backend: String,
+    /// Compile each case. Otherwise they are interpreted, unless they need rustc
+    #[arg(short, long)]
+    compile: bool,
     /// How many cases run at a time
     #[arg(short, long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..))]
     jobs: u8,
@@ -58,6 +61,7 @@ impl Options {
         let rqlc = Rqlc {
             path,
             backend: self.backend.clone(),
+            compiles: self.compile,
             timeout: Duration::from_secs(self.timeout),
         };
 
@@ -80,6 +84,7 @@ impl Options {
 pub struct Rqlc {
     path: PathBuf,
     backend: String,
+    compiles: bool,
     timeout: Duration,
 }
 
@@ -100,6 +105,13 @@ impl Rqlc {
         let mut command = Command::new(&self.path);
         prepare(&mut command);
         command.args(["--backend", &self.backend]);
+        let only_checks = command.get_args().next().is_some_and(|first| first == "check");
+        if self.compiles && !only_checks {
+            command.arg("--compile");
+        } else if !self.compiles && self.backend == "native" {
+            // A cached executable would run in place of the interpreter.
+            command.env("RQLC_CACHE", self.path.with_file_name("suite-cache"));
+        }
         let status = self.wait(command, scratch).map_err(|cause| cause.to_string())?;
         let (output, messages) = (read(&scratch.join("stdout"))?, read(&scratch.join("stderr"))?);
         Ok(Outcome { status, output, messages })

@@ -17,7 +17,7 @@ pub(super) use read::load;
 pub(crate) use write::{Destination, store};
 
 use crate::api::{Encoding, Port, Ports};
-use crate::value::{Adt, Constructor, Type};
+use crate::value::{Constructor, Type};
 
 /// Every file that the inputs are read from. Standard input counts, since a shell may give it one.
 pub(super) fn input_files(ports: &Ports, directory: &Path) -> impl Iterator<Item = PathBuf> {
@@ -36,7 +36,12 @@ fn locate(port: &Port, directory: &Path) -> Option<PathBuf> {
 /// The second constructor of a record type, whose first is `nil`.
 fn record(ty: &Type) -> Option<&'static Constructor> {
     match ty {
-        Type::Adt(Adt { constructors: [nil, record], .. }) if nil.name == "nil" => Some(record),
+        Type::Adt(adt)
+            if let [nil, record] = &*adt.constructors
+                && nil.name == "nil" =>
+        {
+            Some(record)
+        }
         _ => None,
     }
 }

@@ -35,7 +35,7 @@ impl Arguments {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Compile a program, or find it in the cache, and run it
+    /// Run a program: its cached executable if there is one, and otherwise interpreted
     #[command(after_help = examples::RUN)]
     Run {
         #[command(flatten)]
@@ -103,10 +103,20 @@ pub(super) enum PlanFormat {
 
 #[derive(Args)]
 pub(super) struct Optimisation {
-    /// How hard rustc optimises the rules; the runtime is always optimised
-    #[arg(long, value_name = "0..3", default_value_t = 3)]
+    /// Compile, and have rustc optimise the rules this hard; the runtime always is [default: 3]
+    #[arg(long, value_name = "0..3")]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=3))]
-    pub opt_level: u8,
+    opt_level: Option<u8>,
+}
+
+impl Optimisation {
+    pub fn level(&self) -> u8 {
+        self.opt_level.unwrap_or(3)
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.opt_level.is_some()
+    }
 }
 
 /// How to run it.
@@ -165,9 +175,9 @@ pub(super) struct RunFlags {
     /// Write an executable, whose -F and -D default to those given here, instead of running
     #[arg(short = 'o', long = "dl-program", value_name = "EXE")]
     pub executable: Option<PathBuf>,
-    /// Run even with -o; a program is always compiled
+    /// Compile the program first, which makes long runs faster; with -o, also run it
     #[arg(short = 'c', long = "compile", short_alias = 'C', alias = "compile-many")]
-    pub runs_anyway: bool,
+    pub compiles: bool,
     #[command(flatten)]
     pub optimisation: Optimisation,
 }

@@ -3,7 +3,6 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::question::{exported, parameters};
 use super::{Api, new_instance};
 use crate::emit::schema::column;
 use crate::emit::tokens::option;
@@ -14,18 +13,19 @@ use crate::ir::Column;
 pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
     let (program, name) = (values.program(), values.program_name());
     let mut questions = Vec::new();
-    for (id, function) in exported(program) {
+    for (id, function) in program.exported() {
         let words: Vec<_> = (0..function.parameters.len()).map(|at| quote!(__words[#at])).collect();
-        let (ty, folded) = (values.descriptor(&function.result), values.folded_by(id));
+        let (ty, folded) = (values.descriptor(&function.result), program.folded_by(id));
+        let folded = folded.into_iter().map(|id| id.index());
         let call = values.call_on_words(id, &words);
         let answer = quote! {
             __rt::Answer::Value {
                 ty: #ty,
                 folded: &[#(#folded),*],
-                evaluate: |__values, __folds, __words| ::core::result::Result::Ok(#call),
+                evaluate: &|__values, __folds, __words| ::core::result::Result::Ok(#call),
             }
         };
-        questions.push(question(values, &function.name, &parameters(function), &answer));
+        questions.push(question(values, &function.name, &function.parameter_columns(), &answer));
     }
     for query in &program.queries {
         let (arguments, answers) = (query.arguments.index(), query.answers.index());
@@ -52,8 +52,9 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
             fn main() -> ::std::process::ExitCode {
                 const QUESTIONS: &[__rt::Question] = &[#(#questions),*];
                 const PROOFS: ::core::option::Option<&__rt::proof::Proofs> = #proofs;
+                let __arguments: ::std::vec::Vec<_> = ::std::env::args_os().skip(1).collect();
                 // The system frees everything faster than destructors would.
-                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, PROOFS, __FINGERPRINT)
+                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, PROOFS, __FINGERPRINT, &__arguments)
             }
         }
     };

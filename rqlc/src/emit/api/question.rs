@@ -6,22 +6,7 @@ use quote::quote;
 use super::{ApiEmitter, Method};
 use crate::emit::docs::doc_attributes;
 use crate::emit::names::{Namespace, snake_case};
-use crate::emit::value::is_scalar;
-use crate::ir::{Column, Function, FunctionId, Program, Query, Type};
-
-/// A function's parameters, with a name for each.
-pub(super) fn parameters(function: &Function) -> Vec<Column> {
-    let variables = function.parameters.iter().map(|&id| &function.variables[id]);
-    let columns = variables.zip(1..).map(|(variable, position)| Column {
-        name: variable.name.clone().unwrap_or_else(|| format!("argument{position}")),
-        ty: variable.ty.clone(),
-    });
-    columns.collect()
-}
-
-pub(super) fn exported(program: &Program) -> impl Iterator<Item = (FunctionId, &Function)> {
-    program.functions.iter_enumerated().filter(|(_, function)| function.is_exported)
-}
+use crate::ir::{Column, Function, FunctionId, Query, Type};
 
 /// The parameters of a method.
 struct Parameters {
@@ -32,7 +17,7 @@ struct Parameters {
 
 impl ApiEmitter<'_, '_> {
     pub(super) fn reports(&mut self) -> Vec<Method> {
-        exported(self.program).map(|(id, function)| self.report(id, function)).collect()
+        self.program.exported().map(|(id, function)| self.report(id, function)).collect()
     }
 
     pub(super) fn queries(&mut self) -> Vec<Method> {
@@ -46,10 +31,13 @@ impl ApiEmitter<'_, '_> {
 
     fn report(&mut self, id: FunctionId, function: &Function) -> Method {
         let (text, name) = (&function.name, self.methods.claim(&snake_case(&function.name)));
-        let Parameters { declarations, arguments } = self.parameters(&parameters(function));
+        let Parameters { declarations, arguments } = self.parameters(&function.parameter_columns());
         let (docs, result) =
             (doc_attributes(&function.docs), self.values.native_type(&function.result));
-        let (folded, call) = (self.values.folded_by(id), self.values.call(id, &arguments));
+        let (folded, call) = (
+            self.program.folded_by(id).into_iter().map(|id| id.index()),
+            self.values.call(id, &arguments),
+        );
         let definition = quote! {
             (&mut self, #(#declarations),*) -> ::core::result::Result<#result, ::rql_runtime::Error> {
                 self.instance.report(#text, &[#(#folded),*], |__values, __folds| {
@@ -68,7 +56,7 @@ impl ApiEmitter<'_, '_> {
         let given = &self.program.relations[query.arguments].columns;
         let Parameters { declarations, arguments } = self.parameters(given);
         let words = given.iter().zip(arguments).map(|(Column { ty, .. }, argument)| {
-            self.values.encode(ty, &if is_scalar(ty) { quote!(&#argument) } else { argument })
+            self.values.encode(ty, &if ty.is_scalar() { quote!(&#argument) } else { argument })
         });
         let (words, arity): (Vec<_>, _) = (words.collect(), given.len());
         let (row, columns) = (self.row_type(query.answers), self.columns(query.answers, "Answers"));
@@ -99,7 +87,7 @@ impl ApiEmitter<'_, '_> {
                     quote!(#name: impl ::core::convert::AsRef<str>),
                     quote!(::core::convert::AsRef::<str>::as_ref(&#name)),
                 ),
-                _ if is_scalar(ty) => (quote!(#name: #native), quote!(#name)),
+                _ if ty.is_scalar() => (quote!(#name: #native), quote!(#name)),
                 _ => (
                     quote!(#name: impl ::core::borrow::Borrow<#native>),
                     quote!(::core::borrow::Borrow::<#native>::borrow(&#name)),

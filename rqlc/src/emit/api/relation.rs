@@ -8,10 +8,7 @@ use quote::{format_ident, quote};
 use super::{ApiEmitter, Method};
 use crate::emit::docs::doc_attributes;
 use crate::emit::names::snake_case;
-use crate::ir::{Output, Relation, RelationId};
-
-/// The widest tuple for which the runtime implements `Columns`.
-const WIDEST_TUPLE: usize = 12;
+use crate::ir::{Output, Relation, RelationId, WIDEST_TUPLE};
 
 /// The user's doc comment, or else `summary`, and then the columns.
 fn describe(relation: &Relation, summary: &str) -> TokenStream {

@@ -4,7 +4,6 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::ValueEmitter;
-use super::types::is_scalar;
 use crate::emit::docs::doc_attributes;
 use crate::emit::names::{Namespace, snake_case, type_case};
 use crate::ir::{AdtId, Constructor, Type};
@@ -39,7 +38,7 @@ impl ValueEmitter<'_> {
                 let mut fields = self.program.adts[*id].constructors.iter().flat_map(|c| &c.fields);
                 fields.any(|field| self.is_shared(*id, &field.ty))
             }
-            _ => !is_scalar(ty) && !matches!(ty, Type::Tuple(_) | Type::Option(_)),
+            _ => !ty.is_scalar() && !matches!(ty, Type::Tuple(_) | Type::Option(_)),
         };
         let copy = (!holds(&needs_clone)).then(|| quote!(Copy,));
         let debug = self.derives_debug(contents).then(|| quote!(Debug,));
@@ -143,7 +142,7 @@ impl ValueEmitter<'_> {
         });
         let (item, name) = (descriptor_name(id), &adt.name);
         quote! {
-            static #item: __rt::Adt = __rt::Adt { name: #name, constructors: &[#(#constructors),*] };
+            static #item: __rt::Adt = __rt::Adt { name: #name, constructors: __rt::Constructors::Known(&[#(#constructors),*]) };
         }
     }
 

@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::types::is_scalar;
 use super::{ValueEmitter, variable};
 use crate::ir::{Constant, Expr, ExprKind, FloatType, Type, VarId, VarSet, Variables};
 
@@ -47,19 +46,6 @@ pub(super) struct ExprEmitter<'e, 'p> {
     /// Whether the function being emitted can fault.
     pub returns_result: bool,
     temporaries: usize,
-}
-
-/// The elements of `expr`, if it spells a whole list out.
-pub(super) fn list_literal(mut expr: &Expr) -> Option<Vec<&Expr>> {
-    let mut elements = Vec::new();
-    loop {
-        let (ExprKind::Construct(_, fields), Type::List(_)) = (&expr.kind, &expr.ty) else {
-            return None;
-        };
-        let [head, tail] = &fields[..] else { return Some(elements) };
-        elements.push(head);
-        expr = tail;
-    }
 }
 
 /// Whether some path through `expr` can read `id` more than once.
@@ -126,21 +112,11 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
 
     /// Whether the word of `expr` is at hand, without interning or computing anything.
     pub fn has_word(&self, expr: &Expr) -> bool {
-        match &expr.kind {
-            ExprKind::Constant(_) => !matches!(expr.ty, Type::BigInt(_)),
-            ExprKind::Construct(_, fields) => fields.is_empty() && !self.holds_function(&expr.ty),
-            ExprKind::Variable(id) => self.local(*id) == Local::Word,
-            ExprKind::Field(record, _) => self.has_word(record),
-            _ => false,
-        }
-    }
-
-    pub fn holds_function(&self, ty: &Type) -> bool {
-        self.values.program.holds(ty, |ty| matches!(ty, Type::Function(..)))
+        expr.has_word(self.values.program, &|id| self.local(id) == Local::Word)
     }
 
     pub fn word(&mut self, expr: &Expr) -> TokenStream {
-        if let Some(elements) = list_literal(expr).filter(|elements| !elements.is_empty()) {
+        if let Some(elements) = expr.list_literal().filter(|elements| !elements.is_empty()) {
             let elements = elements.into_iter().map(|element| self.word(element));
             return quote!(__values.list(&[#(#elements),*]));
         }
@@ -167,7 +143,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
                 self.branch(condition, then, otherwise, Form::Word)
             }
             ExprKind::Match(value, arms) => self.matching(value, arms, Form::Word),
-            _ if is_scalar(&expr.ty) => {
+            _ if expr.ty.is_scalar() => {
                 let value = self.owned(expr);
                 quote!(__rt::Scalar::to_word(#value))
             }
@@ -211,7 +187,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
                 let word = self.word(expr);
                 self.values.decode(&expr.ty, &word)
             }
-            ExprKind::Variable(id) if self.local(*id) == Local::Movable || is_scalar(&expr.ty) => {
+            ExprKind::Variable(id) if self.local(*id) == Local::Movable || expr.ty.is_scalar() => {
                 self.read(*id)
             }
             ExprKind::Variable(_) | ExprKind::Field(..) => {
@@ -329,7 +305,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
 
     fn construct(&mut self, expr: &Expr, tag: usize, fields: &[Expr]) -> TokenStream {
         let ty = self.values.native_type(&expr.ty);
-        if let Some(elements) = list_literal(expr) {
+        if let Some(elements) = expr.list_literal() {
             let elements = elements.into_iter().map(|element| self.owned(element));
             return quote!(<#ty>::from([#(#elements),*]));
         }

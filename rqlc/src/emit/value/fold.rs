@@ -1,29 +1,10 @@
 //! Folds over the sorted rows of a relation, which `__folds` holds.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::expr::ExprEmitter;
-use crate::ir::{Expr, ExprKind, Fold, FunctionBody, Program, RelationId, VarSet};
-
-/// The relations that `expr` folds over, itself or through the functions that it calls.
-pub(super) fn folded_relations(program: &Program, expr: &Expr) -> BTreeSet<RelationId> {
-    let (mut folded, mut called, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![expr]);
-    while let Some(expr) = pending.pop() {
-        expr.walk(&mut |expr| match &expr.kind {
-            ExprKind::Fold(fold) => folded.extend([fold.relation]),
-            ExprKind::Call(id, _) if called.insert(*id) => {
-                if let FunctionBody::Expr(body) = &program.functions[*id].body {
-                    pending.push(body);
-                }
-            }
-            _ => {}
-        });
-    }
-    folded
-}
+use crate::ir::{Expr, Fold};
 
 impl ExprEmitter<'_, '_> {
     pub fn fold(&mut self, fold: &Fold) -> TokenStream {
@@ -47,23 +28,14 @@ impl ExprEmitter<'_, '_> {
         }
     }
 
-    /// Words that, with the rows, settle the fold's result. There are none if it also depends on
-    /// another fold's rows, or on a closure.
+    /// Words that, with the rows, settle the fold's result.
     fn resumption_key(&mut self, fold: &Fold) -> Option<Vec<TokenStream>> {
-        let mut bound = VarSet::from([fold.state]);
-        fold.row.iter().for_each(|pattern| pattern.bind(&mut bound));
-        let inputs = &fold.next.free_variables() - &bound;
-        let inputs: Vec<_> = inputs.iter().map(|&id| Expr::variable(id, self.variables)).collect();
-        if inputs.iter().chain([&fold.initial]).any(|input| self.holds_function(&input.ty))
-            || !folded_relations(self.values.program, &fold.next).is_empty()
-        {
-            return None;
-        }
+        let inputs = fold.inputs(self.values.program, self.variables)?;
         self.values.folds += 1;
         let site = self.values.folds;
         let mut key =
             vec![quote!(#site), self.values.encode(&fold.initial.ty, &quote!(&__initial))];
-        key.extend(inputs.iter().map(|input| self.word(input)));
+        key.extend(inputs.into_iter().map(|id| self.word(&Expr::variable(id, self.variables))));
         Some(key)
     }
 }

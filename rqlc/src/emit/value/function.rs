@@ -8,8 +8,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::expr::{ExprEmitter, Form, Local};
-use super::fold::folded_relations;
-use super::types::{is_scalar, respan};
+use super::types::respan;
 use super::{Item, ValueEmitter, variable};
 use crate::emit::names::snake_case;
 use crate::ir::*;
@@ -20,7 +19,7 @@ impl ValueEmitter<'_> {
         let native = self.native_type_in(ty, &quote!('v));
         match ty {
             Type::String => quote!(&str),
-            _ if is_scalar(ty) => native,
+            _ if ty.is_scalar() => native,
             _ => quote!(&#native),
         }
     }
@@ -41,7 +40,7 @@ impl ValueEmitter<'_> {
         let arguments = function.parameters.iter().zip(words).map(|(&parameter, word)| {
             let ty = &function.variables[parameter].ty;
             let value = self.decode(ty, word);
-            if is_scalar(ty) { value } else { quote!(&#value) }
+            if ty.is_scalar() { value } else { quote!(&#value) }
         });
         let arguments: Vec<_> = arguments.collect();
         let result = self.call(id, &arguments);
@@ -58,14 +57,8 @@ impl ValueEmitter<'_> {
         matches!(body, FunctionBody::Expr(body) if body.can_fault(self.program))
     }
 
-    /// The relations that a call of the function can fold over.
-    pub fn folded_by(&self, id: FunctionId) -> Vec<usize> {
-        let FunctionBody::Expr(body) = &self.program.functions[id].body else { return Vec::new() };
-        folded_relations(self.program, body).into_iter().map(RelationId::index).collect()
-    }
-
     fn reads_folds(&self, id: FunctionId) -> bool {
-        !self.folded_by(id).is_empty()
+        !self.program.folded_by(id).is_empty()
     }
 
     pub(super) fn function(&mut self, id: FunctionId) -> TokenStream {
@@ -75,7 +68,7 @@ impl ValueEmitter<'_> {
         let mut emitter = ExprEmitter::new(self, &function.variables);
         emitter.returns_result = can_fault;
         for &parameter in &function.parameters {
-            let local = match is_scalar(&function.variables[parameter].ty) {
+            let local = match function.variables[parameter].ty.is_scalar() {
                 _ if function.mutable_parameters.contains(&parameter) => Local::MutableReference,
                 true => Local::Value,
                 false => Local::Reference,
@@ -142,7 +135,7 @@ impl ValueEmitter<'_> {
                         |(id, argument)| match &function.variables[*id].ty {
                             _ if function.mutable_parameters.contains(id) => quote!(#argument),
                             Type::String => quote!(&::std::string::String::from(#argument)),
-                            ty if is_scalar(ty) => quote!(&#argument),
+                            ty if ty.is_scalar() => quote!(&#argument),
                             _ => quote!(#argument),
                         },
                     );
@@ -182,7 +175,7 @@ impl ValueEmitter<'_> {
 impl ExprEmitter<'_, '_> {
     /// `expr` as a function takes it.
     pub fn argument(&mut self, expr: &Expr) -> TokenStream {
-        if is_scalar(&expr.ty) { self.owned(expr) } else { self.borrowed(expr) }
+        if expr.ty.is_scalar() { self.owned(expr) } else { self.borrowed(expr) }
     }
 
     pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> TokenStream {

@@ -29,7 +29,6 @@ use crate::ir::*;
 use crate::source::Span;
 use expr::ExprEmitter;
 pub(crate) use operator::comparison_symbol;
-pub(crate) use types::is_scalar;
 
 /// The local that holds a variable.
 pub(crate) fn variable(id: VarId, variables: &Variables) -> Ident {
@@ -128,7 +127,7 @@ impl<'p> ValueEmitter<'p> {
                 let bounds: Vec<_> = bounds.iter().map(|bound| emitter.owned(bound)).collect();
                 quote!(__rt::steps(&[#(#bounds),*]))
             }
-            Generator::List(list) => match expr::list_literal(list) {
+            Generator::List(list) => match list.list_literal() {
                 Some(elements) if !elements.is_empty() => {
                     let rows = self.table(
                         &elements.chunks(1).map(<[_]>::to_vec).collect::<Vec<_>>(),
@@ -152,7 +151,7 @@ impl<'p> ValueEmitter<'p> {
             ExprKind::Constant(Constant::String(text)) => {
                 Some(values.string_id(text).into_token_stream())
             }
-            ExprKind::Constant(constant) if is_scalar(&expr.ty) => {
+            ExprKind::Constant(constant) if expr.ty.is_scalar() => {
                 Some(expr::literal(constant, &expr.ty))
             }
             _ => None,
@@ -177,8 +176,7 @@ impl<'p> ValueEmitter<'p> {
         quote!(const { &[#(#data),*] }.iter().map(|__row| #words) #more)
     }
 
-    /// A fresh value with `add(word, values)` and `finish(values)`. `Count` is given numbers of
-    /// matches in place of words.
+    /// A fresh `Accumulator`. `Count` is given numbers of matches in place of words.
     pub fn accumulator(&mut self, aggregate: &Aggregate, result: &Type) -> TokenStream {
         let element = aggregate.value.as_ref().map_or(result, |value| &value.ty);
         let (from, to) = (self.native_type(element), self.native_type(result));
@@ -213,9 +211,9 @@ impl<'p> ValueEmitter<'p> {
 
     /// A constant `fn(&Values, u64, u64) -> u64` that joins two words of type `ty`.
     pub fn lattice_join(&mut self, join: Join, ty: &Type) -> TokenStream {
-        let keeps_first = match join {
-            Join::Min => quote!(is_le),
-            Join::Max => quote!(is_ge),
+        let pick = match join {
+            Join::Min => quote!(least),
+            Join::Max => quote!(greatest),
             Join::Foreign(place) => {
                 let span = (self.spans)(place);
                 let ty = types::respan(self.native_type(ty), span);
@@ -223,11 +221,7 @@ impl<'p> ValueEmitter<'p> {
             }
         };
         let ty = self.descriptor(ty);
-        quote! {
-            |__values: &__rt::Values, __a: u64, __b: u64| {
-                if __values.compare(&#ty, __a, __b).#keeps_first() { __a } else { __b }
-            }
-        }
+        quote!(|__values: &__rt::Values, __a: u64, __b: u64| __values.#pick(&#ty, __a, __b))
     }
 
     /// The functions, codecs and descriptors that the code emitted so far uses.

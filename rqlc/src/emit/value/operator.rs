@@ -4,7 +4,6 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::expr::ExprEmitter;
-use super::types::is_scalar;
 use crate::ir::{Comparison, Expr, IntType, Operator, Type};
 
 impl ExprEmitter<'_, '_> {
@@ -78,7 +77,7 @@ impl ExprEmitter<'_, '_> {
             return quote!((#a #symbol #b));
         }
         let (ty, a, b) = (&a.ty, self.word(a), self.word(b));
-        if is_scalar(ty) || matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
+        if ty.is_scalar() || matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
             return quote!((#a #symbol #b));
         }
         let ty = self.values.descriptor(ty);
@@ -93,9 +92,8 @@ impl ExprEmitter<'_, '_> {
         }
         let (ty, descriptor) = (&a.ty, self.values.descriptor(&a.ty));
         let (a, b) = (self.word(a), self.word(b));
-        let pick = if is_min { quote!(min_by) } else { quote!(max_by) };
-        let order = quote!(|__a, __b| __values.compare(&#descriptor, *__a, *__b));
-        self.values.decode(ty, &quote!(::core::cmp::#pick(#a, #b, #order)))
+        let pick = if is_min { quote!(least) } else { quote!(greatest) };
+        self.values.decode(ty, &quote!(__values.#pick(&#descriptor, #a, #b)))
     }
 
     /// Whether Rust compares values of `ty` as their words compare. It differs on NaN.

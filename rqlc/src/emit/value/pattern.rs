@@ -6,14 +6,13 @@ use quote::quote;
 use syn::Lifetime;
 
 use super::expr::{ExprEmitter, Form, Local, literal};
-use super::types::is_scalar;
 use crate::ir::{Arm, Expr, Pattern, Type, VarSet};
 
 impl ExprEmitter<'_, '_> {
     pub fn matching(&mut self, value: &Expr, arms: &[Arm], form: Form<'_>) -> TokenStream {
         let changed = arms.iter().flat_map(|arm| arm.body.assigned_variables(self.values.program));
         let changed: VarSet = changed.collect();
-        let is_mutable = arms.iter().any(|arm| arm.binds_any(&changed));
+        let is_mutable = Arm::change_their_value(arms, self.values.program);
         let is_word = self.has_word(value) && !is_mutable;
         if let Some(Arm { pattern: Pattern::Bind(id), body }) = arms.first()
             && !(is_word || is_mutable)
@@ -99,7 +98,7 @@ impl ExprEmitter<'_, '_> {
                 let name = self.bind(*id, Local::MutableReference);
                 quote!(let #name = #reborrowed;)
             }
-            Pattern::Bind(id) if is_scalar(ty) => {
+            Pattern::Bind(id) if ty.is_scalar() => {
                 let name = self.bind(*id, Local::Value);
                 quote!(let #name = *#subject;)
             }
@@ -107,7 +106,7 @@ impl ExprEmitter<'_, '_> {
                 let name = self.bind(*id, Local::Reference);
                 quote!(let #name = #subject;)
             }
-            Pattern::Constant(constant) if is_scalar(ty) => {
+            Pattern::Constant(constant) if ty.is_scalar() => {
                 let expected = self.constant_word(constant, ty);
                 quote!(if __rt::Scalar::to_word(*#subject) != #expected { #fail })
             }

@@ -5,7 +5,6 @@ use quote::quote;
 use syn::Lifetime;
 
 use super::expr::{ExprEmitter, Local};
-use super::types::is_scalar;
 use super::variable;
 use crate::ir::{Expr, ExprKind, Type, VarId};
 
@@ -84,7 +83,7 @@ impl ExprEmitter<'_, '_> {
                 quote!((::core::clone::Clone::clone(&(*__each.0) #unwrap), __each.1.clone())),
                 Local::Value,
             ),
-            _ if is_scalar(&self.variables[id].ty) => (quote!((*__each) #unwrap), Local::Value),
+            _ if self.variables[id].ty.is_scalar() => (quote!((*__each) #unwrap), Local::Value),
             _ => (quote!(&(*__each) #unwrap), Local::Reference),
         };
         let label = Lifetime::new(&format!("'loop{}", self.temporary()), Span::call_site());

@@ -20,11 +20,6 @@ pub(super) fn respan(tokens: TokenStream, span: proc_macro2::Span) -> TokenStrea
     tokens.into_iter().map(place).collect()
 }
 
-/// Whether a value is its own word, and so is passed by value.
-pub(crate) fn is_scalar(ty: &Type) -> bool {
-    matches!(ty, Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime)
-}
-
 /// What the runtime needs of big integers.
 pub(super) fn digits() -> TokenStream {
     quote! {
@@ -109,7 +104,7 @@ impl ValueEmitter<'_> {
     /// The native value of `word`.
     pub fn decode(&mut self, ty: &Type, word: &TokenStream) -> TokenStream {
         let codec = self.codec(ty);
-        match is_scalar(ty) {
+        match ty.is_scalar() {
             true => quote!(<#codec as __rt::Scalar>::from_word(#word)),
             false => quote!(<#codec as __rt::Codec>::decode(#word, __values)),
         }

@@ -4,7 +4,7 @@ mod overload;
 mod signature;
 pub(crate) mod table;
 
-pub(crate) use signature::{Bindings, Failure, Parameter, Shape};
+pub(crate) use signature::{Bindings, Failure, Parameter, Shape, TypeVariable};
 use signature::{IsParameter, IsResult, names::*};
 
 use super::{Expr, Type};
@@ -76,6 +76,6 @@ impl Builtin {
 
 /// The type that the function of a built-in is instantiated at, if it is generic over numbers.
 pub(crate) fn number_type(bindings: &Bindings) -> Option<&Type> {
-    use signature::TypeVariable::{F, I, N};
+    use TypeVariable::{F, I, N};
     [I, F, N].iter().find_map(|variable| bindings.get(variable))
 }
