@@ -107,7 +107,7 @@ impl Rqlc {
         command.args(["--backend", &self.backend]);
         let only_checks = command.get_args().next().is_some_and(|first| first == "check");
         if self.compiles && !only_checks {
-            command.arg("--compile");
+            command.args(["--opt-level", "0"]);
         } else if !self.compiles && self.backend == "native" {
             // A cached executable would run in place of the interpreter.
             command.env("RQLC_CACHE", self.path.with_file_name("suite-cache"));

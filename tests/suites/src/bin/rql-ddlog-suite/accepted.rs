@@ -78,7 +78,7 @@ impl Case {
         let mut arguments = vec!["check"];
         if self.role != Role::Checked {
             write("commands", self.text("dat")?)?;
-            arguments = vec!["--opt-level", "0", "--commands", "commands"];
+            arguments = vec!["--commands", "commands"];
             arguments.extend((self.role == Role::Module).then_some("--no-init-snapshot"));
         }
         let outcome = rqlc.run(&scratch, |command| {

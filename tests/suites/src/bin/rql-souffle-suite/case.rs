@@ -44,7 +44,7 @@ impl Case {
     pub fn judge(&self, rqlc: &Rqlc) -> Result<(), String> {
         let scratch = tempfile::tempdir().map_err(|cause| cause.to_string())?;
         let outcome = rqlc.run(scratch.path(), |command| {
-            command.args(["--opt-level", "0", "-D", ".", "-F"]).arg(self.directory.join("facts"));
+            command.args(["-D", ".", "-F"]).arg(self.directory.join("facts"));
             command.arg(self.file("dl"));
         })?;
         if self.is_positive {
