@@ -9,18 +9,18 @@ const INT: Type = Type::Int { signed: true, bits: 32 };
 
 static SHAPE: Adt = Adt {
     name: "Shape",
-    constructors: &[
+    constructors: crate::value::Constructors::Known(&[
         Constructor { name: "Circle", field_names: &["r", "__type"], fields: &[Type::F64, INT] },
         Constructor { name: "Dot", field_names: &[], fields: &[] },
-    ],
+    ]),
 };
 
 static ENDLESS: Adt = Adt {
     name: "Endless",
-    constructors: &[
+    constructors: crate::value::Constructors::Known(&[
         Constructor { name: "More", field_names: &["next"], fields: &[Type::Adt(&ENDLESS)] },
         Constructor { name: "End", field_names: &[], fields: &[] },
-    ],
+    ]),
 };
 
 /// What `script` prints for `R(id: INT, v: ty)`, whose key is `id`.
@@ -34,7 +34,7 @@ fn printed(ty: Type, has_lenient_commands: bool, script: &str) -> Result<String,
         indexes: &[IndexSchema { order: &[0, 1], ordered: false }],
         merge: Merge::Union,
         size_limit: None,
-        key: Some(Key { ty: INT, of: |row, _| Ok(row[0]) }),
+        key: Some(Key { ty: INT, of: &|row, _| Ok(row[0]) }),
     };
     let schema = Box::leak(Box::new(Schema {
         strings: &[],

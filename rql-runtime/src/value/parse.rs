@@ -318,7 +318,7 @@ mod tests {
     const INT: Type = Type::Int { signed: true, bits: 64 };
     static TREE: Adt = Adt {
         name: "Tree",
-        constructors: &[
+        constructors: crate::value::Constructors::Known(&[
             Constructor { name: "Leaf", field_names: &[], fields: &[] },
             Constructor { name: "Node", field_names: &[], fields: &[Type::Adt(&TREE), INT] },
             Constructor {
@@ -326,7 +326,7 @@ mod tests {
                 field_names: &["text", "at"],
                 fields: &[Type::String, Type::Option(&Type::DateTime)],
             },
-        ],
+        ]),
     };
     static MIXED: Type = Type::List(&Type::Tuple(&[Type::Adt(&TREE), Type::F64, Type::Bool]));
 

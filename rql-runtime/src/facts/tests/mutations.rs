@@ -7,23 +7,23 @@ use crate::value::{Adt, Constructor};
 
 static TREE: Adt = Adt {
     name: "Tree",
-    constructors: &[
+    constructors: crate::value::Constructors::Known(&[
         Constructor { name: "Leaf", field_names: &[], fields: &[] },
         Constructor { name: "Node", field_names: &[], fields: &[Type::Adt(&TREE), Type::F32] },
         Constructor { name: "Note", field_names: &["text"], fields: &[Type::String] },
-    ],
+    ]),
 };
 
 static CHAIN: Adt = Adt {
     name: "Chain",
-    constructors: &[
+    constructors: crate::value::Constructors::Known(&[
         Constructor { name: "nil", field_names: &[], fields: &[] },
         Constructor {
             name: "Chain",
             field_names: &["s", "n", "rest"],
             fields: &[Type::String, BYTE, Type::Adt(&CHAIN)],
         },
-    ],
+    ]),
 };
 
 const BYTE: Type = Type::Int { signed: false, bits: 8 };
