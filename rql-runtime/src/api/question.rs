@@ -17,11 +17,7 @@ type Report = &'static (dyn Fn(&Values, &Folds, &[u64]) -> Result<u64, Fault> + 
 /// How a [`Question`] is answered.
 pub enum Answer {
     /// By a function from words to a word, which folds over these relations.
-    Value {
-        ty: Type,
-        folded: &'static [usize],
-        evaluate: Report,
-    },
+    Value { ty: Type, folded: &'static [usize], evaluate: Report },
     /// By the rows of `answers`, once `arguments` holds the question. The answers of an index are
     /// among the rows of `index`.
     Rows { arguments: usize, answers: usize, index: Option<usize>, is_printed: bool },
