@@ -54,6 +54,8 @@ mod extension;
 mod facts;
 #[cfg(feature = "tsv")]
 mod files;
+#[cfg(feature = "functors")]
+mod functors;
 mod limits;
 mod program;
 mod scopes;
@@ -102,6 +104,8 @@ pub mod __private {
     pub use crate::facts::{Contents, Survey};
     #[cfg(feature = "tsv")]
     pub use crate::files::{AtomicFiles, FileSet, file_replaced_by_writing};
+    #[cfg(feature = "functors")]
+    pub use crate::functors::{Functor, Functors};
     pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View, Word};
     pub use crate::value::*;
 

@@ -68,6 +68,11 @@ impl Accepted {
         (self, Runs::Once)
     }
 
+    #[cfg(feature = "cli")]
+    pub fn link(&mut self, linkage: ir::Linkage) {
+        self.program.link(linkage);
+    }
+
     /// The same program with public types, whatever it says itself.
     #[cfg(feature = "cli")]
     pub fn public(mut self) -> Self {

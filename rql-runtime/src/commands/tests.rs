@@ -9,6 +9,7 @@ const INT: Type = Type::Int { signed: true, bits: 32 };
 
 static SHAPE: Adt = Adt {
     name: "Shape",
+    is_nullable_record: false,
     constructors: crate::value::Constructors::Known(&[
         Constructor { name: "Circle", field_names: &["r", "__type"], fields: &[Type::F64, INT] },
         Constructor { name: "Dot", field_names: &[], fields: &[] },
@@ -17,6 +18,7 @@ static SHAPE: Adt = Adt {
 
 static ENDLESS: Adt = Adt {
     name: "Endless",
+    is_nullable_record: false,
     constructors: crate::value::Constructors::Known(&[
         Constructor { name: "More", field_names: &["next"], fields: &[Type::Adt(&ENDLESS)] },
         Constructor { name: "End", field_names: &[], fields: &[] },

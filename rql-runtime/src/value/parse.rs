@@ -318,6 +318,7 @@ mod tests {
     const INT: Type = Type::Int { signed: true, bits: 64 };
     static TREE: Adt = Adt {
         name: "Tree",
+        is_nullable_record: false,
         constructors: crate::value::Constructors::Known(&[
             Constructor { name: "Leaf", field_names: &[], fields: &[] },
             Constructor { name: "Node", field_names: &[], fields: &[Type::Adt(&TREE), INT] },

@@ -50,6 +50,9 @@ pub struct Digits {
 /// A sum or record type.
 pub struct Adt {
     pub name: &'static str,
+    /// Whether it stands for a record that may be null: its first constructor is the null, and its
+    /// second has the fields.
+    pub is_nullable_record: bool,
     pub constructors: Constructors,
 }
 

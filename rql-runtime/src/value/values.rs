@@ -94,6 +94,12 @@ impl Values {
         self.string_word(text, true)
     }
 
+    /// The word of a string, if it has one already.
+    #[cfg(feature = "functors")]
+    pub(crate) fn find_string(&self, text: &str) -> Option<u64> {
+        self.strings.id(text, false)
+    }
+
     /// The word of each of `texts`: faster than one at a time, if there are many.
     #[cfg(any(test, feature = "tsv"))]
     pub(crate) fn intern_all(&self, texts: &[Cow<'_, str>]) -> Vec<u64> {

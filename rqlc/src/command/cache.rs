@@ -124,6 +124,27 @@ pub(super) fn build(executable: &Executable, opt_level: u8) -> Result<PathBuf, F
     Ok(product)
 }
 
+/// The one file that depends on `key`, among others of its `kind`. Unless the cache has it, `make`
+/// is given a folder to work in, and the path to write.
+pub(super) fn build_file(
+    kind: &str,
+    key: &[&str],
+    make: impl FnOnce(&Path, &Path) -> Result<(), Failure>,
+) -> Result<PathBuf, Failure> {
+    let folder = root()?.join(kind).join(hash(key));
+    let (unfinished, product) = (folder.join("unfinished"), folder.join("product"));
+    build_once(
+        &folder,
+        || product.exists().then(|| product.clone()),
+        || {
+            interrupt::put_off(|| make(&folder, &unfinished))?;
+            sync_tree(&unfinished);
+            fs::rename(&unfinished, &product).map_err(Failure::unwritable(&product))?;
+            Ok(product.clone())
+        },
+    )
+}
+
 fn product_in(folder: &Path, version: &str) -> PathBuf {
     folder.join(version).join("program").with_extension(env::consts::EXE_EXTENSION)
 }

@@ -119,7 +119,7 @@ fn build(
     opt_level: u8,
     file: &Path,
 ) -> Result<(PathBuf, Vec<PathBuf>), Failure> {
-    let accepted = accept_with(sources, input, |mut program, _| {
+    let mut accepted = accept_with(sources, input, |mut program, _| {
         if let Some(ir::Ports { input_directory, output_directory, .. }) = &mut program.ports {
             for (default, given) in
                 [(input_directory, input.facts.as_deref()), (output_directory, output)]
@@ -129,6 +129,7 @@ fn build(
         }
         Accepted::new(program, input.backend())
     })?;
+    functions::link(&mut accepted, sources, input)?;
     // An executable that is kept may be given commands, unless its program names its own files.
     let takes_commands = input.interactive || accepted.program().ports.is_none();
     let (accepted, runs) = accepted.for_command(takes_commands);

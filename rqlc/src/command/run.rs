@@ -13,7 +13,7 @@ use rql_runtime::__private as rt;
 use super::accept::{accept, accept_proof};
 use super::arguments::{Input, RunFlags};
 use super::executable::{Data, Executable};
-use super::{Failure, build, cache, tell};
+use super::{Failure, build, cache, functions, tell};
 use crate::interpret::Interpreted;
 use crate::source::Sources;
 
@@ -32,10 +32,11 @@ pub(super) fn run(
             false => Ok(ExitCode::SUCCESS),
         };
     }
-    let accepted = match &input.why {
+    let mut accepted = match &input.why {
         Some(fact) => accept_proof(sources, &input, fact, &mut flags)?,
         None => accept(sources, &input)?,
     };
+    functions::link(&mut accepted, sources, &input)?;
     let (accepted, runs) = accepted.for_command(input.interactive);
     let must_compile = run.compiles || run.optimisation.is_given() || accepted.needs_rustc();
     if must_compile || cache::may_have(sources) {
@@ -76,6 +77,10 @@ fn hand_over(executable: &Path, arguments: &[OsString]) -> Result<ExitCode, Fail
 }
 
 fn interpret(program: Interpreted, arguments: &[OsString]) -> ExitCode {
+    if let Err(cause) = program.link() {
+        tell(crate::Error::message(cause));
+        return ExitCode::FAILURE;
+    }
     let time_in_joins = io::stderr().is_terminal().then(|| program.time_joins());
     // The system frees everything faster than destructors would.
     let mut instance = ManuallyDrop::new(program.instance());

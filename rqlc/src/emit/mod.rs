@@ -57,7 +57,7 @@ pub(crate) fn executable(
 ) -> TokenStream {
     let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
     values.bigint = quote!(::rql_bigint::BigInt);
-    let main = api::main_function(&mut values);
+    let main = api::main_function(&mut values, sources);
     let code = assemble(main, &extension::from_crates(linked), plan, sources, values);
     let fingerprint = fingerprint(own_rust.iter().copied().chain([&*code.to_string()]));
     quote!(#code const __FINGERPRINT: u64 = #fingerprint;)

@@ -11,6 +11,7 @@ use rql_runtime::BigInt;
 use super::expr::Body;
 use super::{leak, leak_all};
 use crate::ir::*;
+use crate::source::Sources;
 
 pub(super) struct Linker {
     pub program: &'static Program,
@@ -20,12 +21,14 @@ pub(super) struct Linker {
     adts: IndexVec<AdtId, &'static rt::Adt>,
     descriptors: Mutex<HashMap<Type, &'static rt::Type>>,
     functions: IndexVec<FunctionId, OnceLock<Body>>,
+    /// Those in shared libraries, if there are any.
+    pub functors: Option<rt::Functors>,
     /// The nanoseconds that all threads have spent in joins, if anybody wants to know.
     pub join_nanos: OnceLock<AtomicU64>,
 }
 
 impl Linker {
-    pub fn new(program: &'static Program) -> Self {
+    pub fn new(program: &'static Program, sources: &Sources) -> Self {
         let (mut strings, mut string_words) = (Vec::new(), HashMap::new());
         for_each_string(program, &mut |text| {
             string_words.entry(text).or_insert_with(|| {
@@ -36,9 +39,14 @@ impl Linker {
         // Types can hold each other, so each has its address before any has its constructors.
         let cells: Vec<_> = program.adts.iter().map(|_| leak(OnceLock::new())).collect();
         let adts = program.adts.iter().zip(&cells).map(|(adt, &cell)| {
-            leak(rt::Adt { name: &adt.name, constructors: rt::Constructors::Late(cell) })
+            leak(rt::Adt {
+                name: &adt.name,
+                is_nullable_record: adt.is_nullable_record,
+                constructors: rt::Constructors::Late(cell),
+            })
         });
-        let linker = Self {
+        let mut linker = Self {
+            functors: None,
             program,
             strings,
             string_words,
@@ -50,7 +58,27 @@ impl Linker {
         for (adt, cell) in program.adts.iter().zip(cells) {
             cell.get_or_init(|| adt.constructors.iter().map(|it| linker.constructor(it)).collect());
         }
+        linker.functors = program.linkage.as_ref().map(|it| linker.functors(it, sources));
         linker
+    }
+
+    fn functors(&self, linkage: &'static Linkage, sources: &Sources) -> rt::Functors {
+        let functors = linkage.functors.iter().map(|&id| {
+            let function = &self.program.functions[id];
+            rt::Functor {
+                name: &function.name,
+                place: sources.place(function.span).leak(),
+                parameters: self.descriptors(function.parameter_columns().iter().map(|it| &it.ty)),
+                result: *self.descriptor(&function.result),
+                is_stateful: function.as_functor() == Some(true),
+            }
+        });
+        rt::Functors {
+            libraries: leak_all(linkage.libraries.iter().map(String::as_str)),
+            adapter: &linkage.adapter,
+            functors: leak_all(functors),
+            linked: OnceLock::new(),
+        }
     }
 
     pub fn string_word(&self, constant: &str) -> u64 {

@@ -40,7 +40,7 @@ pub(crate) struct Interpreted {
 impl Interpreted {
     /// `program` must not [need rustc](needs_rustc).
     pub fn new(program: Program, plan: Plan, sources: &Sources) -> Self {
-        let linker = leak(Linker::new(leak(program)));
+        let linker = leak(Linker::new(leak(program), sources));
         let program = linker.program;
         let events = program.events.iter();
         Self {
@@ -53,6 +53,11 @@ impl Interpreted {
             questions: questions::questions(linker),
             proofs: program.proofs.as_ref().map(|proofs| leak(questions::proofs(proofs))),
         }
+    }
+
+    /// Loads its shared libraries, which must be done before it runs.
+    pub fn link(&self) -> Result<(), String> {
+        self.linker.functors.as_ref().map_or(Ok(()), rt::Functors::link)
     }
 
     /// An instance without facts.

@@ -41,6 +41,7 @@ impl Closures {
             name: format!("Closure{}", self.types.len()),
             docs: Docs::new(),
             is_record: false,
+            is_nullable_record: false,
             constructors: vec![constructor("Unset".to_owned(), Vec::new())],
         });
         let unset = ExprKind::Operate(Operator::Unset, Vec::new());

@@ -140,6 +140,16 @@ impl Function {
         columns.collect()
     }
 
+    /// Whether it is stateful, if it is or can be in a shared library.
+    #[cfg(feature = "cli")]
+    pub fn as_functor(&self) -> Option<bool> {
+        match self.body {
+            FunctionBody::Foreign(_, ForeignRole::Functor { is_stateful })
+            | FunctionBody::Linked { is_stateful, .. } => Some(is_stateful),
+            _ => None,
+        }
+    }
+
     /// A function that is not exported, and whose parameters are all of `variables`.
     pub fn new(
         name: impl Into<String>,
@@ -167,12 +177,21 @@ pub(crate) enum FunctionBody {
     Expr(Expr),
     /// One of the user's Rust functions.
     Foreign(RustCode, ForeignRole),
+    /// A function of a shared library: the one at this position of the program's `Linkage`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command links"))]
+    Linked {
+        position: usize,
+        is_stateful: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ForeignRole {
     /// Returns one value.
     Value,
+    /// As `Value`, but the command may take it from a shared library instead. There, a stateful one
+    /// is given the tables of strings and records, and the ids of values in them.
+    Functor { is_stateful: bool },
     /// Returns one value, and takes a reference to each argument, even to a number or a `String`.
     Borrowing,
     /// Returns any number of values, as an `IntoIterator`.

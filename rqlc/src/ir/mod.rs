@@ -11,6 +11,7 @@ mod expr;
 mod fault;
 mod fold;
 mod guard;
+mod library;
 mod operator;
 mod port;
 #[cfg(feature = "cli")]
@@ -29,6 +30,7 @@ pub(crate) use builtin::Builtin;
 pub(crate) use closure::{Closures, Signature};
 pub(crate) use dependencies::{Dependencies, Edge, Polarity, for_each_atom};
 pub(crate) use expr::*;
+pub(crate) use library::*;
 pub(crate) use operator::*;
 pub(crate) use port::*;
 pub(crate) use relation::*;
@@ -60,6 +62,9 @@ pub(crate) struct Program {
     pub numbering: Option<Numbering>,
     /// Whether the user's functions take any arguments, so that no condition has to guard a call.
     pub has_total_functions: bool,
+    pub libraries: Libraries,
+    #[cfg(feature = "cli")]
+    pub linkage: Option<Linkage>,
     /// Whether the source asks not to be warned about.
     pub is_quiet: bool,
     /// Whether commands may leave out named fields, and give unknown ones.

@@ -81,6 +81,9 @@ pub(crate) struct Adt {
     pub docs: Docs,
     /// A record has one constructor, and is a `struct` in Rust.
     pub is_record: bool,
+    /// Whether it stands for a record that may be null: its first constructor is the null, and its
+    /// second has the fields.
+    pub is_nullable_record: bool,
     pub constructors: Vec<Constructor>,
 }
 

@@ -20,6 +20,11 @@ impl Program {
     /// The functions that are exported, or that rules and keys call, directly or not.
     #[cfg(feature = "cli")]
     pub fn called_functions(&self) -> Vec<&Function> {
+        self.called_function_ids().into_iter().map(|id| &self.functions[id]).collect()
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn called_function_ids(&self) -> BTreeSet<FunctionId> {
         let callee = |expr: &Expr| match expr.kind {
             ExprKind::Call(id, _) => Some(id),
             _ => None,
@@ -46,7 +51,7 @@ impl Program {
                 body.walk(&mut |expr| pending.extend(callee(expr)));
             }
         }
-        called.into_iter().map(|id| &self.functions[id]).collect()
+        called
     }
 
     /// The type and the place of each column, and of each value in a rule or in `functions`.

@@ -33,15 +33,10 @@ fn locate(port: &Port, directory: &Path) -> Option<PathBuf> {
     })
 }
 
-/// The second constructor of a record type, whose first is `nil`.
+/// The constructor with the fields, if `ty` is a record that may be null.
 fn record(ty: &Type) -> Option<&'static Constructor> {
     match ty {
-        Type::Adt(adt)
-            if let [nil, record] = &*adt.constructors
-                && nil.name == "nil" =>
-        {
-            Some(record)
-        }
+        Type::Adt(adt) if adt.is_nullable_record => adt.constructors.get(1),
         _ => None,
     }
 }

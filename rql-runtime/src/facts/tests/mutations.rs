@@ -7,6 +7,7 @@ use crate::value::{Adt, Constructor};
 
 static TREE: Adt = Adt {
     name: "Tree",
+    is_nullable_record: false,
     constructors: crate::value::Constructors::Known(&[
         Constructor { name: "Leaf", field_names: &[], fields: &[] },
         Constructor { name: "Node", field_names: &[], fields: &[Type::Adt(&TREE), Type::F32] },
@@ -16,6 +17,7 @@ static TREE: Adt = Adt {
 
 static CHAIN: Adt = Adt {
     name: "Chain",
+    is_nullable_record: true,
     constructors: crate::value::Constructors::Known(&[
         Constructor { name: "nil", field_names: &[], fields: &[] },
         Constructor {

@@ -47,7 +47,7 @@ pub(crate) struct Input {
     /// The fact of `run --why`.
     #[arg(skip)]
     pub why: Option<String>,
-    /// Take the user's Rust functions from NAME.rs [default: functors.rs, or PROGRAM.rs]
+    /// Take the user's functions from NAME.rs or libNAME.so [default: functors, or PROGRAM.rs]
     #[arg(short = 'l', long, value_name = "NAME")]
     pub libraries: Vec<String>,
     /// Look here too for those files, and for the modules that a DDlog program imports
@@ -129,6 +129,11 @@ impl Input {
         options
     }
 
+    /// The size of Soufflé's numeric types.
+    pub fn word_bits(&self) -> u32 {
+        if self.word_size.as_deref() == Some("64") { 64 } else { 32 }
+    }
+
     pub fn options(&self) -> Options {
         let pragma = |setting: &String| {
             let (key, value) = setting.split_once(':').unwrap_or((setting, ""));
@@ -145,7 +150,7 @@ impl Input {
             reading: self.reading(),
             library_directories: self.library_dir.clone(),
             legacy: self.legacy,
-            wide: self.word_size.as_deref() == Some("64"),
+            wide: self.word_bits() == 64,
             magic_transform: names(&self.magic_transform),
             magic_transform_exclude: names(&self.magic_transform_exclude),
             inline_exclude: names(&self.inline_exclude),

@@ -1,16 +1,17 @@
 //! The `main` of an executable, which hands the program to the runtime's driver.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::{Api, new_instance};
 use crate::emit::schema::column;
 use crate::emit::tokens::option;
 use crate::emit::value::ValueEmitter;
-use crate::ir::Column;
+use crate::ir::{Column, Linkage};
+use crate::source::Sources;
 
 /// A `main` function, and what it calls. Call it before `values` gives up its strings and items.
-pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
+pub(crate) fn main_function(values: &mut ValueEmitter<'_>, sources: &Sources) -> Api {
     let (program, name) = (values.program(), values.program_name());
     let mut questions = Vec::new();
     for (id, function) in program.exported() {
@@ -47,11 +48,23 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
             #name::main()
         }
     };
+    let functors = program.linkage.as_ref().map(|linkage| functors(values, linkage, sources));
+    let link = functors.is_some().then(|| {
+        quote! {
+            if let ::core::result::Result::Err(__cause) = __FUNCTORS.link() {
+                ::std::eprintln!("error: {__cause}");
+                return ::std::process::ExitCode::FAILURE;
+            }
+        }
+    });
     let internal = quote! {
+        #functors
+
         impl #name {
             fn main() -> ::std::process::ExitCode {
                 const QUESTIONS: &[__rt::Question] = &[#(#questions),*];
                 const PROOFS: ::core::option::Option<&__rt::proof::Proofs> = #proofs;
+                #link
                 let __arguments: ::std::vec::Vec<_> = ::std::env::args_os().skip(1).collect();
                 // The system frees everything faster than destructors would.
                 __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, PROOFS, __FINGERPRINT, &__arguments)
@@ -59,6 +72,37 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>) -> Api {
         }
     };
     Api { public, internal }
+}
+
+/// The item `__FUNCTORS`.
+fn functors(values: &mut ValueEmitter<'_>, linkage: &Linkage, sources: &Sources) -> TokenStream {
+    let functors = linkage.functors.iter().map(|&id| {
+        let function = &values.program().functions[id];
+        let (name, place) = (&function.name, sources.place(function.span));
+        let parameters = function.parameter_columns();
+        let parameters: Vec<_> =
+            parameters.iter().map(|it| values.static_descriptor(&it.ty)).collect();
+        let result = values.static_descriptor(&function.result);
+        let is_stateful = function.as_functor() == Some(true);
+        quote! {
+            __rt::Functor {
+                name: #name,
+                place: #place,
+                parameters: &[#(#parameters),*],
+                result: #result,
+                is_stateful: #is_stateful,
+            }
+        }
+    });
+    let (libraries, adapter) = (&linkage.libraries, Literal::byte_string(&linkage.adapter));
+    quote! {
+        static __FUNCTORS: __rt::Functors = __rt::Functors {
+            libraries: &[#(#libraries),*],
+            adapter: #adapter,
+            functors: &[#(#functors),*],
+            linked: ::std::sync::OnceLock::new(),
+        };
+    }
 }
 
 fn question(

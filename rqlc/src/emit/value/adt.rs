@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 use super::ValueEmitter;
 use crate::emit::docs::doc_attributes;
 use crate::emit::names::{Namespace, snake_case, type_case};
-use crate::ir::{AdtId, Constructor, Type};
+use crate::ir::{Adt, AdtId, Constructor, Type};
 
 pub(super) fn descriptor_name(id: AdtId) -> Ident {
     format_ident!("__TYPE_{}", id.index())
@@ -140,9 +140,9 @@ impl ValueEmitter<'_> {
                 __rt::Constructor { name: #name, field_names: &[#(#names),*], fields: &[#(#types),*] }
             }
         });
-        let (item, name) = (descriptor_name(id), &adt.name);
+        let (item, Adt { name, is_nullable_record, .. }) = (descriptor_name(id), adt);
         quote! {
-            static #item: __rt::Adt = __rt::Adt { name: #name, constructors: __rt::Constructors::Known(&[#(#constructors),*]) };
+            static #item: __rt::Adt = __rt::Adt { name: #name, is_nullable_record: #is_nullable_record, constructors: __rt::Constructors::Known(&[#(#constructors),*]) };
         }
     }
 

@@ -143,6 +143,9 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
                 self.branch(condition, then, otherwise, Form::Word)
             }
             ExprKind::Match(value, arms) => self.matching(value, arms, Form::Word),
+            ExprKind::Call(id, arguments) if let Some(word) = self.linked_call(*id, arguments) => {
+                word
+            }
             _ if expr.ty.is_scalar() => {
                 let value = self.owned(expr);
                 quote!(__rt::Scalar::to_word(#value))

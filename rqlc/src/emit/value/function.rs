@@ -78,6 +78,7 @@ impl ValueEmitter<'_> {
         let mut body = match &function.body {
             FunctionBody::Expr(body) => emitter.owned(body),
             FunctionBody::Foreign(path, role) => return self.foreign(&name, function, path, *role),
+            FunctionBody::Linked { .. } => unreachable!("it is called on words, with no wrapper"),
         };
         let mut result = self.native_type_in(&function.result, &quote!('v));
         if can_fault {
@@ -125,7 +126,7 @@ impl ValueEmitter<'_> {
         let call = quote_spanned!(span=> #path(#(#arguments),*));
         let result = respan(self.native_type(&function.result), span);
         match role {
-            ForeignRole::Value => quote! {
+            ForeignRole::Value | ForeignRole::Functor { .. } => quote! {
                 #[inline]
                 fn #name(_: &__rt::Values, #(#arguments: #types),*) -> #result { #call }
             },
@@ -178,7 +179,19 @@ impl ExprEmitter<'_, '_> {
         if expr.ty.is_scalar() { self.owned(expr) } else { self.borrowed(expr) }
     }
 
+    /// The word that a call gives, if its function is in a shared library.
+    pub fn linked_call(&mut self, id: FunctionId, arguments: &[Expr]) -> Option<TokenStream> {
+        let FunctionBody::Linked { position, .. } = self.values.program.functions[id].body else {
+            return None;
+        };
+        let words = arguments.iter().map(|argument| self.word(argument));
+        Some(quote!(__FUNCTORS.call(#position, __values, &[#(#words),*])))
+    }
+
     pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> TokenStream {
+        if let Some(word) = self.linked_call(id, arguments) {
+            return self.values.decode(&self.values.program.functions[id].result, &word);
+        }
         let Function { parameters, mutable_parameters, .. } = &self.values.program.functions[id];
         if mutable_parameters.is_empty() {
             let arguments: Vec<_> = arguments.iter().map(|each| self.argument(each)).collect();

@@ -80,6 +80,7 @@ pub(super) struct Functor {
     /// The type of each, after its name if it has one.
     pub parameters: Vec<(Option<Name>, Name)>,
     pub result: Name,
+    pub is_stateful: bool,
 }
 
 pub(super) struct Directive {

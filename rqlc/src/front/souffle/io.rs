@@ -5,7 +5,6 @@
 use super::ast::DirectiveKind;
 use super::schema::Directive;
 use super::settings::Settings;
-use super::types::NIL;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::names::Name;
 use crate::ir::{Delimited, Encoding, Port, Ports, Program, Relation, Type};
@@ -134,6 +133,7 @@ impl Reader<'_> {
 }
 
 fn holds_algebraic_type(relation: &Relation, program: &Program) -> bool {
-    let is_algebraic = |ty: &Type| matches!(*ty, Type::Adt(id) if program.adts[id].constructors[NIL].name != "nil");
+    let is_algebraic =
+        |ty: &Type| matches!(*ty, Type::Adt(id) if !program.adts[id].is_nullable_record);
     relation.columns.iter().any(|column| program.holds(&column.ty, is_algebraic))
 }

@@ -173,7 +173,8 @@ impl Declarer<'_> {
             Ok(path) => path,
             Err(error) => return self.errors.push(error),
         };
-        let body = ir::FunctionBody::Foreign(path, ir::ForeignRole::Value);
+        let role = ir::ForeignRole::Functor { is_stateful: functor.is_stateful };
+        let body = ir::FunctionBody::Foreign(path, role);
         let function = ir::Function::new(&text, variables, result, body, span);
         let id =
             self.program.functions.push(ir::Function { docs: functor.docs.clone(), ..function });

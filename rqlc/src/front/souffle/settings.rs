@@ -2,6 +2,7 @@
 
 use super::ast::Parameter;
 use crate::front::Options;
+use crate::ir::Libraries;
 
 pub(super) struct Settings {
     pub legacy: bool,
@@ -14,6 +15,7 @@ pub(super) struct Settings {
     pub output_directory: String,
     /// It also lets an input go without a file.
     pub no_warn: bool,
+    pub libraries: Libraries,
 }
 
 /// Some relations, by their full names; `*` stands for all.
@@ -38,7 +40,11 @@ impl Settings {
             }
             _ => Selection(given.to_vec()),
         };
+        let every = |wanted: &str| {
+            all.clone().filter(|(key, _)| *key == wanted).map(|(_, value)| value.clone()).collect()
+        };
         Self {
+            libraries: Libraries { names: every("libraries"), directories: every("library-dir") },
             legacy: options.legacy || pragma("legacy").is_some(),
             bits: if options.wide { 64 } else { 32 },
             magic: selection(&options.magic_transform, "magic-transform"),

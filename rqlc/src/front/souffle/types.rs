@@ -203,6 +203,7 @@ impl<'d> Resolver<'d> {
             name: name.text.clone(),
             docs: item.docs.clone(),
             is_record: false,
+            is_nullable_record: matches!(item.definition, Definition::Record(_)),
             constructors: Vec::new(),
         });
         Some(self.types.add(&name.text, kind(adt), None))

@@ -9,7 +9,7 @@ use rql_runtime::__private::{Fault, Folds, Values};
 use smallvec::SmallVec;
 
 use super::statement::Place;
-use super::{Code, Env, Exit, ExprCompiler, Local, code, evaluate_all};
+use super::{Code, Env, Exit, ExprCompiler, Local, code, evaluate_all, run_all};
 use crate::interpret::value::{Value, ill_typed};
 use crate::interpret::{Linker, leak};
 use crate::ir::{Expr, ExprKind, FunctionBody, FunctionId, Key, VarId};
@@ -108,6 +108,19 @@ fn with_frame(
 }
 
 impl ExprCompiler {
+    /// The word that a call gives, if its function is in a shared library.
+    pub(super) fn linked_call(
+        &mut self,
+        id: FunctionId,
+        arguments: &'static [Expr],
+    ) -> Option<Code<u64>> {
+        let FunctionBody::Linked { position, .. } = self.linker.program.functions[id].body else {
+            return None;
+        };
+        let (functors, arguments) = (self.linker.functors.as_ref()?, self.words(arguments));
+        Some(code(move |env| Ok(functors.call(position, env.values, &run_all(&arguments, env)?))))
+    }
+
     pub(super) fn call(
         &mut self,
         call: &Expr,

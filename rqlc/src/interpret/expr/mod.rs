@@ -237,6 +237,9 @@ impl ExprCompiler {
             ExprKind::Operate(operator, operands) => {
                 return self.operate(*operator, operands, &expr.ty);
             }
+            ExprKind::Call(id, arguments) if let Some(word) = self.linked_call(*id, arguments) => {
+                return Compiled::Word(word);
+            }
             ExprKind::Call(function, arguments) => self.call(expr, *function, arguments),
             ExprKind::Lambda(parameter, body) => self.closure(expr, *parameter, body),
             ExprKind::Apply(function, argument) => self.apply(function, argument),

@@ -88,6 +88,7 @@ impl Lowerer<'_> {
             name,
             docs: Docs::new(),
             is_record,
+            is_nullable_record: false,
             constructors: vec![],
         });
         let generics = typedef.variables.iter().cloned().zip(instance.1.clone()).collect();

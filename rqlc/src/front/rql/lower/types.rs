@@ -104,6 +104,7 @@ impl Lowerer<'_> {
             name: instance_name,
             docs: docs.clone(),
             is_record,
+            is_nullable_record: false,
             constructors: Vec::new(),
         };
         let id = self.program.adts.push(adt);

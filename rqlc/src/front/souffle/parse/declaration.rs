@@ -167,6 +167,7 @@ fn functor(node: &Node<'_>) -> ast::Functor {
         docs: node.docs(),
         parameters: node.all(Rule::functor_parameter).map(parameter).collect(),
         result: path(&node.get(Rule::path)),
+        is_stateful: node.find(Rule::stateful).is_some(),
     }
 }
 
