@@ -62,6 +62,7 @@ mod scopes;
 #[cfg(feature = "driver")]
 mod stop;
 mod storage;
+mod tuning;
 mod value;
 mod version;
 mod workers;
@@ -116,6 +117,10 @@ pub mod __private {
 
     pub mod scopes {
         pub use crate::scopes::*;
+    }
+
+    pub mod tuning {
+        pub use crate::tuning::{Counts, Event, shrunk};
     }
 
     /// Where the `rqlc` command's build script finds the source that it embeds.

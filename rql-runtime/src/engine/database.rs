@@ -8,6 +8,7 @@ use super::release::Pace;
 use super::schema::Schema;
 use super::state::new_store;
 use super::store::{AsOf, Change, Store};
+use crate::tuning::Event;
 use crate::value::{Marks, Values, Watch};
 use crate::workers::Workers;
 use crate::{Error, Limits};
@@ -147,6 +148,7 @@ impl Database {
 
     /// Releases the interned values that no row or key holds, by mark and sweep.
     pub(super) fn release(&mut self) {
+        Event::Release.count();
         let mut marks = Marks::default();
         self.store.keep_values(&self.values, &mut marks);
         for (relation, keys) in self.schema.relations.iter().zip(&self.keys) {

@@ -10,13 +10,7 @@ use std::collections::BTreeMap;
 use super::schema::{ColumnId, IndexId, Probe, Variant};
 use super::table::Table;
 use crate::storage::Word;
-
-const SAMPLE_ROWS: usize = 1024;
-/// What indexing a row costs, in lookups.
-const INDEXING_COST: f64 = 2.0;
-/// Estimates are rough, and the planner puts its best guess first. A later variant must look this
-/// many times cheaper.
-const MARGIN: f64 = 3.0;
+use crate::tuning::{INDEXING_COST, ORDER_MARGIN, SAMPLE_ROWS};
 
 /// Samples of relations, each kept until its relation has doubled.
 #[derive(Default)]
@@ -44,7 +38,7 @@ impl Estimator {
             return Some(first);
         }
         let costs = variants.map(|variant| {
-            let margin = if std::ptr::eq(variant, first) { 1.0 } else { MARGIN };
+            let margin = if std::ptr::eq(variant, first) { 1.0 } else { ORDER_MARGIN.get() };
             (self.cost(tables, variant) * margin, variant)
         });
         costs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, variant)| variant)
@@ -57,7 +51,7 @@ impl Estimator {
         let missing = used.filter(|id| !tables[id.relation].is_complete(id.index));
         let mut matches = 1.0;
         let mut cost =
-            variant.driver.map_or(0.0, size) + INDEXING_COST * missing.map(size).sum::<f64>();
+            variant.driver.map_or(0.0, size) + INDEXING_COST.get() * missing.map(size).sum::<f64>();
         for probe in variant.probes {
             let found = self.rows_found(tables, probe);
             cost += matches;
@@ -108,7 +102,7 @@ impl Sample {
             return;
         }
         *self = Self { rows: index.len(), columns: vec![Vec::new(); order.len()] };
-        index.sample(SAMPLE_ROWS, &mut |key, value| {
+        index.sample(SAMPLE_ROWS.get(), &mut |key, value| {
             let row = key.iter().map(|word| word.get()).chain([value]);
             order.iter().zip(row).for_each(|(&column, word)| self.columns[column].push(word));
         });

@@ -3,8 +3,7 @@
 //! Finding them takes a pass over all rows and values. It waits until as much has been interned as
 //! that pass reads, so its cost for each value is constant, and a first run never pays it.
 
-/// Less than this is not worth a pass.
-const MINIMUM_BYTES: usize = 128 << 10;
+use crate::tuning::RELEASE_BYTES;
 
 /// When the next pass is made.
 #[derive(Clone, Copy)]
@@ -19,7 +18,7 @@ pub(super) enum Pace {
 impl Pace {
     /// The pace that follows a pass which kept this many `bytes` of values, and read these `rows`.
     pub fn after(bytes: usize, rows: usize) -> Self {
-        Self::At(bytes + bytes.max(rows).max(MINIMUM_BYTES))
+        Self::At(bytes + bytes.max(rows).max(RELEASE_BYTES.get()))
     }
 
     /// Makes a pass due, since what a stopped run interned would count against the next.

@@ -8,7 +8,8 @@ use super::growth::Growth;
 use super::schema::{Join, Rule, Stratum, Variant};
 use crate::Error;
 use crate::error::Fault;
-use crate::storage::{Batch, Chunk, Gauge, Grain, Index, Layout, Run, Word, permute};
+use crate::storage::{Batch, Chunk, Gauge, Index, Layout, Run, Word, permute};
+use crate::tuning::{JOIN_GRAIN, PERMUTATION_GRAIN};
 use crate::workers::{Effort, Workers, lock};
 
 /// A variant of a rule, and the rows that it starts from.
@@ -76,7 +77,7 @@ impl<'a, W: Word> Tasks<'a, W> {
     fn add(
         &mut self,
         runs: impl Iterator<Item = &'a Run<W>> + Clone,
-        grain: Grain,
+        grain: usize,
         task: impl Fn(Chunk<'a, W>) -> Task<'a, W>,
     ) {
         let (chunks, entries) = Chunk::cut(runs, grain);
@@ -148,7 +149,7 @@ impl<'a, W: Word> Round<'a, W> {
         let mut tasks = tasks_for(0);
         let detours = detours.iter().map(|(rows, order)| (rows, order));
         for (rows, order) in detours.chain(finished.iter().map(|(rows, order)| (*rows, order))) {
-            tasks.add(rows.runs(), Grain::Permutation, |chunk| Task::Reorder(order, chunk));
+            tasks.add(rows.runs(), PERMUTATION_GRAIN.get(), |chunk| Task::Reorder(order, chunk));
         }
         perform(&tasks, 0)
     }
@@ -160,9 +161,9 @@ impl<'a, W: Word> Round<'a, W> {
         let task = |chunk| Task::Join(job.rule, join, chunk);
         let driver = job.variant.driver.map(|id| self.context.tables[id.relation].index(id.index));
         match (&job.start, driver) {
-            (Start::Rows(rows), _) => tasks.add(rows.runs(), Grain::Join, task),
-            (Start::All, Some(driver)) => tasks.add(driver.runs(), Grain::Join, task),
-            (Start::Fresh, Some(driver)) => tasks.add(driver.fresh_runs(), Grain::Join, task),
+            (Start::Rows(rows), _) => tasks.add(rows.runs(), JOIN_GRAIN.get(), task),
+            (Start::All, Some(driver)) => tasks.add(driver.runs(), JOIN_GRAIN.get(), task),
+            (Start::Fresh, Some(driver)) => tasks.add(driver.fresh_runs(), JOIN_GRAIN.get(), task),
             (Start::Finished(_), _) | (_, None) => unreachable!("the job has no rows to scan"),
         }
     }

@@ -14,10 +14,8 @@ use memchr::{memchr, memchr_iter};
 
 use super::{Conventions, at_line, text, unreadable};
 use crate::Error;
+use crate::tuning::READ_BYTES;
 use crate::workers::lock;
-
-/// Small enough that a part is still in the cache when it is parsed.
-const PART_BYTES: u64 = 1 << 17;
 
 /// What is wrong with the line that holds the byte at `offset` of a part.
 pub(super) struct BadLine {
@@ -61,7 +59,7 @@ impl<'a> Lines<'a> {
         Self {
             path,
             len,
-            part_bytes: PART_BYTES,
+            part_bytes: READ_BYTES.get(),
             held,
             keeps_returns: false,
             buffers,

@@ -5,19 +5,8 @@ use super::layout::Layout;
 use super::run::{Chunk, Run};
 use super::sink::{Bucket, Sink};
 use super::word::Word;
+use crate::tuning::{ROW_GRAIN, TASKS};
 use crate::workers::{Effort, Workers};
-
-/// Work is cut into about this many tasks, so that threads finish together.
-const TASKS: usize = 128;
-
-/// The fewest entries that a task starts from.
-#[derive(Clone, Copy)]
-pub(crate) enum Grain {
-    /// One entry may lead to any amount of work.
-    Join = 4,
-    /// Tiles of 64 keys are transposed at once, if they are not cut apart.
-    Permutation = 1 << 13,
-}
 
 /// Distinct rows in one column order: a sealed run, never empty, for each of some shards.
 #[derive(Debug, Default)]
@@ -50,7 +39,8 @@ impl<W: Word> Batch<W> {
 
     /// The batch of flat `rows`, which may repeat.
     pub fn from_rows(workers: &Workers, layout: Layout, rows: &[W]) -> Self {
-        let words_per_task = (rows.len() / layout.arity() / TASKS).max(1024) * layout.arity();
+        let words_per_task =
+            (rows.len() / layout.arity() / TASKS).max(ROW_GRAIN.get()) * layout.arity();
         let tasks = (rows.len().div_ceil(words_per_task), Effort::of(rows.len()));
         Self::collect(workers, layout, None, tasks, |task, sink| {
             let part = rows.chunks(words_per_task).nth(task).unwrap_or_default();
@@ -135,13 +125,14 @@ fn concatenate<T>(mut first: Vec<T>, mut second: Vec<T>) -> Vec<T> {
 }
 
 impl<'a, W: Word> Chunk<'a, W> {
-    /// Cuts `runs` into the pieces that tasks start from, and tells how much there is to do.
+    /// Cuts `runs` into the pieces that tasks start from, of at least `grain` entries, and tells how
+    /// much there is to do.
     pub(crate) fn cut(
         runs: impl Iterator<Item = &'a Run<W>> + Clone,
-        grain: Grain,
+        grain: usize,
     ) -> (impl Iterator<Item = Self>, usize) {
         let entries = runs.clone().map(Run::entries).sum::<usize>();
-        let size = (entries / TASKS).max(grain as usize);
+        let size = (entries / TASKS).max(grain);
         (runs.flat_map(move |run| run.chunks(size)), entries)
     }
 }

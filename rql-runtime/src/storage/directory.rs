@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-/// Below this many keys a search is as quick as a table.
-const MIN_KEYS: usize = 16;
+use crate::tuning::MIN_DIRECTORY_KEYS;
 
 /// Cuts the range of a sorted column into about as many equal slots as there are keys, and holds
 /// where each slot starts. Dense values get a slot each. Unlike a hash table it keeps their
@@ -18,7 +17,7 @@ pub(super) struct Directory {
 impl Directory {
     /// `column` gives the ascending values at positions `0..count`.
     pub fn new(count: usize, column: impl Fn(usize) -> u64) -> Self {
-        if count < MIN_KEYS {
+        if count < MIN_DIRECTORY_KEYS.get() {
             return Self::default();
         }
         let lowest = column(0);

@@ -7,9 +7,7 @@ use super::run::Run;
 use super::search::{compare, for_each_common, gallop};
 use super::set::Set;
 use super::word::{Word, specialize};
-
-/// A run is merged into the one before it unless that is this many times larger.
-const GROWTH: usize = 3;
+use crate::tuning::RUN_GROWTH;
 
 impl<W: Word> Run<W> {
     /// The rows of both runs, not yet sealed.
@@ -130,7 +128,7 @@ impl<W: Word> Run<W> {
 pub(super) fn settle<W: Word>(stack: &mut Vec<Run<W>>) -> bool {
     let Some(mut top) = stack.pop() else { return false };
     let height = stack.len();
-    while let Some(below) = stack.pop_if(|below| below.entries() < GROWTH * top.entries()) {
+    while let Some(below) = stack.pop_if(|below| below.entries() < RUN_GROWTH * top.entries()) {
         top = below.union(top);
     }
     let merged = stack.len() < height;

@@ -27,7 +27,7 @@ mod vector;
 mod view;
 mod word;
 
-pub(crate) use batch::{Batch, Grain};
+pub(crate) use batch::Batch;
 pub(crate) use gauge::Gauge;
 pub(crate) use index::Index;
 pub(crate) use layout::Layout;

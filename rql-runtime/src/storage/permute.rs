@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::batch::{Batch, Grain};
+use super::batch::Batch;
 use super::layout::Layout;
 use super::run::{Chunk, Run};
 use super::search::{compare, gallop};
@@ -10,11 +10,10 @@ use super::set::Set;
 use super::sink::Sink;
 use super::vector::vectorized;
 use super::word::{BLOCK_BITS, IN_BLOCK, Word, specialize};
+use crate::tuning::{Event, MIN_ROWS_PER_TILE, PERMUTATION_GRAIN};
 use crate::workers::{Effort, Workers};
 
 const TILE: usize = 1 << BLOCK_BITS;
-/// Below this many rows to a tile, moving rows one by one is cheaper than transposing.
-const MIN_ROWS_PER_TILE: u64 = 96;
 
 /// The rows of `runs`, where column `i` is their column `order[i]`.
 pub(crate) fn permute<'a, W: Word>(
@@ -23,7 +22,7 @@ pub(crate) fn permute<'a, W: Word>(
     order: &[usize],
     layout: Layout,
 ) -> Batch<W> {
-    let (chunks, entries) = Chunk::cut(runs, Grain::Permutation);
+    let (chunks, entries) = Chunk::cut(runs, PERMUTATION_GRAIN.get());
     let chunks: Vec<_> = chunks.collect();
     let tasks = (chunks.len(), Effort::of(entries));
     Batch::collect(workers, layout, None, tasks, |task, sink| chunks[task].permute(order, sink))
@@ -41,12 +40,13 @@ impl<'a, W: Word> Chunk<'a, W> {
             }
             return;
         }
-        let mut groups = self.groups.clone();
+        let (mut groups, rows_per_tile) = (self.groups.clone(), MIN_ROWS_PER_TILE.get());
         while !groups.is_empty() {
             let can_transpose = order[width] == width - 1;
             let band = if can_transpose { self.band(groups.clone()) } else { groups.clone() };
             groups.start = band.end;
-            if can_transpose && self.is_dense(band.clone()) {
+            if can_transpose && self.is_dense(band.clone(), rows_per_tile) {
+                Event::Transpose.count();
                 self.transpose_band(band, order, &mut row, sink);
             } else {
                 specialize!(width in [1, 2] => {
@@ -94,7 +94,7 @@ impl<'a, W: Word> Chunk<'a, W> {
         })
     }
 
-    fn is_dense(&self, band: Range<usize>) -> bool {
+    fn is_dense(&self, band: Range<usize>, rows_per_tile: u64) -> bool {
         if band.len() < 2 {
             return false;
         }
@@ -106,7 +106,7 @@ impl<'a, W: Word> Chunk<'a, W> {
             rows += set.len();
         }
         let most_tiles = (highest - lowest + 1).min(entries);
-        rows / MIN_ROWS_PER_TILE >= most_tiles
+        rows >= most_tiles * rows_per_tile
     }
 
     /// Swaps the last two columns of a band, a tile of 64 keys by 64 values at a time.

@@ -9,10 +9,8 @@ use super::set::Set;
 use super::sort::sorted_run;
 use super::union::united_run;
 use super::word::Word;
+use crate::tuning::{Event, SPILL_WORDS};
 
-/// A bucket is first sorted into a run once it holds this many words, which bounds the memory that
-/// repeated derivations can take.
-const SPILL_WORDS: usize = 1 << 17;
 /// What a set costs a bucket, in words.
 const SET_WORDS: usize = 8;
 
@@ -54,7 +52,7 @@ impl<'a, W: Word> Sink<'a, W> {
             layout,
             slots: [0; SHARDS],
             buckets: Vec::new(),
-            first_limit: SPILL_WORDS,
+            first_limit: SPILL_WORDS.get(),
             gauge: None,
             spill: Bucket::spill,
         }
@@ -184,6 +182,7 @@ impl<W: Word> Bucket<'_, W> {
     }
 
     fn spill(&mut self) {
+        Event::Spill.count();
         let run = Self::sort_pending(std::slice::from_ref(self));
         if run.entries() * run.layout.arity() > self.limit / 2 {
             // Few rows were repeats, so sorting early saved little.

@@ -10,12 +10,7 @@ use super::layout::Layout;
 use super::run::Run;
 use super::search::compare;
 use super::word::{BLOCK_BITS, IN_BLOCK, Word, specialize};
-
-/// Fewer items than this are sorted by comparison.
-const RADIX_THRESHOLD: usize = 96;
-const MAX_DIGIT_BITS: u32 = 12;
-/// A bitmap is used while it has at most this many words for each row.
-const BITMAP_WORDS_PER_ROW: u64 = 2;
+use crate::tuning::{BITMAP_WORDS_PER_ROW, Event, MAX_DIGIT_BITS, MIN_RADIX_ROWS};
 
 /// The run of the rows in `parts`, which are flat, in any order, and all of one shard.
 pub(super) fn sorted_run<W: Word>(layout: Layout, parts: &[&[W]]) -> Run<W> {
@@ -26,7 +21,7 @@ pub(super) fn sorted_run<W: Word>(layout: Layout, parts: &[&[W]]) -> Run<W> {
 #[inline(always)]
 fn sorted_run_of_width<W: Word>(layout: Layout, width: usize, parts: &[&[W]]) -> Run<W> {
     let count = parts.iter().map(|part| part.len() / (width + 1)).sum::<usize>();
-    if count >= RADIX_THRESHOLD {
+    if count >= MIN_RADIX_ROWS.get() {
         let packing = Packing::measure(layout, width, parts);
         let bitmap_bits = (count as u64 * BITMAP_WORDS_PER_ROW).ilog2() + BLOCK_BITS;
         if packing.bits <= bitmap_bits {
@@ -190,7 +185,8 @@ impl Packing {
             packed.extend(part.chunks_exact(width + 1).map(|row| self.pack::<W, P>(row)));
         }
         if !packed.is_sorted() {
-            radix_sort(&mut packed, &mut vec![P::from(0); count], self.bits);
+            Event::RadixSort.count();
+            radix_sort(&mut packed, &mut vec![P::from(0); count], self.bits, MIN_RADIX_ROWS.get());
         }
         let entries = packed.chunk_by(|&a, &b| a >> BLOCK_BITS == b >> BLOCK_BITS).map(|same| {
             (same[0], same.iter().fold(0, |mask, row| mask | 1 << (row.low() & IN_BLOCK)))
@@ -199,11 +195,12 @@ impl Packing {
     }
 }
 
-/// Sorts integers that differ only in their low `bits`, most significant digit first.
-fn radix_sort<P: Packed>(items: &mut [P], spare: &mut [P], bits: u32) {
+/// Sorts integers that differ only in their low `bits`, most significant digit first. Fewer than
+/// `fewest` are sorted by comparison.
+fn radix_sort<P: Packed>(items: &mut [P], spare: &mut [P], bits: u32, fewest: usize) {
     if bits == 0 {
         return;
-    } else if items.len() < RADIX_THRESHOLD {
+    } else if items.len() < fewest {
         return items.sort_unstable();
     }
     let digit_bits = (items.len().ilog2() - 2).min(MAX_DIGIT_BITS).min(bits);
@@ -223,7 +220,7 @@ fn radix_sort<P: Packed>(items: &mut [P], spare: &mut [P], bits: u32) {
     let mut start = 0;
     for end in cursors {
         if end - start > 1 {
-            radix_sort(&mut spare[start..end], &mut items[start..end], rest);
+            radix_sort(&mut spare[start..end], &mut items[start..end], rest, fewest);
         }
         start = end;
     }

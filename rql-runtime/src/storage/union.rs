@@ -8,9 +8,8 @@ use super::set::{Set, append_sorted};
 use super::sort::sorted_run;
 use super::vector::vectorized;
 use super::word::Word;
+use crate::tuning::WINDOW_WORDS_PER_ENTRY;
 
-/// Sets are united in a bitmap while it has at most this many words for each of their entries.
-const WINDOW_WORDS_PER_ENTRY: u64 = 12;
 /// Fewer masks than this do not fill the vector registers.
 const MIN_VECTOR_LENGTH: usize = 8;
 

@@ -4,6 +4,8 @@
 mod pool;
 pub(crate) mod stack;
 
+use crate::tuning::HEAVY_WORDS;
+
 /// How long a list of tasks is expected to take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effort {
@@ -16,7 +18,7 @@ pub(crate) enum Effort {
 impl Effort {
     /// The effort of a pass over this many words.
     pub fn of(words: usize) -> Self {
-        if words >= 1 << 15 { Self::Heavy } else { Self::Unknown }
+        if words >= HEAVY_WORDS.get() { Self::Heavy } else { Self::Unknown }
     }
 }
 

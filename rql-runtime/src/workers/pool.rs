@@ -11,11 +11,7 @@ use std::time::{Duration, Instant};
 use rayon_core::{ThreadPool, ThreadPoolBuilder, Yield};
 
 use super::{Effort, lock, stack};
-
-/// Work that takes less than this is not worth sharing.
-const PATIENCE: Duration = Duration::from_micros(25);
-/// How long a thread that has nothing to do stays awake.
-const VIGIL: Duration = Duration::from_micros(500);
+use crate::tuning::{Event, SPIN_FOR, Tuning, WAKE_AFTER};
 
 #[derive(Debug)]
 pub struct Pool {
@@ -55,7 +51,7 @@ impl Pool {
         let mut done = 0;
         if effort == Effort::Unknown {
             let began = Instant::now();
-            while done < tasks && (done == 0 || done + 1 == tasks || began.elapsed() < PATIENCE) {
+            while done < tasks && (done == 0 || done + 1 == tasks || began.elapsed() < WAKE_AFTER) {
                 work(own, done);
                 done += 1;
             }
@@ -86,25 +82,26 @@ impl Pool {
             pool.stack_size(stack::WORKER_BYTES).build().ok()
         };
         let Some(threads) = self.threads.get_or_init(build) else { return own() };
-        let finished = AtomicUsize::new(0);
+        Event::SharedTasks.count();
+        let (finished, tuning, spin) = (AtomicUsize::new(0), Tuning::current(), SPIN_FOR.get());
         threads.in_place_scope(|scope| {
             for _ in 0..wanted {
                 scope.spawn(|_| {
-                    help();
-                    self.stay_awake();
+                    tuning.apply(help);
+                    self.stay_awake(spin);
                     finished.fetch_add(1, Relaxed);
                 });
             }
             own();
             let since = Instant::now();
-            while finished.load(Relaxed) < wanted && since.elapsed() < VIGIL {
+            while finished.load(Relaxed) < wanted && since.elapsed() < spin {
                 std::thread::yield_now();
             }
         });
     }
 
-    /// On a helper: has it look out for more work, until there has been none for a while.
-    fn stay_awake(&self) {
+    /// On a helper: has it look out for more work, until there has been none for as long as `spin`.
+    fn stay_awake(&self, spin: Duration) {
         let one_more = |awake| (awake < self.helpers).then_some(awake + 1);
         if self.awake.fetch_update(Relaxed, Relaxed, one_more).is_err() {
             return;
@@ -112,7 +109,7 @@ impl Pool {
         let awake = Arc::clone(&self.awake);
         rayon_core::spawn(move || {
             let mut since = Instant::now();
-            while since.elapsed() < VIGIL {
+            while since.elapsed() < spin {
                 match rayon_core::yield_now() {
                     Some(Yield::Executed) => since = Instant::now(),
                     _ => std::thread::yield_now(),
