@@ -82,7 +82,9 @@ pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTi
 pub mod __private {
     #[cfg(feature = "driver")]
     pub use crate::api::{Answer, Question};
-    pub use crate::api::{Delimited, Encoding, EventSchema, Folds, Instance, Port, Ports};
+    pub use crate::api::{
+        Delimited, Encoding, EventSchema, Folds, Instance, IoDirective, IoDirectives,
+    };
     pub use crate::builtin::{collection, float, integer, number, text};
     #[cfg(all(unix, feature = "driver"))]
     pub use crate::driver::terminating_signals;

@@ -64,7 +64,7 @@ impl Accepted {
         if takes_commands {
             return (self, Runs::Many);
         }
-        self.program.ports = on_large_stack(|| rewrite::needed_ports(&self.program));
+        self.program.directives = on_large_stack(|| rewrite::needed_directives(&self.program));
         (self, Runs::Once)
     }
 

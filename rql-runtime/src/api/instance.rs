@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Columns, Folds, KeyedMut, Ports, Relation, RelationMut};
+use super::{Columns, Folds, IoDirectives, KeyedMut, Relation, RelationMut};
 use crate::engine::{Database, Schema};
 use crate::error::{Error, Fault};
 #[cfg(feature = "tsv")]
@@ -24,7 +24,7 @@ pub struct Instance {
     pub(crate) events: &'static [EventSchema],
     /// `None` if files are found by the names of the relations.
     #[cfg(feature = "tsv")]
-    pub(crate) ports: Option<&'static Ports>,
+    pub(crate) directives: Option<&'static IoDirectives>,
     /// The files that facts and events were read from. An output replaces one only if its directive
     /// names it.
     #[cfg(feature = "tsv")]
@@ -41,14 +41,14 @@ impl Instance {
     pub fn new(
         schema: &'static Schema,
         events: &'static [EventSchema],
-        ports: Option<&'static Ports>,
+        directives: Option<&'static IoDirectives>,
     ) -> Self {
         Self {
             database: Database::new(schema),
             #[cfg(feature = "tsv")]
             events,
             #[cfg(feature = "tsv")]
-            ports,
+            directives,
             #[cfg(feature = "tsv")]
             fact_files: FileSet::default(),
             #[cfg(feature = "tsv")]

@@ -115,7 +115,7 @@ fn run(
     instance.database.set_limits(options.limits.clone());
     instance.database.set_profiling(options.wants_profile);
     #[cfg(unix)]
-    if options.output.is_some() || instance.ports.is_some() {
+    if options.output.is_some() || instance.directives.is_some() {
         interrupt::clean_up_on_signals();
     }
     #[cfg(feature = "dataflow")]
@@ -138,8 +138,8 @@ fn run(
 /// Reads the facts. On a terminal, that and all later runs show their progress.
 fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
     let Some(progress) = Progress::start() else { return read(instance, options) };
-    let mut ports = instance.ports.iter().flat_map(|ports| ports.inputs);
-    let may_be_typed = ports.any(|port| port.file.is_none());
+    let mut directives = instance.directives.iter().flat_map(|directives| directives.inputs);
+    let may_be_typed = directives.any(|directive| directive.file.is_none());
     progress.set((!may_be_typed).then_some(Activity::Reading));
     let outcome = read(instance, options);
     progress.set(None);
@@ -178,10 +178,10 @@ fn answer(
     }
 
     let mut sections = Vec::new();
-    if let Some(ports) = instance.ports.filter(|_| asked.is_empty()) {
+    if let Some(directives) = instance.directives.filter(|_| asked.is_empty()) {
         instance.run()?;
         let to = options.output.as_deref().map_or(Destination::Terminal, Destination::Directory);
-        facts::store(instance, ports, to)?;
+        facts::store(instance, directives, to)?;
     } else if let Some(directory) = &options.output {
         instance.run()?;
         facts::write_directory(instance, directory, options.format)?;

@@ -69,15 +69,15 @@ pub(super) struct Options {
 }
 
 impl Options {
-    /// A program that has ports brings its own defaults.
+    /// A program that has directives brings its own defaults.
     pub fn parse(mut parser: lexopt::Parser, instance: &Instance) -> Result<Self, lexopt::Error> {
-        let ports = instance.ports;
+        let directives = instance.directives;
         #[cfg(feature = "dataflow")]
         let is_dataflow = instance.database.schema().is_dataflow();
         let mut options = Self {
-            facts: ports.map_or(".", |ports| ports.input_directory).into(),
-            output: ports
-                .map(|ports| ports.output_directory)
+            facts: directives.map_or(".", |directives| directives.input_directory).into(),
+            output: directives
+                .map(|directives| directives.output_directory)
                 .filter(|&to| to != "-")
                 .map(Into::into),
             names_facts: false,
@@ -127,7 +127,7 @@ impl Options {
                     options.threads = if threads == "auto" { 0 } else { threads.parse()? };
                 }
                 Long(flag @ ("format" | "header" | "delimiter" | "decimal" | "date-order"))
-                    if ports.is_some() =>
+                    if directives.is_some() =>
                 {
                     return Err(format!(
                         "this program's directives say how its files are written, not --{flag}"

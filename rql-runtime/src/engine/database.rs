@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::keys::Keys;
 use super::profile::Profile;
-use super::release::Pace;
+use super::release::ReleaseSchedule;
 use super::schema::Schema;
 use super::state::new_store;
 use super::store::{AsOf, Change, Store};
@@ -27,7 +27,7 @@ pub struct Database {
     /// Why an edit was refused, for the next run to report.
     pub(super) refusal: Option<Error>,
     pub(super) is_in_transaction: bool,
-    pace: Pace,
+    schedule: ReleaseSchedule,
     #[cfg(all(feature = "dataflow", feature = "driver"))]
     pub(super) share: Option<super::share::Share>,
 }
@@ -41,7 +41,8 @@ impl Database {
         let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
         let keys = schema.relations.iter().map(|_| Keys::default()).collect();
         // A program that sees the words of its values may hold any of them as a number.
-        let pace = if schema.is_sequential { Pace::Never } else { Pace::Unset };
+        let schedule =
+            if schema.is_sequential { ReleaseSchedule::Never } else { ReleaseSchedule::Unset };
         Self {
             schema,
             values: Arc::new(values),
@@ -50,7 +51,7 @@ impl Database {
             keys,
             refusal: None,
             is_in_transaction: false,
-            pace,
+            schedule,
             #[cfg(all(feature = "dataflow", feature = "driver"))]
             share: None,
         }
@@ -94,7 +95,7 @@ impl Database {
         let outcome = work(self);
         self.watch().finish();
         if self.values.watch.stop().is_some() {
-            self.pace.hasten();
+            self.schedule.hasten();
         }
         outcome
     }
@@ -132,18 +133,18 @@ impl Database {
     /// Makes every word valid for as long as the database is.
     #[cfg(feature = "driver")]
     pub(crate) fn keep_all_values(&mut self) {
-        self.pace = Pace::Never;
+        self.schedule = ReleaseSchedule::Never;
     }
 
     /// No edit may be waiting. A transaction holds rows that are in no relation, so it puts this off.
     fn release_if_due(&mut self) {
-        match self.pace {
+        match self.schedule {
             _ if self.is_in_transaction => return,
-            Pace::At(bytes) if self.values.bytes() >= bytes => self.release(),
-            Pace::At(_) | Pace::Never => return,
-            Pace::Unset => {}
+            ReleaseSchedule::At(bytes) if self.values.bytes() >= bytes => self.release(),
+            ReleaseSchedule::At(_) | ReleaseSchedule::Never => return,
+            ReleaseSchedule::Unset => {}
         }
-        self.pace = Pace::after(self.values.bytes(), self.store.stored_rows());
+        self.schedule = ReleaseSchedule::after(self.values.bytes(), self.store.stored_rows());
     }
 
     /// Releases the interned values that no row or key holds, by mark and sweep.

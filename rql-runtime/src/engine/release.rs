@@ -7,7 +7,7 @@ use crate::tuning::RELEASE_BYTES;
 
 /// When the next pass is made.
 #[derive(Clone, Copy)]
-pub(super) enum Pace {
+pub(super) enum ReleaseSchedule {
     /// There has been no run yet.
     Unset,
     /// Once the values take this many bytes.
@@ -15,8 +15,8 @@ pub(super) enum Pace {
     Never,
 }
 
-impl Pace {
-    /// The pace that follows a pass which kept this many `bytes` of values, and read these `rows`.
+impl ReleaseSchedule {
+    /// The schedule that follows a pass which kept this many `bytes` of values, and read these `rows`.
     pub fn after(bytes: usize, rows: usize) -> Self {
         Self::At(bytes + bytes.max(rows).max(RELEASE_BYTES.get()))
     }

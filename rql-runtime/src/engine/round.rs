@@ -8,7 +8,7 @@ use super::growth::Growth;
 use super::schema::{Join, Rule, Stratum, Variant};
 use crate::Error;
 use crate::error::Fault;
-use crate::storage::{Batch, Chunk, Gauge, Index, Layout, Run, Word, permute};
+use crate::storage::{Batch, BatchUsage, Chunk, Index, Layout, Run, Word, permute};
 use crate::tuning::{JOIN_GRAIN, PERMUTATION_GRAIN};
 use crate::workers::{Effort, Workers, lock};
 
@@ -23,7 +23,7 @@ pub(super) enum Start<W> {
     /// Every row of the driver.
     All,
     /// The rows that the last round added to the driver.
-    Fresh,
+    Delta,
     /// These rows, in the order that the join scans.
     Rows(Batch<W>),
     /// None: the job has been evaluated, and gave these rows, in the primary order of its head.
@@ -163,7 +163,7 @@ impl<'a, W: Word> Round<'a, W> {
         match (&job.start, driver) {
             (Start::Rows(rows), _) => tasks.add(rows.runs(), JOIN_GRAIN.get(), task),
             (Start::All, Some(driver)) => tasks.add(driver.runs(), JOIN_GRAIN.get(), task),
-            (Start::Fresh, Some(driver)) => tasks.add(driver.fresh_runs(), JOIN_GRAIN.get(), task),
+            (Start::Delta, Some(driver)) => tasks.add(driver.delta_runs(), JOIN_GRAIN.get(), task),
             (Start::Finished(_), _) | (_, None) => unreachable!("the job has no rows to scan"),
         }
     }
@@ -187,11 +187,11 @@ impl<'a, W: Word> Round<'a, W> {
         let size = (tasks.list.len(), Effort::of(tasks.entries));
         let Context { tables, values, .. } = self.context;
         let is_too_much = |rows, bytes| values.check(rows, bytes).is_some();
-        let gauge = values.watch.is_armed().then(|| Gauge::new(&is_too_much));
+        let batch_usage = values.watch.is_armed().then(|| BatchUsage::new(&is_too_much));
         let rows = Batch::collect(self.workers, layout, known, size, |task, sink| {
-            sink.gauge = gauge.as_ref();
+            sink.batch_usage = batch_usage.as_ref();
             match &tasks.list[task] {
-                _ if gauge.is_some() && values.watch.stop().is_some() => {}
+                _ if batch_usage.is_some() && values.watch.stop().is_some() => {}
                 Task::Reorder(order, chunk) => chunk.permute(order, sink),
                 Task::Join(rule, join, chunk) => {
                     if let Err(fault) = self.joins[*join](self.context, chunk.clone(), sink) {
@@ -200,8 +200,8 @@ impl<'a, W: Word> Round<'a, W> {
                 }
             }
         });
-        if let Some(gauge) = &gauge {
-            let derived = gauge.rows().max(rows.len() as u64);
+        if let Some(batch_usage) = &batch_usage {
+            let derived = batch_usage.rows().max(rows.len() as u64);
             if let Some(cause) = values.check(derived, rows.runs().map(Run::bytes).sum()) {
                 let own = Growth::of(&tables[head]);
                 let own = own.or_larger(Growth { rows: derived, ..own });

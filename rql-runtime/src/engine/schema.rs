@@ -131,7 +131,7 @@ pub struct IndexId {
 pub struct Read {
     /// The index.
     pub id: IndexId,
-    /// Whether the fresh rows are left out.
+    /// Whether the delta rows are left out.
     pub old: bool,
     /// Whether the variant derives nothing if there is no row to read.
     pub required: bool,

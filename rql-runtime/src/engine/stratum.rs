@@ -92,7 +92,7 @@ impl<W: Word> Fixpoint<'_, W> {
                 jobs.extend(
                     recursive
                         .iter()
-                        .filter_map(|&(rule, variant, _)| self.fresh_job(rule, variant)),
+                        .filter_map(|&(rule, variant, _)| self.delta_job(rule, variant)),
                 );
             }
             if jobs.is_empty() {
@@ -110,15 +110,15 @@ impl<W: Word> Fixpoint<'_, W> {
         budget.map_or(Ok(()), |budget| budget.check(self.tables, &self.history, self.values))
     }
 
-    /// Removes first the fresh rows that any row subsumes, and then the rows that the remaining
-    /// fresh ones do. Of an old and a fresh row that subsume each other, the old one thus stays.
-    /// Last go the rows that are subsumed thanks to fresh rows of the rest of a rule's body.
+    /// Removes first the delta rows that any row subsumes, and then the rows that the remaining
+    /// delta ones do. Of an old and a delta row that subsume each other, the old one thus stays.
+    /// Last go the rows that are subsumed thanks to delta rows of the rest of a rule's body.
     fn subsume(&mut self, memo: &Memo, round: u64) -> Result<(), Error> {
         let rules = self.stratum.subsumptions;
         for side in 0..rules.iter().map(|rule| rule.starts.len()).max().unwrap_or(0) {
             let mut jobs = rules
                 .iter()
-                .filter_map(|rule| self.fresh_job(rule, &rule.starts.get(side)?[0]))
+                .filter_map(|rule| self.delta_job(rule, &rule.starts.get(side)?[0]))
                 .collect();
             let mut subsumed = Vec::new();
             self.evaluate(memo, round, &mut jobs, Wanted::AllRows, &mut subsumed)?;
@@ -197,18 +197,18 @@ impl<W: Word> Fixpoint<'_, W> {
     fn can_derive(&self, variant: &Variant) -> bool {
         variant.reads.iter().filter(|read| read.required).all(|read| {
             let rows = self.tables[read.id.relation].primary();
-            rows.len() > if read.old { rows.fresh_len() } else { 0 }
+            rows.len() > if read.old { rows.delta_len() } else { 0 }
         })
     }
 
-    /// The job that starts from the fresh rows of the variant's driver, if it can derive anything.
-    fn fresh_job(&mut self, rule: &'static Rule, variant: &'static Variant) -> Option<Job<W>> {
+    /// The job that starts from the delta rows of the variant's driver, if it can derive anything.
+    fn delta_job(&mut self, rule: &'static Rule, variant: &'static Variant) -> Option<Job<W>> {
         let IndexId { relation, index } = variant.driver?;
-        if !self.tables[relation].primary().has_fresh() || !self.can_derive(variant) {
+        if !self.tables[relation].primary().has_delta() || !self.can_derive(variant) {
             return None;
         }
-        self.update(relation, |table, workers| table.cover_fresh(workers, index));
-        Some(self.job(rule, variant, Start::Fresh))
+        self.update(relation, |table, workers| table.cover_delta(workers, index));
+        Some(self.job(rule, variant, Start::Delta))
     }
 
     /// A job, with the indexes that it reads made ready.

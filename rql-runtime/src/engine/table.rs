@@ -14,7 +14,7 @@ use crate::workers::Workers;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Coverage {
     Nothing,
-    Fresh,
+    Delta,
     All,
 }
 
@@ -197,16 +197,16 @@ impl<W: Word> Table<W> {
         }
         let mut built = Index::new(self.index(index).layout);
         built.add(workers, self.reorder(workers, self.primary().old_runs(), index));
-        built.add(workers, self.reorder(workers, self.primary().fresh_runs(), index));
+        built.add(workers, self.reorder(workers, self.primary().delta_runs(), index));
         self.indexes[index] = (built, Coverage::All);
     }
 
-    /// Makes `index` hold at least the fresh rows.
-    pub fn cover_fresh(&mut self, workers: &Workers, index: usize) {
+    /// Makes `index` hold at least the delta rows.
+    pub fn cover_delta(&mut self, workers: &Workers, index: usize) {
         if self.indexes[index].1 == Coverage::Nothing {
-            let fresh = self.reorder(workers, self.primary().fresh_runs(), index);
-            self.indexes[index].0.add(workers, fresh);
-            self.indexes[index].1 = Coverage::Fresh;
+            let delta = self.reorder(workers, self.primary().delta_runs(), index);
+            self.indexes[index].0.add(workers, delta);
+            self.indexes[index].1 = Coverage::Delta;
         }
     }
 
@@ -215,7 +215,7 @@ impl<W: Word> Table<W> {
         self.indexes[index].0.compact(workers);
     }
 
-    /// Merges in rows that the primary index lacks. Those that it gains are then the fresh ones.
+    /// Merges in rows that the primary index lacks. Those that it gains are then the delta.
     pub fn commit(&mut self, workers: &Workers, values: &Values, candidates: Batch<W>) {
         if candidates.is_empty() {
             return self.retire(workers);
@@ -242,9 +242,9 @@ impl<W: Word> Table<W> {
         self.indexes[0].0.add(workers, added);
     }
 
-    /// Makes the fresh rows old.
+    /// Makes the delta rows old.
     pub fn retire(&mut self, workers: &Workers) {
-        if self.primary().has_fresh() {
+        if self.primary().has_delta() {
             self.drop_partial_indexes();
             self.indexes.iter_mut().for_each(|(index, _)| index.retire(workers));
         }
@@ -359,7 +359,7 @@ impl<W: Word> Table<W> {
 
     fn drop_partial_indexes(&mut self) {
         for (index, coverage) in &mut self.indexes {
-            if *coverage == Coverage::Fresh {
+            if *coverage == Coverage::Delta {
                 (*index, *coverage) = (Index::new(index.layout), Coverage::Nothing);
             }
         }

@@ -4,6 +4,7 @@ mod cell;
 mod conventions;
 #[cfg(feature = "csv")]
 mod csv;
+mod directives;
 #[cfg(feature = "encoding")]
 mod encoding;
 #[cfg(any(feature = "csv", feature = "jsonl"))]
@@ -16,7 +17,6 @@ mod jsonl;
 mod lines;
 mod options;
 mod output;
-mod ports;
 mod sheet;
 mod shortcut;
 #[cfg(feature = "driver")]
@@ -34,6 +34,9 @@ pub(crate) use conventions::Conventions;
 pub use conventions::parse_delimiter;
 #[cfg(feature = "driver")]
 pub(crate) use csv::write_cell;
+#[cfg(feature = "driver")]
+pub(crate) use directives::print_constant;
+pub(crate) use directives::{Destination, store};
 #[cfg(feature = "encoding")]
 pub use encoding::NamedEncoding;
 #[cfg(feature = "jsonl")]
@@ -42,9 +45,6 @@ pub use options::{DateOrder, DecimalMark, ReadOptions};
 #[cfg(feature = "driver")]
 pub(crate) use output::Table;
 pub(crate) use output::{Format, write_directory};
-#[cfg(feature = "driver")]
-pub(crate) use ports::print_constant;
-pub(crate) use ports::{Destination, store};
 #[cfg(feature = "driver")]
 pub use survey::{Contents, Survey};
 
@@ -78,9 +78,10 @@ pub(crate) fn load_directory(
     directory: &Path,
     conventions: &Conventions,
 ) -> Result<(), Error> {
-    if let Some(ports) = instance.ports {
-        ports::input_files(ports, directory).for_each(|file| instance.fact_files.insert(&file));
-        return ports::load(&mut instance.database, ports, directory, conventions);
+    if let Some(directives) = instance.directives {
+        directives::input_files(directives, directory)
+            .for_each(|file| instance.fact_files.insert(&file));
+        return directives::load(&mut instance.database, directives, directory, conventions);
     }
     for (relation, file) in find_inputs(&instance.database, directory)? {
         instance.fact_files.insert(&file);

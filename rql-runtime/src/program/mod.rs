@@ -80,8 +80,11 @@ pub trait Program: Sized {
         options: &ReadOptions,
     ) -> Result<(), Error> {
         let instance = self.__instance_mut();
-        let conventions =
-            if instance.ports.is_some() { options.encoding_only() } else { options.conventions() };
+        let conventions = if instance.directives.is_some() {
+            options.encoding_only()
+        } else {
+            options.conventions()
+        };
         facts::load_directory(instance, directory.as_ref(), &conventions?)
     }
 
@@ -120,8 +123,10 @@ pub trait Program: Sized {
     #[cfg(feature = "tsv")]
     fn write_facts(&self, directory: impl AsRef<Path>) -> Result<(), Error> {
         let (instance, directory) = (self.__instance(), directory.as_ref());
-        match instance.ports {
-            Some(ports) => facts::store(instance, ports, facts::Destination::Directory(directory)),
+        match instance.directives {
+            Some(directives) => {
+                facts::store(instance, directives, facts::Destination::Directory(directory))
+            }
             None => facts::write_directory(instance, directory, facts::Format::Tsv),
         }
     }

@@ -11,7 +11,7 @@ use crate::workers::{Effort, Workers};
 
 /// For each shard, a stack of disjoint sealed runs, largest first.
 ///
-/// The rows added last are *fresh* until the next addition or [`Self::retire`]: they stay in runs
+/// The rows added last are the *delta* until the next addition or [`Self::retire`]: they stay in runs
 /// of their own, on top, so that a join can start from them alone or leave them out.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Index<W> {
@@ -20,8 +20,8 @@ pub(crate) struct Index<W> {
     pub(super) shards: Vec<Vec<Run<W>>>,
     /// A bit for each shard that has ever had a run.
     pub(super) occupied: u64,
-    /// A bit for each shard whose top run is fresh.
-    pub(super) fresh: u64,
+    /// A bit for each shard whose top run is of the delta.
+    pub(super) delta: u64,
     rows: usize,
     added_since_compaction: usize,
 }
@@ -40,24 +40,24 @@ impl<W: Word> Index<W> {
         self.runs().map(Run::bytes).sum()
     }
 
-    pub fn fresh_len(&self) -> usize {
-        self.fresh_runs().map(|run| run.rows).sum()
+    pub fn delta_len(&self) -> usize {
+        self.delta_runs().map(|run| run.rows).sum()
     }
 
-    pub fn has_fresh(&self) -> bool {
-        self.fresh != 0
+    pub fn has_delta(&self) -> bool {
+        self.delta != 0
     }
 
     pub fn runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
         self.shards.iter().flatten()
     }
 
-    pub fn fresh_runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
-        Bits(self.fresh).filter_map(|shard| self.shards[shard].last())
+    pub fn delta_runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
+        Bits(self.delta).filter_map(|shard| self.shards[shard].last())
     }
 
     pub fn old_runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
-        Bits(self.occupied).flat_map(|shard| self.runs_of(shard, self.fresh))
+        Bits(self.occupied).flat_map(|shard| self.runs_of(shard, self.delta))
     }
 
     /// The runs of a shard, without the top one if the shard's bit is set in `hidden`.
@@ -100,7 +100,7 @@ impl<W: Word> Index<W> {
         }
     }
 
-    /// Adds rows that the index does not hold. They are then the only fresh ones.
+    /// Adds rows that the index does not hold. They are then the whole delta.
     pub fn add(&mut self, workers: &Workers, batch: Batch<W>) {
         self.retire(workers);
         if self.shards.is_empty() && !batch.is_empty() {
@@ -109,17 +109,17 @@ impl<W: Word> Index<W> {
         for (shard, run) in batch.runs {
             self.rows += run.rows;
             self.added_since_compaction += run.rows;
-            self.fresh |= 1 << shard;
+            self.delta |= 1 << shard;
             self.shards[shard].push(run);
         }
-        self.occupied |= self.fresh;
+        self.occupied |= self.delta;
     }
 
-    /// Makes the fresh rows old.
+    /// Makes the delta rows old.
     pub fn retire(&mut self, workers: &Workers) {
-        let effort = Effort::of(self.fresh_runs().map(Run::entries).sum());
-        let fresh = std::mem::take(&mut self.fresh);
-        self.for_shards(workers, fresh, effort, |_, stack| {
+        let effort = Effort::of(self.delta_runs().map(Run::entries).sum());
+        let delta = std::mem::take(&mut self.delta);
+        self.for_shards(workers, delta, effort, |_, stack| {
             if settle(stack) {
                 stack.last_mut().into_iter().for_each(Run::seal);
             }
@@ -132,7 +132,7 @@ impl<W: Word> Index<W> {
         if self.added_since_compaction * 4 <= self.rows {
             return;
         }
-        (self.fresh, self.added_since_compaction) = (0, 0);
+        (self.delta, self.added_since_compaction) = (0, 0);
         let split = Bits(self.occupied).filter(|&shard| self.shards[shard].len() > 1);
         let split = split.fold(0, |shards, shard| shards | 1 << shard);
         self.for_shards(workers, split, Effort::Unknown, |_, stack| {

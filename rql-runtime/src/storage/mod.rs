@@ -12,7 +12,6 @@
 
 mod batch;
 mod directory;
-mod gauge;
 mod index;
 mod layout;
 mod merge;
@@ -23,12 +22,12 @@ mod set;
 mod sink;
 mod sort;
 mod union;
+mod usage;
 mod vector;
 mod view;
 mod word;
 
 pub(crate) use batch::Batch;
-pub(crate) use gauge::Gauge;
 pub(crate) use index::Index;
 pub(crate) use layout::Layout;
 pub(crate) use permute::permute;
@@ -36,6 +35,7 @@ pub use run::Chunk;
 pub(crate) use run::Run;
 pub use set::{Set, SetBuffer};
 pub use sink::Sink;
+pub(crate) use usage::BatchUsage;
 pub use view::View;
 pub use word::Word;
 

@@ -1,6 +1,5 @@
 //! Where a join puts what it derives.
 
-use super::gauge::{Gauge, Meter};
 use super::layout::{Layout, SHARDS};
 use super::merge::{settle, union_all};
 use super::run::Run;
@@ -8,6 +7,7 @@ use super::search::compare;
 use super::set::Set;
 use super::sort::sorted_run;
 use super::union::united_run;
+use super::usage::{BatchUsage, BucketUsage};
 use super::word::Word;
 use crate::tuning::{Event, SPILL_WORDS};
 
@@ -25,7 +25,7 @@ pub struct Sink<'a, W> {
     buckets: Vec<Bucket<'a, W>>,
     first_limit: usize,
     /// Is told what the sink holds, if the run has limits.
-    pub(crate) gauge: Option<&'a Gauge<'a>>,
+    pub(crate) batch_usage: Option<&'a BatchUsage<'a>>,
     /// [`Bucket::spill`]. Called through a pointer so that it is compiled here, once, and not in
     /// each program.
     spill: fn(&mut Bucket<'a, W>),
@@ -43,7 +43,7 @@ pub(super) struct Bucket<'a, W> {
     spilled: Vec<Run<W>>,
     /// How many words of one kind it holds before they are sorted.
     limit: usize,
-    meter: Option<Meter<'a>>,
+    usage: Option<BucketUsage<'a>>,
 }
 
 impl<'a, W: Word> Sink<'a, W> {
@@ -53,7 +53,7 @@ impl<'a, W: Word> Sink<'a, W> {
             slots: [0; SHARDS],
             buckets: Vec::new(),
             first_limit: SPILL_WORDS.get(),
-            gauge: None,
+            batch_usage: None,
             spill: Bucket::spill,
         }
     }
@@ -168,7 +168,7 @@ impl<'a, W: Word> Sink<'a, W> {
             copied: Run::new(self.layout),
             spilled: Vec::new(),
             limit: self.first_limit,
-            meter: self.gauge.map(|gauge| Meter::new(gauge, shard)),
+            usage: self.batch_usage.map(|batch_usage| BucketUsage::new(batch_usage, shard)),
         });
         self.slots[shard] = self.buckets.len() as u8;
     }
@@ -194,18 +194,18 @@ impl<W: Word> Bucket<'_, W> {
         self.streaks.clear();
         self.lent.clear();
         self.copied = self.copied.blank();
-        if let (Some(meter), [largest, ..]) = (&self.meter, &mut self.spilled[..]) {
+        if let (Some(usage), [largest, ..]) = (&self.usage, &mut self.spilled[..]) {
             // A run is counted once, when it is new or has been merged.
             if largest.rows == 0 {
                 largest.rows = largest.count_rows();
             }
             let (rows, sorted) = (largest.rows, self.spilled.iter().map(Run::bytes).sum::<usize>());
-            meter.report(rows as u64, sorted + self.limit * size_of::<W>());
+            usage.report(rows as u64, sorted + self.limit * size_of::<W>());
         }
     }
 
     fn has_given_up(&self) -> bool {
-        self.meter.as_ref().is_some_and(Meter::has_given_up)
+        self.usage.as_ref().is_some_and(BucketUsage::has_given_up)
     }
 
     /// All the rows of some buckets of one shard; there is at least one bucket.
@@ -257,6 +257,6 @@ impl<W: Word> Bucket<'_, W> {
             }
         }
         copied().zip(copied_sets.chunks(1)).for_each(|((key, _), streak)| add(key, streak));
-        rows.union(united_run(layout, &keyed, &streaks, buckets[0].meter.as_ref()))
+        rows.union(united_run(layout, &keyed, &streaks, buckets[0].usage.as_ref()))
     }
 }

@@ -1,11 +1,11 @@
 //! The union of many sets under each key.
 
-use super::gauge::Meter;
 use super::layout::Layout;
 use super::run::Run;
 use super::search::is_contiguous;
 use super::set::{Set, append_sorted};
 use super::sort::sorted_run;
+use super::usage::BucketUsage;
 use super::vector::vectorized;
 use super::word::Word;
 use crate::tuning::WINDOW_WORDS_PER_ENTRY;
@@ -13,25 +13,25 @@ use crate::tuning::WINDOW_WORDS_PER_ENTRY;
 /// Fewer masks than this do not fill the vector registers.
 const MIN_VECTOR_LENGTH: usize = 8;
 
-/// A meter hears of a run each time that it has grown by this many entries.
+/// A run reports its size each time that it has grown by this many entries.
 const ENTRIES_PER_REPORT: usize = 1 << 12;
 
 /// Sets with one key, each of which has at least one entry.
 pub(super) type Streak<'s, W> = &'s [Set<'s, W>];
 
 /// The run that maps each key to the union of its sets. `keyed` has a row for each streak: its
-/// key, then its position in `streaks`. The run is cut short if the `meter` gives up.
+/// key, then its position in `streaks`. The run is cut short once `usage` passes a limit.
 pub(super) fn united_run<W: Word>(
     layout: Layout,
     keyed: &[W],
     streaks: &[Streak<'_, W>],
-    meter: Option<&Meter<'_>>,
+    usage: Option<&BucketUsage<'_>>,
 ) -> Run<W> {
     let positions = sorted_run(layout, &[keyed]);
     let mut run = Run::with_capacity(layout, positions.groups(), positions.groups());
     let mut uniter = Uniter::default();
     let mut members = Vec::new();
-    let (held, mut reported, mut rows) = (meter.map_or(0, Meter::bytes), 0, 0);
+    let (held, mut reported, mut rows) = (usage.map_or(0, BucketUsage::bytes), 0, 0);
     vectorized(
         #[inline(always)]
         || {
@@ -40,13 +40,13 @@ pub(super) fn united_run<W: Word>(
                 group.values().for_each(|position| members.push(streaks[position as usize]));
                 uniter.push_union(&members, &mut run);
                 run.close_group(key);
-                if let Some(meter) = meter
+                if let Some(usage) = usage
                     && run.entries() >= reported + ENTRIES_PER_REPORT
                 {
                     rows += run.slice(reported..run.entries()).len();
                     reported = run.entries();
-                    meter.report(rows, held + run.bytes());
-                    if meter.has_given_up() {
+                    usage.report(rows, held + run.bytes());
+                    if usage.has_given_up() {
                         break;
                     }
                 }

@@ -12,7 +12,7 @@ use super::search::{bisect, gallop};
 use super::set::Set;
 use super::word::{Bits, Word};
 
-/// An index, with or without its fresh rows.
+/// An index, with or without its delta rows.
 #[derive(Debug)]
 pub struct View<'a, W> {
     index: &'a Index<W>,
@@ -36,7 +36,7 @@ impl<'a, W: Word> View<'a, W> {
 
     #[inline]
     pub(crate) fn old(index: &'a Index<W>) -> Self {
-        Self { index, hidden: index.fresh }
+        Self { index, hidden: index.delta }
     }
 
     /// Each key that starts with `prefix`, cut to `L` columns, with its set. A key may come once

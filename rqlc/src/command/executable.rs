@@ -13,7 +13,7 @@ use super::functions::{self, Module};
 use super::output::write_files;
 use super::package::Library;
 use crate::emit::Extension;
-use crate::ir::{Encoding, Ports};
+use crate::ir::{Encoding, IoDirectives};
 use crate::pipeline::{Accepted, pretty};
 use crate::plan::Runs;
 use crate::source::Sources;
@@ -47,7 +47,8 @@ impl Executable {
     ) -> Result<Self, Failure> {
         let program = accepted.program();
         let mut extensions = Extension::needed_by(program);
-        if program.ports.as_ref().is_some_and(|ports| may_be_compressed(ports, data)) {
+        if program.directives.as_ref().is_some_and(|directives| may_be_compressed(directives, data))
+        {
             extensions.insert(Extension::Gzip);
         }
         let modules = functions::find(program, sources, input)?;
@@ -80,12 +81,14 @@ fn declaration(module: &Module) -> TokenStream {
 }
 
 /// Any file of delimited rows may turn out to be compressed, whatever its name.
-fn may_be_compressed(ports: &Ports, data: Data<'_>) -> bool {
-    let delimited =
-        ports.inputs.iter().filter(|port| matches!(port.encoding, Encoding::Delimited(_)));
-    delimited.filter_map(|port| port.file.as_ref()).any(|file| {
+fn may_be_compressed(directives: &IoDirectives, data: Data<'_>) -> bool {
+    let delimited = directives
+        .inputs
+        .iter()
+        .filter(|directive| matches!(directive.encoding, Encoding::Delimited(_)));
+    delimited.filter_map(|directive| directive.file.as_ref()).any(|file| {
         let Data::In(directory) = data else { return true };
-        let file = directory.unwrap_or(ports.input_directory.as_ref()).join(file);
+        let file = directory.unwrap_or(directives.input_directory.as_ref()).join(file);
         let mut start = [0; 2];
         let read = |mut file: File| file.read_exact(&mut start);
         file.is_file() && File::open(file).and_then(read).is_ok() && start == [0x1F, 0x8B]

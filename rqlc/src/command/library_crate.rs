@@ -102,8 +102,9 @@ fn repinned(manifest: &str) -> Option<String> {
 
 /// The features of the runtime that `program` needs, beyond its default ones.
 fn features(program: &Program, backend: Backend) -> Vec<&'static str> {
-    let mut ports = program.ports.iter().flat_map(|ports| &ports.inputs);
-    let reads_json = ports.any(|port| matches!(port.encoding, Encoding::Json { .. }));
+    let mut directives = program.directives.iter().flat_map(|directives| &directives.inputs);
+    let reads_json =
+        directives.any(|directive| matches!(directive.encoding, Encoding::Json { .. }));
     let others = [(reads_json, "jsonl"), (backend == Backend::Dataflow, "dataflow")];
     let others = others.into_iter().filter_map(|(is_needed, feature)| is_needed.then_some(feature));
     Extension::needed_by(program).into_iter().map(Extension::name).chain(others).collect()

@@ -120,7 +120,9 @@ fn build(
     file: &Path,
 ) -> Result<(PathBuf, Vec<PathBuf>), Failure> {
     let mut accepted = accept_with(sources, input, |mut program, _| {
-        if let Some(ir::Ports { input_directory, output_directory, .. }) = &mut program.ports {
+        if let Some(ir::IoDirectives { input_directory, output_directory, .. }) =
+            &mut program.directives
+        {
             for (default, given) in
                 [(input_directory, input.facts.as_deref()), (output_directory, output)]
             {
@@ -131,7 +133,7 @@ fn build(
     })?;
     functions::link(&mut accepted, sources, input)?;
     // An executable that is kept may be given commands, unless its program names its own files.
-    let takes_commands = input.interactive || accepted.program().ports.is_none();
+    let takes_commands = input.interactive || accepted.program().directives.is_none();
     let (accepted, runs) = accepted.for_command(takes_commands);
     let executable = Executable::new((&accepted, runs), sources, input, Data::Unknown)?;
     ensure_unread(file, &input.program, executable.sources.iter().map(PathBuf::as_path))?;

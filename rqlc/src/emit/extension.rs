@@ -9,7 +9,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::tokens::option;
-use crate::ir::{Encoding, Expr, ExprKind, FunctionBody, Operator, Ports, Program, Type};
+use crate::ir::{Encoding, Expr, ExprKind, FunctionBody, IoDirectives, Operator, Program, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Extension {
@@ -40,8 +40,8 @@ impl Extension {
 
     /// Those that `program` needs whatever its data.
     pub fn needed_by(program: &Program) -> Extensions {
-        let ports = program.ports.iter().flat_map(Ports::all);
-        let needed = ports.filter_map(|port| match &port.encoding {
+        let directives = program.directives.iter().flat_map(IoDirectives::all);
+        let needed = directives.filter_map(|directive| match &directive.encoding {
             Encoding::Delimited(layout) if layout.is_compressed => Some(Self::Gzip),
             Encoding::Sqlite => Some(Self::Sqlite),
             _ => None,

@@ -2,13 +2,13 @@
 
 mod api;
 mod dataflow;
+mod directives;
 mod docs;
 #[cfg(feature = "cli")]
 mod extension;
 mod join;
 mod names;
 mod native;
-mod ports;
 mod schema;
 mod tokens;
 mod value;
@@ -79,7 +79,7 @@ fn assemble(
     mut values: ValueEmitter<'_>,
 ) -> TokenStream {
     let Api { public, internal } = api;
-    let ports = ports::table(values.program().ports.as_ref());
+    let directives = directives::table(values.program().directives.as_ref());
     let schema = match plan {
         Planned::Native(plan) => native::items(plan, sources, &mut values),
         Planned::Dataflow(graph) => dataflow::items(graph, sources, &mut values),
@@ -99,7 +99,7 @@ fn assemble(
             #internal
             #items
             #schema
-            static __PORTS: ::core::option::Option<&__rt::Ports> = #ports;
+            static __PORTS: ::core::option::Option<&__rt::IoDirectives> = #directives;
             const __STRINGS: &[&str] = #strings;
         };
     }

@@ -108,7 +108,7 @@ pub(crate) fn lower(
     }
     if query.is_some() {
         program.relations.iter_mut().for_each(|relation| relation.output = ir::Output::No);
-        program.ports.iter_mut().for_each(|ports| ports.outputs.clear());
+        program.directives.iter_mut().for_each(|directives| directives.outputs.clear());
     }
     Ok(program)
 }

@@ -3,20 +3,20 @@
 use rql_runtime::__private as rt;
 
 use super::leak_all;
-use crate::ir::{Encoding, Port, Ports};
+use crate::ir::{Encoding, IoDirective, IoDirectives};
 
-pub(super) fn ports(ports: &'static Ports) -> rt::Ports {
-    rt::Ports {
-        input_directory: &ports.input_directory,
-        output_directory: &ports.output_directory,
-        inputs: leak_all(ports.inputs.iter().map(port)),
-        outputs: leak_all(ports.outputs.iter().map(port)),
+pub(super) fn table(directives: &'static IoDirectives) -> rt::IoDirectives {
+    rt::IoDirectives {
+        input_directory: &directives.input_directory,
+        output_directory: &directives.output_directory,
+        inputs: leak_all(directives.inputs.iter().map(directive)),
+        outputs: leak_all(directives.outputs.iter().map(directive)),
         extensions: rt::Extensions::ENABLED,
     }
 }
 
-fn port(port: &'static Port) -> rt::Port {
-    let encoding = match &port.encoding {
+fn directive(directive: &'static IoDirective) -> rt::IoDirective {
+    let encoding = match &directive.encoding {
         Encoding::Delimited(layout) => rt::Encoding::Delimited(rt::Delimited {
             delimiter: &layout.delimiter,
             header: &layout.header,
@@ -30,12 +30,12 @@ fn port(port: &'static Port) -> rt::Port {
         Encoding::Sqlite => rt::Encoding::Sqlite,
         Encoding::Size => rt::Encoding::Size,
     };
-    rt::Port {
-        relation: port.relation.index(),
-        name: &port.name,
-        file: port.file.as_deref(),
-        is_optional: port.is_optional,
-        is_named: port.is_named,
+    rt::IoDirective {
+        relation: directive.relation.index(),
+        name: &directive.name,
+        file: directive.file.as_deref(),
+        is_optional: directive.is_optional,
+        is_named: directive.is_named,
         encoding,
     }
 }

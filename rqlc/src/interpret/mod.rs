@@ -32,7 +32,7 @@ pub(crate) struct Interpreted {
     linker: &'static Linker,
     schema: &'static rt::Schema,
     events: &'static [rt::EventSchema],
-    ports: Option<&'static rt::Ports>,
+    directives: Option<&'static rt::IoDirectives>,
     pub questions: &'static [rt::Question],
     pub proofs: Option<&'static rt::proof::Proofs>,
 }
@@ -49,7 +49,10 @@ impl Interpreted {
             events: leak_all(
                 events.map(|it| rt::EventSchema { name: &it.name, log: it.log.index() }),
             ),
-            ports: program.ports.as_ref().map(|ports| leak(directives::ports(ports))),
+            directives: program
+                .directives
+                .as_ref()
+                .map(|directives| leak(directives::table(directives))),
             questions: questions::questions(linker),
             proofs: program.proofs.as_ref().map(|proofs| leak(questions::proofs(proofs))),
         }
@@ -62,7 +65,7 @@ impl Interpreted {
 
     /// An instance without facts.
     pub fn instance(&self) -> rt::Instance {
-        rt::Instance::new(self.schema, self.events, self.ports)
+        rt::Instance::new(self.schema, self.events, self.directives)
     }
 
     /// Starts to measure the time spent in joins, and gives a function that tells it so far.

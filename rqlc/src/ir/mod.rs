@@ -3,17 +3,17 @@
 //! It is typed and monomorphic, and keeps source spans. Nothing in it tells which language a
 //! program came in: a difference in meaning is a different [`Operator`] or flag.
 
-mod allowance;
 pub(crate) mod builtin;
 mod closure;
 mod dependencies;
+mod directive;
+mod expansion;
 mod expr;
 mod fault;
 mod fold;
 mod guard;
 mod library;
 mod operator;
-mod port;
 #[cfg(feature = "cli")]
 pub(crate) mod proof;
 mod relation;
@@ -25,14 +25,14 @@ mod visit;
 
 use index_vec::IndexVec;
 
-pub(crate) use allowance::{Allowance, limit_alternatives};
 pub(crate) use builtin::Builtin;
 pub(crate) use closure::{Closures, Signature};
 pub(crate) use dependencies::{Dependencies, Edge, Polarity, for_each_atom};
+pub(crate) use directive::*;
+pub(crate) use expansion::{ExpansionBudget, limit_alternatives};
 pub(crate) use expr::*;
 pub(crate) use library::*;
 pub(crate) use operator::*;
-pub(crate) use port::*;
 pub(crate) use relation::*;
 pub(crate) use resolution::*;
 pub(crate) use rule::*;
@@ -57,7 +57,7 @@ pub(crate) struct Program {
     pub events: Vec<Event>,
     pub queries: Vec<Query>,
     /// `None` if files are found by the names of the relations.
-    pub ports: Option<Ports>,
+    pub directives: Option<IoDirectives>,
     /// Present if results show the order in which values are interned or matches are found.
     pub numbering: Option<Numbering>,
     /// Whether the user's functions take any arguments, so that no condition has to guard a call.

@@ -95,8 +95,10 @@ impl Program {
             ..Relation::internal(&relation.name, columns, span)
         };
         let facts = self.relations.push(facts);
-        let ports = self.ports.iter_mut().flat_map(|ports| &mut ports.inputs);
-        ports.filter(|port| port.relation == id).for_each(|port| port.relation = facts);
+        let directives = self.directives.iter_mut().flat_map(|directives| &mut directives.inputs);
+        directives
+            .filter(|directive| directive.relation == id)
+            .for_each(|directive| directive.relation = facts);
         let arguments: Vec<_> =
             variables.indices().map(|id| Expr::variable(id, &variables)).collect();
         let atom = |relation| Atom { relation, arguments: arguments.clone(), span };

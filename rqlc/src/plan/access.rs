@@ -6,16 +6,18 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::index::Need;
-use super::lookup::{Draft, Heat, Lookup, Origin, SetFilter, Stage, mentioned, sole_position};
+use super::lookup::{
+    Frequency, LogicalVariant, Lookup, Origin, SetFilter, Stage, mentioned, sole_position,
+};
 use super::step::*;
 use super::tree::*;
 use crate::ir::{RelationId, VarId, VarSet};
 
-pub(super) fn lower(stratum: Stratum<Draft>, indexes: &Indexes) -> Stratum<Variant> {
+pub(super) fn lower(stratum: Stratum<LogicalVariant>, indexes: &Indexes) -> Stratum<Variant> {
     let rules = stratum.rules.into_iter().map(|rule| {
         let RulePlan { head, span, variables, constants, effect, is_recursive, variants } = rule;
         let variants =
-            variants.into_iter().map(|draft| lower_variant(draft, head, indexes)).collect();
+            variants.into_iter().map(|logical| lower_variant(logical, head, indexes)).collect();
         RulePlan { head, span, variables, constants, effect, is_recursive, variants }
     });
     Stratum {
@@ -25,15 +27,16 @@ pub(super) fn lower(stratum: Stratum<Draft>, indexes: &Indexes) -> Stratum<Varia
     }
 }
 
-fn lower_variant(draft: Draft, head: RelationId, indexes: &Indexes) -> Variant {
-    let mut lookups = draft.stages[0].steps.iter().filter_map(Step::as_lookup);
-    let driver = draft.driver.zip(lookups.find(|lookup| lookup.is_start()));
+fn lower_variant(logical: LogicalVariant, head: RelationId, indexes: &Indexes) -> Variant {
+    let mut lookups = logical.stages[0].steps.iter().filter_map(Step::as_lookup);
+    let driver = logical.driver.zip(lookups.find(|lookup| lookup.is_start()));
     let driver = driver.map(|(relation, lookup)| serving(indexes, relation, &Need::of(lookup)));
     let (mut joins, mut target) = (Vec::new(), 0);
-    let mut stages = VecDeque::from(draft.stages);
-    while let Some(Stage { steps, output, carrier, skips_repeats }) = stages.pop_front() {
-        let essential =
-            carrier.filter(|carrier| carrier.is_essential).map(|carrier| carrier.variable);
+    let mut stages = VecDeque::from(logical.stages);
+    while let Some(Stage { steps, output, set_variable, skips_repeats }) = stages.pop_front() {
+        let essential = set_variable
+            .filter(|set_variable| set_variable.is_essential)
+            .map(|set_variable| set_variable.variable);
         let mut acceptable = essential.map_or_else(|| output.clone(), |variable| vec![variable]);
         if stages.is_empty() {
             let column = essential.and_then(|variable| sole_position(&output, variable));
@@ -64,10 +67,10 @@ fn lower_variant(draft: Draft, head: RelationId, indexes: &Indexes) -> Variant {
         });
     }
     Variant {
-        start: draft.start,
-        probes: draft.probes,
+        start: logical.start,
+        probes: logical.probes,
         driver,
-        starts_over: draft.heat == Heat::FirstRun,
+        starts_over: logical.frequency == Frequency::FirstRun,
         joins,
         target,
     }

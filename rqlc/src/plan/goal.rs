@@ -34,13 +34,13 @@ pub(super) enum GoalKind {
     Let(VarId, Expr),
     Generate(VarId, Generator),
     Not(Vec<Goal>),
-    Aggregate(VarId, Summation),
+    Aggregate(VarId, AggregateGoal),
     /// With the variable that receives each output, if any does.
     Resolve(Vec<Option<VarId>>, Box<Resolution<Vec<Goal>>>),
 }
 
 #[derive(Debug)]
-pub(super) struct Summation {
+pub(super) struct AggregateGoal {
     pub aggregate: Aggregate,
     pub value: Option<VarId>,
     /// The variables that tell matches apart; `None` if a repeated match changes nothing.

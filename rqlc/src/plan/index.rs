@@ -11,7 +11,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::IndexVec;
 
-use super::lookup::{Columns, Draft, Heat, Lookup, Origin, live_after, sole_position};
+use super::lookup::{
+    Columns, Frequency, LogicalVariant, Lookup, Origin, live_after, sole_position,
+};
 use super::step::{Evaluation, Step};
 use super::tree::{Index, Indexes, Stratum};
 use crate::ir::{Merge, Program, RelationId, VarId, VarSet};
@@ -83,7 +85,7 @@ impl Need {
 struct Requests {
     needs: BTreeMap<Need, u64>,
     /// Granted only where they take no further index.
-    wishes: BTreeMap<Need, u64>,
+    preferences: BTreeMap<Need, u64>,
 }
 
 struct Collector {
@@ -91,11 +93,11 @@ struct Collector {
     weight: u64,
 }
 
-pub(super) fn select(program: &Program, strata: &[Stratum<Draft>]) -> Indexes {
+pub(super) fn select(program: &Program, strata: &[Stratum<LogicalVariant>]) -> Indexes {
     let requests = program.relations.iter().map(|_| Requests::default()).collect();
     let mut collector = Collector { requests, weight: 0 };
     for rule in strata.iter().flat_map(|stratum| &stratum.rules) {
-        rule.variants.iter().for_each(|draft| collector.draft(draft, rule.head));
+        rule.variants.iter().for_each(|logical| collector.variant(logical, rule.head));
     }
     let relations = program.relations.iter().zip(collector.requests);
     let indexes = relations.map(|(relation, mut requests)| {
@@ -115,21 +117,21 @@ pub(super) fn select(program: &Program, strata: &[Stratum<Draft>]) -> Indexes {
 }
 
 impl Collector {
-    fn draft(&mut self, draft: &Draft, head: RelationId) {
-        self.weight = match draft.heat {
-            Heat::LaterRuns => 1,
-            Heat::FirstRun => 1 << 8,
-            Heat::EveryRound => 1 << 12,
-        } >> if draft.is_likeliest { 0 } else { 6 };
-        for stage in &draft.stages {
+    fn variant(&mut self, logical: &LogicalVariant, head: RelationId) {
+        self.weight = match logical.frequency {
+            Frequency::LaterRuns => 1,
+            Frequency::FirstRun => 1 << 8,
+            Frequency::EveryRound => 1 << 12,
+        } >> if logical.is_likeliest { 0 } else { 6 };
+        for stage in &logical.stages {
             self.steps(&stage.steps, &stage.output.iter().copied().collect());
         }
-        let last = &draft.stages[draft.stages.len() - 1];
-        if let Some(carrier) = last.carrier
-            && let Some(column) = sole_position(&last.output, carrier.variable)
+        let last = &logical.stages[logical.stages.len() - 1];
+        if let Some(set_variable) = last.set_variable
+            && let Some(column) = sole_position(&last.output, set_variable.variable)
         {
-            let Requests { needs, wishes } = &mut self.requests[head];
-            let requests = if carrier.is_essential { needs } else { wishes };
+            let Requests { needs, preferences } = &mut self.requests[head];
+            let requests = if set_variable.is_essential { needs } else { preferences };
             *requests.entry(Need::ending_in(column, last.output.len())).or_default() += self.weight;
         }
     }
@@ -158,16 +160,17 @@ impl Collector {
         }
     }
 
-    /// Wishes for the driver's rows in order of a scope query's question. Equal questions then come
+    /// Prefers the driver's rows in order of a scope query's question. Equal questions then come
     /// together and are answered once, and those from one scope find its edges in the cache.
     fn group_questions(&mut self, steps: &[Step<Lookup>], question: &[VarId]) {
         for lookup in steps.iter().filter_map(Step::as_lookup) {
             let Origin::Driver(relation) = lookup.origin else { continue };
             for known in [&question[..1], question] {
                 let columns = known.iter().filter_map(|&id| lookup.sole_column(id));
-                let wish =
+                let preference =
                     Need::starting_with(columns.chain(lookup.bound.iter().copied()).collect());
-                *self.requests[relation].wishes.entry(wish).or_default() += self.weight / 2;
+                *self.requests[relation].preferences.entry(preference).or_default() +=
+                    self.weight / 2;
             }
         }
     }
@@ -176,7 +179,7 @@ impl Collector {
         let (Origin::Driver(relation) | Origin::Probe { relation, .. }) = lookup.origin else {
             return;
         };
-        let Requests { needs, wishes } = &mut self.requests[relation];
+        let Requests { needs, preferences } = &mut self.requests[relation];
         let need = Need::of(lookup);
         if need != Need::default() {
             *needs.entry(need).or_default() += self.weight;
@@ -185,7 +188,7 @@ impl Collector {
         let read =
             lookup.unbound_columns().filter(|&column| live.contains(&lookup.arguments[column]));
         for prefix in [lookup.bound.clone(), read.chain(lookup.bound.iter().copied()).collect()] {
-            *wishes.entry(Need::starting_with(prefix)).or_default() += self.weight / 2;
+            *preferences.entry(Need::starting_with(prefix)).or_default() += self.weight / 2;
         }
     }
 }
@@ -220,9 +223,9 @@ impl Requests {
             if is_padded {
                 *chain = chain.merged(&Need::ending_in(arity - 1, arity));
             }
-            for wish in by_weight(&self.wishes) {
-                if chain.fits(&wish) {
-                    *chain = chain.merged(&wish);
+            for preference in by_weight(&self.preferences) {
+                if chain.fits(&preference) {
+                    *chain = chain.merged(&preference);
                 }
             }
         }

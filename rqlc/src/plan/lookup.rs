@@ -9,19 +9,19 @@ use crate::ir::{Comparison, RelationId, VarId, VarSet};
 pub(super) type Columns = BTreeSet<usize>;
 
 #[derive(Debug)]
-pub(super) struct Draft {
+pub(super) struct LogicalVariant {
     pub start: usize,
     pub driver: Option<RelationId>,
-    pub heat: Heat,
+    pub frequency: Frequency,
     /// Whether it is the first guess among the variants of its start.
     pub is_likeliest: bool,
     pub probes: Vec<Probe>,
     pub stages: Vec<Stage>,
 }
 
-/// When a variant runs, which is how much its wishes count.
+/// How often a variant runs, least first. The oftener, the more say it has in choosing indexes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Heat {
+pub(super) enum Frequency {
     /// Only to continue from new facts.
     LaterRuns,
     FirstRun,
@@ -33,13 +33,13 @@ pub(super) struct Stage {
     pub steps: Vec<Step<Lookup>>,
     /// The head's arguments, or the variables that the next stage needs.
     pub output: Vec<VarId>,
-    pub carrier: Option<Carrier>,
+    pub set_variable: Option<SetVariable>,
     pub skips_repeats: bool,
 }
 
 /// An output variable that can travel as a set from the lookup that binds it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Carrier {
+pub(super) struct SetVariable {
     pub variable: VarId,
     /// Whether that is worth an index of its own.
     pub is_essential: bool,

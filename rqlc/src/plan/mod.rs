@@ -6,14 +6,13 @@
 //! 2. [`variants`] picks the atoms that evaluation may start from, and for each a few of the ways
 //!    in which [`order`] can order the other goals.
 //! 3. [`split`] cuts a variant into stages where a variable is no longer needed.
-//! 4. [`carrier`] picks the variable of each stage that is handled a set at a time.
+//! 4. [`set_variable`] picks the variable of each stage that is handled a set at a time.
 //! 5. [`index`] finds, for all rules at once, the fewest column orders that serve every lookup.
 //! 6. [`access`] turns lookups into scans and set operations on those indexes.
 //!
 //! For the dataflow back end, [`flow`] takes over after the second.
 
 mod access;
-mod carrier;
 mod clause;
 pub(crate) mod flow;
 mod goal;
@@ -24,6 +23,7 @@ mod order;
 #[cfg(any(test, feature = "cli"))]
 mod print;
 mod resolution;
+mod set_variable;
 mod split;
 mod step;
 mod tree;
@@ -45,8 +45,8 @@ use crate::ir::{Dependencies, Merge, Output, Polarity, Program, RelationId, Rule
 #[cfg(any(test, feature = "cli"))]
 use crate::source::Sources;
 use clause::Clause;
-use lookup::Draft;
-use variants::Surroundings;
+use lookup::LogicalVariant;
+use variants::StratumContext;
 
 /// How often an instance of the program can be run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,9 +82,10 @@ impl Planned {
 
 /// Plans a program that was checked and rewritten for the native back end.
 pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
-    let draft = |(members, rules): (Vec<_>, Vec<_>)| draft_stratum(program, &members, &rules, runs);
-    let mut strata: Vec<Stratum<Draft>> = strata(program).map(draft).collect();
-    carrier::choose(program, &mut strata);
+    let logical =
+        |(members, rules): (Vec<_>, Vec<_>)| plan_stratum(program, &members, &rules, runs);
+    let mut strata: Vec<Stratum<LogicalVariant>> = strata(program).map(logical).collect();
+    set_variable::choose(program, &mut strata);
     let indexes = index::select(program, &strata);
     let last_readers =
         if runs == Runs::Once { last_readers(program, &strata) } else { BTreeMap::new() };
@@ -107,7 +108,10 @@ fn strata(program: &Program) -> impl Iterator<Item = (Vec<RelationId>, Vec<&Rule
 }
 
 /// Nothing is freed in a program with reports or queries, which run strata later and in any order.
-fn last_readers(program: &Program, strata: &[Stratum<Draft>]) -> BTreeMap<RelationId, usize> {
+fn last_readers(
+    program: &Program,
+    strata: &[Stratum<LogicalVariant>],
+) -> BTreeMap<RelationId, usize> {
     let is_output = |id: RelationId| program.relations[id].output == Output::Yes;
     if !program.observed_relations().iter().all(|&(id, _)| is_output(id)) {
         return BTreeMap::new();
@@ -118,12 +122,12 @@ fn last_readers(program: &Program, strata: &[Stratum<Draft>]) -> BTreeMap<Relati
     reads.filter(|&(id, _)| !is_output(id)).collect()
 }
 
-fn draft_stratum(
+fn plan_stratum(
     program: &Program,
     members: &[RelationId],
     rules: &[&Rule],
     runs: Runs,
-) -> Stratum<Draft> {
+) -> Stratum<LogicalVariant> {
     let clauses = clause::flatten_all(program, rules);
     let is_short = |clause: &Clause| clause.atoms().count() <= variants::LONG_RULE;
     let can_continue = runs == Runs::Many
@@ -139,14 +143,14 @@ fn draft_stratum(
             }
         });
     }
-    let surroundings = Surroundings { stratum: members, continues: &dependencies, only_grows };
-    let rules = clauses.into_iter().map(|clause| draft_rule(clause, &surroundings)).collect();
+    let context = StratumContext { stratum: members, continues: &dependencies, only_grows };
+    let rules = clauses.into_iter().map(|clause| plan_rule(clause, &context)).collect();
     Stratum { relations: members.to_vec(), dependencies, rules }
 }
 
-fn draft_rule(clause: Clause, surroundings: &Surroundings<'_>) -> RulePlan<Draft> {
-    let variants = variants::draft(&clause, surroundings);
-    let is_recursive = clause.is_recursive_in(surroundings.stratum);
+fn plan_rule(clause: Clause, context: &StratumContext<'_>) -> RulePlan<LogicalVariant> {
+    let variants = variants::plan(&clause, context);
+    let is_recursive = clause.is_recursive_in(context.stratum);
     let Clause { head, span, variables, constants, effect, .. } = clause;
     RulePlan { head, span, variables, constants, effect, is_recursive, variants }
 }

@@ -38,7 +38,7 @@ pub(super) fn split(steps: Vec<Step<Lookup>>, clause: &Clause, repeats: bool) ->
                 (bound, expansions) = (output.iter().copied().collect(), 1);
                 let steps = std::mem::replace(&mut current, vec![handover(&output)]);
                 let skips_repeats = repeats && output.len() <= MAX_REMEMBERED_COLUMNS;
-                stages.push(Stage { steps, output, carrier: None, skips_repeats });
+                stages.push(Stage { steps, output, set_variable: None, skips_repeats });
             }
             expansions += 1;
         }
@@ -48,7 +48,7 @@ pub(super) fn split(steps: Vec<Step<Lookup>>, clause: &Clause, repeats: bool) ->
     stages.push(Stage {
         steps: current,
         output: clause.arguments.clone(),
-        carrier: None,
+        set_variable: None,
         skips_repeats: false,
     });
     stages

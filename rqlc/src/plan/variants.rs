@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::clause::Clause;
-use super::lookup::{Draft, Heat, Lookup, live_after};
+use super::lookup::{Frequency, LogicalVariant, Lookup, live_after};
 use super::order::{Strategy, order};
 use super::split::split;
 use super::step::Step;
@@ -21,7 +21,7 @@ const MAX_ALTERNATIVES: usize = 4;
 pub(super) const LONG_RULE: usize = 16;
 
 /// What a rule's variants depend on, beyond the rule.
-pub(super) struct Surroundings<'s> {
+pub(super) struct StratumContext<'s> {
     pub stratum: &'s [RelationId],
     /// For each other relation, whether the stratum continues from its new rows.
     pub continues: &'s BTreeMap<RelationId, bool>,
@@ -32,8 +32,8 @@ pub(super) struct Surroundings<'s> {
 type Steps = Vec<Step<Lookup>>;
 
 /// The variants, with those of one start together and its likeliest first.
-pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Draft> {
-    let Surroundings { stratum, continues, only_grows } = *surroundings;
+pub(super) fn plan(clause: &Clause, context: &StratumContext<'_>) -> Vec<LogicalVariant> {
+    let StratumContext { stratum, continues, only_grows } = *context;
     let is_recursive = clause.is_recursive_in(stratum);
     let is_long = clause.atoms().count() > LONG_RULE;
     let count = match clause.effect {
@@ -63,22 +63,29 @@ pub(super) fn draft(clause: &Clause, surroundings: &Surroundings<'_>) -> Vec<Dra
         .collect();
     let first_run = if is_recursive { Vec::new() } else { first_run(clause, &orders) };
 
-    let mut drafts = Vec::new();
+    let mut variants = Vec::new();
     for (start, (driver, orders)) in drivers.into_iter().zip(orders).enumerate() {
         let driver = driver.map(|(_, relation)| relation);
         for (rank, steps) in orders.into_iter().enumerate() {
-            let heat = match driver {
-                _ if first_run.contains(&(start, rank)) => Heat::FirstRun,
-                Some(relation) if stratum.contains(&relation) => Heat::EveryRound,
-                Some(relation) if continues[&relation] && rank == 0 => Heat::LaterRuns,
+            let frequency = match driver {
+                _ if first_run.contains(&(start, rank)) => Frequency::FirstRun,
+                Some(relation) if stratum.contains(&relation) => Frequency::EveryRound,
+                Some(relation) if continues[&relation] && rank == 0 => Frequency::LaterRuns,
                 _ => continue,
             };
             let probes = probes(&steps, clause);
-            let stages = split(steps, clause, only_grows && heat == Heat::EveryRound);
-            drafts.push(Draft { start, driver, heat, is_likeliest: rank == 0, probes, stages });
+            let stages = split(steps, clause, only_grows && frequency == Frequency::EveryRound);
+            variants.push(LogicalVariant {
+                start,
+                driver,
+                frequency,
+                is_likeliest: rank == 0,
+                probes,
+                stages,
+            });
         }
     }
-    drafts
+    variants
 }
 
 /// The one order of a rule that is evaluated in no other. With no data to go by, it is the author's,
@@ -89,8 +96,9 @@ pub(super) fn sole_order(clause: &Clause, stratum: &[RelationId]) -> Steps {
     drivers.extend(drivers.is_empty().then_some(None));
     let orders =
         drivers.into_iter().map(|driver| order(clause, driver, stratum, Strategy::AsWritten));
-    let flaws = |steps: &Steps| lookups(steps).map(|lookup| slack(clause, lookup)).sum::<usize>();
-    orders.min_by_key(flaws).expect("there is a driver")
+    let unkeyed =
+        |steps: &Steps| lookups(steps).map(|lookup| missing_keys(clause, lookup)).sum::<usize>();
+    orders.min_by_key(unkeyed).expect("there is a driver")
 }
 
 /// At most `count` orders from one driver, which differ in the order of the lookups that matter.
@@ -124,21 +132,21 @@ fn first_run(clause: &Clause, orders: &[Vec<Steps>]) -> Vec<(usize, usize)> {
     let driver = |(start, rank): (usize, usize)| {
         lookups(&orders[start][rank]).find(|lookup| lookup.is_start())
     };
-    let flaws = |&(start, rank): &(usize, usize)| {
+    let unkeyed = |&(start, rank): &(usize, usize)| {
         // A driver without variables is one task, and leaves other threads idle.
         let is_constant = |id| clause.constants.contains_key(id);
         let is_one_row =
             driver((start, rank)).is_some_and(|driver| driver.arguments.iter().all(is_constant));
         (
-            lookups(&orders[start][rank]).map(|lookup| slack(clause, lookup)).sum::<usize>(),
+            lookups(&orders[start][rank]).map(|lookup| missing_keys(clause, lookup)).sum::<usize>(),
             is_one_row,
         )
     };
     let mut best: Vec<_> = (0..orders.len())
         .flat_map(|start| (0..orders[start].len()).map(move |rank| (start, rank)))
         .collect();
-    let fewest = best.iter().map(flaws).min();
-    best.retain(|order| Some(flaws(order)) == fewest);
+    let fewest = best.iter().map(unkeyed).min();
+    best.retain(|order| Some(unkeyed(order)) == fewest);
     best.sort_by_key(|&order| {
         (
             order.1,
@@ -163,7 +171,7 @@ fn lookups(steps: &[Step<Lookup>]) -> impl Iterator<Item = &Lookup> {
 
 /// How far a lookup is from being keyed by the match so far: not at all, or by one or both ends
 /// of a range. Without either, it is a cross product.
-fn slack(clause: &Clause, lookup: &Lookup) -> usize {
+fn missing_keys(clause: &Clause, lookup: &Lookup) -> usize {
     let varies = |id: &_| !clause.constants.contains_key(id);
     if lookup.is_start()
         || lookup.is_test()

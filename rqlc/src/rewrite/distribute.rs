@@ -18,7 +18,7 @@ const VARIABLES_PER_CONDITION: usize = 16;
 /// The rule that is being multiplied out, and what the program may still grow by.
 struct Copier<'a> {
     rule: Span,
-    allowance: &'a mut Allowance,
+    budget: &'a mut ExpansionBudget,
 }
 
 impl Copier<'_> {
@@ -27,7 +27,7 @@ impl Copier<'_> {
         if times <= 1 {
             return Ok(());
         }
-        self.allowance.spend(conjunctions.iter().map(size).sum::<usize>() * (times - 1), self.rule)
+        self.budget.spend(conjunctions.iter().map(size).sum::<usize>() * (times - 1), self.rule)
     }
 }
 
@@ -36,9 +36,9 @@ fn size(conjunction: &Subquery) -> usize {
 }
 
 pub(super) fn distribute(program: &mut Program) -> Checked<()> {
-    let allowance = &mut Allowance::default();
+    let budget = &mut ExpansionBudget::default();
     for mut rule in std::mem::take(&mut program.rules) {
-        let copier = &mut Copier { rule: rule.span, allowance };
+        let copier = &mut Copier { rule: rule.span, budget };
         let mut alternatives = conjunctions(std::mem::take(&mut rule.body), copier)?;
         if alternatives.iter().any(|one| size(one) > MAX_CONDITIONS) {
             let message = format!("this rule has more than {MAX_CONDITIONS} conditions");
@@ -46,7 +46,7 @@ pub(super) fn distribute(program: &mut Program) -> Checked<()> {
             return Err(vec![error.hint("move some into relations of their own, not inline")]);
         }
         let copies = alternatives.len().saturating_sub(1);
-        allowance.spend(copies * rule.variables.len() / VARIABLES_PER_CONDITION, rule.span)?;
+        budget.spend(copies * rule.variables.len() / VARIABLES_PER_CONDITION, rule.span)?;
         let last = alternatives.pop();
         program
             .rules

@@ -13,17 +13,17 @@ pub(super) fn inline(program: &mut Program) -> Checked<()> {
     let mut definitions: IndexVec<RelationId, Option<Vec<Rule>>> =
         rules.iter().map(|_| None).collect();
     let (order, others) = expansion_order(program, &rules);
-    let allowance = &mut Allowance::default();
+    let budget = &mut ExpansionBudget::default();
     for &relation in &order {
         for &position in &rules[relation] {
-            expand(&mut program.rules[position], &definitions, allowance)?;
+            expand(&mut program.rules[position], &definitions, budget)?;
         }
         definitions[relation] =
             Some(rules[relation].iter().map(|&at| program.rules[at].clone()).collect());
     }
     others
         .into_iter()
-        .try_for_each(|position| expand(&mut program.rules[position], &definitions, allowance))
+        .try_for_each(|position| expand(&mut program.rules[position], &definitions, budget))
 }
 
 /// The relations whose atoms are replaced.
@@ -53,7 +53,7 @@ fn expansion_order(
 fn expand(
     rule: &mut Rule,
     definitions: &IndexVec<RelationId, Option<Vec<Rule>>>,
-    allowance: &mut Allowance,
+    budget: &mut ExpansionBudget,
 ) -> Checked<()> {
     let mut size = 0;
     for literal in &mut rule.body {
@@ -73,7 +73,7 @@ fn expand(
             "store some of the relations that it uses, by making them finite and not inline",
         )]);
     }
-    allowance.spend(size, rule.span)
+    budget.spend(size, rule.span)
 }
 
 /// The subquery that has a match when `definition` derives `atom`.

@@ -20,7 +20,7 @@ use crate::ir::{Dependencies, Program, RelationId};
 #[cfg(feature = "cli")]
 pub(crate) use proof::add_proofs;
 #[cfg(feature = "cli")]
-pub(crate) use unread::needed_ports;
+pub(crate) use unread::needed_directives;
 
 /// Leaves only rules that the planner can take as they are, and only those that are needed.
 pub(crate) fn rewrite(program: &mut Program, backend: Backend) -> Checked<()> {

@@ -4,23 +4,23 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::ir::*;
 
-/// The ports of a program whose inputs no user can look at: without the inputs that nothing
+/// The directives of a program whose inputs no user can look at: without the inputs that nothing
 /// reads, and with the strings marked that nothing reads.
-pub(crate) fn needed_ports(program: &Program) -> Option<Ports> {
-    let mut ports = program.ports.clone()?;
+pub(crate) fn needed_directives(program: &Program) -> Option<IoDirectives> {
+    let mut directives = program.directives.clone()?;
     let reads = read_columns(program);
-    ports.inputs.retain(|port| reads[port.relation].is_some());
+    directives.inputs.retain(|directive| reads[directive.relation].is_some());
     // Where the order or the number of matches shows, so does every column.
-    for port in ports.inputs.iter_mut().filter(|_| program.numbering.is_none()) {
+    for directive in directives.inputs.iter_mut().filter(|_| program.numbering.is_none()) {
         if let (Encoding::Delimited(layout), Some(read)) =
-            (&mut port.encoding, &reads[port.relation])
+            (&mut directive.encoding, &reads[directive.relation])
         {
-            let columns = &program.relations[port.relation].columns;
+            let columns = &program.relations[directive.relation].columns;
             let is_unread = |&at: &usize| !read[at] && columns[at].ty == Type::String;
             layout.unread = (0..columns.len()).filter(is_unread).collect();
         }
     }
-    Some(ports)
+    Some(directives)
 }
 
 /// For each relation that is used at all, whether each column is.

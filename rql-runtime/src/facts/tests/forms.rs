@@ -52,7 +52,7 @@ fn each_kind_of_file() -> Vec<(Subject, &'static str, &'static str, String)> {
         (events, "csv", CSV, log.clone()),
         (events, "jsonl", JSONL, log),
         (souffle.delimited("\t", false), "facts", pairs, pairs.into()),
-        (souffle.with_port(Encoding::Json { is_keyed: false }), "facts", array, pairs.into()),
+        (souffle.with_directive(Encoding::Json { is_keyed: false }), "facts", array, pairs.into()),
     ]
 }
 

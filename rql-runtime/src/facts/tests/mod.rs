@@ -7,7 +7,7 @@ mod overwriting;
 use std::path::Path;
 
 use super::*;
-use crate::api::{Delimited, Encoding, EventSchema, Port, Ports};
+use crate::api::{Delimited, Encoding, EventSchema, IoDirective, IoDirectives};
 use crate::engine::{IndexSchema, Joins, Merge, RelationSchema, Schema};
 use crate::extension::Extensions;
 use crate::value::Type;
@@ -40,7 +40,7 @@ fn leak<T>(value: T) -> &'static T {
 struct Subject {
     schema: &'static Schema,
     events: &'static [EventSchema],
-    ports: Option<&'static Ports>,
+    directives: Option<&'static IoDirectives>,
     conventions: Conventions,
 }
 
@@ -68,7 +68,7 @@ impl Subject {
             type_syntax: Default::default(),
             joins: Joins::Wide(&[]),
         });
-        Self { schema, events: &[], ports: None, conventions: Conventions::default() }
+        Self { schema, events: &[], directives: None, conventions: Conventions::default() }
     }
 
     /// `given` is the log of the events `Sale`, whose first column is their serial number.
@@ -77,9 +77,9 @@ impl Subject {
     }
 
     /// It reads `given.facts` as a Soufflé program does.
-    fn with_port(self, encoding: Encoding) -> Self {
+    fn with_directive(self, encoding: Encoding) -> Self {
         let file = Some("given.facts");
-        let port = Port {
+        let directive = IoDirective {
             relation: 0,
             name: "given",
             file,
@@ -87,14 +87,19 @@ impl Subject {
             is_optional: false,
             encoding,
         };
-        let (inputs, extensions) = (leak([port]), Extensions::ENABLED);
-        let ports =
-            Ports { input_directory: "", output_directory: "", inputs, outputs: &[], extensions };
-        Self { ports: Some(leak(ports)), ..self }
+        let (inputs, extensions) = (leak([directive]), Extensions::ENABLED);
+        let directives = IoDirectives {
+            input_directory: "",
+            output_directory: "",
+            inputs,
+            outputs: &[],
+            extensions,
+        };
+        Self { directives: Some(leak(directives)), ..self }
     }
 
     fn delimited(self, delimiter: &'static str, is_quoted: bool) -> Self {
-        self.with_port(Encoding::Delimited(Delimited {
+        self.with_directive(Encoding::Delimited(Delimited {
             delimiter,
             header: "",
             has_header: false,
@@ -111,7 +116,7 @@ impl Subject {
     }
 
     fn instance(self) -> Instance {
-        Instance::new(self.schema, self.events, self.ports)
+        Instance::new(self.schema, self.events, self.directives)
     }
 
     /// The program once it has read `file`.

@@ -129,7 +129,7 @@ fn files() {
             "[a,b],1\nab,12345678\nab,123456789012345678\n",
         ),
         (
-            Subject::new(&RECORDS[..2]).with_port(Encoding::Json { is_keyed: true }),
+            Subject::new(&RECORDS[..2]).with_directive(Encoding::Json { is_keyed: true }),
             "facts",
             r#"[{"s": "a", "chain": ["b", 1, null]}]"#,
         ),
@@ -137,7 +137,7 @@ fn files() {
     for (subject, extension, sample) in samples {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("given").with_extension(extension);
-        let native = Subject { events: &[], ports: None, ..subject };
+        let native = Subject { events: &[], directives: None, ..subject };
         let native = native.stating(|stated| stated.has_header = Some(false));
         for (number, bytes) in mutations(sample).enumerate() {
             std::fs::write(&file, &bytes).unwrap();

@@ -38,15 +38,15 @@ fn a_directive_replaces_a_fact_file_only_by_naming_it_and_never_the_rules() {
         if is_source {
             instance.source_files.insert(&file);
         }
-        let input = &subject().ports.unwrap().inputs[0];
+        let input = &subject().directives.unwrap().inputs[0];
         let Encoding::Delimited(layout) = &input.encoding else { unreachable!() };
         let encoding = Encoding::Delimited(Delimited { ..*layout });
-        let ports = Ports {
-            outputs: leak([Port { is_named, encoding, ..*input }]),
+        let directives = IoDirectives {
+            outputs: leak([IoDirective { is_named, encoding, ..*input }]),
             extensions: Extensions::ENABLED,
-            ..*subject().ports.unwrap()
+            ..*subject().directives.unwrap()
         };
-        let outcome = store(&instance, &ports, Destination::Directory(folder.path()));
+        let outcome = store(&instance, &directives, Destination::Directory(folder.path()));
         assert_eq!(outcome.is_ok(), is_named && !is_source);
         assert_eq!(fs::read_to_string(&file).unwrap(), expected);
     }

@@ -7,27 +7,27 @@ use super::schema::Directive;
 use super::settings::Settings;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::names::Name;
-use crate::ir::{Delimited, Encoding, Port, Ports, Program, Relation, Type};
+use crate::ir::{Delimited, Encoding, IoDirective, IoDirectives, Program, Relation, Type};
 
-pub(super) fn ports(
+pub(super) fn lower(
     directives: &[Directive],
     settings: &Settings,
     program: &Program,
-) -> Checked<Ports> {
+) -> Checked<IoDirectives> {
     let (mut inputs, mut outputs, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     for directive in directives {
         let is_input = directive.kind == DirectiveKind::Input;
         let relation = &program.relations[directive.relation];
-        match (Reader { directive, relation, is_input }).port(settings, program) {
-            Ok(port) if is_input => inputs.push(port),
-            Ok(port) => outputs.push(port),
+        match (Reader { directive, relation, is_input }).lower(settings, program) {
+            Ok(directive) if is_input => inputs.push(directive),
+            Ok(directive) => outputs.push(directive),
             Err(error) => errors.push(error),
         }
     }
     let (input_directory, output_directory) =
         (settings.input_directory.clone(), settings.output_directory.clone());
-    let ports = Ports { input_directory, output_directory, inputs, outputs };
-    if errors.is_empty() { Ok(ports) } else { Err(errors) }
+    let directives = IoDirectives { input_directory, output_directory, inputs, outputs };
+    if errors.is_empty() { Ok(directives) } else { Err(errors) }
 }
 
 struct Reader<'d> {
@@ -51,7 +51,7 @@ impl Reader<'_> {
         Err(Diagnostic::error(message, span, ""))
     }
 
-    fn port(&self, settings: &Settings, program: &Program) -> Result<Port, Diagnostic> {
+    fn lower(&self, settings: &Settings, program: &Program) -> Result<IoDirective, Diagnostic> {
         let name = self.text("name").unwrap_or(&self.relation.name);
         let is_size = self.directive.kind == DirectiveKind::PrintSize;
         let medium = if is_size { "stdoutprintsize" } else { self.text("IO").unwrap_or("file") };
@@ -82,7 +82,7 @@ impl Reader<'_> {
             }
         };
         let given = self.text("filename").or(self.text("dbname").filter(|_| medium == "sqlite"));
-        Ok(Port {
+        Ok(IoDirective {
             relation: self.directive.relation,
             name: name.to_owned(),
             file: extension

@@ -52,7 +52,7 @@ pub(super) fn lower(
     program.is_quiet = settings.no_warn;
     let schema = Schema::declare(&items, &written.functors, &settings, &mut program)?;
     add_rules(&items, &schema, &settings, &mut program)?;
-    program.ports = Some(io::ports(&schema.directives, &settings, &program)?);
+    program.directives = Some(io::lower(&schema.directives, &settings, &program)?);
     if let Some(file) = question {
         question::add(Fragment::whole(sources, file), &schema, &settings, &mut program)?;
     }
@@ -66,10 +66,10 @@ fn add_rules(
     settings: &Settings,
     program: &mut ir::Program,
 ) -> Checked<()> {
-    let mut allowance = ir::Allowance::default();
+    let mut budget = ir::ExpansionBudget::default();
     for (rule, heads) in &items.rules {
         let Some(body) = &rule.item.body else { continue };
-        clause::afford((body, heads.len()), rule.item.span, &mut allowance)?;
+        clause::afford((body, heads.len()), rule.item.span, &mut budget)?;
     }
     let (mut plans, mut errors) = (Vec::new(), Vec::new());
     for (rule, heads) in &items.rules {

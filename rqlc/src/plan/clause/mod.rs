@@ -5,7 +5,7 @@ mod resolution;
 
 use std::collections::BTreeMap;
 
-use super::goal::{Goal, GoalKind, Summation};
+use super::goal::{AggregateGoal, Goal, GoalKind};
 use super::step::{Bound, Bounds, Constructor};
 use crate::ir::*;
 use crate::source::Span;
@@ -188,7 +188,7 @@ impl Flattener<'_> {
         }
     }
 
-    fn summation(&mut self, aggregate: &Aggregate) -> Summation {
+    fn summation(&mut self, aggregate: &Aggregate) -> AggregateGoal {
         let Subquery { locals, body } = &aggregate.over;
         let value = aggregate.value.as_ref().map(|expr| {
             (expr.as_variable().unwrap_or_else(|| self.variables.push(unnamed(expr))), expr)
@@ -202,7 +202,7 @@ impl Flattener<'_> {
         };
         let used: VarSet = body.iter().flat_map(Literal::free_variables).collect();
         let is_idempotent = matches!(aggregate.aggregator, Aggregator::Min | Aggregator::Max);
-        Summation {
+        AggregateGoal {
             aggregate: aggregate.clone(),
             value: value.map(|(id, _)| id),
             distinct: (!is_idempotent)
@@ -256,7 +256,7 @@ impl Flattener<'_> {
             GoalKind::Test(expr) | GoalKind::Let(_, expr) => expr.can_fault(self.program),
             GoalKind::Generate(_, generator) => generator.can_fault(self.program),
             GoalKind::Not(goals) => any_faults(goals),
-            GoalKind::Aggregate(result, Summation { aggregate, branches, .. }) => {
+            GoalKind::Aggregate(result, AggregateGoal { aggregate, branches, .. }) => {
                 aggregate.aggregator.can_fault(&self.variables[*result].ty)
                     || branches.iter().any(any_faults)
             }
@@ -268,7 +268,7 @@ impl Flattener<'_> {
             GoalKind::Test(expr) | GoalKind::Let(_, expr) => expr.needs_guard(self.program),
             GoalKind::Generate(_, generator) => generator.needs_guard(self.program),
             GoalKind::Not(goals) => any_call(goals),
-            GoalKind::Aggregate(_, Summation { aggregate, branches, .. }) => {
+            GoalKind::Aggregate(_, AggregateGoal { aggregate, branches, .. }) => {
                 aggregate.aggregator.is_foreign() || branches.iter().any(any_call)
             }
             GoalKind::Resolve(_, query) => query.cases().any(|(goals, _)| any_call(goals)),

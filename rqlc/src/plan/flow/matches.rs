@@ -137,9 +137,9 @@ impl RulePlanner<'_, '_> {
             (Source::Node(node), Some(columns)) => {
                 let (key, carried_columns) = columns.split_at(key.len());
                 let (keyed, value) = self.builder.keyed(node, key, carried_columns);
-                let carrier = |column| carried_columns.iter().position(|&own| own == column);
+                let position_of = |column| carried_columns.iter().position(|&own| own == column);
                 let slot =
-                    |column| carrier(column).map_or(Slot::Skip, |at| Slot::Bind(carried[at]));
+                    |column| position_of(column).map_or(Slot::Skip, |at| Slot::Bind(carried[at]));
                 (keyed, value.into_iter().map(slot).collect())
             }
             _ => (self.store(matches, key, &carried), self.slots(&carried)),

@@ -12,7 +12,7 @@ use petgraph::unionfind::UnionFind;
 pub(super) use priority::Strategy;
 
 use super::clause::Clause;
-use super::goal::{Goal, GoalKind, Summation};
+use super::goal::{AggregateGoal, Goal, GoalKind};
 use super::lookup::{Columns, Lookup, Origin};
 use super::step::*;
 use crate::ir::{Comparison, Effect, Expr, RelationId, VarId, VarSet};
@@ -307,7 +307,7 @@ impl<'c> Scope<'_, 'c> {
         scope.order(Purpose::Matches)
     }
 
-    fn summary(&self, goal: &Goal, result: VarId, summation: &'c Summation) -> Summary<Lookup> {
+    fn summary(&self, goal: &Goal, result: VarId, summation: &'c AggregateGoal) -> Summary<Lookup> {
         let Variant { clause, stratum, .. } = self.variant;
         let wanted: VarSet =
             summation.distinct.iter().flatten().chain(&summation.value).copied().collect();

@@ -38,9 +38,9 @@ pub(super) enum Priority {
     Start,
     /// Values that a lookup can use.
     Key,
-    LinkedAtom(Looseness),
+    LinkedAtom(FanOut),
     Generator,
-    UnlinkedAtom(Looseness),
+    UnlinkedAtom(FanOut),
     LateTest,
     LateUsedValue,
     HeadValue,
@@ -48,7 +48,7 @@ pub(super) enum Priority {
 
 /// A guess at how many rows an atom yields for each match so far, from no data.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Looseness {
+pub(super) struct FanOut {
     has_no_key: bool,
     /// What the strategy goes by.
     rank: (usize, usize),
@@ -121,7 +121,7 @@ impl<'c> Scope<'_, 'c> {
             }
             Strategy::Narrowest => (0, 0),
         };
-        let looseness = Looseness {
+        let fan_out = FanOut {
             has_no_key: bound == 0,
             rank,
             new,
@@ -133,9 +133,9 @@ impl<'c> Scope<'_, 'c> {
             .range(arguments)
             .is_some_and(|(_, bounds)| bounds.limits().any(|id| is_linking(&id)));
         if is_ranged || arguments.iter().any(is_linking) {
-            Priority::LinkedAtom(looseness)
+            Priority::LinkedAtom(fan_out)
         } else {
-            Priority::UnlinkedAtom(looseness)
+            Priority::UnlinkedAtom(fan_out)
         }
     }
 

@@ -62,7 +62,7 @@ impl Context<'_> {
         question: &ast::Formula,
         span: Span,
     ) -> Checked<Vec<(ir::Variables, Vec<ir::Literal>)>> {
-        afford((question, 1), span, &mut ir::Allowance::default())?;
+        afford((question, 1), span, &mut ir::ExpansionBudget::default())?;
         let bodies = normal::alternatives(question);
         let lowered = bodies.iter().map(|body| {
             let clause = resolve::question(self, &Scope::default(), body)?;

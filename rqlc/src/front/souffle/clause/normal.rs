@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Checked;
 use crate::front::souffle::ast::{Formula, Literal};
-use crate::ir::{Allowance, limit_alternatives};
+use crate::ir::{ExpansionBudget, limit_alternatives};
 use crate::source::Span;
 
 #[derive(Clone, Copy)]
@@ -16,12 +16,12 @@ pub(super) struct Conjunct<'a> {
 pub(in crate::front::souffle) fn afford(
     (formula, heads): (&Formula, usize),
     span: Span,
-    allowance: &mut Allowance,
+    budget: &mut ExpansionBudget,
 ) -> Checked<()> {
     let (count, conjuncts) = measure(formula, false);
     limit_alternatives(count, span)?;
     let is_copied = count * heads > 1;
-    allowance.spend(if is_copied { conjuncts.saturating_mul(heads) } else { 0 }, span)
+    budget.spend(if is_copied { conjuncts.saturating_mul(heads) } else { 0 }, span)
 }
 
 /// The number of alternatives, and of the conjuncts in them all.

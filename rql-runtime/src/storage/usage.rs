@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use super::layout::SHARDS;
 
 /// What all the sinks of one batch hold.
-pub(crate) struct Gauge<'g> {
+pub(crate) struct BatchUsage<'g> {
     /// Given the rows and the bytes, tells whether to give up. The batch is then incomplete.
     is_too_much: &'g (dyn Fn(u64, usize) -> bool + Sync),
     has_given_up: AtomicBool,
@@ -15,7 +15,7 @@ pub(crate) struct Gauge<'g> {
     bytes: AtomicUsize,
 }
 
-impl<'g> Gauge<'g> {
+impl<'g> BatchUsage<'g> {
     pub fn new(is_too_much: &'g (dyn Fn(u64, usize) -> bool + Sync)) -> Self {
         let (has_given_up, rows, bytes) = Default::default();
         Self { is_too_much, has_given_up, rows, bytes }
@@ -27,20 +27,20 @@ impl<'g> Gauge<'g> {
     }
 }
 
-/// One bucket's part in a [`Gauge`].
-pub(super) struct Meter<'g> {
-    gauge: &'g Gauge<'g>,
+/// One bucket's part in a [`BatchUsage`].
+pub(super) struct BucketUsage<'g> {
+    batch_usage: &'g BatchUsage<'g>,
     shard: usize,
     bytes: Cell<usize>,
 }
 
-impl<'g> Meter<'g> {
-    pub fn new(gauge: &'g Gauge<'g>, shard: usize) -> Self {
-        Self { gauge, shard, bytes: Cell::new(0) }
+impl<'g> BucketUsage<'g> {
+    pub fn new(batch_usage: &'g BatchUsage<'g>, shard: usize) -> Self {
+        Self { batch_usage, shard, bytes: Cell::new(0) }
     }
 
     pub fn has_given_up(&self) -> bool {
-        self.gauge.has_given_up.load(Relaxed)
+        self.batch_usage.has_given_up.load(Relaxed)
     }
 
     /// The bytes last reported.
@@ -50,12 +50,12 @@ impl<'g> Meter<'g> {
 
     /// Notes that the bucket has a run of `rows`, and takes `bytes` in all.
     pub fn report(&self, rows: u64, bytes: usize) {
-        let Self { gauge, shard, .. } = *self;
-        gauge.rows[shard].fetch_max(rows, Relaxed);
+        let Self { batch_usage, shard, .. } = *self;
+        batch_usage.rows[shard].fetch_max(rows, Relaxed);
         let change = bytes.wrapping_sub(self.bytes.replace(bytes));
-        let total = gauge.bytes.fetch_add(change, Relaxed).wrapping_add(change);
-        if (gauge.is_too_much)(gauge.rows(), total) {
-            gauge.has_given_up.store(true, Relaxed);
+        let total = batch_usage.bytes.fetch_add(change, Relaxed).wrapping_add(change);
+        if (batch_usage.is_too_much)(batch_usage.rows(), total) {
+            batch_usage.has_given_up.store(true, Relaxed);
         }
     }
 }

@@ -4,19 +4,19 @@ use super::RelationId;
 
 /// All the files and streams of a program.
 #[derive(Clone, Debug)]
-pub(crate) struct Ports {
+pub(crate) struct IoDirectives {
     /// Where relative files are read, unless the user names another folder.
     pub input_directory: String,
     /// Where they are written. `-` sends every output to standard output.
     pub output_directory: String,
     /// Each fills a relation that `is_input`.
-    pub inputs: Vec<Port>,
+    pub inputs: Vec<IoDirective>,
     /// Each shows a relation that is an output.
-    pub outputs: Vec<Port>,
+    pub outputs: Vec<IoDirective>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Port {
+pub(crate) struct IoDirective {
     pub relation: RelationId,
     /// What headings and databases call the relation.
     pub name: String,
@@ -60,8 +60,8 @@ pub(crate) struct Delimited {
 }
 
 #[cfg(feature = "cli")]
-impl Ports {
-    pub fn all(&self) -> impl Iterator<Item = &Port> {
+impl IoDirectives {
+    pub fn all(&self) -> impl Iterator<Item = &IoDirective> {
         self.inputs.iter().chain(&self.outputs)
     }
 }

@@ -8,14 +8,16 @@
 
 use std::collections::BTreeMap;
 
-use super::lookup::{Carrier, Draft, Heat, Lookup, Origin, SetFilter, Stage, sole_position};
+use super::lookup::{
+    Frequency, LogicalVariant, Lookup, Origin, SetFilter, SetVariable, Stage, sole_position,
+};
 use super::step::{Evaluation, Step};
 use super::tree::Stratum;
 use crate::ir::{Program, Relation, RelationId, VarId};
 
 /// How large the sets of a lookup are likely to be, least first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Promise {
+enum ExpectedSize {
     Facts,
     DerivedDriver,
     Derived,
@@ -31,26 +33,27 @@ struct Chooser {
     is_derived: Vec<bool>,
     is_padded: Vec<bool>,
     /// The column in which each relation was first wanted as sets. Agreeing with it saves an index.
-    favourites: BTreeMap<RelationId, usize>,
+    preferred_columns: BTreeMap<RelationId, usize>,
 }
 
-pub(super) fn choose(program: &Program, strata: &mut [Stratum<Draft>]) {
+pub(super) fn choose(program: &Program, strata: &mut [Stratum<LogicalVariant>]) {
     let is_derived = program.rules_by_head().iter().map(|rules| !rules.is_empty()).collect();
     let is_padded = program.relations.iter().map(Relation::is_padded).collect();
-    let mut chooser = Chooser { is_derived, is_padded, favourites: BTreeMap::new() };
-    let heats = [Heat::EveryRound, Heat::FirstRun, Heat::LaterRuns];
-    for turn in
-        [true, false].into_iter().flat_map(|is_likeliest| heats.map(|heat| (heat, is_likeliest)))
+    let mut chooser = Chooser { is_derived, is_padded, preferred_columns: BTreeMap::new() };
+    let frequencies = [Frequency::EveryRound, Frequency::FirstRun, Frequency::LaterRuns];
+    for turn in [true, false]
+        .into_iter()
+        .flat_map(|is_likeliest| frequencies.map(|frequency| (frequency, is_likeliest)))
     {
         for Stratum { relations, rules, .. } in &mut *strata {
             for rule in rules {
-                for draft in rule
+                for logical in rule
                     .variants
                     .iter_mut()
-                    .filter(|draft| (draft.heat, draft.is_likeliest) == turn)
+                    .filter(|logical| (logical.frequency, logical.is_likeliest) == turn)
                 {
-                    let last = draft.stages.len() - 1;
-                    for (position, stage) in draft.stages.iter_mut().enumerate() {
+                    let last = logical.stages.len() - 1;
+                    for (position, stage) in logical.stages.iter_mut().enumerate() {
                         chooser.choose(stage, (position == last).then_some(rule.head), relations);
                         intersect_cycles(&mut stage.steps);
                     }
@@ -60,7 +63,7 @@ pub(super) fn choose(program: &Program, strata: &mut [Stratum<Draft>]) {
     }
 }
 
-/// A variable that could be the carrier.
+/// A variable that could be the set variable.
 struct Candidate {
     variable: VarId,
     /// The position of the lookup that binds it, and its column there.
@@ -68,15 +71,15 @@ struct Candidate {
     column: usize,
     relation: Option<RelationId>,
     output_column: usize,
-    promise: Promise,
+    expected_size: ExpectedSize,
 }
 
 impl Chooser {
     fn choose(&mut self, stage: &mut Stage, head: Option<RelationId>, stratum: &[RelationId]) {
         let agrees = |relation: Option<RelationId>, column: usize| {
             relation
-                .and_then(|id| self.favourites.get(&id))
-                .is_none_or(|&favourite| favourite == column)
+                .and_then(|id| self.preferred_columns.get(&id))
+                .is_none_or(|&preferred| preferred == column)
         };
         let candidates =
             stage.output.iter().filter_map(|&id| self.candidate(stage, id, head, stratum));
@@ -85,16 +88,18 @@ impl Chooser {
                 agrees(candidate.relation, candidate.column),
                 agrees(head, candidate.output_column),
             );
-            (candidate.promise, agreements, candidate.source)
+            (candidate.expected_size, agreements, candidate.source)
         }) else {
             return;
         };
-        let is_essential = best.promise > Promise::Facts;
-        stage.carrier = Some(Carrier { variable: best.variable, is_essential });
+        let is_essential = best.expected_size > ExpectedSize::Facts;
+        stage.set_variable = Some(SetVariable { variable: best.variable, is_essential });
         if is_essential {
             stage.steps[best.source..].iter_mut().for_each(|step| want_set(step, best.variable));
             for (relation, column) in [(best.relation, best.column), (head, best.output_column)] {
-                relation.into_iter().for_each(|id| _ = self.favourites.entry(id).or_insert(column));
+                relation
+                    .into_iter()
+                    .for_each(|id| _ = self.preferred_columns.entry(id).or_insert(column));
             }
         }
     }
@@ -123,18 +128,18 @@ impl Chooser {
             return None;
         }
         let accumulates = relation.is_some() && (relation, column) == (head, output_column);
-        let promise = match (relation, lookup.is_start()) {
-            (_, true) if accumulates => Promise::RecentAccumulator,
-            (_, false) if accumulates => Promise::Accumulator,
-            (None, _) => Promise::Recent,
-            (Some(id), true) if stratum.contains(&id) => Promise::Recent,
-            (Some(id), false) if stratum.contains(&id) => Promise::Recursive,
-            (Some(id), true) if self.is_derived[id.index()] => Promise::DerivedDriver,
-            (Some(id), false) if self.is_derived[id.index()] => Promise::Derived,
+        let expected_size = match (relation, lookup.is_start()) {
+            (_, true) if accumulates => ExpectedSize::RecentAccumulator,
+            (_, false) if accumulates => ExpectedSize::Accumulator,
+            (None, _) => ExpectedSize::Recent,
+            (Some(id), true) if stratum.contains(&id) => ExpectedSize::Recent,
+            (Some(id), false) if stratum.contains(&id) => ExpectedSize::Recursive,
+            (Some(id), true) if self.is_derived[id.index()] => ExpectedSize::DerivedDriver,
+            (Some(id), false) if self.is_derived[id.index()] => ExpectedSize::Derived,
             (Some(_), true) => return None,
-            (Some(_), false) => Promise::Facts,
+            (Some(_), false) => ExpectedSize::Facts,
         };
-        Some(Candidate { variable, source, column, relation, output_column, promise })
+        Some(Candidate { variable, source, column, relation, output_column, expected_size })
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::print::{Style, key, print};
 use super::{locate, tables};
 use crate::Error;
-use crate::api::{Delimited, Encoding, Instance, Port, Ports};
+use crate::api::{Delimited, Encoding, Instance, IoDirective, IoDirectives};
 use crate::engine::{Column, Database};
 use crate::extension::Extensions;
 use crate::facts::output::{refuse_if_read, write_rows};
@@ -17,7 +17,7 @@ const RULE: &str = "===============";
 
 #[derive(Clone, Copy)]
 pub(crate) enum Destination<'a> {
-    /// Each output goes where its port says, with relative files in this folder.
+    /// Each output goes where its directive says, with relative files in this folder.
     Directory(&'a Path),
     /// Each output is printed, with a header.
     #[cfg(feature = "driver")]
@@ -25,20 +25,24 @@ pub(crate) enum Destination<'a> {
 }
 
 /// Writes every output. No file or database changes until all are written.
-pub(crate) fn store(instance: &Instance, ports: &Ports, to: Destination<'_>) -> Result<(), Error> {
+pub(crate) fn store(
+    instance: &Instance,
+    directives: &IoDirectives,
+    to: Destination<'_>,
+) -> Result<(), Error> {
     let database = &instance.database;
     let (mut files, mut tables) = (AtomicFiles::default(), Vec::new());
-    for port in ports.outputs {
-        let columns = database.schema().relations[port.relation].columns;
-        let output = Output { database, port, columns, extensions: &ports.extensions };
+    for directive in directives.outputs {
+        let columns = database.schema().relations[directive.relation].columns;
+        let output = Output { database, directive, columns, extensions: &directives.extensions };
         let printed = match to {
-            Destination::Directory(directory) => match locate(port, directory) {
+            Destination::Directory(directory) => match locate(directive, directory) {
                 Some(file) => {
                     fs::create_dir_all(directory).map_err(|cause| unwritable(directory, cause))?;
-                    if matches!(port.encoding, Encoding::Sqlite) {
-                        tables.push((port, file));
+                    if matches!(directive.encoding, Encoding::Sqlite) {
+                        tables.push((directive, file));
                     } else {
-                        refuse_if_read(instance, &file, port.is_named)?;
+                        refuse_if_read(instance, &file, directive.is_named)?;
                         files.write(&file, |out| output.save(out))?;
                     }
                     continue;
@@ -51,19 +55,19 @@ pub(crate) fn store(instance: &Instance, ports: &Ports, to: Destination<'_>) -> 
         unless_closed(printed).map_err(|cause| unwritable(Path::new("standard output"), cause))?;
     }
     // Databases come last, since they are locked from here until the commit.
-    files.commit_with(tables::stage(database, &tables, &ports.extensions)?)
+    files.commit_with(tables::stage(database, &tables, &directives.extensions)?)
 }
 
 struct Output<'a> {
     database: &'a Database,
-    port: &'a Port,
+    directive: &'a IoDirective,
     columns: &'a [Column],
     extensions: &'a Extensions,
 }
 
 impl Output<'_> {
     fn save(&self, out: &mut dyn Write) -> io::Result<()> {
-        match &self.port.encoding {
+        match &self.directive.encoding {
             Encoding::Delimited(layout) if layout.is_compressed => {
                 let lacking = || io::Error::other("that takes the feature `gzip` of rql-runtime");
                 let gzip = self.extensions.gzip.as_ref().ok_or_else(lacking)?;
@@ -74,21 +78,26 @@ impl Output<'_> {
     }
 
     fn print(&self, out: &mut dyn Write) -> io::Result<()> {
-        match &self.port.encoding {
+        match &self.directive.encoding {
             Encoding::Delimited(layout) => self.framed(layout, layout.has_header, out),
             _ => self.content(out),
         }
     }
 
-    /// Prints it as a table, whatever its port says.
+    /// Prints it as a table, whatever its directive says.
     #[cfg(feature = "driver")]
     fn print_instead(&self, out: &mut dyn Write) -> io::Result<()> {
-        match &self.port.encoding {
+        match &self.directive.encoding {
             Encoding::Delimited(layout) => self.framed(layout, true, out),
             Encoding::Size => self.content(out),
             Encoding::Json { .. } | Encoding::Sqlite => {
                 let names: Vec<_> = self.columns.iter().map(|column| column.name).collect();
-                writeln!(out, "---------------\n{}\n{}\n{RULE}", self.port.name, names.join("\t"))?;
+                writeln!(
+                    out,
+                    "---------------\n{}\n{}\n{RULE}",
+                    self.directive.name,
+                    names.join("\t")
+                )?;
                 self.lines("\t", Style::Bare, out)?;
                 writeln!(out, "{RULE}")
             }
@@ -96,7 +105,7 @@ impl Output<'_> {
     }
 
     fn framed(&self, layout: &Delimited, has_header: bool, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "---------------\n{}", self.port.name)?;
+        writeln!(out, "---------------\n{}", self.directive.name)?;
         if has_header {
             writeln!(out, "{}", layout.header)?;
         }
@@ -106,7 +115,7 @@ impl Output<'_> {
     }
 
     fn content(&self, out: &mut dyn Write) -> io::Result<()> {
-        match &self.port.encoding {
+        match &self.directive.encoding {
             Encoding::Delimited(layout) => {
                 if layout.has_header {
                     writeln!(out, "{}", layout.header)?;
@@ -115,7 +124,12 @@ impl Output<'_> {
             }
             &Encoding::Json { is_keyed } => self.json(is_keyed, out),
             Encoding::Size => {
-                writeln!(out, "{}\t{}", self.port.name, self.database.len(self.port.relation))
+                writeln!(
+                    out,
+                    "{}\t{}",
+                    self.directive.name,
+                    self.database.len(self.directive.relation)
+                )
             }
             Encoding::Sqlite => unreachable!("a database is no stream"),
         }
@@ -123,7 +137,7 @@ impl Output<'_> {
 
     fn lines(&self, delimiter: &str, style: Style, out: &mut dyn Write) -> io::Result<()> {
         let (columns, values) = (self.columns, self.database.values());
-        write_rows(self.database, self.port.relation, out, &|_, row, text| {
+        write_rows(self.database, self.directive.relation, out, &|_, row, text| {
             for (at, (&word, column)) in row.iter().zip(columns).enumerate() {
                 if at > 0 {
                     text.push_str(delimiter);
@@ -138,7 +152,7 @@ impl Output<'_> {
     fn json(&self, is_keyed: bool, out: &mut dyn Write) -> io::Result<()> {
         let (columns, values) = (self.columns, self.database.values());
         out.write_all(b"[")?;
-        write_rows(self.database, self.port.relation, out, &|number, row, text| {
+        write_rows(self.database, self.directive.relation, out, &|number, row, text| {
             if row.is_empty() {
                 text.push_str("null\n");
                 return Ok(());

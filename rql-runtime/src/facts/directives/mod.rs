@@ -16,18 +16,24 @@ pub(crate) use print::print_constant;
 pub(super) use read::load;
 pub(crate) use write::{Destination, store};
 
-use crate::api::{Encoding, Port, Ports};
+use crate::api::{Encoding, IoDirective, IoDirectives};
 use crate::value::{Constructor, Type};
 
 /// Every file that the inputs are read from. Standard input counts, since a shell may give it one.
-pub(super) fn input_files(ports: &Ports, directory: &Path) -> impl Iterator<Item = PathBuf> {
-    ports.inputs.iter().map(|port| locate(port, directory).unwrap_or_else(|| "/dev/stdin".into()))
+pub(super) fn input_files(
+    directives: &IoDirectives,
+    directory: &Path,
+) -> impl Iterator<Item = PathBuf> {
+    directives
+        .inputs
+        .iter()
+        .map(|directive| locate(directive, directory).unwrap_or_else(|| "/dev/stdin".into()))
 }
 
-/// Where the file of `port` lies, unless it is a standard stream.
-fn locate(port: &Port, directory: &Path) -> Option<PathBuf> {
+/// Where the file of `directive` lies, unless it is a standard stream.
+fn locate(directive: &IoDirective, directory: &Path) -> Option<PathBuf> {
     let is_uri = |file: &str| file.starts_with("file:") || file.starts_with(":memory:");
-    port.file.map(|file| match port.encoding {
+    directive.file.map(|file| match directive.encoding {
         Encoding::Sqlite if is_uri(file) => file.into(),
         _ => directory.join(file),
     })

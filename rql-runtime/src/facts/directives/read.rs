@@ -8,7 +8,7 @@ use super::delimited::Reader;
 use super::locate;
 use super::tables::parse_cell;
 use crate::Error;
-use crate::api::{Delimited, Encoding, Port, Ports};
+use crate::api::{Delimited, Encoding, IoDirective, IoDirectives};
 use crate::engine::Database;
 use crate::extension::Extensions;
 use crate::facts::lines::Lines;
@@ -18,36 +18,43 @@ use crate::facts::{Conventions, in_column, needs_feature, unreadable, wrong_widt
 /// Reads every input. If one has no file, none is read.
 pub(crate) fn load(
     database: &mut Database,
-    ports: &Ports,
+    directives: &IoDirectives,
     directory: &Path,
     conventions: &Conventions,
 ) -> Result<(), Error> {
     let (mut found, mut missing) = (Vec::new(), Vec::new());
-    for port in ports.inputs {
-        match locate(port, directory) {
-            Some(file) if !matches!(port.encoding, Encoding::Sqlite) && !file.exists() => {
-                let (name, file) = (port.name, file.display());
+    for directive in directives.inputs {
+        match locate(directive, directory) {
+            Some(file) if !matches!(directive.encoding, Encoding::Sqlite) && !file.exists() => {
+                let (name, file) = (directive.name, file.display());
                 let message = format!("no facts for the input `{name}`: there is no file {file}");
-                missing.extend((!port.is_optional).then_some(message));
+                missing.extend((!directive.is_optional).then_some(message));
             }
-            file => found.push((port, file)),
+            file => found.push((directive, file)),
         }
     }
     if !missing.is_empty() {
         return Err(Error::new(missing.join("\n")));
     }
-    found.iter().try_for_each(|(port, file)| {
-        let source = Source { file: file.as_deref(), extensions: &ports.extensions, conventions };
-        load_port(database, port, &source)
+    found.iter().try_for_each(|(directive, file)| {
+        let source =
+            Source { file: file.as_deref(), extensions: &directives.extensions, conventions };
+        load_directive(database, directive, &source)
     })
 }
 
-/// Adds the rows of `source` to the relation of `port`.
-fn load_port(database: &mut Database, port: &Port, source: &Source<'_>) -> Result<(), Error> {
-    match &port.encoding {
-        Encoding::Delimited(layout) => load_lines(database, port.relation, layout, source.lines()?),
-        Encoding::Json { .. } => load_json(database, port.relation, source),
-        Encoding::Sqlite => load_table(database, port, source.name(), source.extensions),
+/// Adds the rows of `source` to the relation of `directive`.
+fn load_directive(
+    database: &mut Database,
+    directive: &IoDirective,
+    source: &Source<'_>,
+) -> Result<(), Error> {
+    match &directive.encoding {
+        Encoding::Delimited(layout) => {
+            load_lines(database, directive.relation, layout, source.lines()?)
+        }
+        Encoding::Json { .. } => load_json(database, directive.relation, source),
+        Encoding::Sqlite => load_table(database, directive, source.name(), source.extensions),
         Encoding::Size => unreachable!("a size is only written"),
     }
 }
@@ -136,12 +143,12 @@ fn load_json(_: &mut Database, _: usize, source: &Source<'_>) -> Result<(), Erro
 
 fn load_table(
     database: &mut Database,
-    port: &Port,
+    directive: &IoDirective,
     file: &Path,
     extensions: &Extensions,
 ) -> Result<(), Error> {
     let sqlite = extensions.sqlite.as_ref().ok_or_else(|| needs_feature(file, "sqlite"))?;
-    let columns = database.schema().relations[port.relation].columns;
+    let columns = database.schema().relations[directive.relation].columns;
     let (mut rows, mut count) = (Vec::new(), 0);
     let mut accept = |cells: &[&[u8]]| {
         for (at, column) in columns.iter().enumerate() {
@@ -152,8 +159,8 @@ fn load_table(
         count += 1;
         Ok(())
     };
-    (sqlite.read)(file, port.name, &mut accept).map_err(|cause| unreadable(file, cause))?;
-    insert_all(database, port.relation, &rows, count);
+    (sqlite.read)(file, directive.name, &mut accept).map_err(|cause| unreadable(file, cause))?;
+    insert_all(database, directive.relation, &rows, count);
     Ok(())
 }
 

@@ -4,14 +4,14 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::tokens::{number, numbers, option};
-use crate::ir::{Delimited, Encoding, Port, Ports};
+use crate::ir::{Delimited, Encoding, IoDirective, IoDirectives};
 
-/// An expression of type `Option<&'static Ports>`. It refers to `__EXTENSIONS`.
-pub(super) fn table(ports: Option<&Ports>) -> TokenStream {
-    option(ports.map(|Ports { input_directory, output_directory, inputs, outputs }| {
-        let (inputs, outputs) = (inputs.iter().map(port), outputs.iter().map(port));
+/// An expression of type `Option<&'static IoDirectives>`. It refers to `__EXTENSIONS`.
+pub(super) fn table(directives: Option<&IoDirectives>) -> TokenStream {
+    option(directives.map(|IoDirectives { input_directory, output_directory, inputs, outputs }| {
+        let (inputs, outputs) = (inputs.iter().map(directive), outputs.iter().map(directive));
         quote! {
-            &__rt::Ports {
+            &__rt::IoDirectives {
                 input_directory: #input_directory,
                 output_directory: #output_directory,
                 inputs: &[#(#inputs),*],
@@ -22,7 +22,9 @@ pub(super) fn table(ports: Option<&Ports>) -> TokenStream {
     }))
 }
 
-fn port(Port { relation, name, file, is_named, is_optional, encoding }: &Port) -> TokenStream {
+fn directive(
+    IoDirective { relation, name, file, is_named, is_optional, encoding }: &IoDirective,
+) -> TokenStream {
     let (relation, file) = (number(relation.index()), option(file.as_ref()));
     let encoding = match encoding {
         Encoding::Delimited(layout) => delimited(layout),
@@ -31,7 +33,7 @@ fn port(Port { relation, name, file, is_named, is_optional, encoding }: &Port) -
         Encoding::Size => quote!(Size),
     };
     quote! {
-        __rt::Port {
+        __rt::IoDirective {
             relation: #relation,
             name: #name,
             file: #file,

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::parse::parse;
 use super::print::{Style, print};
 use crate::Error;
-use crate::api::{Port, SortedRows};
+use crate::api::{IoDirective, SortedRows};
 use crate::engine::{Column, Database};
 use crate::extension::{Extensions, Table};
 use crate::files::{ensure_writable, unwritable};
@@ -33,11 +33,11 @@ fn print_cell(word: u64, ty: &Type, values: &Values) -> String {
     text
 }
 
-/// Writes each port's relation to its database, and returns what commits them all. If that is
+/// Writes each directive's relation to its database, and returns what commits them all. If that is
 /// dropped, no database changes.
 pub(super) fn stage(
     database: &Database,
-    outputs: &[(&Port, PathBuf)],
+    outputs: &[(&IoDirective, PathBuf)],
     extensions: &Extensions,
 ) -> Result<Box<dyn FnOnce() -> Result<(), Error>>, Error> {
     let Some((_, first)) = outputs.first() else { return Ok(Box::new(|| Ok(()))) };
@@ -46,19 +46,19 @@ pub(super) fn stage(
     for (_, file) in outputs {
         ensure_writable(file).map_err(|cause| unwritable(file, cause))?;
     }
-    let mut tables = outputs.iter().map(|(port, file)| table(database, port, file));
+    let mut tables = outputs.iter().map(|(directive, file)| table(database, directive, file));
     let failed = |(file, cause): (PathBuf, _)| unwritable(&file, cause);
     let commit = (sqlite.write)(&mut tables).map_err(failed)?;
     Ok(Box::new(move || commit().map_err(failed)))
 }
 
-fn table<'a>(database: &'a Database, port: &Port, file: &'a Path) -> Table<'a> {
-    let columns = database.schema().relations[port.relation].columns;
-    let rows = SortedRows::of(database, port.relation);
+fn table<'a>(database: &'a Database, directive: &IoDirective, file: &'a Path) -> Table<'a> {
+    let columns = database.schema().relations[directive.relation].columns;
+    let rows = SortedRows::of(database, directive.relation);
     let cell = |(&word, column): (&u64, &Column)| print_cell(word, &column.ty, database.values());
     let rows = (0..rows.len()).map(move |at| rows.row(at).iter().zip(columns).map(cell).collect());
     let columns = columns.iter().map(|column| (column.name, matches!(column.ty, Type::String)));
-    (file, port.name, columns.collect(), Box::new(rows))
+    (file, directive.name, columns.collect(), Box::new(rows))
 }
 
 #[test]

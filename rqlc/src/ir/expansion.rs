@@ -22,11 +22,11 @@ const HINT: &str = "move some disjunctions into relations of their own, not inli
 
 /// How many conditions one pass has copied, over a whole program.
 #[derive(Default)]
-pub(crate) struct Allowance {
+pub(crate) struct ExpansionBudget {
     spent: usize,
 }
 
-impl Allowance {
+impl ExpansionBudget {
     /// Counts copies that the `rule` needs. Call it before making them.
     pub fn spend(&mut self, conditions: usize, rule: Span) -> Checked<()> {
         self.spent = self.spent.saturating_add(conditions);

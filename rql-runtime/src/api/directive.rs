@@ -3,18 +3,18 @@
 use crate::extension::Extensions;
 
 /// Where and how a program's relations are read and written.
-pub struct Ports {
+pub struct IoDirectives {
     /// Where relative files are read, unless the command line names another folder.
     pub input_directory: &'static str,
     /// Where they are written. `-` sends every output to standard output.
     pub output_directory: &'static str,
-    pub inputs: &'static [Port],
-    pub outputs: &'static [Port],
+    pub inputs: &'static [IoDirective],
+    pub outputs: &'static [IoDirective],
     pub extensions: Extensions,
 }
 
 /// One place where a relation is read or written.
-pub struct Port {
+pub struct IoDirective {
     pub relation: usize,
     /// What headings and databases call the relation.
     pub name: &'static str,
