@@ -94,7 +94,13 @@ impl<'m> Lowerer<'m> {
         ];
         let (name, docs) =
             (self.instance_name("Path", &arguments), vec!["A path in a scope graph.".to_owned()]);
-        self.program.adts.push(Adt { name, docs, is_record: false, constructors });
+        self.program.adts.push(Adt {
+            is_nullable_record: false,
+            name,
+            docs,
+            is_record: false,
+            constructors,
+        });
         self.paths.insert(arguments, id);
         Type::Adt(id)
     }
