@@ -1,9 +1,10 @@
-//! Embeds the runtime's source in the `rqlc` command, which compiles programs against it.
+//! Embeds the source of the runtime and the driver in the `rqlc` command, which compiles programs
+//! against them.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     #[cfg(feature = "cli")]
-    runtime::embed().expect("the source of rql-runtime can be embedded");
+    runtime::embed().expect("the source of rql-runtime and rql-driver can be embedded");
 }
 
 #[cfg(feature = "cli")]
@@ -21,24 +22,46 @@ mod runtime {
     pub fn embed() -> Result<(), Box<dyn Error>> {
         println!("cargo::rustc-env=RUNTIME_COPY_DESCRIPTION={DESCRIPTION}");
         let root = Path::new(rql_runtime::__private::SOURCE_DIRECTORY);
-        let mut manifest: toml::Table = read(&root.join("Cargo.toml"))?.parse()?;
+        let driver = env::var_os("DEP_RQL_DRIVER_SOURCE").ok_or("rql-driver names its folder")?;
+        let driver = Path::new(&driver);
+        let manifest: toml::Table = read(&root.join("Cargo.toml"))?.parse()?;
         let mut files = extensions(root, &manifest)?;
-        manifest.retain(|section, _| matches!(section, "features" | "dependencies" | "target"));
-        files.push(("rql-runtime/Cargo.toml".to_owned(), stand_alone("rql-runtime", manifest)));
-        for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
-            files.push((format!("rql-runtime/{licence}"), read(&root.join(licence))?));
-        }
-        // The workspace's in a checkout, and the runtime's own once packaged. Cargo keeps the
+        package("rql-runtime", root, manifest, &mut files)?;
+
+        let mut manifest: toml::Table = read(&driver.join("Cargo.toml"))?.parse()?;
+        let runtime = &mut manifest["dependencies"]["rql-runtime"];
+        let features = runtime["features"].clone();
+        *runtime = toml::Value::Table(toml::toml! {
+            path = "../rql-runtime"
+            features = features
+        });
+        package("rql-driver", driver, manifest, &mut files)?;
+
+        // The workspace's in a checkout, and the driver's own once packaged. Cargo keeps the
         // versions that it needs from either.
-        let mut locks = root.ancestors().map(|directory| directory.join("Cargo.lock"));
+        let mut locks = driver.ancestors().map(|directory| directory.join("Cargo.lock"));
         if let Some(lock) = locks.find(|lock| lock.is_file()) {
             files.push(("Cargo.lock".to_owned(), read(&lock)?));
         }
-        collect(&root.join("src"), "rql-runtime/src", &mut files)?;
         files.sort();
         let files = files.iter().map(|(path, text)| quote!((#path, #text)));
         let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
         Ok(fs::write(out.join("runtime.rs"), quote!([#(#files),*]).to_string())?)
+    }
+
+    /// Adds the files of the package `name`, which lies in `root`.
+    fn package(
+        name: &str,
+        root: &Path,
+        mut manifest: toml::Table,
+        files: &mut Vec<(String, String)>,
+    ) -> io::Result<()> {
+        manifest.retain(|section, _| matches!(section, "features" | "dependencies" | "target"));
+        files.push((format!("{name}/Cargo.toml"), stand_alone(name, manifest)));
+        for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
+            files.push((format!("{name}/{licence}"), read(&root.join(licence))?));
+        }
+        collect(&root.join("src"), &format!("{name}/src"), files)
     }
 
     fn read(path: &Path) -> io::Result<String> {

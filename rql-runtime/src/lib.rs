@@ -41,12 +41,8 @@
 
 mod api;
 mod builtin;
-#[cfg(feature = "driver")]
-mod commands;
 #[cfg(feature = "dataflow")]
 mod dataflow;
-#[cfg(feature = "driver")]
-mod driver;
 mod engine;
 mod error;
 mod extension;
@@ -59,8 +55,8 @@ mod functors;
 mod limits;
 mod program;
 mod scopes;
-#[cfg(feature = "driver")]
-mod stop;
+#[cfg(all(unix, feature = "driver"))]
+mod signals;
 mod storage;
 mod tuning;
 mod value;
@@ -77,7 +73,7 @@ pub use limits::{CancelToken, Limits};
 pub use program::{Changes, Event, Program, Transaction};
 pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError, Shared};
 
-/// What only generated code calls. It may change in any release.
+/// What only generated code, `rqlc` and its driver call. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "driver")]
@@ -86,10 +82,6 @@ pub mod __private {
         Delimited, Encoding, EventSchema, Folds, Instance, IoDirective, IoDirectives,
     };
     pub use crate::builtin::{collection, float, integer, number, text};
-    #[cfg(all(unix, feature = "driver"))]
-    pub use crate::driver::terminating_signals;
-    #[cfg(feature = "driver")]
-    pub use crate::driver::{main, proof};
     pub use crate::engine::*;
     pub use crate::error::Fault;
     #[cfg(feature = "bigint")]
@@ -115,6 +107,23 @@ pub mod __private {
     #[cfg(feature = "dataflow")]
     pub mod dataflow {
         pub use crate::dataflow::*;
+    }
+
+    /// What `rql-driver` needs beyond what generated code does.
+    #[cfg(feature = "driver")]
+    pub mod host {
+        pub use crate::api::SortedRows;
+        pub use crate::facts::json::{read_row, read_unchecked};
+        pub use crate::facts::{
+            Conventions, Destination, Format, Table, at_line, load_directory, load_events,
+            print_constant, store, text, unreadable, write_cell, write_directory,
+        };
+        #[cfg(unix)]
+        pub use crate::files::abandon_all;
+        #[cfg(unix)]
+        pub use crate::signals::terminating_signals;
+        pub use crate::workers::lock;
+        pub use crate::workers::stack::set_size as set_stack_size;
     }
 
     pub mod scopes {

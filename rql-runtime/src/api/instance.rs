@@ -19,19 +19,19 @@ pub struct EventSchema {
 
 /// One instance of a program.
 pub struct Instance {
-    pub(crate) database: Database,
+    pub database: Database,
     #[cfg(feature = "tsv")]
     pub(crate) events: &'static [EventSchema],
     /// `None` if files are found by the names of the relations.
     #[cfg(feature = "tsv")]
-    pub(crate) directives: Option<&'static IoDirectives>,
+    pub directives: Option<&'static IoDirectives>,
     /// The files that facts and events were read from. An output replaces one only if its directive
     /// names it.
     #[cfg(feature = "tsv")]
     pub(crate) fact_files: FileSet,
     /// The other files that were read, such as the rules. No output replaces one.
     #[cfg(feature = "tsv")]
-    pub(crate) source_files: FileSet,
+    pub source_files: FileSet,
     folds: Folds,
     appended: u64,
 }

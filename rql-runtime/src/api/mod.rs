@@ -16,4 +16,4 @@ pub use instance::{EventSchema, Instance};
 pub use question::{Answer, Question};
 pub use relation::{KeyedMut, Relation, RelationMut, Rows};
 pub use row::{AsRow, Columns};
-pub(crate) use sorted::SortedRows;
+pub use sorted::SortedRows;

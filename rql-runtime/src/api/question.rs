@@ -25,7 +25,7 @@ pub enum Answer {
 
 impl Question {
     /// Whether a run asks it unbidden.
-    pub(crate) fn is_printed(&self) -> bool {
+    pub fn is_printed(&self) -> bool {
         matches!(self.answer, Answer::Rows { is_printed: true, .. })
     }
 }

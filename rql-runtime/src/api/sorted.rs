@@ -4,7 +4,7 @@ use crate::engine::Database;
 use crate::value::{Type, Values};
 
 /// Distinct rows in ascending order of their values.
-pub(crate) struct SortedRows {
+pub struct SortedRows {
     types: Vec<Type>,
     words: Vec<u64>,
     /// Kept apart from the words, since a row may have none.
@@ -41,6 +41,11 @@ impl SortedRows {
 
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    #[cfg(feature = "driver")]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
     }
 
     #[inline]

@@ -18,7 +18,7 @@ use crate::Error;
 use crate::value::Type;
 
 /// Several processes that run one program, as one of them is told of it.
-pub(crate) struct Cluster {
+pub struct Cluster {
     /// The `host:port` of each.
     pub addresses: Vec<String>,
     pub process: usize,

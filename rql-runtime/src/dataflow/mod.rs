@@ -23,7 +23,7 @@ mod wire;
 mod worker;
 
 #[cfg(feature = "driver")]
-pub(crate) use cluster::Cluster;
+pub use cluster::Cluster;
 pub(crate) use computation::Computation;
 pub use graph::{Graph, Kernel, Node, Operator, Origin, Pairs, Phase, Summary, fault_code, give};
 pub use row::{Packed, pack, unpack};

@@ -11,7 +11,7 @@ use crate::dataflow::{Cluster, Computation, Notice};
 impl Database {
     /// Connects to the other processes. If it `shares_facts`, each loads only part of the files
     /// that all are given.
-    pub(crate) fn join(&mut self, cluster: &Cluster, shares_facts: bool) -> Result<(), Error> {
+    pub fn join(&mut self, cluster: &Cluster, shares_facts: bool) -> Result<(), Error> {
         let (graph, relations) = (self.computation().graph, 0..self.schema().relations.len());
         let is_spread = relations.map(|relation| graph.input(relation) == Some(true)).collect();
         let share = Share::new(cluster.process, cluster.addresses.len(), is_spread);
@@ -20,14 +20,14 @@ impl Database {
     }
 
     /// Has a dataflow that passes a limit call `exit`, since its workers may be slow to stop.
-    pub(crate) fn exit_at_limits(&mut self, exit: fn(&Error) -> !) {
+    pub fn exit_at_limits(&mut self, exit: fn(&Error) -> !) {
         if let Some(computation) = self.store.backend().downcast_mut::<Computation>() {
             computation.exit = Some(exit);
         }
     }
 
     /// The first round, once the facts are loaded.
-    pub(crate) fn pool_facts(&mut self) -> Result<(), Error> {
+    pub fn pool_facts(&mut self) -> Result<(), Error> {
         let own = Notice::Loaded(self.share.take().map_or(0, |share| share.fingerprint()));
         self.announce(own)?;
         if self.computation().notices.iter().any(|&other| other != own) {
@@ -38,7 +38,7 @@ impl Database {
     }
 
     /// Takes part in the leader's rounds, until its last.
-    pub(crate) fn follow(&mut self) -> Result<(), Error> {
+    pub fn follow(&mut self) -> Result<(), Error> {
         loop {
             let values = self.values.clone();
             self.computation().round(&values, Vec::new())?;
@@ -55,7 +55,7 @@ impl Database {
     }
 
     /// Lets the followers go. No run may come after.
-    pub(crate) fn dismiss(&mut self) -> Result<(), Error> {
+    pub fn dismiss(&mut self) -> Result<(), Error> {
         self.announce(Notice::Finish)?;
         self.computation().leave();
         Ok(())

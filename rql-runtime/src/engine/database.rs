@@ -81,7 +81,7 @@ impl Database {
         self.watch().limits = limits;
     }
 
-    pub(crate) fn watch(&mut self) -> &mut Watch {
+    pub fn watch(&mut self) -> &mut Watch {
         &mut self.values_mut().watch
     }
 
@@ -90,7 +90,7 @@ impl Database {
     }
 
     /// Does `work` within the limits.
-    pub(crate) fn bounded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn bounded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.watch().start();
         let outcome = work(self);
         self.watch().finish();
@@ -132,7 +132,7 @@ impl Database {
 
     /// Makes every word valid for as long as the database is.
     #[cfg(feature = "driver")]
-    pub(crate) fn keep_all_values(&mut self) {
+    pub fn keep_all_values(&mut self) {
         self.schedule = ReleaseSchedule::Never;
     }
 

@@ -14,7 +14,7 @@ impl Database {
     }
 
     /// As [`Self::insert`], but a key that is taken is an error at once.
-    pub(crate) fn try_insert(&mut self, relation: usize, row: &[u64]) -> Result<(), Error> {
+    pub fn try_insert(&mut self, relation: usize, row: &[u64]) -> Result<(), Error> {
         if let Some(key) = self.key_of(relation, row)? {
             if self.keys[relation].get(key).is_some() {
                 return Err(self.duplicate_key(relation, key));
@@ -26,7 +26,7 @@ impl Database {
     }
 
     /// Adds a row in place of the one with its key, if there is one.
-    pub(crate) fn insert_or_update(&mut self, relation: usize, row: &[u64]) {
+    pub fn insert_or_update(&mut self, relation: usize, row: &[u64]) {
         if let Ok(Some(key)) = self.key_of(relation, row) {
             self.remove_key(relation, key);
         }
@@ -45,17 +45,17 @@ impl Database {
     }
 
     #[cfg(feature = "driver")]
-    pub(crate) fn row_with_key(&self, relation: usize, key: u64) -> Option<&[u64]> {
+    pub fn row_with_key(&self, relation: usize, key: u64) -> Option<&[u64]> {
         self.keys[relation].get(key)
     }
 
     #[cfg(feature = "driver")]
-    pub(crate) fn is_in_transaction(&self) -> bool {
+    pub fn is_in_transaction(&self) -> bool {
         self.is_in_transaction
     }
 
     /// Removes the row with `key`, and returns it.
-    pub(crate) fn remove_key(&mut self, relation: usize, key: u64) -> Option<Box<[u64]>> {
+    pub fn remove_key(&mut self, relation: usize, key: u64) -> Option<Box<[u64]>> {
         self.keys[relation].replace(key, None).inspect(|row| self.store.remove(relation, row))
     }
 
@@ -109,7 +109,7 @@ impl Database {
     }
 
     /// Brings the outputs up to date, and from then on keeps what it takes to come back.
-    pub(crate) fn begin(&mut self) -> Result<(), Error> {
+    pub fn begin(&mut self) -> Result<(), Error> {
         if self.is_in_transaction {
             return Err(Error::new("a transaction has already begun"));
         }
@@ -122,7 +122,7 @@ impl Database {
 
     /// Ends the transaction. Returns the change to each input and output, or, having rolled back,
     /// the first error since it began.
-    pub(crate) fn commit(&mut self) -> Result<Vec<Journal>, Error> {
+    pub fn commit(&mut self) -> Result<Vec<Journal>, Error> {
         if let Err(error) = self.run() {
             self.roll_back();
             return Err(error);
@@ -133,7 +133,7 @@ impl Database {
     }
 
     /// Ends the transaction, if there is one, with everything as it was before.
-    pub(crate) fn roll_back(&mut self) {
+    pub fn roll_back(&mut self) {
         if !std::mem::take(&mut self.is_in_transaction) {
             return;
         }

@@ -4,14 +4,14 @@ use hashbrown::HashMap;
 use hashbrown::hash_map::EntryRef;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sign {
+pub enum Sign {
     Added,
     Removed,
 }
 
 /// Rows in declared column order. One that came and went again is not among them.
 #[derive(Debug, Default)]
-pub(crate) struct Journal {
+pub struct Journal {
     rows: HashMap<Box<[u64]>, Sign>,
     /// How many of them have each sign.
     counts: [usize; 2],

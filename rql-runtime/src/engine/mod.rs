@@ -43,7 +43,7 @@ mod table;
 
 pub use context::Context;
 pub use database::Database;
-pub(crate) use journal::{Journal, Sign};
+pub use journal::{Journal, Sign};
 pub use relation::*;
 pub use schema::*;
 pub use store::Change;

@@ -29,7 +29,7 @@ pub struct Schema {
 
 impl Schema {
     #[cfg(all(feature = "dataflow", feature = "driver"))]
-    pub(crate) fn is_dataflow(&self) -> bool {
+    pub fn is_dataflow(&self) -> bool {
         matches!(self.joins, Joins::Dataflow(_))
     }
 

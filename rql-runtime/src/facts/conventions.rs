@@ -2,7 +2,7 @@
 
 /// How the files of a run are written. What is `None` must be evident from each file.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Conventions {
+pub struct Conventions {
     /// Of files that do not show themselves to be Unicode.
     #[cfg(feature = "encoding")]
     pub encoding: Option<super::NamedEncoding>,

@@ -39,7 +39,7 @@ pub(super) fn load_events(
 /// Appends a value as a cell that reads back as it, but for the apostrophe with which
 /// `guards_formulas` keeps a spreadsheet from running a string.
 #[cfg(feature = "driver")]
-pub(crate) fn write_cell(
+pub fn write_cell(
     (ty, word): (&crate::value::Type, u64),
     is_first: bool,
     guards_formulas: bool,

@@ -32,7 +32,7 @@ pub(super) fn load(
 }
 
 /// Appends the events of a file, each an object with a `type`, a `contract` and its fields.
-pub(crate) fn load_events(
+pub fn load_events(
     instance: &mut Instance,
     file: &Path,
     conventions: &Conventions,

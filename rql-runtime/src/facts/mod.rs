@@ -23,28 +23,28 @@ mod shortcut;
 mod survey;
 #[cfg(all(test, feature = "driver"))]
 mod tests;
-pub(crate) mod text;
+pub mod text;
 mod tsv;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-pub(crate) use conventions::Conventions;
+pub use conventions::Conventions;
 #[cfg(feature = "csv")]
 pub use conventions::parse_delimiter;
 #[cfg(feature = "driver")]
-pub(crate) use csv::write_cell;
+pub use csv::write_cell;
 #[cfg(feature = "driver")]
-pub(crate) use directives::print_constant;
-pub(crate) use directives::{Destination, store};
+pub use directives::print_constant;
+pub use directives::{Destination, store};
 #[cfg(feature = "encoding")]
 pub use encoding::NamedEncoding;
 #[cfg(feature = "jsonl")]
-pub(crate) use jsonl::load_events;
+pub use jsonl::load_events;
 pub use options::{DateOrder, DecimalMark, ReadOptions};
 #[cfg(feature = "driver")]
-pub(crate) use output::Table;
-pub(crate) use output::{Format, write_directory};
+pub use output::Table;
+pub use output::{Format, write_directory};
 #[cfg(feature = "driver")]
 pub use survey::{Contents, Survey};
 
@@ -73,7 +73,7 @@ impl FileKind {
 }
 
 /// Loads every input, and the events that have a file, from `directory`.
-pub(crate) fn load_directory(
+pub fn load_directory(
     instance: &mut Instance,
     directory: &Path,
     conventions: &Conventions,
@@ -181,11 +181,11 @@ fn needs_feature(file: &Path, feature: &str) -> Error {
     unreadable(file, format!("that takes the feature `{feature}` of rql-runtime"))
 }
 
-pub(crate) fn unreadable(file: &Path, cause: impl Display) -> Error {
+pub fn unreadable(file: &Path, cause: impl Display) -> Error {
     Error::new(format!("cannot read {}: {cause}", file.display()))
 }
 
-pub(crate) fn at_line(file: &Path, line: u64, cause: impl Display) -> Error {
+pub fn at_line(file: &Path, line: u64, cause: impl Display) -> Error {
     Error::new(format!("{}:{line}: {cause}", file.display()))
 }
 

@@ -18,7 +18,7 @@ const TASKS_PER_WRITE: usize = 32;
 
 /// How rows are spelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     Tsv,
     #[cfg(feature = "driver")]
     Csv {
@@ -41,7 +41,7 @@ impl Format {
 }
 
 /// One relation, to be written.
-pub(crate) struct Table<'a> {
+pub struct Table<'a> {
     pub database: &'a Database,
     pub relation: usize,
     pub format: Format,
@@ -147,11 +147,7 @@ fn spell_row(
 }
 
 /// Writes each output to a file in `directory`. None appears until all are written.
-pub(crate) fn write_directory(
-    instance: &Instance,
-    directory: &Path,
-    format: Format,
-) -> Result<(), Error> {
+pub fn write_directory(instance: &Instance, directory: &Path, format: Format) -> Result<(), Error> {
     fs::create_dir_all(directory).map_err(|cause| unwritable(directory, cause))?;
     let (database, mut files) = (&instance.database, AtomicFiles::default());
     let relations = database.schema().relations.iter().enumerate();

@@ -50,7 +50,7 @@ impl Form {
 
 /// Whether a file that starts so must go through [`decode`] as a whole.
 #[cfg_attr(not(feature = "encoding"), expect(unused_variables))]
-pub(crate) fn needs_decoding(start: &[u8], conventions: &Conventions) -> bool {
+pub fn needs_decoding(start: &[u8], conventions: &Conventions) -> bool {
     #[cfg(feature = "encoding")]
     if conventions.encoding.is_some() {
         return true;
@@ -59,14 +59,14 @@ pub(crate) fn needs_decoding(start: &[u8], conventions: &Conventions) -> bool {
 }
 
 /// The content of a file, as [`decode`] gives it.
-pub(crate) fn read(file: &Path, conventions: &Conventions) -> Result<Vec<u8>, Error> {
+pub fn read(file: &Path, conventions: &Conventions) -> Result<Vec<u8>, Error> {
     decode(file, std::fs::read(file).map_err(|cause| unreadable(file, cause))?, conventions)
 }
 
 /// The `bytes` of `file` as UTF-8, without a byte-order mark. Bytes of an unknown encoding are
 /// left for whoever reads them to report, who knows their column.
 #[cfg_attr(not(feature = "encoding"), expect(unused_variables))]
-pub(crate) fn decode(
+pub fn decode(
     file: &Path,
     mut bytes: Vec<u8>,
     conventions: &Conventions,
@@ -116,7 +116,7 @@ pub(super) fn count_line_ends(text: &[u8]) -> u64 {
 
 /// Makes each line of `text` from `start` on end in a line feed alone, and removes the byte-order
 /// marks that joining files leaves at the starts of lines.
-pub(crate) fn unify_lines(text: &mut Vec<u8>, start: usize) {
+pub fn unify_lines(text: &mut Vec<u8>, start: usize) {
     let (mut read, mut written) = (start, start);
     while let Some(plain) = memchr2(b'\r', BYTE_ORDER_MARK[0], &text[read..]) {
         text.copy_within(read..read + plain, written);
@@ -151,7 +151,7 @@ pub(super) fn unquote(content: &[u8]) -> Option<(Cow<'_, [u8]>, &[u8])> {
 }
 
 /// `bytes` as text, or where they are none and what to do about it.
-pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, String> {
+pub fn utf8(bytes: &[u8]) -> Result<&str, String> {
     str::from_utf8(bytes).map_err(|error| not_utf8(bytes, error.valid_up_to()))
 }
 

@@ -17,7 +17,7 @@ static TEMPORARY: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 /// Removes every temporary file, and lets no other be created or committed while `exit` runs.
 #[cfg(all(unix, feature = "driver"))]
-pub(crate) fn abandon_all(exit: impl FnOnce()) {
+pub fn abandon_all(exit: impl FnOnce()) {
     let temporary = lock(&TEMPORARY);
     temporary.iter().for_each(|path| drop(fs::remove_file(path)));
     exit();

@@ -8,7 +8,7 @@ use std::io;
 use std::path::Path;
 
 #[cfg(all(unix, feature = "driver"))]
-pub(crate) use atomic::abandon_all;
+pub use atomic::abandon_all;
 pub(crate) use atomic::ensure_writable;
 pub use atomic::{AtomicFiles, file_replaced_by_writing};
 pub use set::FileSet;

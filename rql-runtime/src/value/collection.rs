@@ -10,7 +10,7 @@ use super::{Codec, Encode, Encoder, Values};
 #[cfg(feature = "tsv")]
 impl Values {
     /// The word of the list, set or map `ty` of `elements`. Of pairs with one key, the last stays.
-    pub(crate) fn collection(&self, ty: &Type, mut elements: Vec<u64>) -> u64 {
+    pub fn collection(&self, ty: &Type, mut elements: Vec<u64>) -> u64 {
         match ty {
             Type::Set(element) => {
                 elements.sort_by(|&a, &b| self.compare(element, a, b));

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{Constructor, Scalar, Type, Values};
 
 /// The constructors of an optional value, whose one field has the type `held`.
-pub(crate) fn optional(held: &'static Type) -> [Constructor; 2] {
+pub fn optional(held: &'static Type) -> [Constructor; 2] {
     let fields = std::slice::from_ref(held);
     [
         Constructor { name: "ddlog_std::None", field_names: &[], fields: &[] },
@@ -28,7 +28,7 @@ impl Values {
     }
 
     /// Appends a value, with or without the names of its fields.
-    pub(crate) fn spell(&self, ty: &Type, word: u64, names_fields: bool, out: &mut String) {
+    pub fn spell(&self, ty: &Type, word: u64, names_fields: bool, out: &mut String) {
         let mut steps = vec![Step::Value(*ty, word)];
         while let Some(step) = steps.pop() {
             let waiting = steps.len();

@@ -37,16 +37,16 @@ pub use codec::{Codec, Encode, Encoder, Foreign};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{Debuggable, IsDebug, IsOpaque};
 #[cfg(feature = "driver")]
-pub(crate) use describe::optional;
+pub use describe::optional;
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
 pub(crate) use marks::Marks;
 pub use ordered::{Order, Ordered};
 #[cfg(feature = "tsv")]
-pub(crate) use parse::excerpt;
+pub use parse::excerpt;
 #[cfg(feature = "tsv")]
-pub(crate) use print::quote_json;
+pub use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
 pub use shared::Shared;
 pub use steps::{Stepped, range, steps};

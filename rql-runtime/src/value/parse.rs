@@ -5,7 +5,7 @@ use std::num::IntErrorKind;
 use super::{Constructor, DateTime, Scalar, Type, Values, integer, no_spelling};
 
 /// `text` as a message quotes it.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const SHOWN: usize = 40;
     let visible =
         |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
@@ -38,7 +38,7 @@ fn overflows(text: &str, value: f64) -> bool {
 
 impl Values {
     /// The word of the value that [`Self::print`] spells as `text`, or why there is none.
-    pub(crate) fn parse(&self, ty: &Type, text: &str) -> Result<u64, String> {
+    pub fn parse(&self, ty: &Type, text: &str) -> Result<u64, String> {
         let token = text.trim_ascii();
         let out_of_range = || {
             format!(

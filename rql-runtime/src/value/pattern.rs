@@ -40,7 +40,7 @@ impl Values {
 
     /// The invalid patterns that have been used, sorted.
     #[cfg(feature = "driver")]
-    pub(crate) fn invalid_patterns(&self) -> std::collections::BTreeSet<&str> {
+    pub fn invalid_patterns(&self) -> std::collections::BTreeSet<&str> {
         let known = self.patterns.0.read().unwrap_or_else(PoisonError::into_inner);
         let invalid = known.iter().filter(|(_, matcher)| matcher.is_none());
         invalid.map(|(&pattern, _)| self.string(pattern)).collect()

@@ -14,7 +14,7 @@ impl Values {
 
     /// Appends a value as RQL source, except that a string or an instant is quoted only inside
     /// another value. Fails at a user's Rust value, which has no spelling.
-    pub(crate) fn print(&self, ty: &Type, word: u64, out: &mut String) -> Result<(), String> {
+    pub fn print(&self, ty: &Type, word: u64, out: &mut String) -> Result<(), String> {
         match ty {
             Type::String => out.push_str(self.string(word)),
             Type::DateTime => append(out, format_args!("{}", DateTime::from_word(word))),
@@ -25,7 +25,7 @@ impl Values {
 
     /// Appends a value as JSON.
     #[cfg(feature = "driver")]
-    pub(crate) fn print_json(&self, ty: &Type, word: u64, out: &mut String) -> Result<(), String> {
+    pub fn print_json(&self, ty: &Type, word: u64, out: &mut String) -> Result<(), String> {
         Printer::new(self, true, out).print(*ty, word)
     }
 }
@@ -36,7 +36,7 @@ fn append(out: &mut String, text: std::fmt::Arguments<'_>) {
 
 /// Appends `text` as a JSON string.
 #[cfg(feature = "tsv")]
-pub(crate) fn quote_json(text: &str, out: &mut String) {
+pub fn quote_json(text: &str, out: &mut String) {
     quote(text, true, out);
 }
 

@@ -16,7 +16,7 @@ pub enum TypeSyntax {
 
 #[cfg(feature = "tsv")]
 impl TypeSyntax {
-    pub(crate) fn name(self, ty: &Type) -> String {
+    pub fn name(self, ty: &Type) -> String {
         match self {
             Self::Juxtaposed => ty.to_string(),
             Self::Angled => angled(ty),

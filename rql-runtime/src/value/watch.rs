@@ -22,7 +22,7 @@ const TURNS_PER_CHECK: u8 = 32;
 type Observer = Box<dyn Fn(Option<(&'static str, u64)>) + Send + Sync>;
 
 #[derive(Default)]
-pub(crate) struct Watch {
+pub struct Watch {
     pub limits: Limits,
     pub observer: Option<Observer>,
     /// Whether a run is under way that something can stop.

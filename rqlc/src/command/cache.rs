@@ -255,7 +255,7 @@ fn acquire(lock: File) -> io::Result<File> {
 fn every_file_of_a_workspace_is_part_of_its_key() {
     let files = Library::Runtime(Backend::Native).workspace();
     let key = identify(&files, &[]);
-    for name in ["Cargo.lock", "Cargo.toml", "rql-runtime/src/lib.rs"] {
+    for name in ["Cargo.lock", "Cargo.toml", "rql-runtime/src/lib.rs", "rql-driver/src/lib.rs"] {
         let mut changed = files.clone();
         changed.iter_mut().find(|(path, _)| *path == name).unwrap().1 += "\n";
         assert_ne!(identify(&changed, &[]), key, "{name}");

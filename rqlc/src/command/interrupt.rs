@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 
 #[cfg(unix)]
-use rql_runtime::__private::terminating_signals;
+use rql_runtime::__private::host::terminating_signals;
 use signal_hook::flag;
 
 #[cfg(not(unix))]

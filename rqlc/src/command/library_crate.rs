@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 use super::arguments::Input;
 use super::functions::{self, Module};
 use super::output::{Product, ensure_unread, in_the_way, write_files};
-use super::package::Library;
+use super::package::files_under;
 use super::{Failure, tell};
 use crate::Backend;
 use crate::emit::{Extension, doc_metas};
@@ -42,7 +42,7 @@ pub(super) fn write(
     let (manifest, runtime) = (directory.join("Cargo.toml"), directory.join(RUNTIME));
     let brings_runtime = if runtime.exists() { is_our_copy(&runtime) } else { !manifest.exists() };
     if brings_runtime {
-        let copy = Library::Runtime(input.backend()).files();
+        let copy = files_under(RUNTIME);
         files.extend(copy.map(|(path, text)| (directory.join(path), text.to_owned())));
     }
     let features = features(program, input.backend());

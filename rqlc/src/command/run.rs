@@ -8,8 +8,6 @@ use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::time::Duration;
 
-use rql_runtime::__private as rt;
-
 use super::accept::{accept, accept_proof};
 use super::arguments::{Input, RunFlags};
 use super::executable::{Data, Executable};
@@ -84,7 +82,7 @@ fn interpret(program: Interpreted, arguments: &[OsString]) -> ExitCode {
     let time_in_joins = io::stderr().is_terminal().then(|| program.time_joins());
     // The system frees everything faster than destructors would.
     let mut instance = ManuallyDrop::new(program.instance());
-    let status = rt::main(&mut instance, program.questions, program.proofs, 0, arguments);
+    let status = rql_driver::main(&mut instance, program.questions, program.proofs, 0, arguments);
     if let Some(spent) = time_in_joins.map(|so_far| so_far())
         && status == ExitCode::SUCCESS
         && would_pay(spent, program.join_count(), cache::has_runtime())

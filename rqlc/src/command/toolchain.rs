@@ -119,9 +119,11 @@ impl Toolchain {
         let relative = dep_info.strip_prefix(&self.directory).unwrap_or(&dep_info);
         rustc.arg("--emit").arg(assignment("link,dep-info".as_ref(), relative));
         for (library, workspace) in executable.libraries.iter().zip(workspaces) {
-            let (built, name) = (workspace.join("target").join(self.host()), library.crate_name());
-            let rlib = built.join(format!("release/lib{name}.rlib"));
-            rustc.arg("--extern").arg(assignment(name.as_ref(), &rlib));
+            let built = workspace.join("target").join(self.host());
+            for name in library.crate_names() {
+                let rlib = built.join(format!("release/lib{name}.rlib"));
+                rustc.arg("--extern").arg(assignment(name.as_ref(), &rlib));
+            }
             // Procedural macros lie apart from what is built for the target.
             for folder in [built, workspace.join("target")] {
                 rustc

@@ -34,7 +34,7 @@ pub(crate) struct Interpreted {
     events: &'static [rt::EventSchema],
     directives: Option<&'static rt::IoDirectives>,
     pub questions: &'static [rt::Question],
-    pub proofs: Option<&'static rt::proof::Proofs>,
+    pub proofs: Option<&'static rql_driver::proof::Proofs>,
 }
 
 impl Interpreted {

@@ -1,5 +1,6 @@
 //! The driver's tables of what can be asked: reports, queries and proofs.
 
+use rql_driver::proof;
 use rql_runtime::__private as rt;
 
 use super::value::Value;
@@ -42,24 +43,24 @@ fn query(linker: &'static Linker, query: &'static Query) -> rt::Question {
     rt::Question { name: &query.name, parameters, answer }
 }
 
-pub(super) fn proofs(proofs: &'static Proofs) -> rt::proof::Proofs {
+pub(super) fn proofs(proofs: &'static Proofs) -> proof::Proofs {
     let citations = proofs.citations.iter();
-    rt::proof::Proofs {
+    proof::Proofs {
         notation: match proofs.notation {
-            Notation::Juxtaposed => rt::proof::Notation::Juxtaposed,
-            Notation::Marked => rt::proof::Notation::Marked,
-            Notation::Braced => rt::proof::Notation::Braced,
+            Notation::Juxtaposed => proof::Notation::Juxtaposed,
+            Notation::Marked => proof::Notation::Marked,
+            Notation::Braced => proof::Notation::Braced,
         },
         goal: proofs.goal.index(),
         explanations: leak_all(proofs.explanations.iter().map(|(&id, it)| explanation(id, it))),
         citations: leak_all(
-            citations.map(|it| rt::proof::Citation { label: &it.label, text: &it.text }),
+            citations.map(|it| proof::Citation { label: &it.label, text: &it.text }),
         ),
     }
 }
 
-fn explanation(relation: RelationId, own: &'static Explanation) -> rt::proof::Explanation {
-    rt::proof::Explanation {
+fn explanation(relation: RelationId, own: &'static Explanation) -> proof::Explanation {
+    proof::Explanation {
         relation: relation.index(),
         brackets: own.brackets.each_ref().map(String::as_str),
         note: &own.note,
@@ -68,16 +69,16 @@ fn explanation(relation: RelationId, own: &'static Explanation) -> rt::proof::Ex
     }
 }
 
-fn step(Step { parts, is_alias, lines }: &'static Step) -> rt::proof::Step {
+fn step(Step { parts, is_alias, lines }: &'static Step) -> proof::Step {
     let parts = parts.iter();
-    let parts = parts.map(|it| rt::proof::Part { answers: it.answers.index(), values: &it.values });
+    let parts = parts.map(|it| proof::Part { answers: it.answers.index(), values: &it.values });
     let piece = |piece: &'static Piece| match piece {
-        Piece::Text(text) => rt::proof::Piece::Text(text),
-        Piece::Value(at) => rt::proof::Piece::Value(*at),
+        Piece::Text(text) => proof::Piece::Text(text),
+        Piece::Value(at) => proof::Piece::Value(*at),
     };
     let lines = lines.iter().map(|line| match line {
-        Line::Premise(relation, columns) => rt::proof::Line::Premise(relation.index(), columns),
-        Line::Remark(pieces) => rt::proof::Line::Remark(leak_all(pieces.iter().map(piece))),
+        Line::Premise(relation, columns) => proof::Line::Premise(relation.index(), columns),
+        Line::Remark(pieces) => proof::Line::Remark(leak_all(pieces.iter().map(piece))),
     });
-    rt::proof::Step { parts: leak_all(parts), is_alias: *is_alias, lines: leak_all(lines) }
+    proof::Step { parts: leak_all(parts), is_alias: *is_alias, lines: leak_all(lines) }
 }

@@ -12,9 +12,9 @@ mod write;
 use std::path::{Path, PathBuf};
 
 #[cfg(feature = "driver")]
-pub(crate) use print::print_constant;
+pub use print::print_constant;
 pub(super) use read::load;
-pub(crate) use write::{Destination, store};
+pub use write::{Destination, store};
 
 use crate::api::{Encoding, IoDirective, IoDirectives};
 use crate::value::{Constructor, Type};

@@ -35,7 +35,7 @@ pub(super) fn print(word: u64, ty: &Type, style: Style, values: &Values, out: &m
 
 /// Appends a value as a rule would spell it.
 #[cfg(feature = "driver")]
-pub(crate) fn print_constant(word: u64, ty: &Type, values: &Values, out: &mut String) {
+pub fn print_constant(word: u64, ty: &Type, values: &Values, out: &mut String) {
     print(word, ty, Style::Source, values, out);
 }
 

@@ -16,7 +16,7 @@ use crate::files::{AtomicFiles, unless_closed, unwritable};
 const RULE: &str = "===============";
 
 #[derive(Clone, Copy)]
-pub(crate) enum Destination<'a> {
+pub enum Destination<'a> {
     /// Each output goes where its directive says, with relative files in this folder.
     Directory(&'a Path),
     /// Each output is printed, with a header.
@@ -25,7 +25,7 @@ pub(crate) enum Destination<'a> {
 }
 
 /// Writes every output. No file or database changes until all are written.
-pub(crate) fn store(
+pub fn store(
     instance: &Instance,
     directives: &IoDirectives,
     to: Destination<'_>,

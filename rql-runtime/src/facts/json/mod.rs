@@ -15,7 +15,7 @@ pub(super) const DEPTH: usize = 128;
 
 /// The word of `text`, which may not be JSON at all.
 #[cfg(feature = "driver")]
-pub(crate) fn read_unchecked(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
+pub fn read_unchecked(text: &str, ty: &Type, values: &Values) -> Result<u64, String> {
     match sequence(text).map_err(|bad| bad.cause)?[..] {
         [json] => Reader::new(values, &Conventions::default()).value(json, ty),
         _ => Err(values.expected(ty, text)),
@@ -24,7 +24,7 @@ pub(crate) fn read_unchecked(text: &str, ty: &Type, values: &Values) -> Result<u
 
 /// The row that `text` spells as an object or an array.
 #[cfg(feature = "driver")]
-pub(crate) fn read_row(
+pub fn read_row(
     text: &str,
     columns: &[crate::engine::Column],
     values: &Values,

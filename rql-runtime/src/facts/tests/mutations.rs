@@ -2,7 +2,6 @@
 //! read back the same once it is written. `RQL_MUTATIONS` says how many files each is given.
 
 use super::*;
-use crate::commands;
 use crate::value::{Adt, Constructor};
 
 static TREE: Adt = Adt {
@@ -155,17 +154,5 @@ fn files() {
                 }
             }
         }
-    }
-}
-
-#[test]
-fn commands() {
-    let sample = "start; # a comment\r\ninsert given(0x7, Node{Note{.text = \"\\u{e9};\"}, -1.5}, [(\"k\", Some{None})], \
-        @json\"[true]\"),\ndelete given[given{1, Leaf, [], (None)}]; commit dump_changes; echo it's; dump given;";
-    let (subject, conventions) = (Subject::new(&NESTED), Conventions::default());
-    for (number, bytes) in mutations(sample).enumerate() {
-        let script = commands::Script::new(Path::new("given"), &bytes[..], &conventions, false);
-        let outcome = commands::obey(&mut subject.instance(), &[], script, false, &mut Vec::new());
-        assert!(number > 0 || outcome.is_ok());
     }
 }

@@ -1,4 +1,4 @@
-//! The `main` of an executable, which hands the program to the runtime's driver.
+//! The `main` of an executable, which hands the program to the driver.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -63,11 +63,11 @@ pub(crate) fn main_function(values: &mut ValueEmitter<'_>, sources: &Sources) ->
         impl #name {
             fn main() -> ::std::process::ExitCode {
                 const QUESTIONS: &[__rt::Question] = &[#(#questions),*];
-                const PROOFS: ::core::option::Option<&__rt::proof::Proofs> = #proofs;
+                const PROOFS: ::core::option::Option<&::rql_driver::proof::Proofs> = #proofs;
                 #link
                 let __arguments: ::std::vec::Vec<_> = ::std::env::args_os().skip(1).collect();
                 // The system frees everything faster than destructors would.
-                __rt::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, PROOFS, __FINGERPRINT, &__arguments)
+                ::rql_driver::main(&mut ::core::mem::ManuallyDrop::new(#instance), QUESTIONS, PROOFS, __FINGERPRINT, &__arguments)
             }
         }
     };

@@ -1,4 +1,4 @@
-//! The static table by which the runtime finds and prints proofs.
+//! The static table by which the driver finds and prints proofs.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -16,11 +16,11 @@ pub(super) fn table(Proofs { notation, goal, explanations, citations }: &Proofs)
     };
     let (goal, explanations) = (number(goal.index()), explanations.iter().map(explanation));
     let citations = citations.iter().map(
-        |Citation { label, text }| quote!(__rt::proof::Citation { label: #label, text: #text }),
+        |Citation { label, text }| quote!(::rql_driver::proof::Citation { label: #label, text: #text }),
     );
     quote! {
-        &__rt::proof::Proofs {
-            notation: __rt::proof::Notation::#notation,
+        &::rql_driver::proof::Proofs {
+            notation: ::rql_driver::proof::Notation::#notation,
             goal: #goal,
             explanations: &[#(#explanations),*],
             citations: &[#(#citations),*],
@@ -33,10 +33,10 @@ fn explanation((relation, explanation): (&RelationId, &Explanation)) -> TokenStr
     let [relation, arguments] = [relation, arguments].map(|id| number(id.index()));
     let steps = steps.iter().map(|Step { parts, is_alias, lines }| {
         let (parts, lines) = (parts.iter().map(part), lines.iter().map(line));
-        quote!(__rt::proof::Step { parts: &[#(#parts),*], is_alias: #is_alias, lines: &[#(#lines),*] })
+        quote!(::rql_driver::proof::Step { parts: &[#(#parts),*], is_alias: #is_alias, lines: &[#(#lines),*] })
     });
     quote! {
-        __rt::proof::Explanation {
+        ::rql_driver::proof::Explanation {
             relation: #relation,
             brackets: [#open, #close],
             note: #note,
@@ -48,21 +48,21 @@ fn explanation((relation, explanation): (&RelationId, &Explanation)) -> TokenStr
 
 fn part(Part { answers, values }: &Part) -> TokenStream {
     let (answers, values) = (number(answers.index()), numbers(values.iter().copied()));
-    quote!(__rt::proof::Part { answers: #answers, values: #values })
+    quote!(::rql_driver::proof::Part { answers: #answers, values: #values })
 }
 
 fn line(line: &Line) -> TokenStream {
     match line {
         Line::Premise(relation, columns) => {
             let (relation, columns) = (number(relation.index()), numbers(columns.iter().copied()));
-            quote!(__rt::proof::Line::Premise(#relation, #columns))
+            quote!(::rql_driver::proof::Line::Premise(#relation, #columns))
         }
         Line::Remark(pieces) => {
             let pieces = pieces.iter().map(|piece| match piece {
-                Piece::Text(text) => quote!(__rt::proof::Piece::Text(#text)),
-                Piece::Value(column) => quote!(__rt::proof::Piece::Value(#column)),
+                Piece::Text(text) => quote!(::rql_driver::proof::Piece::Text(#text)),
+                Piece::Value(column) => quote!(::rql_driver::proof::Piece::Value(#column)),
             });
-            quote!(__rt::proof::Line::Remark(&[#(#pieces),*]))
+            quote!(::rql_driver::proof::Line::Remark(&[#(#pieces),*]))
         }
     }
 }

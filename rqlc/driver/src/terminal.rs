@@ -5,11 +5,11 @@
 
 use std::io::{self, Write};
 
-use crate::Error;
-use crate::api::{Answer, Instance, Question};
-use crate::facts::{Format, Table, write_cell};
+use rql_runtime::__private::host::{Format, Table, write_cell};
+use rql_runtime::__private::{Answer, Instance, Question, Scalar, Type, quote_json};
+use rql_runtime::Error;
+
 use crate::stop::Stop;
-use crate::value::{Scalar, Type, quote_json};
 
 /// One result.
 pub(super) enum Section<'q> {
@@ -41,13 +41,13 @@ pub(super) fn print(
         } else if sections.len() > 1 {
             writeln!(out, "{}# {name}", if at > 0 { "\n" } else { "" })?;
         }
-        let unprintable = |cause| Error::new(format!("cannot print `{name}`: {cause}"));
+        let unprintable = |cause| Stop::Failure(format!("cannot print `{name}`: {cause}"));
         match content {
             Content::Rows(relation) => {
                 let margins = (&*before, after);
                 let table = Table { database: &instance.database, relation, format, margins };
                 table.write(&mut out).map_err(|cause| match cause.kind() {
-                    io::ErrorKind::Other => unprintable(cause.to_string()).into(),
+                    io::ErrorKind::Other => unprintable(cause.to_string()),
                     _ => Stop::from(cause),
                 })?;
             }

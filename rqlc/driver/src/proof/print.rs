@@ -3,11 +3,10 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::io::{self, Write};
 
+use rql_runtime::__private::{Database, Type, host, quote_json};
+
 use super::search::{Derivation, Node};
 use super::{Citation, Line, Notation, Piece, Proofs};
-use crate::engine::Database;
-use crate::facts;
-use crate::value::{Type, quote_json};
 
 /// A subproof that would start deeper than this starts again at the margin.
 const DEEPEST: usize = 24;
@@ -116,7 +115,7 @@ impl Printer<'_> {
     fn value(&self, ty: &Type, word: u64) -> String {
         let (values, mut text) = (self.database.values(), String::new());
         match (self.proofs.notation, ty) {
-            (Notation::Marked, _) => facts::print_constant(word, ty, values, &mut text),
+            (Notation::Marked, _) => host::print_constant(word, ty, values, &mut text),
             (Notation::Braced, _) => values.spell(ty, word, false, &mut text),
             (Notation::Juxtaposed, Type::String | Type::DateTime) => {
                 quote_json(&values.show(ty, word), &mut text);

@@ -1,6 +1,6 @@
 //! The values that DDlog gives to the fields that a command leaves out.
 
-use crate::value::{Adt, Scalar, Type, Values};
+use rql_runtime::__private::{Adt, Scalar, Type, Values};
 
 /// Zero, the empty value, or the first constructor with defaults in its fields. `None` for a Rust
 /// type, and for a type whose first constructor holds that type again.

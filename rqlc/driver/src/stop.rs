@@ -2,20 +2,20 @@
 
 use std::io;
 
-use crate::Error;
+use rql_runtime::Error;
 
 pub(crate) enum Stop {
     /// The command line is wrong.
     Usage(String),
     /// The program or its data is at fault.
-    Failure(Error),
+    Failure(String),
     /// Nobody reads the output any more.
     ClosedPipe,
 }
 
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
-        Stop::Failure(error)
+        Stop::Failure(error.to_string())
     }
 }
 
@@ -23,7 +23,7 @@ impl From<io::Error> for Stop {
     fn from(cause: io::Error) -> Self {
         match cause.kind() {
             io::ErrorKind::BrokenPipe => Stop::ClosedPipe,
-            _ => Stop::Failure(Error::new(format!("cannot write the results: {cause}"))),
+            _ => Stop::Failure(format!("cannot write the results: {cause}")),
         }
     }
 }

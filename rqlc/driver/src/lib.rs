@@ -1,7 +1,14 @@
-//! The `main` of a program compiled to an executable.
+//! The `main` of a Datalog program: it reads the command line, loads the facts, and prints results,
+//! proofs or the answers to commands.
+//!
+//! The `rqlc` command calls it for the programs that it interprets, and links it into the executables
+//! that it builds. Nothing else should depend on it, since it may change in any release.
+
+#![forbid(unsafe_code)]
 
 #[cfg(feature = "dataflow")]
 mod cluster;
+mod commands;
 #[cfg(unix)]
 mod interrupt;
 mod options;
@@ -9,24 +16,22 @@ mod progress;
 pub mod proof;
 mod quantity;
 mod question;
+mod stop;
 mod terminal;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-#[cfg(unix)]
-pub use interrupt::terminating_signals;
+use rql_runtime::__private::host::{self, Destination};
+use rql_runtime::__private::{Instance, Question};
+use rql_runtime::Error;
+
 use options::{EXAMPLES, HELP, Options};
 use progress::{Activity, Progress};
 use proof::Proofs;
+use stop::Stop;
 use terminal::{Section, print};
-
-use crate::api::{Instance, Question};
-use crate::facts::{self, Destination};
-use crate::stop::Stop;
-use crate::workers::stack;
-use crate::{Error, commands};
 
 /// Recursive functions and values take stack in proportion to the data. Pages that are never
 /// touched cost nothing, but a cap on the address space may allow only the smaller size.
@@ -44,7 +49,7 @@ pub fn main(
     let run = |instance: &mut Instance| run(instance, questions, proofs, fingerprint, arguments);
     let on_large_stack = STACK_BYTES.into_iter().find_map(|bytes| {
         let run = || {
-            stack::set_size(bytes);
+            host::set_stack_size(bytes);
             run(instance)
         };
         std::thread::scope(|scope| {
@@ -58,7 +63,7 @@ pub fn main(
     }
     let (status, message) = match outcome {
         Ok(()) | Err(Stop::ClosedPipe) => return ExitCode::SUCCESS,
-        Err(Stop::Failure(error)) => (1, error.to_string()),
+        Err(Stop::Failure(message)) => (1, message),
         Err(Stop::Usage(message)) => (2, message),
     };
     report(&message);
@@ -152,12 +157,12 @@ fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
 fn read(instance: &mut Instance, options: &Options) -> Result<(), Error> {
     options.sources.iter().for_each(|file| instance.source_files.insert(file));
     if options.commands.is_none() || options.names_facts {
-        facts::load_directory(instance, &options.facts, &options.conventions)?;
+        host::load_directory(instance, &options.facts, &options.conventions)?;
     }
     options
         .events
         .iter()
-        .try_for_each(|file| facts::load_events(instance, file, &options.conventions))
+        .try_for_each(|file| host::load_events(instance, file, &options.conventions))
 }
 
 /// Obeys the commands, or gives the outputs or the answers to what is `asked`.
@@ -181,10 +186,10 @@ fn answer(
     if let Some(directives) = instance.directives.filter(|_| asked.is_empty()) {
         instance.run()?;
         let to = options.output.as_deref().map_or(Destination::Terminal, Destination::Directory);
-        facts::store(instance, directives, to)?;
+        host::store(instance, directives, to)?;
     } else if let Some(directory) = &options.output {
         instance.run()?;
-        facts::write_directory(instance, directory, options.format)?;
+        host::write_directory(instance, directory, options.format)?;
     } else if asked.is_empty() {
         instance.run()?;
         let relations = instance.database.schema().relations.iter().enumerate();

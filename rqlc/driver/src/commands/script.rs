@@ -3,10 +3,10 @@
 use std::io::{self, BufRead, Write};
 use std::path::Path;
 
-use crate::Error;
-use crate::facts::{Conventions, at_line, text, unreadable};
+use rql_runtime::__private::host::{Conventions, at_line, text, unreadable};
+use rql_runtime::Error;
 
-pub(crate) struct Script<'a, R> {
+pub(super) struct Script<'a, R> {
     pub name: &'a Path,
     reader: R,
     pub conventions: &'a Conventions,

@@ -4,14 +4,14 @@ use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use lexopt::prelude::*;
+use rql_runtime::__private::host::{Conventions, Format};
+use rql_runtime::__private::{Instance, NamedEncoding, parse_delimiter};
+use rql_runtime::Limits;
 
 #[cfg(feature = "dataflow")]
 use super::cluster::ClusterOptions;
 use super::proof::{self, Why};
 use super::quantity;
-use crate::Limits;
-use crate::api::Instance;
-use crate::facts::{Conventions, Format, NamedEncoding, parse_delimiter};
 
 pub(super) const HELP: &str = "\
 Options:
@@ -170,14 +170,18 @@ impl Options {
                 Long("why-steps") => options.why_steps = parser.value()?.parse()?,
                 Long("commands") => options.commands = Some(parser.value()?.into()),
                 Long("no-init-snapshot") => options.shows_snapshot = false,
-                Long("max-rows") => options.limits.rows = Some(parser.value()?.parse()?),
+                Long("max-rows") => options.limits = options.limits.rows(parser.value()?.parse()?),
                 Long("max-memory") => {
-                    options.limits.memory = Some(parser.value()?.parse_with(quantity::size)?)
+                    options.limits =
+                        options.limits.memory(parser.value()?.parse_with(quantity::size)?)
                 }
                 Long("max-time") => {
-                    options.limits.time = Some(parser.value()?.parse_with(quantity::duration)?)
+                    options.limits =
+                        options.limits.time(parser.value()?.parse_with(quantity::duration)?)
                 }
-                Long("max-paths") => options.limits.paths = parser.value()?.parse()?,
+                Long("max-paths") => {
+                    options.limits = options.limits.paths(parser.value()?.parse()?)
+                }
                 Long("profile") => options.wants_profile = true,
                 Short('h') | Long("help") => options.wants_help = true,
                 _ => return Err(argument.unexpected()),

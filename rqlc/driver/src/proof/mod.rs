@@ -8,9 +8,9 @@ mod search;
 
 use std::io::{self, BufWriter, Write};
 
+use rql_runtime::__private::Instance;
+
 use super::Stop;
-use crate::Error;
-use crate::api::Instance;
 
 /// How to prove the rows of a program.
 pub struct Proofs {
@@ -112,7 +112,7 @@ pub(super) fn prove(
     let words = constants.map(|(column, text)| instance.values().parse(&column.ty, text));
     let row = words.collect::<Result<_, _>>().map_err(Stop::Usage)?;
     let Some(nodes) = search::search(instance, proofs, row, steps)? else {
-        return Err(Error::new(format!("`{}` does not hold", why.text)).into());
+        return Err(Stop::Failure(format!("`{}` does not hold", why.text)));
     };
     let mut out = BufWriter::new(io::stdout().lock());
     print::print(&instance.database, proofs, &nodes, &mut out)?;

@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice;
 
+use rql_runtime::__private::{Constructor, RelationSchema, Type, Values, host, optional};
+
 use super::default::default_value;
 use super::syntax::{Field, Term};
-use crate::engine::RelationSchema;
-use crate::facts::json;
-use crate::value::{Constructor, Type, Values, optional};
 
 /// Something with fields: a constructor, or a relation's row.
 pub(super) struct Shape<'s> {
@@ -44,7 +43,7 @@ impl<'s> From<&'s RelationSchema> for Shape<'s> {
 /// Reads terms. Under `modify`, a term describes a change to a value, which is passed as `old`.
 pub(super) struct TermReader<'v> {
     pub values: &'v Values,
-    /// See [`Schema::has_lenient_commands`](crate::engine::Schema::has_lenient_commands).
+    /// See [`rql_runtime::__private::Schema::has_lenient_commands`].
     pub is_lenient: bool,
 }
 
@@ -63,7 +62,7 @@ impl TermReader<'_> {
             return Ok(vec![self.value(&relation.columns[0].ty, term, old.map(|row| row[0]))?]);
         };
         match (term, term.as_constructor()) {
-            (Term::Json(text), _) => json::read_row(text, relation.columns, self.values),
+            (Term::Json(text), _) => host::read_row(text, relation.columns, self.values),
             (_, Some((name, fields))) if name == own || (old.is_some() && self.keeps(name, 1)) => {
                 self.fields(&relation.into(), fields, old)
             }
@@ -110,7 +109,7 @@ impl TermReader<'_> {
     pub fn value(&self, ty: &Type, term: &Term<'_>, old: Option<u64>) -> Result<u64, String> {
         let values = self.values;
         match (*ty, term) {
-            (_, Term::Json(text)) => json::read_unchecked(text, ty, values),
+            (_, Term::Json(text)) => host::read_unchecked(text, ty, values),
             (Type::String | Type::DateTime, Term::String(text)) => values.parse(ty, text),
             (Type::Bool | Type::F32 | Type::F64, Term::Word(word)) => values.parse(ty, word),
             (

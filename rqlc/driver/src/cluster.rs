@@ -3,13 +3,10 @@
 use std::path::PathBuf;
 
 use lexopt::prelude::*;
+use rql_runtime::__private::{Database, Instance, dataflow::Cluster};
 
 use super::options::Options;
 use super::{Stop, exit_with, load};
-use crate::Error;
-use crate::api::Instance;
-use crate::dataflow::Cluster;
-use crate::engine::Database;
 
 pub(super) const HELP: &str = "\
 Several processes, each given the same facts and flags but for --process:
@@ -86,14 +83,14 @@ impl ClusterOptions {
     }
 
     /// `None` if this process is alone.
-    pub fn cluster(&self, threads: usize, fingerprint: u64) -> Result<Option<Cluster>, Error> {
+    pub fn cluster(&self, threads: usize, fingerprint: u64) -> Result<Option<Cluster>, Stop> {
         let Some(processes) = self.processes.filter(|&processes| processes > 1) else {
             return Ok(None);
         };
         let addresses: Vec<_> = match &self.hosts {
             None => (0..processes).map(|at| format!("localhost:{}", FIRST_PORT + at)).collect(),
             Some(file) => {
-                let failed = |cause| Error::new(format!("{}: {cause}", file.display()));
+                let failed = |cause| Stop::Failure(format!("{}: {cause}", file.display()));
                 let text =
                     std::fs::read_to_string(file).map_err(|cause| failed(cause.to_string()))?;
                 addresses(&text, processes).map_err(failed)?

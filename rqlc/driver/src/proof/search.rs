@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use rql_runtime::__private::host::SortedRows;
+use rql_runtime::__private::{Instance, Type};
+use rql_runtime::Error;
+
 use super::{Explanation, Line, Proofs, Step};
-use crate::Error;
-use crate::api::{Instance, SortedRows};
-use crate::value::Type;
 
 /// A row, and why it is held.
 pub(super) struct Node {
@@ -116,7 +117,7 @@ fn first_match(
     for part in step.parts {
         instance.ask(arguments, row, part.answers)?;
         let matches = SortedRows::of(&instance.database, part.answers);
-        if matches.len() == 0 {
+        if matches.is_empty() {
             return Ok(None);
         }
         let columns = instance.database.schema().relations[part.answers].columns;

@@ -1,16 +1,19 @@
 //! Scripts for a program that has one relation, `R`, and no rules. What they must print follows
 //! from DDlog's source.
 
+use rql_runtime::__private::{
+    Adt, Column, Constructor, Constructors, IndexSchema, Joins, Key, Merge, RelationSchema, Schema,
+    Type,
+};
+
 use super::*;
-use crate::engine::{Column, IndexSchema, Joins, Key, Merge, RelationSchema, Schema};
-use crate::value::{Adt, Constructor, Type};
 
 const INT: Type = Type::Int { signed: true, bits: 32 };
 
 static SHAPE: Adt = Adt {
     name: "Shape",
     is_nullable_record: false,
-    constructors: crate::value::Constructors::Known(&[
+    constructors: Constructors::Known(&[
         Constructor { name: "Circle", field_names: &["r", "__type"], fields: &[Type::F64, INT] },
         Constructor { name: "Dot", field_names: &[], fields: &[] },
     ]),
@@ -19,14 +22,18 @@ static SHAPE: Adt = Adt {
 static ENDLESS: Adt = Adt {
     name: "Endless",
     is_nullable_record: false,
-    constructors: crate::value::Constructors::Known(&[
+    constructors: Constructors::Known(&[
         Constructor { name: "More", field_names: &["next"], fields: &[Type::Adt(&ENDLESS)] },
         Constructor { name: "End", field_names: &[], fields: &[] },
     ]),
 };
 
 /// What `script` prints for `R(id: INT, v: ty)`, whose key is `id`.
-fn printed(ty: Type, has_lenient_commands: bool, script: &str) -> Result<String, String> {
+fn printed(
+    ty: Type,
+    has_lenient_commands: bool,
+    script: impl AsRef<[u8]>,
+) -> Result<String, String> {
     let relation = RelationSchema {
         name: "R",
         constructor: Some("R"),
@@ -49,17 +56,17 @@ fn printed(ty: Type, has_lenient_commands: bool, script: &str) -> Result<String,
         joins: Joins::Wide(&[]),
     }));
     let (conventions, mut out) = (Conventions::default(), Vec::new());
-    let script = Script::new(Path::new("f"), script.as_bytes(), &conventions, false);
+    let script = Script::new(Path::new("f"), script.as_ref(), &conventions, false);
     match obey(&mut Instance::new(schema, &[], None), &[], script, false, &mut out) {
         Ok(()) => Ok(String::from_utf8(out).unwrap()),
-        Err(Stop::Failure(error)) => Err(error.to_string()),
+        Err(Stop::Failure(message)) => Err(message),
         Err(_) => unreachable!("the script writes to memory, and takes no flags"),
     }
 }
 
 /// The value of `v` in the row with `id` 1, after `edits` of a DDlog program.
 fn edited(ty: Type, edits: &str) -> Result<String, String> {
-    let row = printed(ty, true, &format!("start; {edits}; commit; dump R;"))?;
+    let row = printed(ty, true, format!("start; {edits}; commit; dump R;"))?;
     Ok(row.strip_prefix("R{.id = 1, .v = ").unwrap().strip_suffix("}\n").unwrap().to_owned())
 }
 
@@ -126,7 +133,7 @@ fn what_has_no_reading_is_refused() {
         (Type::Adt(&ENDLESS), true, "R(.id = 1)", "the field `v` of `R` is missing"),
         (Type::Option(&INT), true, "R(1, [2, 3])", "an optional value cannot hold 2 values"),
     ] {
-        let outcome = printed(ty, is_lenient, &format!("start; insert {edit};"));
+        let outcome = printed(ty, is_lenient, format!("start; insert {edit};"));
         assert_eq!(outcome, Err(format!("f:1: {cause}")));
     }
 }
@@ -138,4 +145,29 @@ fn a_script_goes_on_after_commands_that_time_and_log() {
     let text = printed(INT, true, script).unwrap();
     let nanoseconds = text.strip_prefix("\"#1\nTimestamp: ").unwrap().trim_end();
     assert!(nanoseconds.parse::<u128>().is_ok(), "{text}");
+}
+
+/// Each byte in turn is dropped, doubled, or replaced by each piece of the language.
+#[test]
+fn no_mistake_in_a_script_panics() {
+    static NESTED: Type = Type::Tuple(&[
+        Type::Adt(&SHAPE),
+        Type::Map(&Type::Tuple(&[Type::String, Type::Option(&Type::Option(&INT))])),
+        Type::Option(&Type::Set(&Type::Bool)),
+    ]);
+    const PIECES: &str = "\n \r , ; \" \\ \\u{ ( ) [ ] { } = . - # % @json _ 0 e99 0x é \u{FEFF} \0 \
+        None Some 18446744073709551616";
+    let sample = "start; # a comment\r\ninsert R(0x7, (Circle{.r = -1.5}, [(\"\\u{e9};\", Some{None})], \
+        @json\"[true]\")),\ndelete R[R{1, (Dot, [], (None))}]; commit dump_changes; echo it's; dump R;";
+    assert!(printed(NESTED, true, sample).unwrap().contains("it's"));
+    let sample = sample.as_bytes();
+    for at in 0..sample.len() {
+        let doubled = [sample[at]; 2];
+        for piece in PIECES.split(' ').map(str::as_bytes).chain([&b""[..], b"\xFF", &doubled]) {
+            let script = [&sample[..at], piece, &sample[at + 1..]].concat();
+            if let Err(message) = printed(NESTED, at % 2 == 0, &script) {
+                assert!(message.starts_with("f:"), "{message}: {}", script.escape_ascii());
+            }
+        }
+    }
 }

@@ -12,11 +12,12 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use console::{Console, Flow};
-pub(crate) use script::Script;
+use rql_runtime::__private::host::{Conventions, at_line, unreadable};
+use rql_runtime::__private::{Instance, Question};
 
-use crate::api::{Instance, Question};
-use crate::facts::{Conventions, at_line, unreadable};
+use console::{Console, Flow};
+use script::Script;
+
 use crate::stop::Stop;
 
 /// Obeys the commands in `file`, where `-` is standard input. A mistake ends the run, except on a
@@ -39,7 +40,7 @@ pub(crate) fn run(
     obey(instance, questions, script, shows_snapshot, &mut BufWriter::new(io::stdout().lock()))
 }
 
-pub(crate) fn obey(
+fn obey(
     instance: &mut Instance,
     questions: &[Question],
     mut script: Script<'_, impl BufRead>,

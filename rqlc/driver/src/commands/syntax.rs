@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::facts::{Conventions, text};
-use crate::value::excerpt;
+use rql_runtime::__private::excerpt;
+use rql_runtime::__private::host::{Conventions, text};
 
 /// How deep values may nest.
 const MAX_DEPTH: usize = 128;

@@ -1,7 +1,6 @@
 //! The reports and queries that a command line can ask for.
 
-use crate::api::{Instance, Question};
-use crate::engine::Column;
+use rql_runtime::__private::{Column, Instance, Question};
 
 /// A name with its columns or parameters, and their types.
 pub(super) fn signature(instance: &Instance, name: &str, columns: &[Column]) -> String {

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::time::Instant;
 
+use rql_runtime::__private::host::{Conventions, SortedRows};
+use rql_runtime::__private::{
+    Answer, Database, Instance, Journal, Question, RelationSchema, Sign, Type,
+};
+use rql_runtime::Error;
+
 use super::syntax::{Command, Parser, Row, Term};
 use super::terms::TermReader;
-use crate::Error;
-use crate::api::{Answer, Instance, Question, SortedRows};
-use crate::engine::{Database, Journal, RelationSchema, Sign};
-use crate::facts::Conventions;
-use crate::value::Type;
 
 pub(super) enum Flow {
     Continue,
@@ -204,7 +205,7 @@ impl<'s> Console<'s> {
                 id,
                 journal.rows(Sign::Added).chain(journal.rows(Sign::Removed)),
             );
-            if rows.len() > 0 {
+            if !rows.is_empty() {
                 out.extend([name, ":\n"]);
                 self.write_rows(
                     id,
