@@ -75,6 +75,10 @@ pub(crate) const READ_BYTES: CutOff<u64> = CutOff { usual: 1 << 17, shrunk: 64 }
 /// memory, and costs a pass over all rows.
 pub(crate) const RELEASE_BYTES: CutOff<usize> = CutOff { usual: 128 << 10, shrunk: 0 };
 
+/// Nor are they until this many bytes are interned for each byte or row that the pass would read.
+/// That keeps its cost for each value constant.
+pub(crate) const RELEASE_GROWTH: CutOff<usize> = CutOff { usual: 1, shrunk: 0 };
+
 /// The rows drawn from a relation to choose a join order. More estimate better, and take longer.
 pub(crate) const SAMPLE_ROWS: CutOff<usize> = CutOff { usual: 1024, shrunk: 8 };
 
