@@ -26,6 +26,7 @@ mod diagnostic;
 mod emit;
 mod expand;
 mod front;
+mod harness;
 #[cfg(feature = "cli")]
 mod interpret;
 mod ir;
@@ -41,11 +42,12 @@ pub use build::Build;
 pub use diagnostic::Error;
 pub use front::Dialect;
 
-/// What only the command and the macro crate call. It may change in any release.
+/// What only the command, the macro crate and the property tests call. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::backend::backend_named;
     #[cfg(feature = "cli")]
     pub use crate::command::main;
     pub use crate::expand::{expand_file, expand_text};
+    pub use crate::harness::*;
 }

@@ -98,7 +98,16 @@ impl Accepted {
 
     /// The items through which Rust code uses the program.
     pub fn library(&self, sources: &Sources, spans: emit::Spans<'_>) -> TokenStream {
-        on_large_stack(|| emit::library(&self.program, &self.planned(Runs::Many), sources, spans))
+        self.library_for(Runs::Many, sources, spans)
+    }
+
+    pub fn library_for(
+        &self,
+        runs: Runs,
+        sources: &Sources,
+        spans: emit::Spans<'_>,
+    ) -> TokenStream {
+        on_large_stack(|| emit::library(&self.program, &self.planned(runs), sources, spans))
     }
 
     /// The program, ready to run in this process. It must not need rustc.

@@ -1,5 +1,5 @@
-//! Generates the random programs, compiles each with and without rewrite hints and for both back
-//! ends, and writes tests for each. `RQL_SEEDS=100..400` tries other programs than the usual ones.
+//! Compiles a sample of the random programs, and writes a test for each.
+//! `RQL_COMPILED_SEEDS=100..400` tries other programs than the usual ones.
 
 #[path = "../oracle/src/lib.rs"]
 #[allow(dead_code, unused_imports, reason = "only its generators are needed here")]
@@ -10,62 +10,67 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use rql_oracle::{Domain, Hints, Program};
+use rql_oracle::{Dialect, Hints};
 use rqlc::Backend;
 
-const SUBJECTS: [(Hints, Backend, &str); 3] = [
-    (Hints::Off, Backend::Native, "plain"),
-    (Hints::Random, Backend::Native, "hinted"),
-    (Hints::Random, Backend::Dataflow, "dataflow"),
-];
-
 fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-env-changed=RQL_SEEDS");
-    let seeds = env::var("RQL_SEEDS").unwrap_or_else(|_| "0..20".to_owned());
-    let (first, end) = seeds.split_once("..").ok_or("RQL_SEEDS is a range, such as 0..20")?;
+    println!("cargo::rerun-if-env-changed=RQL_COMPILED_SEEDS");
+    let seeds = env::var("RQL_COMPILED_SEEDS").unwrap_or_else(|_| "0..20".to_owned());
+    let (first, end) = seeds.split_once("..").ok_or("the seeds are a range, such as 0..20")?;
     let directory = PathBuf::from(env::var("OUT_DIR")?);
     let (first, end): (u64, u64) = (first.parse()?, end.parse()?);
     scope_queries(&directory, 2 * first..2 * end)?;
-    let mut tests = String::new();
-    for seed in first..end {
-        let program = rql_oracle::generate(seed);
-        let mut modules = Vec::new();
-        for (order, (hints, backend, name)) in (0..).zip(SUBJECTS) {
-            if backend == Backend::Dataflow && program.has_choice() {
-                continue;
-            }
-            let name = format!("{name}_{seed}");
-            let (path, source) = (
-                directory.join(&name).with_extension("rql"),
-                program.source(hints, 2 * seed + order % 2),
-            );
-            compile(&path, &source, backend)?;
-            tests += &format!("subject!({name}, {});\n", interface(&program));
-            modules.push(format!("{name}::start"));
-        }
-        let (native, dataflow) = modules.split_at(2);
-        let mut test = |name: &str, function: &str, subjects: &[String], trials: &str| {
-            let call = format!("{function}({seed}, &[{}], {trials})", subjects.join(", "));
-            tests += &format!("#[test] fn {name}_{seed}() {{ {call}; }}\n");
-        };
-        test("seed", "check", native, "EVERY_SHAPE");
-        test("commits", "check_transactions", &native[1..], "SPARSE_SHAPES");
-        if !dataflow.is_empty() {
-            test("dataflow_seed", "check", dataflow, "&SMALL_SHAPES[..1]");
-            test("dataflow_commits", "check_transactions", dataflow, "SMALL_SHAPES");
-        }
-    }
-    Ok(fs::write(directory.join("tests.rs"), tests)?)
+    let tests = (first..end).map(|seed| tests_of(&directory, seed));
+    Ok(fs::write(directory.join("tests.rs"), tests.collect::<Result<String, _>>()?)?)
 }
 
-fn compile(path: &Path, declarations: &str, backend: Backend) -> Result<(), Box<dyn Error>> {
-    let source = format!("pub program Subject;\n{declarations}\n");
-    // Rewriting a watched file would make every build a fresh one.
-    if fs::read_to_string(path).ok().as_ref() != Some(&source) {
-        fs::write(path, source)?;
+/// Compiles the program of `seed` in each way, and returns the source of a test for each.
+fn tests_of(directory: &Path, seed: u64) -> Result<String, Box<dyn Error>> {
+    let dialect = if seed % 3 == 2 { Dialect::Souffle } else { Dialect::Rql };
+    let program = rql_oracle::generate(dialect, seed);
+    // Each module has a folder, since a program's type is named after its file.
+    let path =
+        |module: &str| directory.join(format!("{module}_{seed}/random.{}", program.extension()));
+    let test = |module: &str, usages: &str, spreads: &str| {
+        format!(
+            "mod {module}_{seed} {{ include!(concat!(env!(\"OUT_DIR\"), \"/{module}_{seed}/random.rs\")); }}
+            #[test] fn {module}_{seed}() {{
+                let start = || Subject(Box::new({module}_{seed}::Random::new()));
+                check((Dialect::{dialect:?}, {seed}), start, &[{usages}], &{spreads});
+            }}\n"
+        )
+    };
+    let hints = [Hints::Off, Hints::Random];
+    let source = |turn: u64| program.source(hints[(seed + turn) as usize % 2], 3 * seed + turn);
+    let many_runs = "Usage::Edits, Usage::Transactions";
+
+    let name = format!("random.{}", program.extension());
+    let code = rqlc::__private::compile_for_one_run(&name, &source(0))?;
+    write(&path("one_run").with_extension("rs"), &code)?;
+    let mut tests = test("one_run", "Usage::OneRun", "Spread::ALL");
+    compile(&path("native"), &source(1), Backend::Native)?;
+    tests += &test("native", many_runs, "Spread::ALL");
+    if program.suits_dataflow() {
+        compile(&path("dataflow"), &source(2), Backend::Dataflow)?;
+        tests += &test("dataflow", many_runs, "SMALL_SPREADS");
     }
-    rqlc::Build::new(path).backend(backend).warnings(false).compile()?;
-    Ok(())
+    Ok(tests)
+}
+
+/// Writes `source` to `path`, and its code beside it.
+fn compile(path: &Path, source: &str, backend: Backend) -> Result<(), Box<dyn Error>> {
+    write(path, source)?;
+    let folder = path.parent().ok_or("a file has a folder")?;
+    Ok(rqlc::Build::new(path).backend(backend).out_dir(folder).warnings(false).compile()?)
+}
+
+fn write(path: &Path, text: &str) -> std::io::Result<()> {
+    // Rewriting a watched file would make every build a fresh one.
+    if fs::read_to_string(path).is_ok_and(|held| held == text) {
+        return Ok(());
+    }
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    fs::write(path, text)
 }
 
 /// One program with a scope query for each seed. Those of even seeds are also asked for their only
@@ -84,7 +89,8 @@ fn scope_queries(directory: &Path, seeds: Range<u64>) -> Result<(), Box<dyn Erro
         }
     }
     let program = format!(
-        "type Label | P | I | R
+        "pub program Subject;
+        type Label | P | I | R
         #[edges] input relation link(from: u32, label: Label, to: u32)
         #[edges] relation copy(a, l, b) | link(a, l, b) and l != I | link(a, I, b) and l = I
         #[functional] input relation decl(scope: u32, name: u32, value: u32)
@@ -96,28 +102,4 @@ fn scope_queries(directory: &Path, seeds: Range<u64>) -> Result<(), Box<dyn Erro
     compile(&directory.join("scope_queries.rql"), &program, Backend::Native)?;
     let constant = format!("const SEEDS: std::ops::Range<u64> = {seeds:?};");
     Ok(fs::write(directory.join("scope_seeds.rs"), constant)?)
-}
-
-/// The arguments of the `subject!` macro that describe a program's methods.
-fn interface(program: &Program) -> String {
-    let (mut inputs, mut outputs, mut queries) = (String::new(), String::new(), String::new());
-    for (number, relation) in program.relations.iter().enumerate() {
-        let row = vec![program.domain.name(); relation.arity].join(", ");
-        if relation.is_input {
-            let row = if relation.arity == 1 { row } else { format!("({row})") };
-            inputs += &format!("{number} r{number}_mut {row}, ");
-        } else if relation.is_output {
-            outputs += &format!("{number} r{number}, ");
-        }
-    }
-    let argument = match program.domain {
-        Domain::Text => "String as_str",
-        integer => integer.name(),
-    };
-    for (number, query) in program.queries.iter().enumerate() {
-        let arguments: Vec<_> =
-            (0..query.given.len()).map(|at| format!("{at} {argument}")).collect();
-        queries += &format!("{number} q{number}({}), ", arguments.join(", "));
-    }
-    format!("inputs [{inputs}] outputs [{outputs}] queries [{queries}]")
 }

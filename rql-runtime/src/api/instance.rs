@@ -58,6 +58,10 @@ impl Instance {
         }
     }
 
+    pub fn schema(&self) -> &'static Schema {
+        self.database.schema()
+    }
+
     pub fn values(&self) -> &Values {
         self.database.values()
     }

@@ -3,35 +3,38 @@
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::compute::{apply, compare, summarise};
 use super::model::*;
+use super::value::{Row, Rows, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {
     /// Some rule overflows or divides by zero on a match that nothing else in it rejects.
     Fault,
-    /// The evaluation would take too long for a test.
-    TooLarge,
+    /// The evaluation would take too long for a test, or the language leaves its result open.
+    Unsuitable,
 }
 
 /// How many rows an evaluation may look at.
-const BUDGET: usize = 6_000_000;
+const BUDGET: usize = 400_000;
+const MOST_ROWS: usize = 1500;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Binding {
     Free,
-    Value(i128),
+    Value(Value),
     /// Its computation faulted. What uses it neither accepts nor rejects.
     Unknown,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Match {
     bindings: Vec<Binding>,
     has_faulted: bool,
 }
 
 struct Evaluator<'e> {
-    domain: Domain,
+    dialect: Dialect,
     relations: &'e [Rows],
     budget: &'e Cell<usize>,
 }
@@ -45,10 +48,13 @@ pub fn evaluate(program: &Program, inputs: &[Rows]) -> Result<Vec<Rows>, Failure
     let budget = &Cell::new(BUDGET);
     for group in &program.groups {
         loop {
-            let evaluator = Evaluator { domain: program.domain, relations: &relations, budget };
+            let evaluator = Evaluator { dialect: program.dialect, relations: &relations, budget };
             let next =
                 group.clone().map(|at| evaluator.step(&program.relations[at], &relations[at]));
-            let next = next.collect::<Result<Vec<Rows>, Failure>>()?;
+            // Where not every relation is an output, the row that faults need not be computed.
+            let next = next
+                .collect::<Result<Vec<Rows>, Failure>>()
+                .map_err(|failure| if program.can_fault { failure } else { Failure::Unsuitable })?;
             if next == relations[group.clone()] {
                 break;
             }
@@ -58,85 +64,76 @@ pub fn evaluate(program: &Program, inputs: &[Rows]) -> Result<Vec<Rows>, Failure
     Ok(relations)
 }
 
-fn merged(rows: Rows, merge: Merge) -> Rows {
-    let pairs = || rows.iter().map(|row| (row[0], row[1]));
-    let one_for_each_key: BTreeMap<i128, i128> = match merge {
-        Merge::Union => return rows,
-        Merge::Equivalence => return equivalence(pairs()),
-        Merge::Max => pairs().collect(),
-        Merge::Min | Merge::Choice => pairs().rev().collect(),
-    };
-    one_for_each_key.into_iter().map(|(key, value)| vec![key, value]).collect()
+fn merged(rows: Rows, merge: &Merge) -> Rows {
+    match merge {
+        Merge::Union => rows,
+        Merge::Equivalence => equivalence(&rows),
+        Merge::Choice => {
+            let least: BTreeMap<_, _> = rows.iter().rev().map(|row| (&row[0], row)).collect();
+            least.into_values().cloned().collect()
+        }
+        Merge::Best(_) => {
+            let is_as_good = |rival: &Row, row: &Row| {
+                let mut orders = rival.iter().zip(row).map(|(a, b)| a.cmp(b)).enumerate();
+                orders.all(|(column, order)| order.is_eq() || Some(order) == merge.rank(column))
+            };
+            let is_beaten = |row| rows.iter().any(|rival| is_as_good(rival, row) && rival != row);
+            rows.iter().filter(|row| !is_beaten(row)).cloned().collect()
+        }
+    }
 }
 
-fn equivalence(pairs: impl Iterator<Item = (i128, i128)>) -> Rows {
-    let mut classes: Vec<BTreeSet<i128>> = Vec::new();
-    for (a, b) in pairs {
-        if !classes.iter().any(|class| class.contains(&a) && class.contains(&b)) {
-            let touched = classes.extract_if(.., |class| class.contains(&a) || class.contains(&b));
+fn equivalence(pairs: &Rows) -> Rows {
+    let mut classes: Vec<BTreeSet<&Value>> = Vec::new();
+    for (a, b) in pairs.iter().map(|pair| (&pair[0], &pair[1])) {
+        if !classes.iter().any(|class| class.contains(a) && class.contains(b)) {
+            let touched = classes.extract_if(.., |class| class.contains(a) || class.contains(b));
             let united = touched.flatten().chain([a, b]).collect();
             classes.push(united);
         }
     }
-    let square = |class: &BTreeSet<i128>| -> Vec<Row> {
-        class.iter().flat_map(|&a| class.iter().map(move |&b| vec![a, b])).collect()
+    let square = |class: &BTreeSet<&Value>| -> Vec<Row> {
+        class.iter().flat_map(|&a| class.iter().map(move |&b| vec![a.clone(), b.clone()])).collect()
     };
     classes.iter().flat_map(square).collect()
 }
 
+/// Whether an aggregate's body has several atoms, or one with a repeated variable. Soufflé then
+/// takes matches that differ only at a `_` for one.
+fn is_join(body: &[Literal], variables: usize) -> bool {
+    let mut atoms = body.iter().filter_map(|literal| match literal {
+        Literal::Atom(_, arguments) => Some(arguments),
+        _ => None,
+    });
+    let (Some(arguments), None) = (atoms.next(), atoms.next()) else { return true };
+    let seen = vec![Cell::new(false); variables];
+    arguments.iter().any(|argument| argument.mentions(&|variable| seen[variable].replace(true)))
+}
+
 impl Match {
-    fn get(&self, term: Term) -> Binding {
-        match term {
-            Term::Variable(variable) | Term::Wildcard(variable) => self.bindings[variable],
-            Term::Constant(value) => Binding::Value(value),
-        }
-    }
-
-    fn value(&self, term: Term) -> Option<i128> {
-        match self.get(term) {
-            Binding::Value(value) => Some(value),
-            Binding::Free | Binding::Unknown => None,
-        }
-    }
-
-    /// Binds `term` to `value`, or tells whether it already has it.
-    fn unify(&mut self, term: Term, value: i128) -> bool {
-        match (term, self.get(term)) {
-            (Term::Variable(variable) | Term::Wildcard(variable), Binding::Free) => {
-                self.bindings[variable] = Binding::Value(value);
-                true
-            }
-            (_, binding) => binding == Binding::Value(value),
-        }
-    }
-
-    /// The match after a literal that could not be evaluated, and that would have bound `result`.
-    fn faulted(&self, result: Option<usize>) -> Self {
+    /// The match after a literal that could not be evaluated.
+    fn faulted(&self, literal: &Literal) -> Self {
         let mut next = Self { has_faulted: true, ..self.clone() };
-        if let Some(result) = result.filter(|&result| self.bindings[result] == Binding::Free) {
-            next.bindings[result] = Binding::Unknown;
+        if let Literal::Match(Expr::Variable(result), _) | Literal::Aggregate { result, .. } =
+            literal
+            && self.bindings[*result] == Binding::Free
+        {
+            next.bindings[*result] = Binding::Unknown;
         }
         next
     }
 
     fn needs_unknown(&self, literal: &Literal) -> bool {
-        let unknown = |term: &Term| self.get(*term) == Binding::Unknown;
+        let unknown = |expr: &Expr| expr.mentions(&|at| self.bindings[at] == Binding::Unknown);
         match literal {
             Literal::Atom(_, arguments) => arguments.iter().any(unknown),
-            Literal::Near(a, b) | Literal::Range(_, a, b) => unknown(a) || unknown(b),
-            Literal::Compare(left, _, right) => unknown(left) || terms(right).iter().any(unknown),
-            Literal::Equal(_, value) => terms(value).iter().any(unknown),
-            Literal::Not(body) | Literal::Aggregate { body, .. } => {
-                body.iter().any(|inner| self.needs_unknown(inner))
-            }
+            Literal::Near(a, b)
+            | Literal::Range(_, a, b)
+            | Literal::Compare(a, _, b)
+            | Literal::Match(a, b) => unknown(a) || unknown(b),
+            Literal::Member(_, list) => unknown(list),
+            _ => literal.inner().iter().any(|inner| self.needs_unknown(inner)),
         }
-    }
-}
-
-fn terms(expr: &Expr) -> Vec<Term> {
-    match expr {
-        Expr::Term(term) => vec![*term],
-        Expr::Binary(left, _, right) => [terms(left), terms(right)].concat(),
     }
 }
 
@@ -148,16 +145,18 @@ impl Evaluator<'_> {
         for rule in &relation.rules {
             let start = Match { bindings: vec![Binding::Free; rule.variables], has_faulted: false };
             self.solve(&rule.body, &start, &mut |found| {
-                let row = rule.head.iter().map(|&term| found.value(term)).collect::<Option<Row>>();
-                rows.insert(row.filter(|_| !found.has_faulted).ok_or(Failure::Fault)?);
-                Ok(())
+                if found.has_faulted {
+                    return Err(Failure::Fault);
+                }
+                rows.insert(self.compute_all(&rule.head, found)?);
+                if rows.len() > MOST_ROWS { Err(Failure::Unsuitable) } else { Ok(()) }
             })?;
         }
-        Ok(merged(rows, relation.merge))
+        Ok(merged(rows, &relation.merge))
     }
 
     fn spend(&self, amount: usize) -> Result<(), Failure> {
-        self.budget.set(self.budget.get().checked_sub(amount).ok_or(Failure::TooLarge)?);
+        self.budget.set(self.budget.get().checked_sub(amount).ok_or(Failure::Unsuitable)?);
         Ok(())
     }
 
@@ -165,75 +164,90 @@ impl Evaluator<'_> {
         let Some((literal, rest)) = body.split_first() else {
             return self.spend(8).and_then(|()| visit(state));
         };
-        let result = match literal {
-            Literal::Equal(result, _) | Literal::Aggregate { result, .. } => Some(*result),
-            _ => None,
-        };
-        let outcome = if state.needs_unknown(literal) {
+        let outcome = if state.has_faulted && state.needs_unknown(literal) {
             Err(Failure::Fault)
         } else {
             self.matches(literal, state)
         };
         match outcome {
             Ok(matches) => matches.iter().try_for_each(|next| self.solve(rest, next, visit)),
-            Err(Failure::Fault) => self.solve(rest, &state.faulted(result), visit),
+            Err(Failure::Fault) => self.solve(rest, &state.faulted(literal), visit),
             Err(failure) => Err(failure),
         }
     }
 
     /// The extensions of `state` that satisfy `literal`.
     fn matches(&self, literal: &Literal, state: &Match) -> Result<Vec<Match>, Failure> {
-        let value = |term: &Term| state.value(*term).expect("literals come after what they need");
-        let keep_if = |holds: bool| Vec::from_iter(holds.then(|| state.clone()));
-        let bind = |term: Term, values: Vec<i128>| -> Vec<Match> {
-            let bound = |value| {
-                Some(state.clone()).and_then(|mut next| next.unify(term, value).then_some(next))
-            };
-            BTreeSet::from_iter(values).into_iter().filter_map(bound).collect()
+        let value = |expr: &Expr| self.compute(expr, state);
+        let integer = |expr: &Expr| match value(expr)? {
+            Value::Int(number) => Ok(number),
+            other => panic!("{other:?} is no integer"),
         };
-        Ok(match literal {
+        let keep_if = |holds: bool| Ok(Vec::from_iter(holds.then(|| state.clone())));
+        let bind = |pattern: &Expr, values: Vec<Value>| {
+            let mut matches = Vec::new();
+            for value in BTreeSet::from_iter(values) {
+                let mut next = state.clone();
+                matches.extend(self.unify(pattern, &value, &mut next)?.then_some(next));
+            }
+            Ok(matches)
+        };
+        match literal {
             Literal::Atom(relation, arguments) => {
-                self.rows(&self.relations[*relation], arguments, state)?
+                self.rows(&self.relations[*relation], arguments, state)
             }
-            Literal::Near(a, b) => bind(*b, vec![value(a), value(a) / 2]),
+            Literal::Near(a, b) => bind(b, vec![value(a)?, Value::Int(integer(a)? / 2)]),
             Literal::Not(body) => keep_if(self.subquery(body, state)?.is_empty()),
+            Literal::Either(tests) => {
+                let outcomes = tests.iter().map(|test| self.matches(test, state));
+                keep_if(!outcomes.collect::<Result<Vec<_>, _>>()?.concat().is_empty())
+            }
             Literal::Compare(left, operator, right) => {
-                let symbol = ['<', '=', '>']
-                    [(value(left).cmp(&self.compute(right, state)?) as i8 + 1) as usize];
-                keep_if(if *operator == "!=" { symbol != '=' } else { operator.contains(symbol) })
+                keep_if(compare(&value(left)?, operator, &value(right)?))
             }
-            Literal::Equal(variable, expr) => {
-                bind(Term::Variable(*variable), vec![self.compute(expr, state)?])
+            Literal::Match(pattern, expr) => bind(pattern, vec![value(expr)?]),
+            Literal::Range(variable, start, end) => {
+                let range = integer(start)?..integer(end)?;
+                match &state.bindings[*variable] {
+                    Binding::Value(Value::Int(known)) => keep_if(range.contains(known)),
+                    _ => bind(&Expr::Variable(*variable), range.map(Value::Int).collect()),
+                }
             }
-            Literal::Range(variable, start, end) => match state.value(Term::Variable(*variable)) {
-                Some(known) => keep_if((value(start)..value(end)).contains(&known)),
-                None => bind(Term::Variable(*variable), (value(start)..value(end)).collect()),
-            },
-            Literal::Aggregate { result, kind, value, body } => {
-                let matches = self.subquery(body, state)?;
-                let values = matches.iter().map(|found| self.compute(value, found));
-                let values = values.collect::<Result<Vec<i128>, Failure>>()?.into_iter();
-                let summary = match kind {
-                    Aggregator::Count => Some(matches.len() as i128),
-                    Aggregator::Sum => Some(self.in_range(values.sum())?),
-                    Aggregator::Min => values.min(),
-                    Aggregator::Max => values.max(),
+            Literal::Member(variable, list) => {
+                let Value::Node(_, items) = value(list)? else { panic!("{list:?} is no list") };
+                bind(&Expr::Variable(*variable), items.to_vec())
+            }
+            Literal::Aggregate { result, ty, kind, value, body } => {
+                let of = |found: &Match| {
+                    value.as_ref().map_or(Ok(Value::Int(1)), |value| self.compute(value, found))
                 };
-                bind(Term::Variable(*result), Vec::from_iter(summary))
+                let mut matches = self.subquery(body, state)?;
+                if self.dialect == Dialect::Souffle && is_join(body, state.bindings.len()) {
+                    matches.sort();
+                    matches.dedup();
+                }
+                let values = matches.iter().map(of).collect::<Result<_, _>>()?;
+                let summary = summarise(self.dialect, *kind, *ty, values)?;
+                bind(&Expr::Variable(*result), Vec::from_iter(summary))
             }
-        })
+        }
     }
 
-    fn rows(&self, rows: &Rows, arguments: &[Term], state: &Match) -> Result<Vec<Match>, Failure> {
-        let prefix: Row = arguments.iter().map_while(|&term| state.value(term)).collect();
+    fn rows(&self, rows: &Rows, patterns: &[Expr], state: &Match) -> Result<Vec<Match>, Failure> {
+        let is_free = |variable: usize| state.bindings[variable] == Binding::Free;
+        let known = |pattern: &Expr| match pattern {
+            Expr::Wildcard | Expr::Construct(..) => Ok(None),
+            _ if pattern.mentions(&is_free) => Ok(None),
+            _ => self.compute(pattern, state).map(Some),
+        };
+        let known = patterns.iter().map(known).collect::<Result<Vec<_>, _>>()?;
+        let prefix: Row = known.iter().map_while(Clone::clone).collect();
         let mut matches = Vec::new();
         for row in rows.range(prefix.clone()..).take_while(|row| row.starts_with(&prefix)) {
             self.spend(1)?;
-            let cells = || arguments.iter().zip(row);
-            if cells().all(|(&term, &cell)| state.value(term).is_none_or(|known| known == cell)) {
+            if known.iter().zip(row).all(|(key, cell)| key.as_ref().is_none_or(|key| key == cell)) {
                 let mut next = state.clone();
-                matches
-                    .extend(cells().all(|(&term, &cell)| next.unify(term, cell)).then_some(next));
+                matches.extend(self.unify_all(patterns, row, &mut next)?.then_some(next));
             }
         }
         Ok(matches)
@@ -248,24 +262,52 @@ impl Evaluator<'_> {
         Ok(matches)
     }
 
-    fn compute(&self, expr: &Expr, state: &Match) -> Result<i128, Failure> {
-        let (left, operator, right) = match expr {
-            Expr::Term(term) => return state.value(*term).ok_or(Failure::Fault),
-            Expr::Binary(left, operator, right) => {
-                (self.compute(left, state)?, operator, self.compute(right, state)?)
+    /// Binds the free variables of `pattern`, and tells whether it matches `value`.
+    fn unify(&self, pattern: &Expr, value: &Value, state: &mut Match) -> Result<bool, Failure> {
+        Ok(match (pattern, value) {
+            (Expr::Wildcard, _) => true,
+            (&Expr::Variable(variable), _) if state.bindings[variable] == Binding::Free => {
+                state.bindings[variable] = Binding::Value(value.clone());
+                true
             }
-        };
-        let exact = match operator {
-            '+' => left.checked_add(right),
-            '-' => left.checked_sub(right),
-            '*' => left.checked_mul(right),
-            '/' => left.checked_div(right),
-            _ => left.checked_rem(right),
-        };
-        self.in_range(exact.ok_or(Failure::Fault)?)
+            (Expr::Construct(_, wanted, patterns), Value::Node(tag, fields)) => {
+                wanted == tag && self.unify_all(patterns, fields, state)?
+            }
+            _ => self.compute(pattern, state)? == *value,
+        })
     }
 
-    fn in_range(&self, value: i128) -> Result<i128, Failure> {
-        self.domain.range().contains(&value).then_some(value).ok_or(Failure::Fault)
+    fn unify_all(
+        &self,
+        patterns: &[Expr],
+        values: &[Value],
+        state: &mut Match,
+    ) -> Result<bool, Failure> {
+        let mut pairs = patterns.iter().zip(values);
+        pairs.try_fold(true, |so_far, (pattern, value)| {
+            Ok(so_far && self.unify(pattern, value, state)?)
+        })
+    }
+
+    fn compute(&self, expr: &Expr, state: &Match) -> Result<Value, Failure> {
+        match expr {
+            Expr::Variable(variable) => match &state.bindings[*variable] {
+                Binding::Value(value) => Ok(value.clone()),
+                Binding::Unknown => Err(Failure::Fault),
+                Binding::Free => panic!("v{variable} is used before it is bound"),
+            },
+            Expr::Wildcard => panic!("a wildcard has no value"),
+            Expr::Constant(_, value) => Ok(value.clone()),
+            Expr::Construct(_, tag, fields) => {
+                Ok(Value::Node(*tag, self.compute_all(fields, state)?.into()))
+            }
+            Expr::Apply(function, ty, arguments) => {
+                apply(self.dialect, *function, *ty, &self.compute_all(arguments, state)?)
+            }
+        }
+    }
+
+    fn compute_all(&self, exprs: &[Expr], state: &Match) -> Result<Row, Failure> {
+        exprs.iter().map(|expr| self.compute(expr, state)).collect()
     }
 }

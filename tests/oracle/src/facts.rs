@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::model::{Program, Row, Rows};
+use super::model::Program;
+use super::value::{Row, Rows, Type, Value};
 
 /// A change to an input relation.
 #[derive(Clone, Debug)]
@@ -12,51 +13,75 @@ pub enum Edit {
     Clear(usize),
 }
 
+/// How the values of facts are spread over their types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spread {
+    Few,
+    AroundZero,
+    /// At the ends of each integer type too.
+    Extreme,
+    Scattered,
+    /// Over a few blocks of 64 values, with few rows for each value.
+    Sparse,
+    /// In two blocks of 64 values, with many rows for each value.
+    Dense,
+}
+
+impl Spread {
+    pub const ALL: [Self; 6] =
+        [Self::Few, Self::AroundZero, Self::Extreme, Self::Scattered, Self::Sparse, Self::Dense];
+
+    /// How many rows a relation of several columns starts with.
+    fn rows(self) -> usize {
+        [9, 24, 14, 30, 70, 60][self as usize]
+    }
+
+    fn number(self, random: &mut Rng, ty: Type) -> i128 {
+        let (lowest, highest) = ty.range().into_inner();
+        let number = match self {
+            Self::Few => random.i128(0..5),
+            Self::AroundZero => random.i128(-4..8),
+            Self::Extreme => {
+                [lowest, lowest + 1, -1, 0, 1, 2, highest - 1, highest][random.usize(..8)]
+            }
+            Self::Scattered => match random.u64(..16) {
+                small @ 0..4 => small.into(),
+                other => Rng::with_seed(other).i128(ty.range()),
+            },
+            Self::Sparse => random.i128(-8..24) * 5 + random.i128(0..2),
+            Self::Dense => random.i128(0..9) + [0, 0, 60][random.usize(..3)],
+        };
+        if number < lowest { -number } else { number }
+    }
+}
+
 /// The inputs of one program, as they change.
-pub struct Facts {
+pub struct Facts<'p> {
+    program: &'p Program,
     random: Rng,
-    /// The values that rows are made of.
-    pool: Vec<i128>,
-    /// How many rows a binary relation starts with.
-    size: usize,
-    arities: Vec<usize>,
+    spread: Spread,
     pub inputs: Vec<Rows>,
 }
 
-impl Facts {
-    /// No facts yet. `seed` also picks, in turn, whether values are few, extreme, scattered or dense.
-    pub fn new(program: &Program, seed: u64) -> Self {
-        let mut random = Rng::with_seed(seed);
-        let range = program.domain.range();
-        let (lowest, highest) = (*range.start(), *range.end());
-        let (pool, size): (Vec<i128>, _) = match seed % 6 {
-            0 => ((0..6).collect(), 10),
-            1 => ((-4..9).collect(), 30),
-            2 => ([lowest, lowest + 1, -1, 0, 1, 2, highest - 1, highest].into(), 16),
-            3 => ((0..40).map(|_| random.i128(range.clone())).chain(0..4).collect(), 110),
-            4 => ((-30..110).collect(), 280),
-            _ => ((0..24).chain(60..70).collect(), 330),
-        };
-        let pool = pool.into_iter().filter(|value| range.contains(value)).collect();
-        let inputs = program.relations.iter().filter(|relation| relation.is_input);
-        let arities: Vec<usize> = inputs.map(|relation| relation.arity).collect();
-        Self { random, pool, size, inputs: vec![Rows::new(); arities.len()], arities }
+impl<'p> Facts<'p> {
+    /// No facts yet.
+    pub fn new(program: &'p Program, spread: Spread, seed: u64) -> Self {
+        let inputs = program.relations.iter().filter(|relation| relation.is_input).count();
+        Self { program, random: Rng::with_seed(seed), spread, inputs: vec![Rows::new(); inputs] }
     }
 
-    pub fn value(&mut self) -> i128 {
-        self.pool[self.random.usize(..self.pool.len())]
-    }
-
-    fn row(&mut self, relation: usize) -> Row {
-        (0..self.arities[relation]).map(|_| self.value()).collect()
+    /// A random row with the columns of `relation`.
+    pub fn row(&mut self, relation: usize) -> Row {
+        let columns = self.program.relations[relation].columns.iter();
+        columns.map(|&ty| value(self.program, self.spread, &mut self.random, ty)).collect()
     }
 
     /// Fills every relation.
     pub fn first_edits(&mut self) -> Vec<Edit> {
         let mut edits = Vec::new();
-        for relation in 0..self.arities.len() {
-            let count =
-                if self.arities[relation] == 1 { self.pool.len() * 2 / 3 } else { self.size };
+        for relation in 0..self.inputs.len() {
+            let is_unary = self.program.relations[relation].columns.len() == 1;
+            let count = self.spread.rows() / if is_unary { 3 } else { 1 };
             edits.extend((0..count).map(|_| Edit::Insert(relation, self.row(relation))));
         }
         self.record(edits)
@@ -64,8 +89,8 @@ impl Facts {
 
     /// A few insertions, and removals too if `removes`.
     pub fn next_edits(&mut self, removes: bool) -> Vec<Edit> {
-        let edits = (0..self.random.usize(1..=2 + self.size / 10)).map(|_| {
-            let relation = self.random.usize(..self.arities.len());
+        let edits = (0..self.random.usize(2..=4 + self.spread.rows() / 6)).map(|_| {
+            let relation = self.random.usize(..self.inputs.len());
             let present = self.random.choice(&self.inputs[relation]).cloned();
             match (self.random.usize(..if removes { 60 } else { 20 }), present) {
                 (0..2, Some(row)) => Edit::Insert(relation, row),
@@ -89,4 +114,11 @@ impl Facts {
         }
         edits
     }
+}
+
+/// Fields are often from few values, or else whole records would seldom be equal.
+pub(crate) fn value(program: &Program, spread: Spread, random: &mut Rng, ty: Type) -> Value {
+    let Type::Compound(number) = ty else { return ty.scalar(spread.number(random, ty)) };
+    let spread = if random.bool() { Spread::Few } else { spread };
+    program.compounds[number].value(random, |random, field| value(program, spread, random, field))
 }
