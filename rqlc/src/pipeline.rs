@@ -41,13 +41,12 @@ impl Accepted {
     pub fn proving(
         mut program: ir::Program,
         question: (&Sources, FileId),
-        notation: ir::proof::Notation,
     ) -> Checked<(Self, Vec<String>)> {
         // The checks split some relations, and a proof is to show them whole.
         let constants = on_large_stack(|| {
             let mut checked = program.clone();
             check::check(&mut checked, Backend::Native)?;
-            rewrite::add_proofs(&mut program, &checked, question, notation)
+            rewrite::add_proofs(&mut program, &checked, question)
         })?;
         Ok((Self::new(program, Backend::Native)?, constants))
     }

@@ -142,7 +142,7 @@ pub fn show((values, ty, word): Interned<'_>) -> String {
     values.show(ty, word)
 }
 
-/// The value with braces after each constructor, and quotes around each string.
+/// The value as the program's language writes it.
 pub fn describe((values, ty, word): Interned<'_>) -> String {
     values.describe(ty, word)
 }

@@ -37,7 +37,7 @@ impl Database {
     pub fn new(schema: &'static Schema) -> Self {
         keep_freed_memory();
         let mut values = Values::new(schema.strings);
-        values.type_syntax = schema.type_syntax;
+        values.notation = schema.notation;
         let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
         let keys = schema.relations.iter().map(|_| Keys::default()).collect();
         // A program that sees the words of its values may hold any of them as a number.

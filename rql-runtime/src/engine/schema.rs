@@ -4,7 +4,7 @@ use super::context::Context;
 use super::relation::RelationSchema;
 use crate::error::Fault;
 use crate::storage::{Chunk, Sink};
-use crate::value::TypeSyntax;
+use crate::value::Notation;
 
 /// A compiled program.
 pub struct Schema {
@@ -21,8 +21,8 @@ pub struct Schema {
     /// Whether commands are read as in DDlog, where unknown named fields are ignored and missing
     /// ones have defaults.
     pub has_lenient_commands: bool,
-    /// How messages name types.
-    pub type_syntax: TypeSyntax,
+    /// How the program's language writes values and types.
+    pub notation: Notation,
     /// The function of each [`Stage`].
     pub joins: Joins,
 }

@@ -47,7 +47,7 @@ pub fn write_cell(
     out: &mut String,
 ) -> Result<(), String> {
     let start = out.len();
-    values.print(ty, word, out)?;
+    values.print_cell(ty, word, out)?;
     if guards_formulas && matches!(ty, crate::value::Type::String) && is_formula(&out[start..]) {
         out.insert(start, '\'');
     }

@@ -34,8 +34,6 @@ pub use conventions::Conventions;
 pub use conventions::parse_delimiter;
 #[cfg(feature = "driver")]
 pub use csv::write_cell;
-#[cfg(feature = "driver")]
-pub use directives::print_constant;
 pub use directives::{Destination, store};
 #[cfg(feature = "encoding")]
 pub use encoding::NamedEncoding;

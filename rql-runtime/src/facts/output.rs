@@ -118,7 +118,7 @@ fn spell_row(
                 out.push_str(if at > 0 { "," } else { "" });
                 crate::value::quote_json(column.name, out);
                 out.push(':');
-                values.print_json(&column.ty, word, out)?;
+                values.print(&crate::value::Notation::JSON, &column.ty, word, out)?;
             }
             out.push('}');
         }
@@ -138,7 +138,7 @@ fn spell_row(
                 match column.ty {
                     Type::Int { signed, bits } => integer::print(word, signed, bits, out),
                     Type::String => tsv::escape(values.string(word), row.len() == 1, out),
-                    _ => values.print(&column.ty, word, out)?,
+                    _ => values.print_cell(&column.ty, word, out)?,
                 }
             }
         }

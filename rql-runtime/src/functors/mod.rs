@@ -78,6 +78,7 @@ impl Functors {
         };
         result.unwrap_or_else(|| {
             let Functor { name, place, result, .. } = functor;
+            let result = values.notation.type_name(result);
             eprintln!("error: functor `{name}` at {place} gave no value of type {result}");
             std::process::exit(1)
         })

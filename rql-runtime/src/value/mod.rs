@@ -10,12 +10,12 @@ mod collection;
 pub mod convert;
 mod datetime;
 mod debug;
-mod describe;
 mod function;
 pub(crate) mod integer;
 mod lattice;
 mod list;
 mod marks;
+mod notation;
 mod order;
 mod ordered;
 #[cfg(feature = "tsv")]
@@ -28,7 +28,7 @@ mod shared;
 mod slots;
 mod steps;
 mod strings;
-mod type_name;
+mod token;
 mod types;
 mod values;
 mod watch;
@@ -36,21 +36,20 @@ mod watch;
 pub use codec::{Codec, Encode, Encoder, Foreign};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{Debuggable, IsDebug, IsOpaque};
-#[cfg(feature = "driver")]
-pub use describe::optional;
 pub use function::{Function, function, generated};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
 pub(crate) use marks::Marks;
+pub use notation::{FloatFormat, Notation, Quoting, Records, Syntax, Vocabulary};
 pub use ordered::{Order, Ordered};
 #[cfg(feature = "tsv")]
 pub use parse::excerpt;
-#[cfg(feature = "tsv")]
-pub use print::quote_json;
 pub use scalar::{Float, Integer, Scalar};
 pub use shared::Shared;
 pub use steps::{Stepped, range, steps};
-pub use type_name::TypeSyntax;
+#[cfg(feature = "tsv")]
+pub(crate) use token::double_quotes;
+pub use token::quote_json;
 pub use types::{Adt, Constructor, Constructors, Digits, Type};
 pub use values::{RustValue, Values};
 pub(crate) use watch::Watch;

@@ -27,7 +27,7 @@ impl Values {
             }
             _ => String::new(),
         };
-        format!("expected {}{choices}, found {}", self.type_syntax.name(ty), excerpt(found))
+        format!("expected {}{choices}, found {}", self.notation.type_name(ty), excerpt(found))
     }
 }
 
@@ -37,14 +37,14 @@ fn overflows(text: &str, value: f64) -> bool {
 }
 
 impl Values {
-    /// The word of the value that [`Self::print`] spells as `text`, or why there is none.
+    /// The word of the value that [`Self::print_cell`] spells as `text`, or why there is none.
     pub fn parse(&self, ty: &Type, text: &str) -> Result<u64, String> {
         let token = text.trim_ascii();
         let out_of_range = || {
             format!(
                 "{} is out of range for {}",
                 excerpt(token).trim_matches('`'),
-                self.type_syntax.name(ty)
+                self.notation.type_name(ty)
             )
         };
         let word = match *ty {

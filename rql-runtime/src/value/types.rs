@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::OnceLock;
 
-use super::{RustValue, Values};
+use super::{Notation, RustValue, Values};
 
 /// The type of a column or field.
 #[derive(Clone, Copy)]
@@ -142,6 +142,6 @@ impl Type {
 
 impl fmt::Debug for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
+        f.write_str(&Notation::JUXTAPOSED.type_name(self))
     }
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::pool::Pool;
 use super::strings::Strings;
-use super::{Marks, TypeSyntax, Watch};
+use super::{Marks, Notation, Watch};
 use crate::error::Fault;
 
 /// The word that a lookup gives for a value that was never interned. No row holds it.
@@ -33,8 +33,8 @@ pub struct Values {
     serial: AtomicU64,
     pub(super) patterns: super::pattern::Patterns,
     pub(crate) watch: Watch,
-    /// How messages about these values name their types.
-    pub type_syntax: TypeSyntax,
+    /// How messages about these values write them and their types.
+    pub notation: Notation,
 }
 
 /// A constructor applied to its fields. Its type tells how many there are, so a short record is
@@ -80,7 +80,7 @@ impl Values {
             serial: AtomicU64::new(0),
             patterns: Default::default(),
             watch: Watch::default(),
-            type_syntax: TypeSyntax::default(),
+            notation: Notation::JUXTAPOSED,
         };
         for (position, text) in strings.iter().enumerate() {
             assert_eq!(values.intern(text), position as u64, "{text:?} is listed twice");

@@ -4,9 +4,11 @@ use rql_runtime::__private::{Column, Instance, Question};
 
 /// A name with its columns or parameters, and their types.
 pub(super) fn signature(instance: &Instance, name: &str, columns: &[Column]) -> String {
-    let syntax = instance.values().type_syntax;
-    let columns: Vec<_> =
-        columns.iter().map(|Column { name, ty }| format!("{name}: {}", syntax.name(ty))).collect();
+    let notation = instance.values().notation;
+    let columns: Vec<_> = columns
+        .iter()
+        .map(|Column { name, ty }| format!("{name}: {}", notation.type_name(ty)))
+        .collect();
     format!("{name}({})", columns.join(", "))
 }
 

@@ -6,7 +6,7 @@
 use std::io::{self, Write};
 
 use rql_runtime::__private::host::{Format, Table, write_cell};
-use rql_runtime::__private::{Answer, Instance, Question, Scalar, Type, quote_json};
+use rql_runtime::__private::{Answer, Instance, Notation, Question, Scalar, Type, quote_json};
 use rql_runtime::Error;
 
 use crate::stop::Stop;
@@ -54,8 +54,8 @@ pub(super) fn print(
             Content::Value(ty, word) => {
                 let (values, mut line) = (instance.values(), before);
                 let printed = match format {
-                    Format::Jsonl => values.print_json(&ty, word, &mut line),
-                    Format::Tsv => values.print(&ty, word, &mut line),
+                    Format::Jsonl => values.print(&Notation::JSON, &ty, word, &mut line),
+                    Format::Tsv => values.print_cell(&ty, word, &mut line),
                     Format::Csv { guards_formulas } => {
                         write_cell((&ty, word), true, guards_formulas, values, &mut line)
                     }

@@ -22,9 +22,8 @@ pub(super) fn accept_proof(
     flags: &mut Vec<OsString>,
 ) -> Result<Accepted, Failure> {
     let (accepted, constants) = accept_with(sources, input, |program, sources| {
-        let notation = front::notation(&sources.files[0], &input.options());
         let question = sources.files.position(|it| it.path.is_none() && it.name == front::WHY);
-        Accepted::proving(program, (sources, question.expect("the front end adds it")), notation)
+        Accepted::proving(program, (sources, question.expect("the front end adds it")))
     })?;
     flags.extend(["--why", fact].map(OsString::from));
     flags.extend(constants.into_iter().map(OsString::from));

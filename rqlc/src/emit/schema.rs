@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::tokens::{number, numbers, option};
 use super::value::{ValueEmitter, variable};
-use crate::ir::{Column, Key, Merge, Output, Program, Relation, RelationId, TypeSyntax};
+use crate::ir::{Column, Key, Merge, Notation, Output, Program, Relation, RelationId, Vocabulary};
 use crate::plan::{Index, Runs};
 
 pub(super) fn table(
@@ -17,10 +17,7 @@ pub(super) fn table(
 ) -> TokenStream {
     let (runs_once, is_sequential) = (runs == Runs::Once, program.numbering.is_some());
     let has_lenient_commands = program.has_lenient_commands;
-    let type_syntax = match program.type_syntax {
-        TypeSyntax::Juxtaposed => quote!(Juxtaposed),
-        TypeSyntax::Angled => quote!(Angled),
-    };
+    let notation = notation(program);
     quote! {
         static __SCHEMA: __rt::Schema = __rt::Schema {
             strings: __STRINGS,
@@ -29,9 +26,35 @@ pub(super) fn table(
             is_sequential: #is_sequential,
             runs_once: #runs_once,
             has_lenient_commands: #has_lenient_commands,
-            type_syntax: __rt::TypeSyntax::#type_syntax,
+            notation: #notation,
             joins: __rt::Joins::#joins,
         };
+    }
+}
+
+fn notation(program: &Program) -> TokenStream {
+    let notation = match program.notation {
+        Notation::Juxtaposed => quote!(__rt::Notation::JUXTAPOSED),
+        Notation::Marked => quote!(__rt::Notation::MARKED),
+        Notation::Braced => quote!(__rt::Notation::BRACED),
+    };
+    let Some(vocabulary) = program.vocabulary else { return notation };
+    let Vocabulary { none, some, some_field, option, list, bool, string, f32, f64, i64, signed } =
+        vocabulary;
+    quote! {
+        #notation.with(&__rt::Vocabulary {
+            none: #none,
+            some: #some,
+            some_field: &[#(#some_field),*],
+            option: #option,
+            list: #list,
+            bool: #bool,
+            string: #string,
+            f32: #f32,
+            f64: #f64,
+            i64: #i64,
+            signed: #signed,
+        })
     }
 }
 

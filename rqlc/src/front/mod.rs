@@ -113,16 +113,6 @@ pub(crate) fn lower(
     Ok(program)
 }
 
-/// How the language of a file spells values.
-#[cfg(feature = "cli")]
-pub(crate) fn notation(source: &SourceFile, options: &Options) -> ir::proof::Notation {
-    match options.dialect.unwrap_or_else(|| detect(source)) {
-        Dialect::Rql | Dialect::Textbook => ir::proof::Notation::Juxtaposed,
-        Dialect::Souffle => ir::proof::Notation::Marked,
-        Dialect::Ddlog => ir::proof::Notation::Braced,
-    }
-}
-
 fn detect(source: &SourceFile) -> Dialect {
     match Path::new(&source.name).extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("datalog") => Dialect::Textbook,

@@ -5,7 +5,7 @@ use rql_runtime::__private as rt;
 
 use super::value::Value;
 use super::{Linker, leak, leak_all};
-use crate::ir::proof::{Explanation, Line, Notation, Piece, Proofs, Step};
+use crate::ir::proof::{Explanation, Line, Piece, Proofs, Step};
 use crate::ir::{Function, FunctionId, Query, RelationId};
 
 pub(super) fn questions(linker: &'static Linker) -> &'static [rt::Question] {
@@ -46,11 +46,6 @@ fn query(linker: &'static Linker, query: &'static Query) -> rt::Question {
 pub(super) fn proofs(proofs: &'static Proofs) -> proof::Proofs {
     let citations = proofs.citations.iter();
     proof::Proofs {
-        notation: match proofs.notation {
-            Notation::Juxtaposed => proof::Notation::Juxtaposed,
-            Notation::Marked => proof::Notation::Marked,
-            Notation::Braced => proof::Notation::Braced,
-        },
         goal: proofs.goal.index(),
         explanations: leak_all(proofs.explanations.iter().map(|(&id, it)| explanation(id, it))),
         citations: leak_all(

@@ -31,10 +31,7 @@ pub(super) fn schema(
         is_sequential: program.numbering.is_some(),
         runs_once: plan.runs == Runs::Once,
         has_lenient_commands: program.has_lenient_commands,
-        type_syntax: match program.type_syntax {
-            ir::TypeSyntax::Juxtaposed => rt::TypeSyntax::Juxtaposed,
-            ir::TypeSyntax::Angled => rt::TypeSyntax::Angled,
-        },
+        notation: notation(program),
         joins: match plan.is_wide {
             true => rt::Joins::Wide(builder.joins()),
             false => rt::Joins::Narrow(builder.joins()),
@@ -175,4 +172,40 @@ fn probe(Probe { relation, keys, multiplies }: &Probe) -> rt::Probe {
         |(relation, column): (RelationId, _)| rt::ColumnId { relation: relation.index(), column };
     let keys = leak_all(keys.iter().map(|&(column, origin)| (column, origin.map(column_id))));
     rt::Probe { relation: relation.index(), keys, multiplies: *multiplies }
+}
+
+fn notation(program: &ir::Program) -> rt::Notation {
+    let notation = match program.notation {
+        ir::Notation::Juxtaposed => rt::Notation::JUXTAPOSED,
+        ir::Notation::Marked => rt::Notation::MARKED,
+        ir::Notation::Braced => rt::Notation::BRACED,
+    };
+    let Some(&vocabulary) = program.vocabulary else { return notation };
+    let ir::Vocabulary {
+        none,
+        some,
+        some_field,
+        option,
+        list,
+        bool,
+        string,
+        f32,
+        f64,
+        i64,
+        signed,
+    } = vocabulary;
+    let vocabulary = rt::Vocabulary {
+        none,
+        some,
+        some_field,
+        option,
+        list,
+        bool,
+        string,
+        f32,
+        f64,
+        i64,
+        signed,
+    };
+    notation.with(leak(vocabulary))
 }

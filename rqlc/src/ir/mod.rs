@@ -13,6 +13,7 @@ mod fault;
 mod fold;
 mod guard;
 mod library;
+mod notation;
 mod operator;
 #[cfg(feature = "cli")]
 pub(crate) mod proof;
@@ -32,6 +33,7 @@ pub(crate) use directive::*;
 pub(crate) use expansion::{ExpansionBudget, limit_alternatives};
 pub(crate) use expr::*;
 pub(crate) use library::*;
+pub(crate) use notation::*;
 pub(crate) use operator::*;
 pub(crate) use relation::*;
 pub(crate) use resolution::*;
@@ -69,7 +71,9 @@ pub(crate) struct Program {
     pub is_quiet: bool,
     /// Whether commands may leave out named fields, and give unknown ones.
     pub has_lenient_commands: bool,
-    pub type_syntax: TypeSyntax,
+    pub notation: Notation,
+    /// `None` if the language has the words of the runtime's fact files.
+    pub vocabulary: Option<&'static Vocabulary>,
     /// Present if the program is to say why a fact holds, in place of giving its outputs.
     #[cfg(feature = "cli")]
     pub proofs: Option<proof::Proofs>,
@@ -80,16 +84,6 @@ impl Program {
     pub fn empty() -> Self {
         Self { visibility: "pub".to_owned(), ..Self::default() }
     }
-}
-
-/// How messages at run time write types.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) enum TypeSyntax {
-    /// `Maybe (List Int)`
-    #[default]
-    Juxtaposed,
-    /// `Option<Vec<s64>>`
-    Angled,
 }
 
 /// Makes the order of evaluation the same in every run: the program then has only one thread.

@@ -1,4 +1,4 @@
-//! What the runtime needs to say why a row is held.
+//! What the driver needs to say why a row is held.
 
 use std::collections::BTreeMap;
 
@@ -7,22 +7,10 @@ use super::RelationId;
 /// How to prove one fact, and all the rows that it may rest on.
 #[derive(Clone, Debug)]
 pub(crate) struct Proofs {
-    pub notation: Notation,
     /// Holds the constants of the question. Its explanation has one step, an alias of the fact.
     pub goal: RelationId,
     pub explanations: BTreeMap<RelationId, Explanation>,
     pub citations: Vec<Citation>,
-}
-
-/// How a language spells constructed values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Notation {
-    /// `Leaf 1`
-    Juxtaposed,
-    /// `$Leaf(1)`, and `[1, nil]`
-    Marked,
-    /// `Leaf{1}`
-    Braced,
 }
 
 /// How to show and prove the rows of one relation.
@@ -83,7 +71,7 @@ pub(crate) struct Citation {
 }
 
 impl Proofs {
-    /// The relations that the runtime reads.
+    /// The relations that the driver reads.
     pub fn answers(&self) -> impl Iterator<Item = RelationId> {
         let steps = self.explanations.values().flat_map(|each| &each.steps);
         steps.flat_map(|step| &step.parts).map(|part| part.answers)

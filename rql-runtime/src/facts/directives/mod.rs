@@ -11,8 +11,6 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-#[cfg(feature = "driver")]
-pub use print::print_constant;
 pub(super) use read::load;
 pub use write::{Destination, store};
 

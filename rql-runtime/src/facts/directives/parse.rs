@@ -99,8 +99,8 @@ impl<'a> Parser<'a> {
     fn begin(&mut self, ty: &Type) -> Result<(), String> {
         self.rest = self.rest.trim_ascii_start();
         let first_field = self.fields.len();
-        if let Some(record) = record(ty) {
-            if let Some(rest) = self.rest.strip_prefix("nil") {
+        if let (Type::Adt(adt), Some(record)) = (ty, record(ty)) {
+            if let Some(rest) = self.rest.strip_prefix(adt.constructors[0].name) {
                 self.rest = rest;
                 self.fields.push(0);
             } else {

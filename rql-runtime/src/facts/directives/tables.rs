@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 
 use super::parse::parse;
-use super::print::{Style, print};
+use super::print::{BARE, print};
 use crate::Error;
 use crate::api::{IoDirective, SortedRows};
 use crate::engine::{Column, Database};
@@ -29,7 +29,7 @@ fn print_cell(word: u64, ty: &Type, values: &Values) -> String {
         return ((word << (64 - bits)) as i64 >> (64 - bits)).to_string();
     }
     let mut text = String::new();
-    print(word, ty, Style::Bare, values, &mut text);
+    print(word, ty, &BARE, values, &mut text);
     text
 }
 

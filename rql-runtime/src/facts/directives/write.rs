@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::print::{Style, key, print};
+use super::print::{self, BARE, QUOTED, key, print};
 use super::{locate, tables};
 use crate::Error;
 use crate::api::{Delimited, Encoding, Instance, IoDirective, IoDirectives};
@@ -12,6 +12,7 @@ use crate::engine::{Column, Database};
 use crate::extension::Extensions;
 use crate::facts::output::{refuse_if_read, write_rows};
 use crate::files::{AtomicFiles, unless_closed, unwritable};
+use crate::value::Notation;
 
 const RULE: &str = "===============";
 
@@ -98,7 +99,7 @@ impl Output<'_> {
                     self.directive.name,
                     names.join("\t")
                 )?;
-                self.lines("\t", Style::Bare, out)?;
+                self.lines("\t", &BARE, out)?;
                 writeln!(out, "{RULE}")
             }
         }
@@ -110,7 +111,7 @@ impl Output<'_> {
             writeln!(out, "{}", layout.header)?;
         }
         writeln!(out, "{RULE}")?;
-        self.lines(layout.delimiter, style(layout), out)?;
+        self.lines(layout.delimiter, notation(layout), out)?;
         writeln!(out, "{RULE}")
     }
 
@@ -120,7 +121,7 @@ impl Output<'_> {
                 if layout.has_header {
                     writeln!(out, "{}", layout.header)?;
                 }
-                self.lines(layout.delimiter, style(layout), out)
+                self.lines(layout.delimiter, notation(layout), out)
             }
             &Encoding::Json { is_keyed } => self.json(is_keyed, out),
             Encoding::Size => {
@@ -135,14 +136,14 @@ impl Output<'_> {
         }
     }
 
-    fn lines(&self, delimiter: &str, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    fn lines(&self, delimiter: &str, notation: &Notation, out: &mut dyn Write) -> io::Result<()> {
         let (columns, values) = (self.columns, self.database.values());
         write_rows(self.database, self.directive.relation, out, &|_, row, text| {
             for (at, (&word, column)) in row.iter().zip(columns).enumerate() {
                 if at > 0 {
                     text.push_str(delimiter);
                 }
-                print(word, &column.ty, style, values, text);
+                print(word, &column.ty, notation, values, text);
             }
             text.push_str(if row.is_empty() { "()\n" } else { "\n" });
             Ok(())
@@ -163,7 +164,7 @@ impl Output<'_> {
                 if is_keyed {
                     key(column.name, text);
                 }
-                print(word, &column.ty, Style::Json { is_keyed }, values, text);
+                print(word, &column.ty, &print::json(is_keyed), values, text);
             }
             text.push(if is_keyed { '}' } else { ']' });
             Ok(())
@@ -172,6 +173,6 @@ impl Output<'_> {
     }
 }
 
-fn style(layout: &Delimited) -> Style {
-    if layout.is_quoted { Style::Quoted } else { Style::Bare }
+fn notation(layout: &Delimited) -> &'static Notation {
+    if layout.is_quoted { &QUOTED } else { &BARE }
 }

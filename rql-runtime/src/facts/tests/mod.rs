@@ -65,7 +65,7 @@ impl Subject {
             is_sequential: true,
             runs_once: false,
             has_lenient_commands: false,
-            type_syntax: Default::default(),
+            notation: crate::value::Notation::JUXTAPOSED,
             joins: Joins::Wide(&[]),
         });
         Self { schema, events: &[], directives: None, conventions: Conventions::default() }

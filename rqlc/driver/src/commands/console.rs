@@ -10,6 +10,7 @@ use rql_runtime::__private::{
 };
 use rql_runtime::Error;
 
+use super::NOTATION;
 use super::syntax::{Command, Parser, Row, Term};
 use super::terms::TermReader;
 
@@ -242,12 +243,12 @@ impl<'s> Console<'s> {
     fn write_row(&self, relation: &RelationSchema, row: &[u64], out: &mut String) {
         let values = self.instance.values();
         let Some(constructor) = relation.constructor else {
-            return values.spell(&relation.columns[0].ty, row[0], true, out);
+            return values.spell(&NOTATION, &relation.columns[0].ty, row[0], out);
         };
         out.extend([constructor, "{"]);
         for (at, (column, &word)) in relation.columns.iter().zip(row).enumerate() {
             out.extend([if at > 0 { ", ." } else { "." }, column.name, " = "]);
-            values.spell(&column.ty, word, true, out);
+            values.spell(&NOTATION, &column.ty, word, out);
         }
         out.push('}');
     }

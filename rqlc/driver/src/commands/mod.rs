@@ -13,12 +13,26 @@ use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use rql_runtime::__private::host::{Conventions, at_line, unreadable};
-use rql_runtime::__private::{Instance, Question};
+use rql_runtime::__private::{Instance, Notation, Question, Syntax, Vocabulary};
 
 use console::{Console, Flow};
 use script::Script;
 
 use crate::stop::Stop;
+
+/// The module of the optional type's constructors. A command may leave it out.
+const STANDARD_MODULE: &str = "ddlog_std::";
+
+/// How commands and their results write values, whatever the language of the program.
+const NOTATION: Notation = Notation {
+    syntax: Syntax::Braced { names_fields: true },
+    ..Notation::BRACED.with(&Vocabulary {
+        none: "ddlog_std::None",
+        some: "ddlog_std::Some",
+        some_field: &["x"],
+        ..Vocabulary::NATIVE
+    })
+};
 
 /// Obeys the commands in `file`, where `-` is standard input. A mistake ends the run, except on a
 /// terminal. A transaction that is still open at the end is dropped.

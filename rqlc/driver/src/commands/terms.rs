@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice;
 
-use rql_runtime::__private::{Constructor, RelationSchema, Type, Values, host, optional};
+use rql_runtime::__private::{Constructor, RelationSchema, Type, Values, host};
 
 use super::default::default_value;
 use super::syntax::{Field, Term};
+use super::{NOTATION, STANDARD_MODULE};
 
 /// Something with fields: a constructor, or a relation's row.
 pub(super) struct Shape<'s> {
@@ -49,7 +50,7 @@ pub(super) struct TermReader<'v> {
 
 impl TermReader<'_> {
     fn mismatch(&self, ty: &Type) -> String {
-        format!("expected a value of type {}", self.values.type_syntax.name(ty))
+        format!("expected a value of type {}", self.values.notation.type_name(ty))
     }
 
     pub fn row(
@@ -150,7 +151,7 @@ impl TermReader<'_> {
         term: &Term<'_>,
         old: Option<u64>,
     ) -> Result<u64, String> {
-        let constructors = optional(held);
+        let constructors = NOTATION.vocabulary.optional(held);
         let is_own = |name| name == "_" || tag(&constructors, name).is_some();
         let present = match term {
             _ if term.as_constructor().is_some_and(|(name, _)| is_own(name)) => {
@@ -179,7 +180,7 @@ impl TermReader<'_> {
         let kept = old.filter(|_| self.keeps(name, count)).map(|(tag, _)| tag);
         let tag = tag(constructors, name).or(kept);
         let tag = tag.ok_or_else(|| {
-            format!("{} has no constructor `{name}`", self.values.type_syntax.name(ty))
+            format!("{} has no constructor `{name}`", self.values.notation.type_name(ty))
         })?;
         let old = old.filter(|&(own, _)| own == tag).map(|(_, fields)| fields);
         let words = self.fields(&(&constructors[tag as usize]).into(), fields, old)?;
@@ -227,6 +228,6 @@ impl TermReader<'_> {
 
 /// The number of the constructor `name`, which may leave out the standard module.
 fn tag(constructors: &[Constructor], name: &str) -> Option<u32> {
-    let is_named = |own: &str| own == name || own.strip_prefix("ddlog_std::") == Some(name);
+    let is_named = |own: &str| own == name || own.strip_prefix(STANDARD_MODULE) == Some(name);
     constructors.iter().position(|constructor| is_named(constructor.name)).map(|tag| tag as u32)
 }

@@ -52,7 +52,7 @@ fn printed(
         is_sequential: true,
         runs_once: false,
         has_lenient_commands,
-        type_syntax: Default::default(),
+        notation: Notation::JUXTAPOSED,
         joins: Joins::Wide(&[]),
     }));
     let (conventions, mut out) = (Conventions::default(), Vec::new());

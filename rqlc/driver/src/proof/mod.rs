@@ -14,23 +14,11 @@ use super::Stop;
 
 /// How to prove the rows of a program.
 pub struct Proofs {
-    pub notation: Notation,
     /// The relation whose one row is the constants of the question, and stands for the fact.
     pub goal: usize,
     /// In ascending order of their relations.
     pub explanations: &'static [Explanation],
     pub citations: &'static [Citation],
-}
-
-/// How a language spells constructed values.
-#[derive(Clone, Copy)]
-pub enum Notation {
-    /// `Leaf 1`
-    Juxtaposed,
-    /// `$Leaf(1)`, and `[1, nil]`
-    Marked,
-    /// `Leaf{1}`
-    Braced,
 }
 
 /// How to show and prove the rows of one relation.

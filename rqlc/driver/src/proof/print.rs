@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::io::{self, Write};
 
-use rql_runtime::__private::{Database, Type, host, quote_json};
+use rql_runtime::__private::{Database, Type};
 
 use super::search::{Derivation, Node};
-use super::{Citation, Line, Notation, Piece, Proofs};
+use super::{Citation, Line, Piece, Proofs};
 
 /// A subproof that would start deeper than this starts again at the margin.
 const DEEPEST: usize = 24;
@@ -113,19 +113,7 @@ impl Printer<'_> {
 
     /// A value as the program's source would have it.
     fn value(&self, ty: &Type, word: u64) -> String {
-        let (values, mut text) = (self.database.values(), String::new());
-        match (self.proofs.notation, ty) {
-            (Notation::Marked, _) => host::print_constant(word, ty, values, &mut text),
-            (Notation::Braced, _) => values.spell(ty, word, false, &mut text),
-            (Notation::Juxtaposed, Type::String | Type::DateTime) => {
-                quote_json(&values.show(ty, word), &mut text);
-            }
-            (Notation::Juxtaposed, _) => {
-                if values.print(ty, word, &mut text).is_err() {
-                    text = format!("<{ty}>");
-                }
-            }
-        }
+        let mut text = self.database.values().describe(ty, word);
         if let Some((end, _)) = text.char_indices().nth(LONGEST) {
             text.replace_range(end.., "...");
         }

@@ -5,22 +5,16 @@ use quote::quote;
 
 use crate::emit::tokens::{number, numbers};
 use crate::ir::RelationId;
-use crate::ir::proof::{Citation, Explanation, Line, Notation, Part, Piece, Proofs, Step};
+use crate::ir::proof::{Citation, Explanation, Line, Part, Piece, Proofs, Step};
 
 /// An expression of type `&'static Proofs`.
-pub(super) fn table(Proofs { notation, goal, explanations, citations }: &Proofs) -> TokenStream {
-    let notation = match notation {
-        Notation::Juxtaposed => quote!(Juxtaposed),
-        Notation::Marked => quote!(Marked),
-        Notation::Braced => quote!(Braced),
-    };
+pub(super) fn table(Proofs { goal, explanations, citations }: &Proofs) -> TokenStream {
     let (goal, explanations) = (number(goal.index()), explanations.iter().map(explanation));
     let citations = citations.iter().map(
         |Citation { label, text }| quote!(::rql_driver::proof::Citation { label: #label, text: #text }),
     );
     quote! {
         &::rql_driver::proof::Proofs {
-            notation: ::rql_driver::proof::Notation::#notation,
             goal: #goal,
             explanations: &[#(#explanations),*],
             citations: &[#(#citations),*],

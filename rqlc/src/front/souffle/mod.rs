@@ -48,6 +48,7 @@ pub(super) fn lower(
     let items = component::instantiate(&written)?;
 
     let mut program = ir::Program { has_total_functions: true, ..ir::Program::empty() };
+    program.notation = ir::Notation::Marked;
     program.libraries = settings.libraries.clone();
     program.is_quiet = settings.no_warn;
     let schema = Schema::declare(&items, &written.functors, &settings, &mut program)?;

@@ -12,7 +12,7 @@ mod phrase;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::ir::proof::{Explanation, Notation, Part, Proofs, Step};
+use crate::ir::proof::{Explanation, Part, Proofs, Step};
 use crate::ir::*;
 use crate::source::{FileId, Sources, Span};
 use grounds::{Ground, Grounds};
@@ -29,7 +29,6 @@ pub(crate) fn add_proofs(
     program: &mut Program,
     checked: &Program,
     (sources, file): (&Sources, FileId),
-    notation: Notation,
 ) -> Checked<Vec<String>> {
     let expanded = super::inline::expanded(checked).into_iter();
     let expanded = expanded.filter(|&id| id < program.relations.len()).collect();
@@ -42,13 +41,12 @@ pub(crate) fn add_proofs(
         return Err(vec![Diagnostic::error(message, serial.span, label)]);
     }
     let (heights, explanations) = Default::default();
-    let mut prover =
-        Prover { program, sources, notation, expanded, dependencies, heights, explanations };
+    let mut prover = Prover { program, sources, expanded, dependencies, heights, explanations };
     prover.dependencies.closure([goal]).into_iter().for_each(|id| prover.declare(id, goal));
     grounds.into_iter().for_each(|ground| prover.add_step(ground));
 
     let explanations = prover.explanations;
-    program.proofs = Some(Proofs { notation, goal, explanations, citations });
+    program.proofs = Some(Proofs { goal, explanations, citations });
     // Each row is asked about separately, and must find the whole relations standing.
     program.relations.iter_mut().for_each(|relation| relation.magic = Preference::Never);
     program.functions.iter_mut().for_each(|function| function.is_exported = false);
@@ -58,7 +56,6 @@ pub(crate) fn add_proofs(
 struct Prover<'p> {
     program: &'p mut Program,
     sources: &'p Sources,
-    notation: Notation,
     /// The relations that are inlined, and so may be infinite.
     expanded: BTreeSet<RelationId>,
     dependencies: Dependencies,
@@ -75,7 +72,8 @@ impl Prover<'_> {
             Relation::internal(name, relation.columns.clone(), relation.span)
         };
         let arguments = if id == goal { id } else { self.program.relations.push(part("asked")) };
-        let (brackets, note) = (phrase::brackets(&relation, self.notation), note(&relation));
+        let (brackets, note) =
+            (phrase::brackets(&relation, self.program.notation), note(&relation));
         self.explanations.insert(id, Explanation { brackets, note, arguments, steps: Vec::new() });
         if !self.dependencies.is_recursive(id) {
             return;
@@ -102,8 +100,7 @@ impl Prover<'_> {
 
     fn add_step(&mut self, Ground { rule, citation }: Ground) {
         let (is_alias, citation) = (citation.is_none(), citation.unwrap_or(number(0, rule.span)));
-        let (lines, values) =
-            phrase::lines(&rule, citation, self.program, self.sources, self.notation);
+        let (lines, values) = phrase::lines(&rule, citation, self.program, self.sources);
         let part_of = independent_parts(&rule);
         let Rule { head, mut body, mut variables, span, .. } = rule;
         let mut fresh_height = || Expr::fresh(&number(0, span), &mut variables);

@@ -4,7 +4,7 @@
 //! negation around it. Only computed values are quoted from the source.
 
 use super::{is_binding, is_plain};
-use crate::ir::proof::{Line, Notation, Piece};
+use crate::ir::proof::{Line, Piece};
 use crate::ir::*;
 use crate::source::Sources;
 
@@ -14,11 +14,10 @@ pub(super) fn lines(
     citation: Expr,
     program: &Program,
     sources: &Sources,
-    notation: Notation,
 ) -> (Vec<Line>, Vec<Expr>) {
     let known = rule.body.iter().flat_map(Literal::free_variables).collect();
     let (variables, values, pieces) = (&rule.variables, vec![citation], Vec::new());
-    let mut phraser = Phraser { program, sources, notation, variables, known, values, pieces };
+    let mut phraser = Phraser { program, sources, variables, known, values, pieces };
     let shown = rule.body.iter().filter(|literal| says_something(literal));
     let lines = shown.map(|literal| phraser.line(literal)).collect();
     (lines, phraser.values)
@@ -53,7 +52,6 @@ fn is_made_up(expr: &Expr) -> bool {
 struct Phraser<'p> {
     program: &'p Program,
     sources: &'p Sources,
-    notation: Notation,
     variables: &'p Variables,
     /// The variables that have one value in a match.
     known: VarSet,
@@ -113,7 +111,8 @@ impl Phraser<'_> {
     fn literal(&mut self, literal: &Literal) {
         match &literal.kind {
             LiteralKind::Atom(Atom { relation, arguments, .. }) => {
-                let [open, close] = brackets(&self.program.relations[*relation], self.notation);
+                let [open, close] =
+                    brackets(&self.program.relations[*relation], self.program.notation);
                 self.call([&open, &close], arguments);
             }
             LiteralKind::Not(over) => {

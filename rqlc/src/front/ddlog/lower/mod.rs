@@ -25,6 +25,20 @@ type Lowered<T> = Result<T, Diagnostic>;
 
 const MOST_INSTANCES: usize = 50_000;
 
+static VOCABULARY: ir::Vocabulary = ir::Vocabulary {
+    none: "ddlog_std::None",
+    some: "ddlog_std::Some",
+    some_field: &["x"],
+    option: "Option",
+    list: "Vec",
+    bool: "bool",
+    string: "string",
+    f32: "float",
+    f64: "double",
+    i64: "s64",
+    signed: "s",
+};
+
 pub(super) fn lower(
     sources: &Sources,
     schema: &Schema,
@@ -36,7 +50,8 @@ pub(super) fn lower(
         typed,
         program: ir::Program {
             has_lenient_commands: true,
-            type_syntax: ir::TypeSyntax::Angled,
+            notation: ir::Notation::Braced,
+            vocabulary: Some(&VOCABULARY),
             ..ir::Program::empty()
         },
         mistakes: Vec::new(),
