@@ -29,7 +29,7 @@ impl Accepted {
     /// Checks and rewrites what a front end produced.
     pub fn new(mut program: ir::Program, backend: Backend) -> Checked<Self> {
         on_large_stack(|| {
-            check::check(&mut program, backend)?;
+            check_and_mark(&mut program, backend)?;
             rewrite::rewrite(&mut program, backend)?;
             Ok(Self { program, backend })
         })
@@ -42,10 +42,10 @@ impl Accepted {
         mut program: ir::Program,
         question: (&Sources, FileId),
     ) -> Checked<(Self, Vec<String>)> {
-        // The checks split some relations, and a proof is to show them whole.
+        // Relations of edges are split for the checks, and a proof is to show them whole.
         let constants = on_large_stack(|| {
             let mut checked = program.clone();
-            check::check(&mut checked, Backend::Native)?;
+            check_and_mark(&mut checked, Backend::Native)?;
             rewrite::add_proofs(&mut program, &checked, question)
         })?;
         Ok((Self::new(program, Backend::Native)?, constants))
@@ -135,6 +135,14 @@ impl Accepted {
     ) -> TokenStream {
         on_large_stack(|| emit::executable(&self.program, &self.planned(runs), sources, linked))
     }
+}
+
+/// The checks, with the rewrite that they need first and the one that applies what they find.
+pub(crate) fn check_and_mark(program: &mut ir::Program, backend: Backend) -> Checked<()> {
+    rewrite::split_edges(program);
+    let infinite = check::check(program, backend)?;
+    rewrite::mark_infinite(program, &infinite);
+    Ok(())
 }
 
 /// What is doubtful in the program that a front end made of `file`.

@@ -4,7 +4,6 @@
 mod aliasing;
 mod binding;
 mod incremental;
-mod labels;
 mod safety;
 mod strata;
 #[cfg(test)]
@@ -12,20 +11,20 @@ mod tests;
 mod values;
 mod warnings;
 
+use std::collections::BTreeSet;
+
 #[cfg(feature = "cli")]
 pub(crate) use warnings::Lint;
 pub(crate) use warnings::{Warning, warnings};
 
 use crate::backend::Backend;
 use crate::diagnostic::Checked;
-use crate::ir::{Dependencies, Program};
+use crate::ir::{Dependencies, Program, RelationId};
 
-/// Checks `program`. A relation that is infinite alone is marked to be inlined, outputs by default
-/// are settled, and derived edges are split by label.
-pub(crate) fn check(program: &mut Program, backend: Backend) -> Checked<()> {
-    labels::split_edges(program);
+/// Checks `program`, and returns the relations that are infinite alone.
+pub(crate) fn check(program: &Program, backend: Backend) -> Checked<BTreeSet<RelationId>> {
     let dependencies = Dependencies::of(program);
-    let mut errors = safety::check(program, &dependencies);
+    let (infinite, mut errors) = safety::check(program, &dependencies);
     errors.extend(strata::check(program, &dependencies));
     errors.extend(values::check(program));
     errors.extend(aliasing::check(program));
@@ -34,5 +33,5 @@ pub(crate) fn check(program: &mut Program, backend: Backend) -> Checked<()> {
     }
     errors.sort_by_key(|error| error.primary.span);
     errors.dedup();
-    if errors.is_empty() { Ok(()) } else { Err(errors) }
+    if errors.is_empty() { Ok(infinite) } else { Err(errors) }
 }

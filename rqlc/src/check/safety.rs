@@ -1,7 +1,7 @@
 //! Every variable of a rule takes finitely many values, or its relation is infinite alone and is
 //! only used where its arguments are known.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::binding::Binder;
 use crate::diagnostic::Diagnostic;
@@ -16,7 +16,11 @@ struct Unbound<'p> {
     within: Option<&'p Literal>,
 }
 
-pub(super) fn check(program: &mut Program, dependencies: &Dependencies) -> Vec<Diagnostic> {
+/// The relations that are infinite alone, and the mistakes.
+pub(super) fn check(
+    program: &Program,
+    dependencies: &Dependencies,
+) -> (BTreeSet<RelationId>, Vec<Diagnostic>) {
     let observed: BTreeMap<_, _> = program.observed_relations().into_iter().collect();
     let mut binder = Binder::new(program);
     let mut errors = Vec::new();
@@ -60,15 +64,7 @@ pub(super) fn check(program: &mut Program, dependencies: &Dependencies) -> Vec<D
             ));
         }
     }
-    let infinite = binder.infinite;
-    for (id, relation) in program.relations.iter_mut_enumerated() {
-        if infinite.contains(&id) {
-            (relation.inline, relation.output) = (Preference::Always, Output::No);
-        } else if relation.output == Output::IfFinite {
-            relation.output = Output::Yes;
-        }
-    }
-    errors
+    (binder.infinite, errors)
 }
 
 /// Why a relation's rows must be listed, so that it cannot be expanded where it is used.

@@ -19,7 +19,7 @@ fn mistakes(name: &str, text: &str, backend: Backend) -> String {
     let file = sources.add(name, text);
     let lowered = front::lower(&mut sources, file, &front::Options::default());
     let mut program = lowered.map_err(|errors| Error::new(&sources, &errors)).unwrap();
-    let errors = super::check(&mut program, backend).err().unwrap_or_default();
+    let errors = crate::pipeline::check_and_mark(&mut program, backend).err().unwrap_or_default();
     Error::new(&sources, &errors).to_string()
 }
 

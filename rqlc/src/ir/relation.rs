@@ -132,7 +132,7 @@ pub(crate) struct Column {
 pub(crate) enum Output {
     No,
     Yes,
-    /// An output by default. The safety check settles it as `Yes` or `No`.
+    /// An output by default. It becomes `Yes` or `No` once the safety check has found out.
     IfFinite,
 }
 

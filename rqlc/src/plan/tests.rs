@@ -4,14 +4,14 @@ use super::index::{Need, cover};
 use super::lookup::Columns;
 use super::{Planned, Runs};
 use crate::source::Sources;
-use crate::{Backend, Error, check, front, rewrite};
+use crate::{Backend, Error, front, pipeline, rewrite};
 
 fn plan_of(backend: Backend, runs: Runs, rules: &str) -> String {
     let mut sources = Sources::default();
     let file = sources.add("test.rql", format!("input relation edge(from: u32, to: u32)\n{rules}"));
     let checked =
         front::lower(&mut sources, file, &front::Options::default()).and_then(|mut program| {
-            check::check(&mut program, backend)
+            pipeline::check_and_mark(&mut program, backend)
                 .and_then(|()| rewrite::rewrite(&mut program, backend))
                 .map(|()| program)
         });

@@ -4,7 +4,9 @@ mod demand;
 mod distribute;
 mod equivalence;
 mod factor;
+mod infinite;
 mod inline;
+mod labels;
 #[cfg(feature = "cli")]
 mod proof;
 mod pushdown;
@@ -17,6 +19,8 @@ mod unread;
 use crate::backend::Backend;
 use crate::diagnostic::Checked;
 use crate::ir::{Dependencies, Program, RelationId};
+pub(crate) use infinite::mark_infinite;
+pub(crate) use labels::split_edges;
 #[cfg(feature = "cli")]
 pub(crate) use proof::add_proofs;
 #[cfg(feature = "cli")]

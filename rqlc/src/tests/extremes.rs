@@ -105,7 +105,7 @@ fn a_query_restricts_a_relation_in_only_so_many_ways() {
     let mut sources = crate::source::Sources::default();
     let file = sources.add("test", format!("input relation a(x: Int) {text}"));
     let mut program = crate::front::lower(&mut sources, file, &Default::default()).unwrap();
-    crate::check::check(&mut program, Backend::Native).unwrap();
+    crate::pipeline::check_and_mark(&mut program, Backend::Native).unwrap();
     crate::rewrite::rewrite(&mut program, Backend::Native).unwrap();
     assert!((64..200).contains(&program.relations.len()), "{}", program.relations.len());
 }

@@ -28,7 +28,7 @@ pub(super) fn imports(source: &Path, file: &Path) -> Vec<Absolute> {
     imports_of_items(&parse(file).items, &module)
 }
 
-fn parse(file: &Path) -> syn::File {
+pub(super) fn parse(file: &Path) -> syn::File {
     syn::parse_file(&fs::read_to_string(file).unwrap()).unwrap()
 }
 
@@ -43,7 +43,7 @@ fn imports_of_items(items: &[syn::Item], module: &[String]) -> Vec<Absolute> {
     items.iter().flat_map(of_item).collect()
 }
 
-fn is_test(item: &syn::Item) -> bool {
+pub(super) fn is_test(item: &syn::Item) -> bool {
     let (syn::Item::Fn(syn::ItemFn { attrs, .. }) | syn::Item::Mod(syn::ItemMod { attrs, .. })) =
         item
     else {

@@ -2,6 +2,9 @@
 //!
 //! A derived relation of edges is split into a relation for each label, and whatever reads it with
 //! a known label reads just that part. A query then depends only on the labels that it can follow.
+//!
+//! This is the one rewrite that comes before the checks, since it decides which programs are
+//! stratified. After it, a derived relation of edges is only the union of its parts.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,7 +13,7 @@ use crate::ir::*;
 /// The position of the label, between an edge's two scopes.
 const LABEL: usize = 1;
 
-pub(super) fn split_edges(program: &mut Program) {
+pub(crate) fn split_edges(program: &mut Program) {
     let mut graphs = BTreeSet::new();
     for literal in program.rules.iter().flat_map(|rule| &rule.body) {
         literal.walk(&mut |literal| {
