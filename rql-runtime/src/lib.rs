@@ -115,11 +115,12 @@ pub mod __private {
         pub use crate::api::SortedRows;
         pub use crate::facts::json::{read_row, read_unchecked};
         pub use crate::facts::{
-            Conventions, Destination, Format, Table, at_line, load_directory, load_events, store,
-            text, unreadable, write_cell, write_directory,
+            Conventions, Destination, Format, Table, at_line, find_input, load_directory,
+            load_events, store, text, unreadable, write_cell, write_directory,
         };
         #[cfg(unix)]
         pub use crate::files::abandon_all;
+        pub use crate::limits::token_of_flag;
         #[cfg(unix)]
         pub use crate::signals::terminating_signals;
         pub use crate::workers::lock;

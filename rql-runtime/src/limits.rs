@@ -115,3 +115,9 @@ impl CancelToken {
         self.0.load(Ordering::Relaxed)
     }
 }
+
+/// A token that is cancelled while `flag` is set, which a signal handler can do.
+#[cfg(feature = "driver")]
+pub fn token_of_flag(flag: Arc<AtomicBool>) -> CancelToken {
+    CancelToken(flag)
+}

@@ -51,15 +51,20 @@ impl Diagnostic {
     fn render_as(&self, title: Title<'_>, sources: &Sources) -> String {
         let mut labels = vec![(AnnotationKind::Primary, &self.primary)];
         labels.extend(self.related.iter().map(|label| (AnnotationKind::Context, label)));
-        labels
-            .sort_by_key(|(_, label)| (label.span.file != self.primary.span.file, label.span.file));
-        let snippets = labels.chunk_by(|a, b| a.1.span.file == b.1.span.file).map(|labels| {
-            let file = &sources.files[labels[0].1.span.file];
-            let annotations = labels.iter().map(|(kind, Label { span, text })| {
-                kind.span(span.start..span.end).label((!text.is_empty()).then_some(text.as_str()))
+        let text_of = |span: Span| (span.file, sources.origin(span));
+        let primary = text_of(self.primary.span);
+        labels.sort_by_key(|(_, label)| (text_of(label.span) != primary, text_of(label.span)));
+        let snippets =
+            labels.chunk_by(|a, b| text_of(a.1.span) == text_of(b.1.span)).map(|labels| {
+                let (file, (name, offset)) = text_of(labels[0].1.span);
+                let annotations = labels.iter().map(|(kind, Label { span, text })| {
+                    let range = span.start - offset..span.end - offset;
+                    kind.span(range).label((!text.is_empty()).then_some(text.as_str()))
+                });
+                Snippet::source(&sources.files[file].text[offset..])
+                    .path(name)
+                    .annotations(annotations)
             });
-            Snippet::source(&file.text).path(&file.name).annotations(annotations)
-        });
         let hint = self.hint.iter().map(|hint| Level::HELP.message(hint));
         let report = title.elements(snippets).elements(hint);
         Renderer::plain().render(&[report])

@@ -67,6 +67,19 @@ impl Accepted {
         (self, Runs::Once)
     }
 
+    /// A program that has the same relations but no rules, and reads and holds just the inputs and
+    /// the events that are `wanted`.
+    #[cfg(feature = "cli")]
+    pub fn holding(&self, wanted: &[ir::RelationId]) -> Self {
+        let program = on_large_stack(|| rewrite::only_facts(&self.program, wanted));
+        Self { program, backend: Backend::Native }
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn directives_mut(&mut self) -> &mut Option<ir::IoDirectives> {
+        &mut self.program.directives
+    }
+
     #[cfg(feature = "cli")]
     pub fn link(&mut self, linkage: ir::Linkage) {
         self.program.link(linkage);

@@ -8,6 +8,8 @@ mod question;
 mod relation;
 mod row;
 mod sorted;
+#[cfg(feature = "driver")]
+mod transfer;
 
 pub use directive::{Delimited, Encoding, IoDirective, IoDirectives};
 pub use folds::Folds;

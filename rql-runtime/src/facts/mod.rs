@@ -116,7 +116,7 @@ fn find_inputs(database: &Database, directory: &Path) -> Result<Vec<(usize, Path
 }
 
 /// The file of the input `name`. `.json` is taken as another spelling of `.jsonl`.
-fn find_input(directory: &Path, name: &str) -> Option<PathBuf> {
+pub fn find_input(directory: &Path, name: &str) -> Option<PathBuf> {
     find(directory, name, &EXTENSIONS).or_else(|| find(directory, name, &["json"]))
 }
 

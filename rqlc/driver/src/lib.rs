@@ -13,6 +13,7 @@ mod commands;
 mod interrupt;
 mod options;
 mod progress;
+pub mod prompt;
 pub mod proof;
 mod quantity;
 mod question;
@@ -46,21 +47,8 @@ pub fn main(
     fingerprint: u64,
     arguments: &[OsString],
 ) -> ExitCode {
-    let run = |instance: &mut Instance| run(instance, questions, proofs, fingerprint, arguments);
-    let on_large_stack = STACK_BYTES.into_iter().find_map(|bytes| {
-        let run = || {
-            host::set_stack_size(bytes);
-            run(instance)
-        };
-        std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, run);
-            Some(thread.ok()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        })
-    });
-    let outcome = on_large_stack.unwrap_or_else(|| run(instance));
-    for pattern in instance.values().invalid_patterns() {
-        let _ = writeln!(io::stderr(), "warning: invalid pattern {pattern:?} in `match`");
-    }
+    let outcome = on_large_stack(|| run(instance, questions, proofs, fingerprint, arguments));
+    warn_of_patterns(instance);
     let (status, message) = match outcome {
         Ok(()) | Err(Stop::ClosedPipe) => return ExitCode::SUCCESS,
         Err(Stop::Failure(message)) => (1, message),
@@ -68,6 +56,27 @@ pub fn main(
     };
     report(&message);
     ExitCode::from(status)
+}
+
+/// Does `work`, once, on a thread whose stack suits deep recursions, if one can be started.
+pub fn on_large_stack<T: Send>(mut work: impl FnMut() -> T + Send) -> T {
+    let outcome = STACK_BYTES.into_iter().find_map(|bytes| {
+        let work = || {
+            host::set_stack_size(bytes);
+            work()
+        };
+        std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work);
+            Some(thread.ok()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    });
+    outcome.unwrap_or_else(work)
+}
+
+fn warn_of_patterns(instance: &Instance) {
+    for pattern in instance.values().invalid_patterns() {
+        let _ = writeln!(io::stderr(), "warning: invalid pattern {pattern:?} in `match`");
+    }
 }
 
 fn report(message: &str) {
@@ -104,13 +113,7 @@ fn run(
     if options.why.is_some() && proofs.is_none() {
         return Err(Stop::Usage("a built program has no proofs; use `rqlc run --why`".into()));
     }
-    let asked = options.reports.iter();
-    let asked = asked.map(|(name, arguments)| question::pose(instance, questions, name, arguments));
-    let mut asked: Vec<_> = asked.collect::<Result<_, _>>().map_err(Stop::Usage)?;
-    if asked.is_empty() {
-        let printed = questions.iter().filter(|question| question.is_printed());
-        asked.extend(printed.map(|question| (question, Vec::new())));
-    }
+    let asked = question::asked(instance, questions, &options.reports).map_err(Stop::Usage)?;
 
     if options.commands.is_none() {
         // The arguments of the questions are in no row.
@@ -148,9 +151,7 @@ fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
     progress.set((!may_be_typed).then_some(Activity::Reading));
     let outcome = read(instance, options);
     progress.set(None);
-    instance.database.watch().observer = Some(Box::new(move |growth| {
-        progress.set(growth.map(|(name, rows)| Activity::Deriving(name, rows)))
-    }));
+    progress.follow(instance);
     outcome
 }
 
@@ -197,7 +198,7 @@ fn answer(
         sections.extend(outputs.map(|(relation, _)| Section::Output(relation)));
     }
     sections.extend(asked.into_iter().map(|(question, words)| Section::Answer(question, words)));
-    print(instance, &sections, options.format)?;
+    print(instance, &sections, options.format, &mut io::stdout().lock())?;
     if let Some(profile) = instance.database.set_profiling(false) {
         write!(io::stderr(), "{profile}")?;
     }

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use rql_runtime::__private::Instance;
 use rql_runtime::__private::host::lock;
 
 /// Work that takes less than this shows nothing.
@@ -41,6 +42,13 @@ impl Progress {
             }
         };
         std::thread::Builder::new().spawn(refresh).ok().map(|_| Self(line))
+    }
+
+    /// Shows what each later run of `instance` derives.
+    pub fn follow(self, instance: &mut Instance) {
+        instance.database.watch().observer = Some(Box::new(move |growth| {
+            self.set(growth.map(|(name, rows)| Activity::Deriving(name, rows)))
+        }));
     }
 
     /// `None` erases the line, so that something else can be printed.

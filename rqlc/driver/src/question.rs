@@ -3,7 +3,7 @@
 use rql_runtime::__private::{Column, Instance, Question};
 
 /// A name with its columns or parameters, and their types.
-pub(super) fn signature(instance: &Instance, name: &str, columns: &[Column]) -> String {
+pub fn signature(instance: &Instance, name: &str, columns: &[Column]) -> String {
     let notation = instance.values().notation;
     let columns: Vec<_> = columns
         .iter()
@@ -12,8 +12,21 @@ pub(super) fn signature(instance: &Instance, name: &str, columns: &[Column]) -> 
     format!("{name}({})", columns.join(", "))
 }
 
+/// The `reports`, each a name and its arguments, or else the questions that are asked unbidden.
+pub(super) fn asked<'q>(
+    instance: &Instance,
+    questions: &'q [Question],
+    reports: &[(String, Vec<String>)],
+) -> Result<Vec<(&'q Question, Vec<u64>)>, String> {
+    if reports.is_empty() {
+        let printed = questions.iter().filter(|question| question.is_printed());
+        return Ok(printed.map(|question| (question, Vec::new())).collect());
+    }
+    reports.iter().map(|(name, arguments)| pose(instance, questions, name, arguments)).collect()
+}
+
 /// The question `name`, and the words of its arguments.
-pub(super) fn pose<'q>(
+fn pose<'q>(
     instance: &Instance,
     questions: &'q [Question],
     name: &str,

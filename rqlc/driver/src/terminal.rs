@@ -28,8 +28,8 @@ pub(super) fn print(
     instance: &mut Instance,
     sections: &[Section<'_>],
     format: Format,
+    out: &mut dyn Write,
 ) -> Result<(), Stop> {
-    let mut out = io::stdout().lock();
     for (at, section) in sections.iter().enumerate() {
         let (name, content) = evaluate(instance, section)?;
         let (mut before, mut after) = (String::new(), "");
@@ -46,7 +46,7 @@ pub(super) fn print(
             Content::Rows(relation) => {
                 let margins = (&*before, after);
                 let table = Table { database: &instance.database, relation, format, margins };
-                table.write(&mut out).map_err(|cause| match cause.kind() {
+                table.write(out).map_err(|cause| match cause.kind() {
                     io::ErrorKind::Other => unprintable(cause.to_string()),
                     _ => Stop::from(cause),
                 })?;

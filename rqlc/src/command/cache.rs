@@ -204,6 +204,11 @@ fn build_library(library: Library, workspace: &Path, toolchain: &Toolchain) -> R
     )
 }
 
+/// The file of what has been typed at the prompt.
+pub(super) fn history() -> Option<PathBuf> {
+    root().ok().map(|root| root.join("history"))
+}
+
 fn root() -> Result<PathBuf, Failure> {
     let variable = |name| env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
     let system = || match env::consts::OS {

@@ -1,17 +1,19 @@
 //! The signals that ask the process to end, such as Ctrl-C.
 //!
-//! Each ends the process at once, except while there is something to clean up.
+//! Each ends the process at once, except while there is something to clean up. At the prompt, Ctrl-C
+//! only stops what is being done.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 #[cfg(unix)]
 use rql_runtime::__private::host::terminating_signals;
+use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
 #[cfg(not(unix))]
 fn terminating_signals() -> [std::ffi::c_int; 2] {
-    [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM]
+    [SIGINT, signal_hook::consts::SIGTERM]
 }
 
 #[derive(Default)]
@@ -21,9 +23,22 @@ struct Signals {
     pending: Arc<AtomicUsize>,
 }
 
+static CAUGHT: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+
+/// From now on Ctrl-C only sets this flag. Call it before any [`put_off`].
+pub(super) fn catch() -> &'static Arc<AtomicBool> {
+    CAUGHT.get_or_init(|| {
+        let caught = Arc::default();
+        // A signal that cannot be handled keeps its usual effect.
+        let _ = flag::register(SIGINT, Arc::clone(&caught));
+        caught
+    })
+}
+
 static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
     let signals = Signals::default();
-    for signal in terminating_signals() {
+    let is_caught = |signal| signal == SIGINT && CAUGHT.get().is_some();
+    for signal in terminating_signals().into_iter().filter(|&signal| !is_caught(signal)) {
         // A signal that cannot be handled keeps its usual effect.
         let _ = flag::register_conditional_default(signal, signals.are_immediate.clone())
             .and_then(|_| flag::register_usize(signal, signals.pending.clone(), signal as usize));

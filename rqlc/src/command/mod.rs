@@ -12,6 +12,7 @@ mod messages;
 mod output;
 mod package;
 mod progress;
+mod repl;
 mod run;
 mod subprocess;
 mod toolchain;
@@ -39,6 +40,13 @@ enum Failure {
 }
 
 impl Failure {
+    fn tell(self) {
+        match self {
+            Self::Mistakes(mistakes) => tell(mistakes),
+            Self::Other(cause) => tell(Error::message(cause)),
+        }
+    }
+
     fn mistakes(sources: &Sources) -> impl FnOnce(Vec<Diagnostic>) -> Self {
         move |mistakes| Self::Mistakes(Error::new(sources, &mistakes))
     }
@@ -57,10 +65,7 @@ impl From<rql_runtime::Error> for Failure {
 /// Does what the process's command line says.
 pub fn main() -> ExitCode {
     execute(Arguments::parse().into_command()).unwrap_or_else(|failure| {
-        match failure {
-            Failure::Mistakes(mistakes) => tell(mistakes),
-            Failure::Other(cause) => tell(Error::message(cause)),
-        }
+        failure.tell();
         ExitCode::FAILURE
     })
 }
@@ -69,6 +74,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
     let sources = &mut Sources::default();
     match command {
         Command::Run { input, run } => return run::run(sources, input, &run),
+        Command::Repl { input, data } => return repl::repl(&input, &data),
         Command::Check { input, message_format: MessageFormat::Text } => {
             drop(accept(sources, &input)?)
         }

@@ -1,6 +1,8 @@
 //! The front ends, which turn source text into the core language, and what they share.
 
 mod ddlog;
+#[cfg(feature = "cli")]
+pub(crate) mod entry;
 mod exhaustive;
 mod literal;
 mod names;
@@ -51,6 +53,11 @@ pub(crate) struct Options {
     /// What the user has stated about those files.
     #[cfg(feature = "cli")]
     pub reading: rql_runtime::ReadOptions,
+    /// What those files have shown so far. Clones share it, so that each is looked through once.
+    #[cfg(feature = "cli")]
+    pub surveys: textbook::Surveys,
+    /// Whether the question was typed at the prompt, and not given by a flag.
+    pub is_prompt: bool,
     /// Whether a Soufflé rule may put a value into a column of a narrower type, as it once could.
     pub legacy: bool,
     /// Whether Soufflé's numeric types have 64 bits, not 32.
@@ -86,8 +93,9 @@ pub(crate) fn lower(
     options: &Options,
 ) -> Checked<ir::Program> {
     let dialect = options.dialect.unwrap_or_else(|| detect(&sources.files[file]));
-    let why = options.why.as_ref().map(|text| sources.add(WHY, text));
-    let query = why.or_else(|| options.query.as_ref().map(|text| sources.add("--query", text)));
+    let mut add = |flag, text| sources.add(if options.is_prompt { "question" } else { flag }, text);
+    let why = options.why.as_ref().map(|text| add(WHY, text));
+    let query = why.or_else(|| options.query.as_ref().map(|text| add("--query", text)));
     let mut program = stacker::grow(STACK_BYTES, || match dialect {
         Dialect::Rql => rql::lower(sources, file, query),
         Dialect::Souffle => souffle::lower(sources, file, query, options),
@@ -113,7 +121,8 @@ pub(crate) fn lower(
     Ok(program)
 }
 
-fn detect(source: &SourceFile) -> Dialect {
+/// The language that the name and the content of a file suggest.
+pub(crate) fn detect(source: &SourceFile) -> Dialect {
     match Path::new(&source.name).extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("datalog") => Dialect::Textbook,
         Some("dl") => {

@@ -8,6 +8,8 @@ mod infinite;
 mod inline;
 mod labels;
 #[cfg(feature = "cli")]
+mod only_facts;
+#[cfg(feature = "cli")]
 mod proof;
 mod pushdown;
 mod serial;
@@ -21,6 +23,8 @@ use crate::diagnostic::Checked;
 use crate::ir::{Dependencies, Program, RelationId};
 pub(crate) use infinite::mark_infinite;
 pub(crate) use labels::split_edges;
+#[cfg(feature = "cli")]
+pub(crate) use only_facts::only_facts;
 #[cfg(feature = "cli")]
 pub(crate) use proof::add_proofs;
 #[cfg(feature = "cli")]

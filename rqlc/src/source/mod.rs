@@ -44,7 +44,12 @@ pub(crate) struct SourceFile {
     /// Where it was read from, unless it came as text.
     pub path: Option<PathBuf>,
     line_starts: Vec<usize>,
+    /// Where each entry starts that was typed at the prompt. They follow the file's own text.
+    entry_starts: Vec<usize>,
 }
+
+/// What messages call the entries that were typed at the prompt.
+const PROMPT: &str = "prompt";
 
 /// Every file that one compilation has read.
 #[derive(Debug, Default)]
@@ -66,7 +71,45 @@ impl Sources {
         let text = unify_lines(&text.into());
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = [0].into_iter().chain(after_newlines).collect();
-        self.files.push(SourceFile { name: name.into(), text, path: None, line_starts })
+        self.files.push(SourceFile {
+            name: name.into(),
+            text,
+            path: None,
+            line_starts,
+            entry_starts: Vec::new(),
+        })
+    }
+
+    /// Continues `file` with an entry that was typed at the prompt.
+    #[cfg(feature = "cli")]
+    pub fn append_entry(&mut self, file: FileId, entry: &str) {
+        let SourceFile { text, line_starts, entry_starts, .. } = &mut self.files[file];
+        let end = text.len();
+        entry_starts.push(end + 1);
+        text.extend(["\n", &unify_lines(entry)]);
+        line_starts.extend(text[end..].match_indices('\n').map(|(at, _)| end + at + 1));
+    }
+
+    /// The file's own text, and then each entry that continues it.
+    pub fn parts(&self, file: FileId) -> impl Iterator<Item = Span> {
+        let SourceFile { text, entry_starts, .. } = &self.files[file];
+        let starts = [0].into_iter().chain(entry_starts.iter().copied());
+        let ends = entry_starts.iter().map(|start| start - 1).chain([text.len()]);
+        starts.zip(ends).map(move |(start, end)| Span { file, start, end })
+    }
+
+    /// Whether `span` starts in an entry that was typed at the prompt.
+    pub fn is_typed(&self, span: Span) -> bool {
+        self.origin(span).1 > 0
+    }
+
+    /// What messages call the text that `span` starts in, and the offset of that text in its file.
+    pub fn origin(&self, span: Span) -> (&str, usize) {
+        let file = &self.files[span.file];
+        match file.entry_starts.first() {
+            Some(&start) if start <= span.start => (PROMPT, start),
+            _ => (&file.name, 0),
+        }
     }
 
     /// Adds the file at `path`, which messages will call `name`. The error is a whole message.
@@ -99,7 +142,8 @@ impl Sources {
 
     /// Where `span` starts, as `file:line`.
     pub fn place(&self, span: Span) -> String {
-        format!("{}:{}", self.files[span.file].name, self.line(span))
+        let (name, start) = self.origin(span);
+        format!("{name}:{}", self.line(span) - self.line(Span { start, ..span }) + 1)
     }
 }
 

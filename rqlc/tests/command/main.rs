@@ -14,6 +14,7 @@ mod facts;
 mod limits;
 mod overwriting;
 mod proofs;
+mod repl;
 mod reports;
 mod saving;
 mod scopes;

@@ -4,6 +4,7 @@ pub(super) const ALL: &str = "\
 Examples:
   rqlc graph.rql -F facts                       # run a program on the files in `facts`
   rqlc graph.rql -F facts --why 'path(1, 3)'    # show why a fact holds
+  rqlc repl graph.rql -F facts                  # ask questions at a prompt
   rqlc check graph.rql                          # report mistakes
   rqlc build graph.rql -o graph                 # make an executable";
 
@@ -14,6 +15,11 @@ Examples:
   rqlc run graph.rql -F facts --query 'path(1, x)'       # compute only these rows
   rqlc run graph.rql -F facts --why 'path(1, 3)'         # show why a fact holds
   rqlc run analysis.dl -F facts -D results -j 4          # as with Soufflé";
+
+pub(super) const REPL: &str = "\
+Examples:
+  rqlc repl graph.rql -F facts    # then type `? path(1, x)`, or `:help`
+  rqlc repl --dialect textbook    # start without a program";
 
 pub(super) const CHECK: &str = "\
 Examples:

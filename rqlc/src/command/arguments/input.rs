@@ -91,6 +91,9 @@ pub(crate) struct Input {
     inline_exclude: Vec<String>,
 }
 
+/// Stands for the program of a prompt that starts without one.
+pub(crate) const NO_PROGRAM: &str = "-";
+
 const SOUFFLE: &str = "Soufflé programs";
 
 impl Input {
@@ -148,6 +151,8 @@ impl Input {
             why: self.why.clone(),
             facts: Some(self.facts.clone().unwrap_or_else(|| ".".into())),
             reading: self.reading(),
+            surveys: Default::default(),
+            is_prompt: false,
             library_directories: self.library_dir.clone(),
             legacy: self.legacy,
             wide: self.word_bits() == 64,

@@ -1,14 +1,17 @@
 //! The command line.
 
+mod data;
 mod examples;
 mod input;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::Resettable;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub(super) use input::Input;
+pub(super) use data::DataFlags;
+pub(super) use input::{Input, NO_PROGRAM};
 
 /// Compiles Datalog rules to specialized Rust, and runs them.
 ///
@@ -42,6 +45,17 @@ pub(super) enum Command {
         input: Input,
         #[command(flatten)]
         run: Box<RunFlags>,
+    },
+    /// Type rules, facts and questions at a prompt
+    #[command(after_help = examples::REPL)]
+    #[command(mut_arg("program", |it| it.required(false).default_value(NO_PROGRAM).hide_default_value(true)))]
+    #[command(mut_arg("query", |it| it.hide(true)), mut_arg("backend", |it| it.hide(true)))]
+    #[command(mut_arg("interactive", |it| it.hide(true)), mut_arg("why_steps", |it| it.requires(Resettable::Reset)))]
+    Repl {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        data: DataFlags,
     },
     /// Report a program's mistakes, without calling rustc
     #[command(after_help = examples::CHECK)]
@@ -125,21 +139,12 @@ pub(super) struct RunFlags {
     /// Write each output to a file in this folder; `-` is standard output [default: -; for Soufflé, .]
     #[arg(short = 'D', long, alias = "output-dir", value_name = "DIR")]
     pub output: Option<PathBuf>,
-    /// Use at most N threads; 0 or `auto`, the default, is one for each processor
-    #[arg(short, long, value_name = "N", value_parser = threads)]
-    jobs: Option<usize>,
     /// How results are written [default: tsv]
     #[arg(long, value_parser = ["tsv", "csv", "jsonl"])]
     format: Option<String>,
     /// Do not put an apostrophe before CSV text that a spreadsheet would run
     #[arg(long)]
     no_formula_guard: bool,
-    /// Whether 01/02/2024 starts with its day or its month
-    #[arg(long, value_parser = ["dmy", "mdy"])]
-    date_order: Option<String>,
-    /// Append the events of a JSON Lines file
-    #[arg(long, value_name = "FILE")]
-    events: Vec<PathBuf>,
     /// Print the result of a `val` or a query, given its arguments
     #[arg(long, value_names = ["NAME", "ARG"], num_args = 1.., allow_negative_numbers = true)]
     #[arg(action = clap::ArgAction::Set, conflicts_with = "query")]
@@ -148,27 +153,14 @@ pub(super) struct RunFlags {
     #[arg(long, value_name = "FACT", value_parser = fact)]
     #[arg(conflicts_with_all = ["query", "report", "commands", "output", "format", "profile", "executable"])]
     pub why: Option<String>,
-    /// Apply at most N rules in that proof [default: 20]
-    #[arg(long, value_name = "N", requires = "why")]
-    why_steps: Option<usize>,
     /// Obey DDlog's commands from a file; `-` is standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["report", "query", "output", "format", "profile"])]
     pub commands: Option<PathBuf>,
     /// Do not print the outputs before the first command
     #[arg(long, requires = "commands")]
     no_init_snapshot: bool,
-    /// Stop if a derived relation grows past N rows
-    #[arg(long, value_name = "N")]
-    max_rows: Option<u64>,
-    /// Stop if rows and values take more than SIZE, such as 500M or 2G
-    #[arg(long, value_name = "SIZE")]
-    max_memory: Option<String>,
-    /// Stop if deriving takes longer than TIME, such as 30s or 10m
-    #[arg(long, value_name = "TIME")]
-    max_time: Option<String>,
-    /// Stop if a scope query walks more than N paths [default: 1000000]
-    #[arg(long, value_name = "N")]
-    max_paths: Option<u64>,
+    #[command(flatten)]
+    data: DataFlags,
     /// Print the cost of each rule and relation to standard error
     #[arg(long)]
     profile: bool,
@@ -188,34 +180,16 @@ fn fact(text: &str) -> Result<String, &'static str> {
     if fact.is_empty() { Err("give a fact, such as 'path(1, 3)'") } else { Ok(fact.to_owned()) }
 }
 
-fn threads(text: &str) -> Result<usize, std::num::ParseIntError> {
-    if text == "auto" { Ok(0) } else { text.parse() }
-}
-
 impl RunFlags {
     /// The command line of the compiled program.
     pub fn data_flags(&self, input: &Input) -> Vec<OsString> {
         let single = [
-            ("-F", input.facts.clone().map(OsString::from)),
             ("-D", self.output.clone().map(OsString::from)),
-            ("-j", self.jobs.map(|jobs| jobs.to_string().into())),
-            ("--max-rows", self.max_rows.map(|rows| rows.to_string().into())),
-            ("--max-memory", self.max_memory.clone().map(OsString::from)),
-            ("--max-time", self.max_time.clone().map(OsString::from)),
-            ("--max-paths", self.max_paths.map(|paths| paths.to_string().into())),
             ("--commands", self.commands.clone().map(OsString::from)),
-            ("--why-steps", self.why_steps.map(|steps| steps.to_string().into())),
             ("--format", self.format.clone().map(OsString::from)),
-            ("--encoding", input.encoding.map(|encoding| encoding.name().into())),
-            ("--header", input.header.clone().map(OsString::from)),
-            ("--delimiter", input.delimiter.map(|delimiter| delimiter.to_string().into())),
-            ("--decimal", input.decimal.clone().map(OsString::from)),
-            ("--date-order", self.date_order.clone().map(OsString::from)),
         ];
-        let single = single.into_iter().filter_map(|(flag, value)| Some((flag, value?)));
-        let events = self.events.iter().map(|file| ("--events", file.into()));
-        let mut flags: Vec<_> =
-            single.chain(events).flat_map(|(flag, value)| [flag.into(), value]).collect();
+        let mut flags = self.data.flags(input, true);
+        flags.extend(data::given(single));
         flags.extend(self.profile.then(|| "--profile".into()));
         flags.extend(self.no_formula_guard.then(|| "--no-formula-guard".into()));
         flags.extend(self.no_init_snapshot.then(|| "--no-init-snapshot".into()));

@@ -86,6 +86,8 @@ pub(super) struct Index {
     pub name: Name,
     pub parameters: Vec<Field>,
     pub atom: Atom,
+    /// Whether the atom may have variables of its own, as a question at the prompt does.
+    pub binds_variables: bool,
 }
 
 pub(super) struct Rule {

@@ -23,14 +23,18 @@ pub(super) fn lower(
     question: Option<FileId>,
     options: &Options,
 ) -> Checked<ir::Program> {
-    if let Some(file) = question.filter(|_| options.why.is_none()) {
+    if let Some(file) = question.filter(|_| options.why.is_none() && !options.is_prompt) {
         let span = Span { file, start: 0, end: sources.files[file].text.len() };
         let error = Diagnostic::error("--query is not supported for DDlog programs", span, "");
         return Err(vec![error.hint("declare an `index`, and use the command `query_index`")]);
     }
     let mut modules = modules::load(sources, file, &options.library_directories)?;
     if let Some(file) = question {
-        modules[0].tree.indexes.push(parse::question(sources, file)?);
+        let binds_variables = options.why.is_none();
+        modules[0]
+            .tree
+            .indexes
+            .push(ast::Index { binds_variables, ..parse::question(sources, file)? });
     }
     let schema = schema::Schema::new(&modules)?;
     lower::lower(sources, &schema, &infer::infer(&schema)?)

@@ -14,6 +14,7 @@ pub(super) struct Module {
     pub vals: Vec<Val>,
     pub externs: Vec<Extern>,
     pub queries: Vec<Query>,
+    pub additions: Vec<Addition>,
     /// A conjunction asked from outside the program.
     pub question: Option<Expr>,
     /// The words of the declarations that could not be parsed, which may have declared any of them.
@@ -97,6 +98,13 @@ impl Relation {
     pub fn attribute(&self, text: &str) -> Option<&Name> {
         self.attributes.iter().map(|attribute| &attribute.name).find(|name| name.text == text)
     }
+}
+
+/// Clauses that an entry at the prompt adds to a relation, with parameters of their own.
+pub(super) struct Addition {
+    pub relation: Name,
+    pub parameters: Vec<Name>,
+    pub clauses: Vec<Expr>,
 }
 
 pub(super) struct Attribute {

@@ -1,6 +1,13 @@
 //! What a fact file shows of its columns' types.
 
+#[cfg(feature = "cli")]
+use std::{collections::HashMap, sync::Arc, sync::Mutex};
+
 use crate::front::Options;
+
+/// The survey of each relation, by its name and its number of columns.
+#[cfg(feature = "cli")]
+pub(crate) type Surveys = Arc<Mutex<HashMap<(String, usize), rql_runtime::__private::Survey>>>;
 
 /// The kinds of value that a column has been seen to hold.
 #[derive(Clone, Copy, Default)]
@@ -33,15 +40,24 @@ pub(super) struct Survey {
 #[cfg(feature = "cli")]
 pub(super) fn survey(options: &Options, relation: &str, arity: usize) -> Option<Survey> {
     use rql_runtime::__private as runtime;
-    let survey = runtime::Survey::of(options.facts.as_ref()?, relation, arity, &options.reading)?;
+    use std::collections::hash_map::Entry;
+
+    let mut surveys = runtime::host::lock(&options.surveys);
+    let survey = match surveys.entry((relation.to_owned(), arity)) {
+        Entry::Occupied(known) => known.into_mut(),
+        Entry::Vacant(place) => {
+            let facts = options.facts.as_ref()?;
+            place.insert(runtime::Survey::of(facts, relation, arity, &options.reading)?)
+        }
+    };
     let values = |runtime::Contents { has_number, has_fraction, has_text }| Values {
         has_number,
         has_fraction,
         has_text,
     };
     Some(Survey {
-        header: survey.header,
-        columns: survey.columns.into_iter().map(values).collect(),
+        header: survey.header.clone(),
+        columns: survey.columns.iter().copied().map(values).collect(),
     })
 }
 

@@ -9,7 +9,7 @@ use crate::front::Options;
 use crate::front::names::Name;
 use crate::front::unify::{self, Class, Shape, Ty, Unifier};
 use crate::ir::{Constant, FloatType, IntType, Type};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, Sources, Span};
 
 pub(super) struct Types<'p> {
     /// In the order in which they are first mentioned.
@@ -21,7 +21,7 @@ pub(super) struct Types<'p> {
 pub(super) struct Relation<'p> {
     pub name: &'p Name,
     pub columns: Vec<Type>,
-    /// Whether no fact or rule defines it.
+    /// Whether no fact or rule defines it, or only entries at the prompt that add to its fact file.
     pub is_input: bool,
     /// What its fact file calls the columns, if it does.
     pub header: Option<Vec<String>>,
@@ -31,7 +31,7 @@ pub(super) struct Relation<'p> {
 /// `program` can only use the relations that it has.
 pub(super) fn infer<'p>(
     statements: &'p [Statement],
-    program: FileId,
+    (sources, program): (&Sources, FileId),
     options: &Options,
     diagnostics: Vec<Diagnostic>,
 ) -> Checked<Types<'p>> {
@@ -44,7 +44,7 @@ pub(super) fn infer<'p>(
         is_whole: diagnostics.is_empty(),
         diagnostics,
     };
-    statements.iter().for_each(|statement| checker.statement(statement));
+    statements.iter().for_each(|statement| checker.statement(statement, sources));
     if checker.diagnostics.is_empty() {
         Ok(checker.settle(options))
     } else {
@@ -81,16 +81,25 @@ struct Checker<'p> {
 struct Mentioned<'p> {
     first: &'p Name,
     columns: Vec<Ty>,
+    /// Whether the program itself has a fact or a rule for it.
     is_defined: bool,
+    /// Whether an entry at the prompt has.
+    is_added_to: bool,
 }
 
 impl<'p> Checker<'p> {
-    fn statement(&mut self, statement: &'p Statement) {
+    fn statement(&mut self, statement: &'p Statement, sources: &Sources) {
         self.variables.clear();
-        statement.head.iter().for_each(|head| self.atom(head, true));
+        if let Some(head) = &statement.head {
+            self.atom(head);
+            if let Some(relation) = self.relations.get_mut(head.relation.text.as_str()) {
+                relation.is_defined |= !sources.is_typed(head.span);
+                relation.is_added_to |= sources.is_typed(head.span);
+            }
+        }
         for literal in &statement.body {
             match &literal.kind {
-                LiteralKind::Atom(atom) => self.atom(atom, false),
+                LiteralKind::Atom(atom) => self.atom(atom),
                 LiteralKind::Comparison(_, sides) => {
                     let ty = self.unifier.open(Class::ANY, literal.span);
                     sides.iter().for_each(|side| self.term(side, ty));
@@ -100,16 +109,20 @@ impl<'p> Checker<'p> {
         }
     }
 
-    fn atom(&mut self, Atom { relation: name, arguments, .. }: &'p Atom, is_head: bool) {
+    fn atom(&mut self, Atom { relation: name, arguments, .. }: &'p Atom) {
         if name.span.file != self.program && !self.relations.contains_key(name.text.as_str()) {
             let unknown = name.unknown("relation", self.relations.keys().copied());
             return self.diagnostics.extend(self.is_whole.then_some(unknown));
         }
         let relation = self.relations.entry(&name.text).or_insert_with(|| {
             let columns = arguments.iter().map(|term| self.unifier.open(Class::ANY, term.span));
-            Mentioned { first: name, columns: columns.collect(), is_defined: false }
+            Mentioned {
+                first: name,
+                columns: columns.collect(),
+                is_defined: false,
+                is_added_to: false,
+            }
         });
-        relation.is_defined |= is_head;
         if arguments.len() != relation.columns.len() {
             let error = name.wrong_count("argument", relation.columns.len(), arguments.len());
             return self
@@ -145,14 +158,16 @@ impl<'p> Checker<'p> {
         mentioned.sort_by_key(|relation| relation.first.span);
 
         let mut seen: HashMap<Ty, Values> = HashMap::new();
-        let mut headers = Vec::new();
-        for Mentioned { first, columns, is_defined } in &mentioned {
+        let mut inputs = Vec::new();
+        for Mentioned { first, columns, is_defined, is_added_to } in &mentioned {
             let survey = (!is_defined).then(|| files::survey(options, &first.text, columns.len()));
-            let Survey { header, columns: values } = survey.flatten().unwrap_or_default();
+            let survey = survey.flatten();
+            let is_input = !is_defined && (!is_added_to || survey.is_some());
+            let Survey { header, columns: values } = survey.unwrap_or_default();
             for (&column, values) in columns.iter().zip(values) {
                 seen.entry(unifier.root(column)).or_default().merge(values);
             }
-            headers.push(header);
+            inputs.push((is_input, header));
         }
         let settled = |ty: &Ty| {
             let values = seen.get(&unifier.root(*ty)).copied().unwrap_or_default();
@@ -167,12 +182,13 @@ impl<'p> Checker<'p> {
                 Shape::Open { .. } => Type::Int(IntType::I64),
             }
         };
-        let relations = mentioned.iter().zip(headers).map(|(relation, header)| Relation {
-            name: relation.first,
-            columns: relation.columns.iter().map(settled).collect(),
-            is_input: !relation.is_defined,
-            header,
-        });
+        let relations =
+            mentioned.iter().zip(inputs).map(|(relation, (is_input, header))| Relation {
+                name: relation.first,
+                columns: relation.columns.iter().map(settled).collect(),
+                is_input,
+                header,
+            });
         let comparisons = self.comparisons.iter().map(|(span, ty)| (*span, settled(ty)));
         Types { relations: relations.collect(), comparisons: comparisons.collect() }
     }

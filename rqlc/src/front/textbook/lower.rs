@@ -74,7 +74,8 @@ impl Lowerer<'_> {
 
     fn rule(&mut self, head: &ast::Atom, statement: &Statement) {
         let (head, body) = (self.atom(head), self.body(statement));
-        if !body.is_empty() && self.program.relations[head.relation].output == Output::No {
+        let Relation { output, is_input, .. } = self.program.relations[head.relation];
+        if !body.is_empty() && output == Output::No && !is_input {
             let columns = self.columns(&head.arguments);
             let relation = &mut self.program.relations[head.relation];
             (relation.output, relation.columns) = (Output::Yes, columns);

@@ -8,6 +8,9 @@ mod parse;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "cli")]
+pub(super) use files::Surveys;
+
 use super::Options;
 use crate::diagnostic::Checked;
 use crate::ir;
@@ -28,6 +31,6 @@ pub(super) fn lower(
         parsed.filter_map(|parsed| parsed.map_err(|error| diagnostics.push(error)).ok());
     let statements: Vec<ast::Statement> = statements.collect();
 
-    let types = infer::infer(&statements, file, options, diagnostics)?;
+    let types = infer::infer(&statements, (sources, file), options, diagnostics)?;
     lower::lower(sources, &statements, &types, question)
 }

@@ -64,7 +64,8 @@ impl Checker<'_> {
         for ast::Field { name, ty, .. } in &index.parameters {
             parameters.push(self.declare(name, self.ty(ty)?));
         }
-        let (relation, pattern) = self.atom(&index.atom, Position::Closed)?;
+        let position = if index.binds_variables { Position::Rule } else { Position::Closed };
+        let (relation, pattern) = self.atom(&index.atom, position)?;
         self.solve()?;
         self.check_compared(&pattern)?;
         let text = self.schema.modules[self.module].qualify(&index.name);

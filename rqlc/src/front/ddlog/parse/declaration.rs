@@ -35,6 +35,7 @@ pub(super) fn add(declaration: &Node, module: &mut Module) -> Parsed<()> {
             name: node.get(Rule::identifier).name(),
             parameters: fields(&node, Rule::field)?,
             atom: rule::atom(&node.get(Rule::atom))?,
+            binds_variables: false,
         }),
         Rule::derivation => module.rules.push(rule::rule(&node)?),
         Rule::for_statement => rule::statement(&node, Vec::new(), &mut module.rules)?,

@@ -41,7 +41,7 @@ pub(super) fn question(sources: &Sources, file: FileId) -> Parsed<Index> {
     guard(text.parse::<Grammar, _>(Rule::tokens)?.all(Rule::token))?;
     let atom = rule::atom(&text.parse::<Grammar, _>(Rule::lone_atom)?.get(Rule::atom))?;
     let name = Name { text: sources.files[file].name.clone(), span: text.span };
-    Ok(Index { name, parameters: Vec::new(), atom })
+    Ok(Index { name, parameters: Vec::new(), atom, binds_variables: false })
 }
 
 /// Refuses a text that the grammar would recurse too deeply on.

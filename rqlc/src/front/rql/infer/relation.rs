@@ -58,12 +58,28 @@ impl<'m> Checker<'m> {
     pub(super) fn infer_relations(&mut self) {
         for (index, relation) in self.module.relations.iter().enumerate() {
             let head: Vec<&Name> = relation.parameters.iter().map(|each| &each.name).collect();
-            let columns = self.typed.relations[index].columns.clone();
-            for clause in &relation.clauses {
-                self.require_parameters(&head, clause);
-                let rule = self.rule(&head, &columns, clause);
-                self.typed.relations[index].rules.push(rule);
+            self.add_clauses(index, &head, &relation.clauses);
+        }
+        for ast::Addition { relation, parameters, clauses } in &self.module.additions {
+            let Some(&Global::Relation(index)) = self.globals.get(relation.text.as_str()) else {
+                self.report(relation.unknown("relation", self.relation_names()));
+                continue;
+            };
+            match self.typed.relations[index].columns.len() {
+                arity if arity == parameters.len() => {
+                    self.add_clauses(index, &Vec::from_iter(parameters), clauses);
+                }
+                arity => self.report(relation.wrong_count("argument", arity, parameters.len())),
             }
+        }
+    }
+
+    fn add_clauses(&mut self, relation: usize, head: &[&'m Name], clauses: &'m [ast::Expr]) {
+        let columns = self.typed.relations[relation].columns.clone();
+        for clause in clauses {
+            self.require_parameters(head, clause);
+            let rule = self.rule(head, &columns, clause);
+            self.typed.relations[relation].rules.push(rule);
         }
     }
 

@@ -2,6 +2,7 @@
 //! syntax errors of them all.
 
 mod declaration;
+mod entry;
 mod expr;
 mod resolution;
 
@@ -30,13 +31,27 @@ pub(super) fn parse(
 ) -> (Module, Vec<Diagnostic>) {
     let mut reader = declaration::Reader::default();
     let mut diagnostics = Vec::new();
-    for chunk in chunks(Fragment::whole(sources, file), &mut diagnostics) {
-        let parsed = guard([chunk.clone()])
-            .and_then(|()| parse_as(Rule::declaration, chunk.fragment()))
-            .and_then(|declaration| reader.add(&declaration));
-        if let Err(error) = parsed {
-            diagnostics.push(error);
-            reader.skip(chunk.fragment().text());
+    for part in sources.parts(file) {
+        let (text, is_typed) = (Fragment::whole(sources, file).part(part), sources.is_typed(part));
+        let chunks = chunks(text, &mut diagnostics);
+        if is_typed && text.parse::<Grammar, _>(Rule::fact_start).is_ok() {
+            let facts = guard(chunks)
+                .and_then(|()| parse_as(Rule::facts, text))
+                .and_then(|facts| facts.all(Rule::fact).map(entry::fact).collect::<Parsed<_>>());
+            let facts: Vec<_> = facts.map_err(|error| diagnostics.push(error)).unwrap_or_default();
+            reader.module.additions.extend(facts);
+            continue;
+        }
+        for chunk in chunks {
+            let parsed = guard([chunk.clone()])
+                .and_then(|()| parse_as(Rule::declaration, chunk.fragment()))
+                .and_then(|declaration| reader.add(&declaration));
+            if let Err(error) = parsed {
+                diagnostics.push(error);
+                reader.skip(chunk.fragment().text());
+            } else if is_typed {
+                entry::merge_last_relation(&mut reader.module);
+            }
         }
     }
     let mut module = reader.module;
@@ -96,6 +111,7 @@ impl Described for Rule {
                 "a declaration"
             }
             formula | clause | question => "a clause",
+            fact => "a fact",
             expr | operand | application => "an expression",
             pattern | arm => "a pattern",
             full_type | applied_type | extern_parameter => "a type",
