@@ -155,8 +155,7 @@ impl Build {
         for line in Warning::render(&warnings, &sources).iter().flat_map(|text| text.lines()) {
             println!("cargo::warning={line}");
         }
-        let code =
-            pipeline::pretty(accepted.library(&sources, &|_| proc_macro2::Span::call_site()));
+        let code = accepted.library_file(&sources);
 
         let usual = Path::new(self.path.file_name().unwrap_or_default()).with_extension("rs");
         let target = directory.join(self.file_name.as_ref().unwrap_or(&usual));

@@ -5,6 +5,7 @@ use proc_macro2::TokenStream;
 use crate::backend::Backend;
 use crate::check::Warning;
 use crate::diagnostic::Checked;
+use crate::emit::Audience;
 #[cfg(feature = "cli")]
 use crate::emit::Extensions;
 #[cfg(feature = "cli")]
@@ -108,7 +109,7 @@ impl Accepted {
         on_large_stack(|| crate::plan::dot(&self.program))
     }
 
-    /// The items through which Rust code uses the program.
+    /// The items through which Rust code uses the program, for a macro.
     pub fn library(&self, sources: &Sources, spans: emit::Spans<'_>) -> TokenStream {
         self.library_for(Runs::Many, sources, spans)
     }
@@ -119,7 +120,22 @@ impl Accepted {
         sources: &Sources,
         spans: emit::Spans<'_>,
     ) -> TokenStream {
-        on_large_stack(|| emit::library(&self.program, &self.planned(runs), sources, spans))
+        self.items(runs, sources, (Audience::Compiler, spans))
+    }
+
+    /// The library as a file that a person can read, which shows the rule and the plan of each join.
+    pub fn library_file(&self, sources: &Sources) -> String {
+        let anywhere = |_| proc_macro2::Span::call_site();
+        pretty(self.items(Runs::Many, sources, (Audience::Reader, &anywhere)))
+    }
+
+    fn items(
+        &self,
+        runs: Runs,
+        sources: &Sources,
+        style: (Audience, emit::Spans<'_>),
+    ) -> TokenStream {
+        on_large_stack(|| emit::library(&self.program, &self.planned(runs), sources, style))
     }
 
     /// The program, ready to run in this process. It must not need rustc.

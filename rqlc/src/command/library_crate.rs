@@ -30,10 +30,9 @@ pub(super) fn write(
     let (program, modules) =
         (accepted.program(), functions::find(accepted.program(), sources, input)?);
     ensure_room(directory, &modules)?;
-    let anywhere = |_| proc_macro2::Span::call_site();
     let mut files = vec![
         (directory.join("src/lib.rs"), crate_root(program, &modules)),
-        (directory.join("src/rules.rs"), pretty(accepted.library(sources, &anywhere))),
+        (directory.join("src/rules.rs"), accepted.library_file(sources)),
     ];
     files
         .extend(modules.iter().map(|it| (directory.join("src").join(it.file_name()), copy_of(it))));

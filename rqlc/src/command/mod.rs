@@ -25,7 +25,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::Diagnostic;
-use crate::pipeline::{Accepted, pretty};
+use crate::pipeline::Accepted;
 use crate::source::Sources;
 use crate::{Error, ir};
 use accept::{accept, accept_with};
@@ -101,8 +101,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
             library_crate::write(&directory, &accepted, sources, &input)?;
         }
         Command::Gen { input, output, package: None } => {
-            let anywhere = |_| proc_macro2::Span::call_site();
-            let source = pretty(accept(sources, &input)?.library(sources, &anywhere));
+            let source = accept(sources, &input)?.library_file(sources);
             match output {
                 Some(file) => {
                     ensure_unread(&file, &input.program, sources.paths())?;

@@ -3,19 +3,19 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
+use super::comment::Commentator;
 use super::join;
 use super::schema;
 use super::tokens::{number, numbers, option};
 use super::value::ValueEmitter;
 use crate::ir::{Merge, RelationId, Type};
-use crate::plan::flow::{Graph, Kernel, Node, NodeId, Operator, Phase, Summariser};
+use crate::plan::flow::{Graph, Kernel, Node, NodeId, Operator, Phase, Summariser, print_node};
 use crate::plan::{Index, Runs};
-use crate::source::Sources;
 
 /// The items that define `static __SCHEMA`.
 pub(super) fn items(
     graph: &Graph,
-    sources: &Sources,
+    comments: Commentator<'_>,
     values: &mut ValueEmitter<'_>,
 ) -> TokenStream {
     let program = values.program();
@@ -35,7 +35,8 @@ pub(super) fn items(
             position(if let Operator::Final(it) = graph.nodes[node].operator { it } else { node });
         quote!((#name, #node))
     });
-    let mut emitter = GraphEmitter { graph, derived: &derived, values, functions: Vec::new() };
+    let mut emitter =
+        GraphEmitter { graph, comments, derived: &derived, values, functions: Vec::new() };
     let nodes: Vec<_> = graph.nodes.indices().map(|id| emitter.node(id)).collect();
     let phases = graph.phases.iter().map(|Phase { is_loop, nodes }| {
         let nodes = numbers(nodes.iter().map(|id| id.index()));
@@ -47,7 +48,7 @@ pub(super) fn items(
     });
     let origins = graph.rules.iter().map(|rule| {
         let (place, head) =
-            (program.rule_place(rule.head, rule.span, sources), number(rule.head.index()));
+            (program.rule_place(rule.head, rule.span, comments.sources), number(rule.head.index()));
         quote!(__flow::Origin { place: #place, head: #head })
     });
     let (functions, faults) = (emitter.functions, option(graph.faults.map(position)));
@@ -90,6 +91,7 @@ fn give(node: &Node, key: &[Ident], value: &[Ident]) -> TokenStream {
 
 struct GraphEmitter<'e, 'p> {
     graph: &'e Graph,
+    comments: Commentator<'e>,
     derived: &'e [RelationId],
     values: &'e mut ValueEmitter<'p>,
     functions: Vec<TokenStream>,
@@ -161,6 +163,10 @@ impl GraphEmitter<'_, '_> {
     fn kernel(&mut self, id: NodeId, inputs: &[NodeId], kernel: &Kernel) -> Ident {
         let (node, rule) = (&self.graph.nodes[id], self.graph.rules[kernel.rule].frame());
         let code = join::kernel(self.values, rule, kernel, |key, value| give(node, key, value));
+        let (rule, program) = (&self.graph.rules[kernel.rule], self.values.program());
+        let place = program.rule_place(rule.head, rule.span, self.comments.sources);
+        let plan = || print_node(self.graph, id, program, self.comments.sources);
+        self.functions.push(self.comments.join((&place, rule.span), plan));
         self.function(id, inputs, code)
     }
 

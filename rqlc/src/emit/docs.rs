@@ -46,7 +46,7 @@ fn with_text_fences(docs: &Docs) -> impl Iterator<Item = String> {
     })
 }
 
-fn presentable(line: &str) -> String {
+pub(super) fn presentable(line: &str) -> String {
     let margin = if line.is_empty() || line.starts_with(' ') { "" } else { " " };
     // rustc refuses a comment that changes the direction of text, or has a lone carriage return.
     let visible = |c: char| match c {

@@ -1,6 +1,8 @@
 //! Turns a planned program into Rust tokens.
 
 mod api;
+mod comment;
+mod constants;
 mod dataflow;
 mod directives;
 mod docs;
@@ -20,6 +22,8 @@ use crate::ir::Program;
 use crate::plan::Planned;
 use crate::source::{Sources, Span};
 use api::Api;
+pub(crate) use comment::Audience;
+use comment::Commentator;
 #[cfg(feature = "cli")]
 pub(crate) use docs::doc_metas;
 #[cfg(feature = "cli")]
@@ -34,7 +38,7 @@ pub(crate) fn library(
     program: &Program,
     plan: &Planned,
     sources: &Sources,
-    spans: Spans<'_>,
+    (audience, spans): (Audience, Spans<'_>),
 ) -> TokenStream {
     let mut values = ValueEmitter::new(program, spans);
     let api = api::api(&mut values);
@@ -44,7 +48,7 @@ pub(crate) fn library(
 
         const __EXTENSIONS: __rt::Extensions = __rt::Extensions::ENABLED;
     };
-    assemble(api, &runtime, plan, sources, values)
+    assemble(api, &runtime, plan, Commentator { sources, audience }, values)
 }
 
 /// A crate that runs the program as its command line says.
@@ -58,7 +62,8 @@ pub(crate) fn executable(
     let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
     values.bigint = quote!(::rql_bigint::BigInt);
     let main = api::main_function(&mut values, sources);
-    let code = assemble(main, &extension::from_crates(linked), plan, sources, values);
+    let comments = Commentator { sources, audience: Audience::Compiler };
+    let code = assemble(main, &extension::from_crates(linked), plan, comments, values);
     let fingerprint = fingerprint(own_rust.iter().copied().chain([&*code.to_string()]));
     quote!(#code const __FINGERPRINT: u64 = #fingerprint;)
 }
@@ -75,16 +80,17 @@ fn assemble(
     api: Api,
     runtime: &TokenStream,
     plan: &Planned,
-    sources: &Sources,
+    comments: Commentator<'_>,
     mut values: ValueEmitter<'_>,
 ) -> TokenStream {
     let Api { public, internal } = api;
     let directives = directives::table(values.program().directives.as_ref());
     let schema = match plan {
-        Planned::Native(plan) => native::items(plan, sources, &mut values),
-        Planned::Dataflow(graph) => dataflow::items(graph, sources, &mut values),
+        Planned::Native(plan) => native::items(plan, comments, &mut values),
+        Planned::Dataflow(graph) => dataflow::items(graph, comments, &mut values),
     };
     let (items, strings, allowances) = (values.items(), values.strings(), lint_allowances());
+    let constants = values.constants.items();
     let version = env!("CARGO_PKG_VERSION");
     quote! {
         ::rql_runtime::__require_version!(#version);
@@ -96,6 +102,7 @@ fn assemble(
             #runtime
             use __rt::aggregate::Accumulator as _;
 
+            #constants
             #internal
             #items
             #schema

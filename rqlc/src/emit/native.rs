@@ -3,18 +3,22 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
+use super::comment::Commentator;
 use super::join;
 use super::names::snake_case;
 use super::schema;
 use super::tokens::{number, numbers, option};
 use super::value::ValueEmitter;
 use crate::ir::{Effect, RelationId};
-use crate::plan::{IndexId, Join, Plan, Probe, RulePlan, Stratum, Variant};
-use crate::source::Sources;
+use crate::plan::{IndexId, Plan, Probe, RulePlan, Stratum, Variant, print_join};
 
 /// The items that define `static __SCHEMA`. They refer to `__STRINGS`, which the caller defines
 /// once all code is emitted.
-pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_>) -> TokenStream {
+pub(super) fn items(
+    plan: &Plan,
+    comments: Commentator<'_>,
+    values: &mut ValueEmitter<'_>,
+) -> TokenStream {
     let (word, width) =
         if plan.is_wide { (quote!(u64), quote!(Wide)) } else { (quote!(u32), quote!(Narrow)) };
     let relations = values.program().relations.iter().zip(&plan.indexes);
@@ -22,7 +26,7 @@ pub(super) fn items(plan: &Plan, sources: &Sources, values: &mut ValueEmitter<'_
         .map(|(one, indexes)| schema::relation(one, &one.merge, indexes, values))
         .collect();
     let mut emitter =
-        StrataEmitter { sources, values, word, names: Vec::new(), functions: Vec::new() };
+        StrataEmitter { comments, values, word, names: Vec::new(), functions: Vec::new() };
     let strata = plan.strata.iter().zip(plan.freed_by_stratum());
     let strata = strata.map(|(stratum, frees)| emitter.stratum(stratum, frees));
     let strata: Vec<_> = strata.collect();
@@ -51,7 +55,7 @@ fn probe(Probe { relation, keys, multiplies }: &Probe) -> TokenStream {
 }
 
 struct StrataEmitter<'s, 'p> {
-    sources: &'s Sources,
+    comments: Commentator<'s>,
     values: &'s mut ValueEmitter<'p>,
     word: TokenStream,
     names: Vec<Ident>,
@@ -68,7 +72,7 @@ impl StrataEmitter<'_, '_> {
     }
 
     fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
-        let place = self.values.program().rule_place(rule.head, rule.span, self.sources);
+        let place = self.values.program().rule_place(rule.head, rule.span, self.comments.sources);
         let head = number(rule.head.index());
         let starts = rule.starts().map(|alternatives| {
             let variants = alternatives.iter().map(|variant| self.variant(rule, variant, &place));
@@ -87,15 +91,16 @@ impl StrataEmitter<'_, '_> {
         });
         let probes = variant.probes.iter().filter(|_| rule.variants.len() > 1).map(probe);
         let starts_over = variant.starts_over;
-        let (last, earlier) = variant.joins.split_last().expect("a variant has a join");
-        let stages = earlier.iter().map(|join| {
+        let (_, earlier) = variant.joins.split_last().expect("a variant has a join");
+        let stages = earlier.iter().enumerate().map(|(stage, join)| {
             let (position, handover) =
-                (self.join(rule, join, place), numbers(join.handover.iter().copied()));
+                (self.join((rule, variant, stage), place), numbers(join.handover.iter().copied()));
             let skips = join.skips_repeats;
             quote!(__rt::Stage { join: #position, handover: #handover, skips_repeats: #skips })
         });
         let stages: Vec<_> = stages.collect();
-        let (join, target) = (self.join(rule, last, place), number(variant.target));
+        let (join, target) =
+            (self.join((rule, variant, earlier.len()), place), number(variant.target));
         quote! {
             __rt::Variant {
                 driver: #driver,
@@ -110,14 +115,20 @@ impl StrataEmitter<'_, '_> {
     }
 
     /// Emits the function of a join, and returns its position.
-    fn join(&mut self, rule: &RulePlan<Variant>, join: &Join, place: &str) -> proc_macro2::Literal {
-        let position = self.names.len();
+    fn join(
+        &mut self,
+        (rule, variant, stage): (&RulePlan<Variant>, &Variant, usize),
+        place: &str,
+    ) -> proc_macro2::Literal {
+        let (join, position) = (&variant.joins[stage], self.names.len());
         let head = snake_case(&self.values.program().relations[rule.head].name);
         let name = format_ident!("__derive_{head}_{position}");
         let function =
             join::function(self.values, (rule.frame(), join), (&name, position), &self.word);
-        let summary = format!(" A join of {}.", place.escape_debug());
-        self.functions.push(quote!(#[doc = #summary] #function));
+        let plan =
+            || print_join((rule, variant, stage), self.values.program(), self.comments.sources);
+        let comment = self.comments.join((place, rule.span), plan);
+        self.functions.push(quote!(#comment #function));
         self.names.push(name);
         number(position)
     }

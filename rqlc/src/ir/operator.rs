@@ -98,7 +98,6 @@ pub(crate) enum Comparison {
     GreaterOrEqual,
 }
 
-#[cfg(any(test, feature = "cli"))]
 impl Comparison {
     /// Whether it holds of two values that compare as `order`.
     #[cfg(feature = "cli")]

@@ -118,7 +118,6 @@ pub(crate) enum Aggregator {
     Foreign(FunctionId),
 }
 
-#[cfg(any(test, feature = "cli"))]
 impl Aggregator {
     pub fn name(self, program: &Program) -> &str {
         match self {

@@ -20,7 +20,6 @@ mod index;
 mod lookup;
 mod monotone;
 mod order;
-#[cfg(any(test, feature = "cli"))]
 mod print;
 mod resolution;
 mod set_variable;
@@ -36,13 +35,13 @@ use std::collections::BTreeMap;
 
 #[cfg(feature = "cli")]
 pub(crate) use print::dot::dot;
+pub(crate) use print::print_join;
 pub(crate) use resolution::{Demand, Move, Outputs, Resolution, Routine};
 pub(crate) use step::*;
 pub(crate) use tree::*;
 
 use crate::backend::Backend;
 use crate::ir::{Dependencies, Merge, Output, Polarity, Program, RelationId, Rule, for_each_atom};
-#[cfg(any(test, feature = "cli"))]
 use crate::source::Sources;
 use clause::Clause;
 use lookup::LogicalVariant;
@@ -71,7 +70,7 @@ impl Planned {
         }
     }
 
-    #[cfg(any(test, feature = "cli"))]
+    #[cfg_attr(not(any(test, feature = "cli")), expect(dead_code))]
     pub fn print(&self, program: &Program, sources: &Sources) -> String {
         match self {
             Self::Native(plan) => print::print(plan, program, sources),

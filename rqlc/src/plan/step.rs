@@ -95,7 +95,6 @@ pub(crate) enum Slot {
 pub(crate) struct Constructor {
     #[cfg_attr(
         not(any(test, feature = "cli")),
-        expect(dead_code, reason = "only printing reads it")
     )]
     pub ty: Type,
     pub tag: usize,

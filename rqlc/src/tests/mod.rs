@@ -5,6 +5,7 @@ mod extremes;
 mod imports;
 mod layers;
 mod mutations;
+mod readability;
 
 use std::path::Path;
 
@@ -39,5 +40,5 @@ fn stages(
     let accepted = Accepted::new(program, backend)?;
     #[cfg(feature = "cli")]
     accepted.plan(sources);
-    Ok(pipeline::pretty(accepted.library(sources, &|_| proc_macro2::Span::call_site())))
+    Ok(accepted.library_file(sources))
 }

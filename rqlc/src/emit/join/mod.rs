@@ -111,10 +111,13 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
 
     fn declarations(self) -> TokenStream {
         let views = self.views.iter().map(|(&(id, old), name)| {
-            let (relation, index) = (number(id.relation.index()), number(id.index));
+            let relation = &self.values.program().relations[id.relation].name;
+            let relation = self.values.constants.relation(id.relation, relation);
+            let index = number(id.index);
             let rows = if old { quote!(old) } else { quote!(all) };
             quote!(let #name = __context.#rows(#relation, #index);)
         });
+        let views: Vec<_> = views.collect();
         let constants = self.constants.iter().map(|&id| {
             let name = variable(id, self.rule.variables);
             let word = self.values.word(&self.rule.constants[&id], self.rule.variables);

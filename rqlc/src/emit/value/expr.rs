@@ -269,8 +269,9 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
 
     pub fn constant_word(&mut self, constant: &Constant, ty: &Type) -> TokenStream {
         if let Constant::String(text) = constant {
-            let id = self.values.string_id(text);
-            return quote!(#id);
+            let word = self.values.string_id(text);
+            let name = self.values.constants.string(word, text);
+            return quote!(#name);
         }
         let value = literal(constant, ty);
         match ty {

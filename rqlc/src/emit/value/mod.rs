@@ -24,6 +24,7 @@ use index_vec::IndexVec;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
+use super::constants::Constants;
 use super::names::{Namespace, snake_case, type_case};
 use crate::ir::*;
 use crate::source::Span;
@@ -55,6 +56,7 @@ pub(crate) struct ValueEmitter<'p> {
     adt_names: IndexVec<AdtId, Ident>,
     event_names: Vec<Ident>,
     string_ids: BTreeMap<String, u64>,
+    pub(super) constants: Constants,
     /// The items in use; those in `pending` are still empty.
     items: BTreeMap<Item, TokenStream>,
     pending: Vec<Item>,
@@ -88,6 +90,7 @@ impl<'p> ValueEmitter<'p> {
             adt_names,
             event_names,
             string_ids: numbered.cloned().zip(0..).collect(),
+            constants: Constants::default(),
             items: BTreeMap::new(),
             pending: Vec::new(),
             folds: 0,

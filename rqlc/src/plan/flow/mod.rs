@@ -8,13 +8,12 @@
 mod graph;
 mod matches;
 mod nested;
-#[cfg(any(test, feature = "cli"))]
 mod print;
 mod rule;
 
 pub(crate) use graph::{Graph, Kernel, Node, NodeId, Operator, Phase, RuleFrame, Summariser};
-#[cfg(any(test, feature = "cli"))]
 pub(super) use print::print;
+pub(crate) use print::print_node;
 
 use super::clause::{self, Clause};
 use super::{monotone, strata};

@@ -28,6 +28,21 @@ pub(crate) fn print(graph: &Graph, program: &Program, sources: &Sources) -> Stri
     printer.text
 }
 
+/// What one node does.
+pub(crate) fn print_node(
+    graph: &Graph,
+    id: NodeId,
+    program: &Program,
+    sources: &Sources,
+) -> String {
+    let (mut printer, operator) = (Printer::new(program, sources), &graph.nodes[id].operator);
+    printer.line(0, format!("{} = {}", name(id), describe(operator, &printer)));
+    if let Operator::Map(_, kernel) | Operator::Join(_, _, kernel) = operator {
+        steps(&mut printer, graph, kernel, 1);
+    }
+    printer.text
+}
+
 fn name(id: NodeId) -> String {
     format!("#{}", id.index())
 }

@@ -25,6 +25,17 @@ pub(crate) fn print(plan: &Plan, program: &Program, sources: &Sources) -> String
     printer.text
 }
 
+/// The steps of the join at `position` in `variant`.
+pub(crate) fn print_join(
+    (rule, variant, position): (&RulePlan<Variant>, &Variant, usize),
+    program: &Program,
+    sources: &Sources,
+) -> String {
+    let mut printer = Printer::new(program, sources);
+    printer.join((rule, variant, position), 0);
+    printer.text
+}
+
 pub(super) struct Printer<'p> {
     pub program: &'p Program,
     pub sources: &'p Sources,
@@ -71,15 +82,44 @@ impl<'p> Printer<'p> {
                 } else {
                     ""
                 };
-                let start = variant.driver.map_or("nothing".to_owned(), |id| self.index(id));
+                let start = self.start(variant, 0);
                 self.line(
                     2,
                     format!("{or}from {}{start}", if variant.starts_over { "" } else { "new " }),
                 );
-                JoinPrinter { printer: self, rule: rule.frame(), start }.variant(rule, variant);
+                (0..variant.joins.len()).for_each(|at| self.join((rule, variant, at), 3));
             }
         }
         self.line(0, "");
+    }
+
+    /// The name of what the join at `position` starts from.
+    fn start(&self, variant: &Variant, position: usize) -> String {
+        match position.checked_sub(1) {
+            Some(previous) => format!("stage#{previous}"),
+            None => variant.driver.map_or("nothing".to_owned(), |id| self.index(id)),
+        }
+    }
+
+    fn join(
+        &mut self,
+        (rule, variant, position): (&RulePlan<Variant>, &Variant, usize),
+        depth: usize,
+    ) {
+        let (join, is_last) = (&variant.joins[position], position + 1 == variant.joins.len());
+        let target = match is_last {
+            true => self.index(IndexId { relation: rule.head, index: variant.target }),
+            false => self.start(variant, position + 1),
+        };
+        let removes = rule.effect == ir::Effect::Subsume && is_last;
+        let verb = if removes { "remove from" } else { "union into" };
+        let start = self.start(variant, position);
+        let mut own = JoinPrinter { printer: self, rule: rule.frame(), start };
+        own.steps(&join.steps, depth);
+        let last =
+            if join.form == Form::Value { own.variable(join.last) } else { own.set(join.last) };
+        let row = own.row(&target, &join.key, [last]);
+        self.line(depth, format!("{verb} {row}"));
     }
 
     fn indexes(&mut self, plan: &Plan) {
@@ -112,24 +152,6 @@ pub(super) struct JoinPrinter<'j, 'p> {
 }
 
 impl JoinPrinter<'_, '_> {
-    fn variant(&mut self, rule: &RulePlan<Variant>, variant: &Variant) {
-        for (position, join) in variant.joins.iter().enumerate() {
-            self.steps(&join.steps, 3);
-            self.start = match variant.joins.len() - position {
-                1 => self.printer.index(IndexId { relation: rule.head, index: variant.target }),
-                _ => format!("stage#{position}"),
-            };
-            let removes = rule.effect == ir::Effect::Subsume && position + 1 == variant.joins.len();
-            let verb = if removes { "remove from" } else { "union into" };
-            let last = if join.form == Form::Value {
-                self.variable(join.last)
-            } else {
-                self.set(join.last)
-            };
-            self.printer.line(3, format!("{verb} {}", self.row(&self.start, &join.key, [last])));
-        }
-    }
-
     pub fn steps(&mut self, steps: &[Step<Access>], depth: usize) {
         for step in steps {
             self.printer.line(depth, self.step(step));
