@@ -93,9 +93,6 @@ pub(crate) enum Slot {
 /// Constructor number `tag` of a type that has `count`.
 #[derive(Clone, Debug)]
 pub(crate) struct Constructor {
-    #[cfg_attr(
-        not(any(test, feature = "cli")),
-    )]
     pub ty: Type,
     pub tag: usize,
     pub count: usize,
