@@ -32,6 +32,9 @@ impl RuleBuilder<'_> {
         if self.chance(2) {
             sources.sort_by_key(|source| source.ty != ty && source.ty.is_number());
         }
+        if !self.chance(4) {
+            sources.sort_by_key(|source| !self.has_fields(source.ty));
+        }
         let found = sources.iter().find_map(|it| self.function_of(it.expr(), it.ty, ty, from));
         found.unwrap_or_else(|| self.operand(ty, from))
     }
@@ -72,14 +75,15 @@ impl RuleBuilder<'_> {
         })
     }
 
+    /// Whether it is a tuple or a record whose fields can be read without a pattern.
+    pub fn has_fields(&self, ty: Type) -> bool {
+        let Type::Compound(compound) = ty else { return false };
+        matches!(self.program.compounds[compound].form, Form::Tuple | Form::Record)
+    }
+
     fn field(&mut self, source: &Expr, own: Type, ty: Type, from: &[Variable]) -> Option<Expr> {
-        let Type::Compound(compound) = own else { return None };
-        let Compound { form: Form::Tuple | Form::Record, constructors } =
-            &self.program.compounds[compound]
-        else {
-            return None;
-        };
-        let at = self.position(&constructors[0], ty)?;
+        let (Type::Compound(compound), true) = (own, self.has_fields(own)) else { return None };
+        let at = self.position(&self.program.compounds[compound].constructors[0], ty)?;
         let field = Expr::Apply(Function::Field(compound, at), ty, vec![source.clone()]);
         let further = self.chance(4).then(|| self.function_of(field.clone(), ty, ty, from));
         Some(further.flatten().unwrap_or(field))

@@ -26,6 +26,7 @@ impl RuleBuilder<'_> {
 
     /// Returns the new variable that the link constrains, if there is one.
     fn add_linked_atom(&mut self, relation: usize, link: Link) -> Option<Variable> {
+        let link = if self.wants_field() { Link::Computed } else { link };
         let columns = &self.program.relations[relation].columns;
         let (earlier, known) = (self.keys(), self.scope.len());
         let is_shared = |&at: &usize| earlier.iter().any(|variable| variable.ty == columns[at]);
@@ -51,6 +52,11 @@ impl RuleBuilder<'_> {
             self.add_equation(variable, &earlier);
         }
         constrained
+    }
+
+    /// Few rules have a record at hand, so those that do often take a key from it.
+    fn wants_field(&mut self) -> bool {
+        self.keys().iter().any(|key| self.has_fields(key.ty)) && self.random.bool()
     }
 
     /// An argument that mostly binds. The more `siblings` it has, the less often it rejects a row.
@@ -234,6 +240,7 @@ impl RuleBuilder<'_> {
         let columns = &self.program.relations[relation].columns;
         let argument = |&ty: &Type| match (self.random.usize(..4 + columns.len()), ty) {
             (0, _) => self.computed(ty, &keys),
+            (1..4, _) if self.wants_field() => self.computed(ty, &keys),
             (1..5, _) if scope.iter().any(|variable| variable.ty == ty) => self.operand(ty, &scope),
             (1..3, _) => self.computed(ty, &keys),
             // Soufflé refuses a wildcard in a record that is negated.

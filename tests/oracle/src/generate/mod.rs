@@ -3,6 +3,8 @@
 mod expr;
 mod literal;
 mod rule;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Ordering;
 
@@ -28,6 +30,7 @@ const RQL_INTEGERS: [Type; 10] = [
 const SOUFFLE_INTEGERS: [Type; 3] = [Type::Signed(32), Type::Signed(32), Type::Unsigned(32)];
 
 const MOST_COLUMNS: usize = 6;
+const INPUTS: usize = 5;
 /// The first inputs are graphs: they have two columns, both of the main type.
 const GRAPHS: usize = 2;
 
@@ -50,6 +53,9 @@ pub fn generate(dialect: Dialect, seed: u64) -> Program {
         columns.insert(random.usize(..arity), main);
         inputs.push(columns);
     }
+    // The last type is the most complex, and rules meet only the types that inputs have.
+    let last = inputs.last_mut().filter(|columns| columns.len() < MOST_COLUMNS);
+    last.into_iter().for_each(|columns| columns.extend(types.last()));
     program.relations.extend(inputs.into_iter().map(|columns| Relation {
         columns,
         is_input: true,
@@ -61,7 +67,7 @@ pub fn generate(dialect: Dialect, seed: u64) -> Program {
         add_group(&mut program, random);
     }
     add_queries(&mut program, random);
-    for at in program.groups[0].start..program.relations.len() {
+    for at in INPUTS..program.relations.len() {
         let is_last = at + 1 == program.relations.len();
         program.relations[at].is_output = program.can_fault
             || (is_last && (program.queries.is_empty() || program.outputs().next().is_none()))
@@ -95,10 +101,10 @@ fn add_types(program: &mut Program, random: &mut Rng) -> Vec<Type> {
         program.compounds.push(Compound { form: Form::List, constructors });
         types.extend((random.usize(..12) == 0).then_some(Type::Compound(0)));
     }
-    for _ in 0..pick(random, &[0, 0, 1, 1, 2]) {
+    for _ in 0..pick(random, &[0, 1, 1, 1, 2]) {
         let products: &[Form] =
             if is_rql { &[Form::Tuple, Form::Record] } else { &[Form::NullableRecord] };
-        let form = if random.usize(..3) == 0 { Form::Sum } else { pick(random, products) };
+        let form = if random.usize(..4) == 0 { Form::Sum } else { pick(random, products) };
         let counts = match form {
             Form::Sum => vec![1, 0, 2],
             Form::NullableRecord => vec![0, random.usize(1..=3)],
@@ -162,7 +168,7 @@ fn add_queries(program: &mut Program, random: &mut Rng) {
     if program.can_fault || program.dialect != Dialect::Rql {
         return;
     }
-    for relation in (program.groups[0].start..program.relations.len()).rev() {
+    for relation in (INPUTS..program.relations.len()).rev() {
         let arity = program.relations[relation].columns.len();
         if arity > 1 && program.queries.len() < 2 && random.usize(..3) == 0 {
             let mut given = Vec::from_iter(0..arity);

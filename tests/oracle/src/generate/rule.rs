@@ -95,7 +95,7 @@ impl<'b> RuleBuilder<'b> {
 
     /// A body that reads the group's own relations, first or after another atom, once or twice.
     fn add_recursive_atoms(&mut self) {
-        let starts_outside = self.chance(3);
+        let starts_outside = self.random.bool();
         if starts_outside {
             let relation = self.lower_relation();
             self.add_atom(relation);
@@ -147,9 +147,22 @@ impl<'b> RuleBuilder<'b> {
             terms.push(Some(if changes { self.constant(ty) } else { argument.clone() }));
             arguments.push(argument);
         }
-        self.body.push(Literal::Atom(head, arguments));
-        let key = if self.chance(4) { self.computed(main, &[from]) } else { from.expr() };
-        self.body.push(Literal::Atom(self.random.usize(..GRAPHS), vec![key, to.expr()]));
+        let mut edge = vec![from.expr(), to.expr()];
+        let side = self.random.usize(..6);
+        match side {
+            0 => edge[0] = self.computed(main, &[from]),
+            1 => arguments[column] = self.computed(main, &[from]),
+            _ => {}
+        }
+        let edge = Literal::Atom(self.random.usize(..GRAPHS), edge);
+        let mut atoms = [Literal::Atom(head, arguments), edge];
+        if side == 1 {
+            atoms.reverse();
+        }
+        // The key's guards go between the atom that binds `from` and the one that is looked up.
+        let [first, second] = atoms;
+        self.body.insert(0, first);
+        self.body.push(second);
         self.scope.push(to);
         terms[column] = Some(to.expr());
         if is_tested || self.chance(4) {
@@ -197,10 +210,13 @@ impl<'b> RuleBuilder<'b> {
         pick(self.random, choices)
     }
 
+    /// A complete relation. Derived ones and the input with most types are favoured.
     pub fn lower_relation(&mut self) -> usize {
+        if self.chance(8) {
+            return INPUTS - 1;
+        }
         let is_derived = self.chance(3);
-        let first_derived = self.program.groups.first().filter(|_| is_derived);
-        self.random.usize(first_derived.map_or(0, |group| group.start)..self.lower)
+        self.random.usize(if is_derived && self.lower > INPUTS { INPUTS } else { 0 }..self.lower)
     }
 
     /// A new variable that no later literal picks.
