@@ -258,7 +258,13 @@ impl RuleBuilder<'_> {
 
     fn aggregate(&mut self) -> Literal {
         use Link::*;
-        let (outer, known) = (std::mem::take(&mut self.body), self.scope.len());
+        let (outer, outer_scope) = (std::mem::take(&mut self.body), self.scope.clone());
+        if !self.is_rql() && outer.iter().any(|it| matches!(it, Literal::Aggregate { .. })) {
+            // Soufflé refuses two aggregates if each has in an atom a variable that the other only
+            // reads. That takes two shared variables.
+            self.scope = Vec::from_iter(self.random.choice(&outer_scope).copied());
+        }
+        let known = self.scope.len();
         let link =
             self.pick(&[Shared, Shared, Shared, Computed, Computed, Equation, Interval, Interval]);
         let relation = self.lower_relation();
@@ -285,7 +291,7 @@ impl RuleBuilder<'_> {
             (Aggregator::Count, counter.unwrap_or(Type::Signed(32)), None),
             |(kind, ty, value)| (kind, ty, Some(value)),
         );
-        self.scope.truncate(known);
+        self.scope = outer_scope;
         let body = std::mem::replace(&mut self.body, outer);
         Literal::Aggregate { result: self.result(ty).number, ty, kind, value, body }
     }
