@@ -108,10 +108,9 @@ pub(super) fn select(program: &Program, strata: &[Stratum<LogicalVariant>]) -> I
             Merge::Equivalence => Some(1),
             Merge::Union | Merge::Choice { .. } | Merge::Subsumption => None,
         };
-        requests.needs.extend(
-            merged_column.map(|column| (Need::ending_in(column, arity), u64::from(u32::MAX))),
-        );
-        requests.indexes(arity, relation.is_padded())
+        let primary = merged_column.map(|column| Need::ending_in(column, arity));
+        requests.needs.extend(primary.clone().map(|need| (need, u64::from(u32::MAX))));
+        requests.indexes(arity, relation.is_padded(), &primary.unwrap_or_default())
     });
     indexes.collect()
 }
@@ -194,8 +193,8 @@ impl Collector {
 }
 
 impl Requests {
-    /// The most used first.
-    fn indexes(self, arity: usize, is_padded: bool) -> Vec<Index> {
+    /// The most used first, except that the first serves `primary`.
+    fn indexes(self, arity: usize, is_padded: bool, primary: &Need) -> Vec<Index> {
         let by_weight = |requests: &BTreeMap<Need, u64>| {
             let mut all: Vec<Need> = requests.keys().cloned().collect();
             all.sort_by_key(|need| Reverse(requests[need]));
@@ -215,7 +214,9 @@ impl Requests {
                 .map(|(_, weight)| weight)
                 .sum()
         };
-        chains.sort_by_cached_key(|chain| Reverse(weight(chain)));
+        // A chain that serves `primary` without holding it may cease to, once it takes preferences.
+        let holds_primary = |chain: &Need| chain.prefixes.is_superset(&primary.prefixes);
+        chains.sort_by_cached_key(|chain| Reverse((holds_primary(chain), weight(chain))));
         if chains.is_empty() {
             chains.push(Need::default());
         }
@@ -256,4 +257,21 @@ pub(super) fn cover(needs: &[Need]) -> Vec<Need> {
     let mut best = needs.to_vec();
     search(needs, &mut Vec::new(), &mut best, &mut { SEARCH_BUDGET });
     best
+}
+
+#[test]
+fn no_preference_moves_the_merged_column_of_the_primary_index() {
+    let starting_with = |columns: &[usize]| Need::starting_with(columns.iter().copied().collect());
+    let primary = Need::ending_in(2, 3);
+    // The chain of column 1 is the more used, and by chance ends in column 2 too.
+    let needs = [
+        (primary.clone(), u64::from(u32::MAX)),
+        (starting_with(&[0]), 3),
+        (starting_with(&[1]), 2),
+        (Need { ordered: true, ..starting_with(&[1]) }, 2),
+    ];
+    let preferences = [(starting_with(&[1, 2]), 1)];
+    let requests = Requests { needs: needs.into(), preferences: preferences.into() };
+    let orders = requests.indexes(3, false, &primary).into_iter().map(|index| index.order);
+    assert_eq!(Vec::from_iter(orders), [[0, 1, 2], [1, 2, 0]]);
 }
