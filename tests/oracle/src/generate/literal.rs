@@ -109,6 +109,8 @@ impl RuleBuilder<'_> {
             None => (variable.expr(), variable.ty),
         };
         let is_plain = matches!(left, Expr::Apply(..)) && ty == other.ty && self.random.bool();
+        // In an aggregate, Soufflé would put `left` in place of an outer variable that no atom binds.
+        let is_plain = is_plain && (self.is_rql() || other.is_stored);
         let right = if is_plain { other.expr() } else { self.computed(ty, earlier) };
         self.body.push(Literal::Compare(left, "=", right));
     }
@@ -240,7 +242,7 @@ impl RuleBuilder<'_> {
         let columns = &self.program.relations[relation].columns;
         let argument = |&ty: &Type| match (self.random.usize(..4 + columns.len()), ty) {
             (0, _) => self.computed(ty, &keys),
-            (1..4, _) if self.wants_field() => self.computed(ty, &keys),
+            (roll, _) if roll < 4 && self.wants_field() => self.computed(ty, &keys),
             (1..5, _) if scope.iter().any(|variable| variable.ty == ty) => self.operand(ty, &scope),
             (1..3, _) => self.computed(ty, &keys),
             // Soufflé refuses a wildcard in a record that is negated.
