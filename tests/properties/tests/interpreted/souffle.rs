@@ -14,7 +14,8 @@ use crate::common::{suitable_facts, write_facts};
 
 enum Outcome {
     Same,
-    /// The oracle finds the program too large, so Soufflé might never finish.
+    /// The program is too large for the oracle, so Soufflé might never finish; or it meets a
+    /// documented difference.
     Unsuitable,
     /// Soufflé refused the program or crashed, with this message.
     Refused(String),
@@ -52,6 +53,9 @@ fn compare(program: &Program, seed: u64) -> Outcome {
     for output in program.outputs() {
         let [theirs, ours] = [folder, &folder.join("ours")].map(|folder| lines(folder, output));
         if theirs != ours {
+            if has_recursive_aggregate(&mut command) {
+                return Outcome::Unsuitable;
+            }
             let (missing, extra) =
                 (theirs.difference(&ours).next(), ours.difference(&theirs).next());
             return Outcome::Different(format!(
@@ -60,6 +64,12 @@ fn compare(program: &Program, seed: u64) -> Outcome {
         }
     }
     Outcome::Same
+}
+
+/// Whether Soufflé derives the matches of an aggregate within a recursion, where they come a round late.
+fn has_recursive_aggregate(souffle: &mut Command) -> bool {
+    let plan = souffle.arg("--show=transformed-ram").output().unwrap().stdout;
+    String::from_utf8_lossy(&plan).contains("@delta___agg")
 }
 
 fn lines(folder: &Path, output: usize) -> BTreeSet<String> {
