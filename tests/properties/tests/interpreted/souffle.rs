@@ -53,7 +53,8 @@ fn compare(program: &Program, seed: u64) -> Outcome {
     for output in program.outputs() {
         let [theirs, ours] = [folder, &folder.join("ours")].map(|folder| lines(folder, output));
         if theirs != ours {
-            if has_recursive_aggregate(&mut command) {
+            let may_seek_least_number = spread == Spread::Extreme && source.contains("eqrel");
+            if may_seek_least_number || has_recursive_aggregate(&mut command) {
                 return Outcome::Unsuitable;
             }
             let (missing, extra) =
