@@ -161,7 +161,7 @@ fn word(values: &Values, ty: &Type, value: &Value) -> u64 {
             let fields = words(adt.constructors[*tag].fields, fields);
             values.construct(adt.constructors.len() as u32, *tag as u32, &fields)
         }
-        _ => panic!("{value:?} is no {ty}"),
+        _ => panic!("{value:?} has another type than its column"),
     }
 }
 
@@ -183,6 +183,6 @@ fn value(values: &Values, ty: &Type, word: u64) -> Value {
             let (tag, words) = values.destructure(word, adt.constructors.len() as u32);
             node(tag, adt.constructors[tag as usize].fields, words)
         }
-        _ => panic!("no random program has a column of {ty}"),
+        _ => panic!("no random program has a column of this type"),
     }
 }
