@@ -101,7 +101,7 @@ pub mod __private {
     pub use crate::files::{AtomicFiles, FileSet, file_replaced_by_writing};
     #[cfg(feature = "functors")]
     pub use crate::functors::{Functor, Functors};
-    pub use crate::storage::{Chunk, Set, SetBuffer, Sink, View, Word};
+    pub use crate::storage::{Chunk, End, Set, SetBuffer, Sink, View, Word};
     pub use crate::value::*;
 
     #[cfg(feature = "dataflow")]

@@ -89,6 +89,23 @@ pub(crate) const INDEXING_COST: CutOff<f64> = CutOff { usual: 2.0, shrunk: 0.0 }
 /// this many times cheaper.
 pub(crate) const ORDER_MARGIN: CutOff<f64> = CutOff { usual: 3.0, shrunk: 0.9 };
 
+/// A search for intervals asks a run's segment tree only if it has this many groups left to pass.
+pub(crate) const MIN_TREE_GROUPS: CutOff<usize> = CutOff { usual: 8, shrunk: 1 };
+
+/// A round of best-first evaluation admits one of this many parts of the waiting rows. More parts
+/// mean fewer rows that are improved later, and more rounds.
+pub(crate) const FRONTIER_PARTS: usize = 3;
+
+/// It admits at least this many rows, since a round costs about as much as they do.
+pub(crate) const MIN_ADMITTED_ROWS: CutOff<usize> = CutOff { usual: 32, shrunk: 1 };
+
+/// It gives way to plain rounds once rows have been replaced this many times each.
+pub(crate) const REPLACEMENTS_PER_ROW: usize = 2;
+
+/// A delta with this many rows for each rule that wants a constant of it wakes them all. Looking
+/// for their constants would cost more than starting them.
+pub(crate) const ROWS_PER_TRIGGER: usize = 64;
+
 pub(crate) struct CutOff<T> {
     usual: T,
     shrunk: T,

@@ -93,14 +93,21 @@ impl Accepted {
         self
     }
 
-    fn planned(&self, runs: Runs) -> Planned {
-        Planned::new(&self.program, self.backend, runs)
+    /// Makes the last rewrite, which depends on how the program will run, and plans the result.
+    fn planned(&self, runs: Runs) -> (ir::Program, Planned) {
+        let mut program = self.program.clone();
+        rewrite::index_computed_keys(&mut program, starts(self.backend, runs));
+        let plan = Planned::new(&program, self.backend, runs);
+        (program, plan)
     }
 
     /// The strata, joins and indexes of the [library](Self::library), as text.
     #[cfg(feature = "cli")]
     pub fn plan(&self, sources: &Sources) -> String {
-        on_large_stack(|| self.planned(Runs::Many).print(&self.program, sources))
+        on_large_stack(|| {
+            let (program, plan) = self.planned(Runs::Many);
+            plan.print(&program, sources)
+        })
     }
 
     /// The relations by stratum, for Graphviz.
@@ -135,13 +142,17 @@ impl Accepted {
         sources: &Sources,
         style: (Audience, emit::Spans<'_>),
     ) -> TokenStream {
-        on_large_stack(|| emit::library(&self.program, &self.planned(runs), sources, style))
+        on_large_stack(|| {
+            let (program, plan) = self.planned(runs);
+            emit::library(&program, &plan, sources, style)
+        })
     }
 
     /// The program, ready to run in this process. It must not need rustc.
     #[cfg(feature = "cli")]
-    pub fn interpreted(self, sources: &Sources, runs: Runs) -> Interpreted {
+    pub fn interpreted(mut self, sources: &Sources, runs: Runs) -> Interpreted {
         on_large_stack(|| {
+            rewrite::index_computed_keys(&mut self.program, starts(Backend::Native, runs));
             let plan = crate::plan::plan(&self.program, runs);
             Interpreted::new(self.program, plan, sources)
         })
@@ -162,7 +173,18 @@ impl Accepted {
         linked: (&Extensions, &[&str]),
         runs: Runs,
     ) -> TokenStream {
-        on_large_stack(|| emit::executable(&self.program, &self.planned(runs), sources, linked))
+        on_large_stack(|| {
+            let (program, plan) = self.planned(runs);
+            emit::executable(&program, &plan, sources, linked)
+        })
+    }
+}
+
+fn starts(backend: Backend, runs: Runs) -> rewrite::Starts {
+    match (backend, runs) {
+        (Backend::Dataflow, _) => rewrite::Starts::One,
+        (Backend::Native, Runs::Once) => rewrite::Starts::Recursive,
+        (Backend::Native, Runs::Many) => rewrite::Starts::Every,
     }
 }
 

@@ -38,15 +38,14 @@ impl Database {
         keep_freed_memory();
         let mut values = Values::new(schema.strings);
         values.notation = schema.notation;
-        let workers = if schema.is_sequential { Workers::new(1) } else { Workers::default() };
         let keys = schema.relations.iter().map(|_| Keys::default()).collect();
         // A program that sees the words of its values may hold any of them as a number.
         let schedule =
-            if schema.is_sequential { ReleaseSchedule::Never } else { ReleaseSchedule::Unset };
+            if schema.shows_ids { ReleaseSchedule::Never } else { ReleaseSchedule::Unset };
         Self {
             schema,
             values: Arc::new(values),
-            workers,
+            workers: Workers::default(),
             store: new_store(schema),
             keys,
             refusal: None,
@@ -69,9 +68,7 @@ impl Database {
 
     /// Uses at most `threads` threads; zero, the default, means one for each processor.
     pub fn set_threads(&mut self, threads: usize) {
-        if !self.schema.is_sequential {
-            self.workers = Workers::new(threads);
-        }
+        self.workers = Workers::new(threads);
         self.store.set_threads(threads);
     }
 
@@ -103,6 +100,12 @@ impl Database {
     #[cfg(feature = "tsv")]
     pub(crate) fn workers(&self) -> &Workers {
         &self.workers
+    }
+
+    /// The threads that may intern the values of a file.
+    #[cfg(feature = "tsv")]
+    pub(crate) fn loaders(&self) -> Workers {
+        if self.schema.shows_ids { Workers::new(1) } else { self.workers.clone() }
     }
 
     /// Brings every output up to date.

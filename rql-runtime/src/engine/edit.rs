@@ -84,7 +84,7 @@ impl Database {
             _ => fill(part, values, rows),
         };
         if schema.key.is_none() {
-            return self.store.load((&self.workers, &self.values), relation, parts, fill);
+            return self.store.load((&self.loaders(), &self.values), relation, parts, fill);
         }
         let mut rows = Vec::new();
         (0..parts).try_for_each(|part| fill(part, &self.values, &mut rows))?;

@@ -13,6 +13,7 @@
 //! | Semi-naive evaluation, for the native back end | `stratum`, `round`, `estimate`, `budget` |
 //! | One relation | `table`, `pending`, `policy`, `journal`, `snapshot` |
 
+mod agenda;
 mod backend;
 mod budget;
 mod change;
@@ -22,6 +23,7 @@ mod context;
 mod database;
 mod edit;
 mod estimate;
+mod frontier;
 mod growth;
 mod journal;
 mod keys;

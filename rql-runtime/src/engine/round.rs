@@ -70,10 +70,28 @@ enum Task<'a, W> {
 #[derive(Default)]
 struct Tasks<'a, W> {
     list: Vec<Task<'a, W>>,
+    /// Those that take ids. One thread does them all, in order, while the others do the rest.
+    in_turn: Vec<Task<'a, W>>,
     entries: usize,
 }
 
 impl<'a, W: Word> Tasks<'a, W> {
+    fn is_empty(&self) -> bool {
+        self.list.is_empty() && self.in_turn.is_empty()
+    }
+
+    /// The number of pieces into which threads can divide them.
+    fn pieces(&self) -> usize {
+        self.list.len() + usize::from(!self.in_turn.is_empty())
+    }
+
+    fn piece(&self, number: usize) -> &[Task<'a, W>] {
+        match number.checked_sub(usize::from(!self.in_turn.is_empty())) {
+            Some(position) => &self.list[position..=position],
+            None => &self.in_turn,
+        }
+    }
+
     fn add(
         &mut self,
         runs: impl Iterator<Item = &'a Run<W>> + Clone,
@@ -117,13 +135,13 @@ impl<'a, W: Word> Round<'a, W> {
         Ok(count)
     }
 
-    /// The wanted rows of `relation`, in its primary order, that the last stages of `jobs` derive.
+    /// The wanted rows, in primary order, that the last stages of `jobs` derive for their `relation`.
     pub fn derive(self, relation: usize, jobs: &[Job<W>]) -> Result<Batch<W>, Error> {
         let table = &self.context.tables[relation];
-        let jobs = || jobs.iter().filter(|job| job.rule.head == relation);
         let tasks_for = |index: usize| {
             let mut tasks = Tasks::default();
-            let own = jobs().filter(|job| job.variant.target == index && job.result().is_none());
+            let own =
+                jobs.iter().filter(|job| job.variant.target == index && job.result().is_none());
             own.for_each(|job| self.add_job(&mut tasks, job, job.variant.join));
             tasks
         };
@@ -140,12 +158,12 @@ impl<'a, W: Word> Round<'a, W> {
         let mut detours = Vec::new();
         for index in 1..table.schema.indexes.len() {
             let tasks = tasks_for(index);
-            if !tasks.list.is_empty() {
+            if !tasks.is_empty() {
                 detours.push((perform(&tasks, index)?, table.permutation(index, 0)));
             }
         }
         let finished: Vec<_> =
-            jobs().filter_map(|job| Some((job.result()?, table.permutation(0, 0)))).collect();
+            jobs.iter().filter_map(|job| Some((job.result()?, table.permutation(0, 0)))).collect();
         let mut tasks = tasks_for(0);
         let detours = detours.iter().map(|(rows, order)| (rows, order));
         for (rows, order) in detours.chain(finished.iter().map(|(rows, order)| (*rows, order))) {
@@ -160,11 +178,15 @@ impl<'a, W: Word> Round<'a, W> {
     {
         let task = |chunk| Task::Join(job.rule, join, chunk);
         let driver = job.variant.driver.map(|id| self.context.tables[id.relation].index(id.index));
+        let first = tasks.list.len();
         match (&job.start, driver) {
             (Start::Rows(rows), _) => tasks.add(rows.runs(), JOIN_GRAIN.get(), task),
             (Start::All, Some(driver)) => tasks.add(driver.runs(), JOIN_GRAIN.get(), task),
             (Start::Delta, Some(driver)) => tasks.add(driver.delta_runs(), JOIN_GRAIN.get(), task),
             (Start::Finished(_), _) | (_, None) => unreachable!("the job has no rows to scan"),
+        }
+        if job.variant.takes_ids {
+            tasks.in_turn.extend(tasks.list.drain(first..));
         }
     }
 
@@ -180,22 +202,24 @@ impl<'a, W: Word> Round<'a, W> {
     where
         'a: 't,
     {
-        if tasks.list.is_empty() {
+        if tasks.is_empty() {
             return Ok(Batch::default());
         }
         let faults = Mutex::new(Vec::<(usize, Fault, &'static str)>::new());
-        let size = (tasks.list.len(), Effort::of(tasks.entries));
+        let size = (tasks.pieces(), Effort::of(tasks.entries));
         let Context { tables, values, .. } = self.context;
         let is_too_much = |rows, bytes| values.check(rows, bytes).is_some();
         let batch_usage = values.watch.is_armed().then(|| BatchUsage::new(&is_too_much));
-        let rows = Batch::collect(self.workers, layout, known, size, |task, sink| {
+        let rows = Batch::collect(self.workers, layout, known, size, |piece, sink| {
             sink.batch_usage = batch_usage.as_ref();
-            match &tasks.list[task] {
-                _ if batch_usage.is_some() && values.watch.stop().is_some() => {}
-                Task::Reorder(order, chunk) => chunk.permute(order, sink),
-                Task::Join(rule, join, chunk) => {
-                    if let Err(fault) = self.joins[*join](self.context, chunk.clone(), sink) {
-                        lock(&faults).push((*join, fault, rule.place));
+            for task in tasks.piece(piece) {
+                match task {
+                    _ if batch_usage.is_some() && values.watch.stop().is_some() => {}
+                    Task::Reorder(order, chunk) => chunk.permute(order, sink),
+                    Task::Join(rule, join, chunk) => {
+                        if let Err(fault) = self.joins[*join](self.context, chunk.clone(), sink) {
+                            lock(&faults).push((*join, fault, rule.place));
+                        }
                     }
                 }
             }

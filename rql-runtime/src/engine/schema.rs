@@ -3,8 +3,8 @@
 use super::context::Context;
 use super::relation::RelationSchema;
 use crate::error::Fault;
-use crate::storage::{Chunk, Sink};
-use crate::value::Notation;
+use crate::storage::{Chunk, End, Sink};
+use crate::value::{Notation, Values};
 
 /// A compiled program.
 pub struct Schema {
@@ -14,8 +14,9 @@ pub struct Schema {
     pub relations: &'static [RelationSchema],
     /// Each stratum comes after those that it reads.
     pub strata: &'static [Stratum],
-    /// Whether its results show the order of evaluation, so that it may use only one thread.
-    pub is_sequential: bool,
+    /// Whether its results show the ids of interned values, or serial numbers. Those must then be
+    /// given out in a fixed order, and never be used again.
+    pub shows_ids: bool,
     /// Whether it was compiled for one run, and gives wrong results after further edits.
     pub runs_once: bool,
     /// Whether commands are read as in DDlog, where unknown named fields are ignored and missing
@@ -69,6 +70,17 @@ pub struct Stratum {
     pub subsumptions: &'static [Rule],
     /// The relations that nothing reads after it, in a program that runs only once.
     pub frees: &'static [usize],
+    /// Those of its relations whose rows may wait for better ones.
+    pub best_first: &'static [BestFirst],
+}
+
+/// A recursive relation with a `min` or `max` column, whose result is the same in whatever order its
+/// rows arrive.
+pub struct BestFirst {
+    /// The relation.
+    pub relation: usize,
+    /// Which words of that column are the better.
+    pub end: End,
 }
 
 /// A relation that a stratum reads.
@@ -106,6 +118,18 @@ pub struct Variant {
     pub join: usize,
     /// The index of the head whose column order the last stage writes.
     pub target: usize,
+    /// A constant that a row of the driver must hold, if the variant is to find anything from it.
+    pub trigger: Option<Trigger>,
+    /// Whether it can intern a value or take a serial number, in a program that shows them.
+    pub takes_ids: bool,
+}
+
+/// A constant in one column.
+pub struct Trigger {
+    /// The declared position.
+    pub column: usize,
+    /// Computes the word of the constant.
+    pub word: &'static (dyn Fn(&Values) -> u64 + Sync),
 }
 
 /// A join whose distinct results feed another.

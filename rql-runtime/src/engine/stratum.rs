@@ -1,10 +1,22 @@
-//! The semi-naive fixpoint of one stratum.
+//! The fixpoint of one stratum, by semi-naive evaluation (Bancilhon, 1986).
+//!
+//! A match that uses only old rows was found in an earlier round. So each round starts its joins from
+//! the *delta*, the rows that the round before added, and ends when there is none:
+//!
+//! ```text
+//! path(a, c) :- path(a, b), edge(b, c).          edge: 1→2  2→3  3→4
+//! round 0 adds 1→2 2→3 3→4      round 1 adds 1→3 2→4      round 2 adds 1→4      round 3 adds nothing
+//! ```
+//!
+//! A round touches only the relations that have a delta or gain rows, and the rules that those set off.
 
 use std::time::Instant;
 
+use super::agenda::Agenda;
 use super::budget::Budget;
 use super::context::{Context, Memo};
 use super::estimate::Estimator;
+use super::frontier::Frontier;
 use super::profile::Profile;
 use super::round::{History, Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
@@ -55,8 +67,8 @@ impl<W: Word> Fixpoint<'_, W> {
     pub fn continue_from(mut self, growth: &[(usize, Index<W>)]) -> Result<(), Error> {
         let mut jobs = Vec::new();
         for (grown, rows) in growth {
-            for (rule, variant, driver) in self.cheapest_variants(|_, driver| driver == *grown) {
-                if self.can_derive(variant) {
+            for (rule, variant) in self.cheapest_variants(|_, driver| driver == *grown) {
+                if let Some(driver) = variant.driver.filter(|_| self.can_derive(variant)) {
                     let rows = self.tables[*grown].reorder(self.workers, rows.runs(), driver.index);
                     jobs.push(self.job(rule, variant, Start::Rows(rows)));
                 }
@@ -68,34 +80,39 @@ impl<W: Word> Fixpoint<'_, W> {
     /// Runs `jobs`, and then the recursive rules until they derive nothing new.
     fn iterate(mut self, mut jobs: Vec<Job<W>>) -> Result<(), Error> {
         let (memo, values) = (Memo::default(), self.values);
-        let (mut recursive, mut rows_when_chosen) = (Vec::new(), 0);
-        let mut derived = Vec::new();
+        let relations = self.stratum.relations;
+        let size = |&relation: &usize| self.tables[relation].primary().len();
+        let mut rows: usize = relations.iter().map(size).sum();
+        let (mut agenda, mut rows_when_chosen) = (Agenda::default(), 0);
+        let mut frontiers: Vec<_> = self.stratum.best_first.iter().map(Frontier::new).collect();
+        let is_limited = |&relation: &usize| self.tables[relation].schema.size_limit.is_some();
+        let limited: Vec<_> = relations.iter().copied().filter(is_limited).collect();
+        // These keep their room from round to round. `changed` are the relations with a delta.
+        let (mut derived, mut changed, mut due) = (Vec::new(), Vec::new(), Vec::new());
         let budget = Budget::new(self.stratum, self.tables, values);
         self.check(budget.as_ref())?;
         for round in 0.. {
             self.evaluate(&memo, round, &mut jobs, Wanted::NewRows, &mut derived)?;
-            for (relation, rows) in derived.drain(..) {
-                self.update(relation, |table, workers| table.commit(workers, values, rows));
+            frontiers.iter_mut().for_each(|frontier| self.defer(frontier, &mut derived));
+            changed.drain(..).for_each(|relation| self.update(relation, Table::retire));
+            for (relation, new) in derived.drain(..).filter(|(_, new)| !new.is_empty()) {
+                rows += new.len();
+                self.update(relation, |table, workers| table.commit(workers, values, new));
+                changed.push(relation);
             }
             self.subsume(&memo, round)?;
             self.check(budget.as_ref())?;
-            let rows = self
-                .stratum
-                .relations
-                .iter()
-                .map(|&relation| self.tables[relation].primary().len())
-                .sum();
+            // Join orders are chosen again each time that the stratum has grown by half.
             if rows > rows_when_chosen + rows_when_chosen / 2 {
-                (recursive, rows_when_chosen) = (self.cheapest_variants(Self::derives), rows);
+                let variants = self.cheapest_variants(Self::derives);
+                (agenda, rows_when_chosen) = (Agenda::new(variants, self.tables, values), rows);
             }
-            if !self.has_reached_a_limit() {
-                jobs.extend(
-                    recursive
-                        .iter()
-                        .filter_map(|&(rule, variant, _)| self.delta_job(rule, variant)),
-                );
+            if !limited.iter().any(|&relation| self.has_reached_limit(relation)) {
+                agenda.find_due(&changed, self.tables, &mut due);
+                let variants = due.drain(..).map(|position| agenda.variant(position));
+                jobs.extend(variants.filter_map(|(rule, variant)| self.delta_job(rule, variant)));
             }
-            if jobs.is_empty() {
+            if jobs.is_empty() && frontiers.iter().all(Frontier::is_empty) {
                 break;
             }
         }
@@ -106,13 +123,21 @@ impl<W: Word> Fixpoint<'_, W> {
         Ok(())
     }
 
+    /// Replaces what was `derived` for the frontier's relation by the rows whose turn it is.
+    fn defer(&self, frontier: &mut Frontier<W>, derived: &mut Vec<(usize, Batch<W>)>) {
+        let relation = frontier.of.relation;
+        let own = derived.iter().position(|&(head, _)| head == relation);
+        let rows = own.map(|at| derived.remove(at).1).unwrap_or_default();
+        derived.push((relation, frontier.exchange(self.workers, &self.tables[relation], rows)));
+    }
+
     fn check(&self, budget: Option<&Budget>) -> Result<(), Error> {
         budget.map_or(Ok(()), |budget| budget.check(self.tables, &self.history, self.values))
     }
 
-    /// Removes first the delta rows that any row subsumes, and then the rows that the remaining
-    /// delta ones do. Of an old and a delta row that subsume each other, the old one thus stays.
-    /// Last go the rows that are subsumed thanks to delta rows of the rest of a rule's body.
+    /// Applies the subsuming rules, in three steps. First go the new rows that any row subsumes.
+    /// Then go the rows that a remaining new one subsumes, so of an old and a new row that subsume
+    /// each other, the old one stays. Last go those subsumed thanks to new rows of other atoms.
     fn subsume(&mut self, memo: &Memo, round: u64) -> Result<(), Error> {
         let rules = self.stratum.subsumptions;
         for side in 0..rules.iter().map(|rule| rule.starts.len()).max().unwrap_or(0) {
@@ -130,7 +155,7 @@ impl<W: Word> Fixpoint<'_, W> {
         Ok(())
     }
 
-    /// Drains `jobs`, and appends their rows for each of the stratum's relations to `results`.
+    /// Drains `jobs`, and appends their rows for each of their heads to `results`.
     fn evaluate(
         &mut self,
         memo: &Memo,
@@ -151,8 +176,10 @@ impl<W: Word> Fixpoint<'_, W> {
             let rows = round.finish_alone(job, &mut self.history)?;
             profile.record(job.rule, number, began.elapsed(), rows);
         }
-        for &relation in self.stratum.relations {
-            results.push((relation, round.derive(relation, jobs)?));
+        jobs.sort_by_key(|job| job.rule.head);
+        for own in jobs.chunk_by(|a, b| a.rule.head == b.rule.head) {
+            let relation = own[0].rule.head;
+            results.push((relation, round.derive(relation, own)?));
         }
         jobs.clear();
         Ok(())
@@ -170,7 +197,7 @@ impl<W: Word> Fixpoint<'_, W> {
     fn cheapest_variants(
         &mut self,
         is_wanted: impl Fn(&Self, usize) -> bool,
-    ) -> Vec<(&'static Rule, &'static Variant, IndexId)> {
+    ) -> Vec<(&'static Rule, &'static Variant)> {
         let starts = self
             .stratum
             .rules
@@ -178,8 +205,7 @@ impl<W: Word> Fixpoint<'_, W> {
             .flat_map(|rule| rule.starts.iter().map(move |start| (rule, start)));
         let chosen = starts.filter_map(|(rule, start)| {
             start[0].driver.filter(|driver| is_wanted(self, driver.relation))?;
-            let variant = self.estimator.cheapest(self.tables, start.iter())?;
-            Some((rule, variant, variant.driver?))
+            Some((rule, self.estimator.cheapest(self.tables, start.iter())?))
         });
         chosen.collect()
     }
@@ -188,9 +214,9 @@ impl<W: Word> Fixpoint<'_, W> {
         self.stratum.relations.binary_search(&relation).is_ok()
     }
 
-    fn has_reached_a_limit(&self) -> bool {
-        let mut tables = self.stratum.relations.iter().map(|&relation| &self.tables[relation]);
-        tables.any(|table| table.schema.size_limit.is_some_and(|limit| table.len() as u64 >= limit))
+    fn has_reached_limit(&self, relation: usize) -> bool {
+        let table = &self.tables[relation];
+        table.schema.size_limit.is_some_and(|limit| table.len() as u64 >= limit)
     }
 
     /// Whether every relation that must match has a row.

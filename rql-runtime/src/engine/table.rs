@@ -309,7 +309,7 @@ impl<W: Word> Table<W> {
     /// What an equivalence stores are not its rows, so its journal compares all its pairs instead.
     fn note_pairs(&mut self, sign: Sign) {
         if let (Some(journal), Policy::Equivalence(classes)) = (&mut self.journal, &self.policy) {
-            journal.note(sign, &classes.pairs(), classes.len());
+            journal.note(sign, classes.pairs(), classes.len());
         }
     }
 
@@ -317,10 +317,9 @@ impl<W: Word> Table<W> {
         if !self.has_journal() || matches!(self.policy, Policy::Equivalence(_)) {
             return;
         }
-        let flat = flatten(rows.runs(), self.schema, rows.len());
         let since_snapshot = self.snapshot.as_mut().and_then(Snapshot::journal_mut);
         for journal in self.journal.iter_mut().chain(since_snapshot) {
-            journal.note(sign, &flat, rows.len());
+            journal.note(sign, flatten(rows.runs(), self.schema, rows.len()), rows.len());
         }
     }
 

@@ -41,7 +41,7 @@ pub fn load_events(
     let (types, database) = (instance.events, &instance.database);
     let rows = Rows::open(file, conventions, |line| Members::default().read(line).is_ok())?;
     let reader = Reader::new(database.values(), conventions);
-    let parts = database.workers().map(0..rows.lines.parts(), Effort::Heavy, |part| {
+    let parts = database.loaders().map(0..rows.lines.parts(), Effort::Heavy, |part| {
         let mut logs = vec![Vec::new(); types.len()];
         rows.each(part, |row, members| {
             read_event(row, members, types, database, reader, &mut logs)
@@ -154,9 +154,13 @@ fn read_event<'t>(
         return Err(format!("unknown event type {}; the program has {known}", excerpt(&name)));
     };
     let columns = &database.schema().relations[types[at].log].columns[1..];
-    for Column { name: field, ty } in columns {
-        let word = reader.member(members, field, ty);
-        logs[at].push(word.map_err(|cause| format!("field `{field}` of `{name}`: {cause}"))?);
-    }
-    Ok(())
+    let mut read = |reader: Reader<'_>| {
+        columns.iter().try_for_each(|Column { name: field, ty }| {
+            let word = reader.member(members, field, ty);
+            logs[at].push(word.map_err(|cause| format!("field `{field}` of `{name}`: {cause}"))?);
+            Ok(())
+        })
+    };
+    // A number in a string is forgiven only in an event that has no other flaw.
+    read(reader).map_err(|flaw| read(reader.strict()).err().unwrap_or(flaw))
 }

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::augmentation::Augmentation;
 use super::run::Run;
 use super::search::{compare, for_each_common, gallop};
 use super::set::Set;
@@ -117,6 +118,7 @@ impl<W: Word> Run<W> {
         absent.remove_all(self);
         self.rows -= rows.count_rows() - absent.count_rows();
         self.remove_all(rows);
+        self.augmentation = Augmentation::default();
         if self.holes * 2 > self.entries() {
             self.seal();
         }

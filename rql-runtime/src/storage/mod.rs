@@ -10,12 +10,14 @@
 //! a fixed number of *shards* by its first column: each is sorted and merged on its own, by any
 //! thread, within the processor's cache.
 
+mod augmentation;
 mod batch;
 mod directory;
 mod index;
 mod layout;
 mod merge;
 mod permute;
+mod range;
 mod run;
 mod search;
 mod set;
@@ -27,6 +29,7 @@ mod vector;
 mod view;
 mod word;
 
+pub use augmentation::End;
 pub(crate) use batch::Batch;
 pub(crate) use index::Index;
 pub(crate) use layout::Layout;

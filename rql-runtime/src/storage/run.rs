@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::augmentation::Augmentation;
 use super::directory::Directory;
 use super::layout::Layout;
 use super::search::{bisect, compare, gallop};
@@ -23,6 +24,7 @@ pub(crate) struct Run<W> {
     /// The number of rows, as of the last [`Self::seal`].
     pub(super) rows: usize,
     directory: Directory,
+    pub(super) augmentation: Augmentation,
 }
 
 impl<W: Word> Run<W> {
@@ -144,6 +146,7 @@ impl<W: Word> Run<W> {
     pub(super) fn seal(&mut self) {
         self.fill_holes();
         self.rows = self.count_rows();
+        self.augmentation = Augmentation::default();
         trim(&mut self.keys);
         trim(&mut self.ends);
         trim(&mut self.blocks);

@@ -1,5 +1,8 @@
 //! Sets of values, as sorted blocks with masks.
 
+use std::ops::Range;
+
+use super::augmentation::End;
 use super::search::{bisect, for_each_common, position};
 use super::vector::vectorized;
 use super::word::{BLOCK_BITS, IN_BLOCK, Word, split};
@@ -61,13 +64,32 @@ impl<'a, W: Word> Set<'a, W> {
         values.take_while(move |&value| value <= high)
     }
 
+    /// The value in `low..=high` that is nearest to one `end`.
+    pub(crate) fn extreme(self, end: End, low: u64, high: u64) -> Option<u64> {
+        if end == End::Least {
+            return self.values_between(low, high).next();
+        }
+        let near = self.near(low, high);
+        let greatest = near.blocks.iter().zip(near.masks).rev().find_map(|(block, &mask)| {
+            let base = block.get() << BLOCK_BITS;
+            let mask = mask & u64::MAX >> (base | IN_BLOCK).saturating_sub(high);
+            mask.checked_ilog2().map(|bit| base | u64::from(bit))
+        });
+        greatest.filter(|&value| value >= low)
+    }
+
     /// The blocks that can hold a value in `low..=high`.
     #[inline]
     pub fn near(self, low: u64, high: u64) -> Self {
+        let near = self.positions_near(low, high);
+        Self { blocks: &self.blocks[near.clone()], masks: &self.masks[near] }
+    }
+
+    #[inline]
+    pub(super) fn positions_near(self, low: u64, high: u64) -> Range<usize> {
         let count = self.blocks.len();
         let start = bisect(0..count, |at| self.blocks[at].get() < low >> BLOCK_BITS);
-        let end = bisect(start..count, |at| self.blocks[at].get() <= high >> BLOCK_BITS);
-        Self { blocks: &self.blocks[start..end], masks: &self.masks[start..end] }
+        start..bisect(start..count, |at| self.blocks[at].get() <= high >> BLOCK_BITS)
     }
 }
 

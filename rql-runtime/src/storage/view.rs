@@ -6,11 +6,13 @@
 
 use std::ops::Range;
 
+use super::augmentation::End;
 use super::index::Index;
 use super::run::{Run, widen};
 use super::search::{bisect, gallop};
 use super::set::Set;
 use super::word::{Bits, Word};
+use crate::tuning::MIN_TREE_GROUPS;
 
 /// An index, with or without its delta rows.
 #[derive(Debug)]
@@ -65,6 +67,34 @@ impl<'a, W: Word> View<'a, W> {
         Groups::new(self.runs(&prefix), search).map(|(key, set)| (widen(key), set))
     }
 
+    /// As [`Self::groups_between`], without the keys whose rows are all below `floor` in a later
+    /// `column`. That finds the intervals that hold a point, or that overlap another.
+    #[inline]
+    pub fn groups_reaching<const P: usize, const L: usize, const K: usize>(
+        self,
+        prefix: [u64; P],
+        low: u64,
+        high: u64,
+        (column, floor): (usize, u64),
+    ) -> impl Iterator<Item = ([u64; L], Set<'a, W>)> {
+        let groups = self.scan_reaching(prefix.map(W::new), (low, high), L, (column, floor));
+        groups.map(|(key, set)| (widen(key), set))
+    }
+
+    /// As [`Self::groups_reaching`]. Keys are cut to `used`.
+    #[inline]
+    pub fn scan_reaching(
+        self,
+        prefix: impl AsRef<[W]>,
+        range: (u64, u64),
+        used: usize,
+        (column, floor): (usize, u64),
+    ) -> impl Iterator<Item = (&'a [W], Set<'a, W>)> {
+        let (runs, width) = (self.runs(prefix.as_ref()), self.index.layout.width);
+        let among = Unshaped { prefix, range: Some(range), used, width };
+        Groups::new(runs, Reaching { among, column, floor })
+    }
+
     /// As [`Self::groups`] or, with a `range`, as [`Self::groups_between`]. Keys are cut to `used`.
     #[inline(always)]
     pub fn scan(
@@ -105,7 +135,7 @@ impl<'a, W: Word> View<'a, W> {
     }
 
     #[inline(always)]
-    fn runs(self, prefix: &[W]) -> Runs<'a, W> {
+    pub(super) fn runs(self, prefix: &[W]) -> Runs<'a, W> {
         let (current, shards) = match prefix {
             [] => (&[][..], self.index.occupied),
             _ => (self.runs_of_key(prefix), 0),
@@ -133,7 +163,7 @@ fn pieces<'a, W: Word>(
 }
 
 /// The runs that a lookup must search.
-struct Runs<'a, W> {
+pub(super) struct Runs<'a, W> {
     view: View<'a, W>,
     current: std::slice::Iter<'a, Run<W>>,
     shards: Bits,
@@ -141,7 +171,7 @@ struct Runs<'a, W> {
 
 impl<'a, W: Word> Runs<'a, W> {
     #[inline(always)]
-    fn next(&mut self) -> Option<&'a Run<W>> {
+    pub fn next(&mut self) -> Option<&'a Run<W>> {
         loop {
             if let Some(run) = self.current.next() {
                 return Some(run);
@@ -157,6 +187,33 @@ trait Search<W> {
     fn shape(&self) -> (usize, usize);
 
     fn find(&self, run: &Run<W>) -> Range<usize>;
+
+    /// Takes off the front of `groups` those that are known to be unwanted.
+    #[inline(always)]
+    fn skip(&self, _run: &Run<W>, _groups: &mut Range<usize>) {}
+}
+
+struct Reaching<S> {
+    among: S,
+    column: usize,
+    floor: u64,
+}
+
+impl<W: Word, S: Search<W>> Search<W> for Reaching<S> {
+    fn shape(&self) -> (usize, usize) {
+        self.among.shape()
+    }
+
+    fn find(&self, run: &Run<W>) -> Range<usize> {
+        self.among.find(run)
+    }
+
+    fn skip(&self, run: &Run<W>, groups: &mut Range<usize>) {
+        if groups.len() >= MIN_TREE_GROUPS.get() {
+            let tree = run.tree(self.column, End::Greatest);
+            groups.start = tree.first_reaching(groups.clone(), self.floor);
+        }
+    }
 }
 
 struct Shaped<W, const P: usize, const L: usize, const K: usize> {
@@ -206,7 +263,7 @@ fn find<W: Word, const P: usize, const K: usize>(run: &Run<W>, prefix: &[W; P]) 
 
 /// Those of `groups` whose `column`, by which they are sorted, is in `low..=high`.
 #[inline(never)]
-fn within<W: Word>(
+pub(super) fn within<W: Word>(
     run: &Run<W>,
     groups: Range<usize>,
     column: usize,
@@ -237,11 +294,12 @@ impl<'a, W: Word, S: Search<W>> Iterator for Groups<'a, W, S> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            if let Some(run) = self.run
-                && let Some(found) =
-                    run.next_group(&mut self.groups, self.search.shape(), |group| run.set(group))
-            {
-                return Some(found);
+            if let Some(run) = self.run {
+                self.search.skip(run, &mut self.groups);
+                let found = run.next_group(&mut self.groups, self.search.shape(), |at| run.set(at));
+                if found.is_some() {
+                    return found;
+                }
             }
             let run = self.runs.next()?;
             (self.run, self.groups) = (Some(run), self.search.find(run));

@@ -22,11 +22,12 @@ impl Effort {
     }
 }
 
-/// Runs independent tasks on the calling thread and, when that pays, on others.
-#[derive(Debug, Default)]
+/// Runs independent tasks on the calling thread and, when that pays, on others. Its clones share
+/// those threads.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Workers {
     #[cfg(feature = "threads")]
-    pool: pool::Pool,
+    pool: std::sync::Arc<pool::Pool>,
 }
 
 impl Workers {
@@ -35,7 +36,7 @@ impl Workers {
     pub fn new(threads: usize) -> Self {
         Self {
             #[cfg(feature = "threads")]
-            pool: pool::Pool::new(threads),
+            pool: pool::Pool::new(threads).into(),
         }
     }
 
@@ -59,6 +60,13 @@ impl Workers {
         std::iter::once(own).chain(Vec::new())
     }
 
+    fn has_helpers(&self) -> bool {
+        #[cfg(feature = "threads")]
+        return self.pool.has_helpers();
+        #[cfg(not(feature = "threads"))]
+        false
+    }
+
     /// The result of `work` for each item, in the items' order.
     pub fn map<T: Send, R: Send>(
         &self,
@@ -67,6 +75,9 @@ impl Workers {
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
         let mut items = items.into_iter();
+        if !self.has_helpers() {
+            return items.map(work).collect();
+        }
         let Some(first) = items.next() else { return Vec::new() };
         let Some(second) = items.next() else { return vec![work(first)] };
         let items = [first, second].into_iter().chain(items);

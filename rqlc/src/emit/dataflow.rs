@@ -26,7 +26,13 @@ pub(super) fn items(
     });
     let relations = relations.collect();
     let strata = graph.strata.iter().map(|(members, read)| {
-        schema::stratum(members, read.iter().map(|&id| (id, true)), Default::default(), Vec::new())
+        schema::stratum(
+            members,
+            read.iter().map(|&id| (id, true)),
+            Default::default(),
+            Vec::new(),
+            &[],
+        )
     });
     let derived: Vec<_> = graph.strata.iter().flat_map(|(members, _)| members).copied().collect();
     let counted = derived.iter().map(|&id| {

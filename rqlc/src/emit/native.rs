@@ -68,7 +68,13 @@ impl StrataEmitter<'_, '_> {
             let rules = own.rules.iter().filter(|rule| rule.effect == effect);
             rules.map(|rule| self.rule(rule)).collect()
         });
-        schema::stratum(&own.relations, own.dependencies.clone().into_iter(), rules, frees)
+        schema::stratum(
+            &own.relations,
+            own.dependencies.clone().into_iter(),
+            rules,
+            frees,
+            &own.best_first,
+        )
     }
 
     fn rule(&mut self, rule: &RulePlan<Variant>) -> TokenStream {
@@ -90,7 +96,12 @@ impl StrataEmitter<'_, '_> {
             quote!(__rt::Read { id: #id, old: #old, required: #required })
         });
         let probes = variant.probes.iter().filter(|_| rule.variants.len() > 1).map(probe);
-        let starts_over = variant.starts_over;
+        let Variant { starts_over, takes_ids, .. } = variant;
+        let trigger = option(variant.trigger.map(|(column, id)| {
+            let (column, word) =
+                (number(column), self.values.word(&rule.constants[&id], &rule.variables));
+            quote!(__rt::Trigger { column: #column, word: &|__values| #word })
+        }));
         let (_, earlier) = variant.joins.split_last().expect("a variant has a join");
         let stages = earlier.iter().enumerate().map(|(stage, join)| {
             let (position, handover) =
@@ -110,6 +121,8 @@ impl StrataEmitter<'_, '_> {
                 stages: &[#(#stages),*],
                 join: #join,
                 target: #target,
+                trigger: #trigger,
+                takes_ids: #takes_ids,
             }
         }
     }

@@ -6,7 +6,7 @@ use quote::quote;
 use super::tokens::{number, numbers, option};
 use super::value::{ValueEmitter, variable};
 use crate::ir::{Column, Key, Merge, Notation, Output, Program, Relation, RelationId, Vocabulary};
-use crate::plan::{Index, Runs};
+use crate::plan::{End, Index, Runs};
 
 pub(super) fn table(
     program: &Program,
@@ -15,7 +15,7 @@ pub(super) fn table(
     runs: Runs,
     joins: TokenStream,
 ) -> TokenStream {
-    let (runs_once, is_sequential) = (runs == Runs::Once, program.numbering.is_some());
+    let (runs_once, shows_ids) = (runs == Runs::Once, program.numbering.is_some());
     let has_lenient_commands = program.has_lenient_commands;
     let notation = notation(program);
     quote! {
@@ -23,7 +23,7 @@ pub(super) fn table(
             strings: __STRINGS,
             relations: &[#(#relations),*],
             strata: &[#(#strata),*],
-            is_sequential: #is_sequential,
+            shows_ids: #shows_ids,
             runs_once: #runs_once,
             has_lenient_commands: #has_lenient_commands,
             notation: #notation,
@@ -64,12 +64,17 @@ pub(super) fn stratum(
     dependencies: impl Iterator<Item = (RelationId, bool)>,
     [rules, subsumptions]: [Vec<TokenStream>; 2],
     frees: Vec<RelationId>,
+    best_first: &[(RelationId, End)],
 ) -> TokenStream {
     let [relations, frees] =
         [relations, &frees].map(|ids| numbers(ids.iter().map(|id| id.index())));
     let dependencies = dependencies.map(|(id, continues)| {
         let relation = number(id.index());
         quote!(__rt::Dependency { relation: #relation, continues: #continues })
+    });
+    let best_first = best_first.iter().map(|&(id, it)| {
+        let (relation, it) = (number(id.index()), end(it));
+        quote!(__rt::BestFirst { relation: #relation, end: #it })
     });
     quote! {
         __rt::Stratum {
@@ -78,7 +83,15 @@ pub(super) fn stratum(
             rules: &[#(#rules),*],
             subsumptions: &[#(#subsumptions),*],
             frees: #frees,
+            best_first: &[#(#best_first),*],
         }
+    }
+}
+
+pub(super) fn end(end: End) -> TokenStream {
+    match end {
+        End::Least => quote!(__rt::End::Least),
+        End::Greatest => quote!(__rt::End::Greatest),
     }
 }
 

@@ -6,12 +6,12 @@ use std::time::Instant;
 
 use rql_runtime::__private as rt;
 
-use super::expr::Body;
+use super::expr::{Body, ExprCompiler};
 use super::join::CompiledJoin;
 use super::value::Value;
 use super::{Linker, leak, leak_all};
 use crate::ir::{self, Effect, Merge, Output, Relation, RelationId};
-use crate::plan::{Index, IndexId, Join, Plan, Probe, RulePlan, Runs, Stratum, Variant};
+use crate::plan::{End, Index, IndexId, Join, Plan, Probe, RulePlan, Runs, Stratum, Variant};
 use crate::source::Sources;
 
 pub(super) fn schema(
@@ -28,7 +28,7 @@ pub(super) fn schema(
         strings: &linker.strings,
         relations: leak_all(relations.map(|(one, indexes)| relation(linker, one, indexes))),
         strata,
-        is_sequential: program.numbering.is_some(),
+        shows_ids: program.numbering.is_some(),
         runs_once: plan.runs == Runs::Once,
         has_lenient_commands: program.has_lenient_commands,
         notation: notation(program),
@@ -97,7 +97,11 @@ impl StrataBuilder<'_> {
             dependencies.map(|(id, &continues)| rt::Dependency { relation: id.index(), continues });
         let [relations, frees] =
             [&own.relations[..], frees].map(|ids| leak_all(ids.iter().map(|id| id.index())));
-        rt::Stratum { relations, dependencies: leak_all(dependencies), rules, subsumptions, frees }
+        let best_first = own.best_first.iter();
+        let best_first =
+            best_first.map(|&(id, it)| rt::BestFirst { relation: id.index(), end: end(it) });
+        let (dependencies, best_first) = (leak_all(dependencies), leak_all(best_first));
+        rt::Stratum { relations, dependencies, rules, subsumptions, frees, best_first }
     }
 
     fn rule(&mut self, rule: &'static RulePlan<Variant>) -> rt::Rule {
@@ -125,6 +129,12 @@ impl StrataBuilder<'_> {
             stages,
             join: self.add(rule, last),
             target: own.target,
+            trigger: own.trigger.and_then(|(column, id)| {
+                let exprs = ExprCompiler::new(self.linker, &rule.variables);
+                let word = exprs.known_word(&rule.constants[&id])?;
+                Some(rt::Trigger { column, word: leak(move |_: &rt::Values| word) })
+            }),
+            takes_ids: own.takes_ids,
         }
     }
 
@@ -161,6 +171,13 @@ where
     ) -> Result<(), rt::Fault>,
 {
     join
+}
+
+pub(super) fn end(end: End) -> rt::End {
+    match end {
+        End::Least => rt::End::Least,
+        End::Greatest => rt::End::Greatest,
+    }
 }
 
 fn index_id(IndexId { relation, index }: IndexId) -> rt::IndexId {

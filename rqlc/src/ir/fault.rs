@@ -33,7 +33,10 @@ impl Expr {
             match visit {
                 Visit::Return(id) => _ = callers.remove(&id),
                 Visit::Expr(expr) if is_wanted(expr, &callers) => return true,
-                Visit::Expr(Expr { kind: ExprKind::Lambda(..), .. }) => {}
+                Visit::Expr(Expr {
+                    kind: ExprKind::Lambda(..) | ExprKind::Operate(Operator::Succeeds, _),
+                    ..
+                }) => {}
                 Visit::Expr(expr) => {
                     pending.extend(expr.children().into_iter().map(Visit::Expr));
                     if let ExprKind::Call(id, _) = expr.kind

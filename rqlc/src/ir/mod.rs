@@ -86,7 +86,7 @@ impl Program {
     }
 }
 
-/// Makes the order of evaluation the same in every run: the program then has only one thread.
+/// Makes values get their ids, and matches their serial numbers, in the same order in every run.
 #[derive(Clone, Debug)]
 pub(crate) struct Numbering {
     /// Distinct strings, to be interned before any other and in this order.

@@ -56,6 +56,8 @@ pub(crate) enum Operator {
     Gather,
     /// No operands: zero, false, empty, or the first constructor with such fields.
     Default,
+    /// Whether its one operand can be computed without a fault.
+    Succeeds,
     /// No operands, and any type. It faults: a function that was never given a value is called.
     Unset,
 }
@@ -99,6 +101,10 @@ pub(crate) enum Comparison {
 }
 
 impl Comparison {
+    pub fn is_order(self) -> bool {
+        !matches!(self, Comparison::Equal | Comparison::NotEqual)
+    }
+
     /// Whether it holds of two values that compare as `order`.
     #[cfg(feature = "cli")]
     #[inline]
@@ -113,6 +119,7 @@ impl Comparison {
         }
     }
 
+    #[cfg(any(test, feature = "cli"))]
     pub fn symbol(self) -> &'static str {
         match self {
             Comparison::Equal => "=",

@@ -6,30 +6,51 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::index::Need;
+use super::interning::may_intern;
 use super::lookup::{
     Frequency, LogicalVariant, Lookup, Origin, SetFilter, Stage, mentioned, sole_position,
 };
+use super::range::{Shortcut, shortcut};
 use super::step::*;
 use super::tree::*;
-use crate::ir::{RelationId, VarId, VarSet};
+use crate::ir::{ExprKind, Program, RelationId, VarId, VarSet};
 
-pub(super) fn lower(stratum: Stratum<LogicalVariant>, indexes: &Indexes) -> Stratum<Variant> {
+pub(super) fn lower(
+    program: &Program,
+    stratum: Stratum<LogicalVariant>,
+    indexes: &Indexes,
+) -> Stratum<Variant> {
     let rules = stratum.rules.into_iter().map(|rule| {
         let RulePlan { head, span, variables, constants, effect, is_recursive, variants } = rule;
-        let variants =
-            variants.into_iter().map(|logical| lower_variant(logical, head, indexes)).collect();
+        let frame = Frame { variables: &variables, constants: &constants };
+        let lower = |logical| lower_variant(program, logical, (frame, head), indexes);
+        let variants = variants.into_iter().map(lower).collect();
         RulePlan { head, span, variables, constants, effect, is_recursive, variants }
     });
-    Stratum {
-        relations: stratum.relations,
-        dependencies: stratum.dependencies,
-        rules: rules.collect(),
-    }
+    let Stratum { relations, dependencies, best_first, .. } = stratum;
+    Stratum { relations, dependencies, rules: rules.collect(), best_first }
 }
 
-fn lower_variant(logical: LogicalVariant, head: RelationId, indexes: &Indexes) -> Variant {
+/// A declared column in which the driver has a constant whose word needs no interning.
+fn trigger(driver: &Lookup, rule: Frame<'_>) -> Option<(usize, VarId)> {
+    driver.arguments.iter().copied().enumerate().find(|(_, id)| {
+        rule.constants.get(id).is_some_and(|constant| {
+            constant.is_datum()
+                || matches!(&constant.kind, ExprKind::Construct(_, it) if it.is_empty())
+        })
+    })
+}
+
+fn lower_variant(
+    program: &Program,
+    logical: LogicalVariant,
+    (rule, head): (Frame<'_>, RelationId),
+    indexes: &Indexes,
+) -> Variant {
     let mut lookups = logical.stages[0].steps.iter().filter_map(Step::as_lookup);
     let driver = logical.driver.zip(lookups.find(|lookup| lookup.is_start()));
+    let trigger = driver.filter(|_| logical.frequency == Frequency::EveryRound);
+    let trigger = trigger.and_then(|(_, lookup)| self::trigger(lookup, rule));
     let driver = driver.map(|(relation, lookup)| serving(indexes, relation, &Need::of(lookup)));
     let (mut joins, mut target) = (Vec::new(), 0);
     let mut stages = VecDeque::from(logical.stages);
@@ -71,8 +92,11 @@ fn lower_variant(logical: LogicalVariant, head: RelationId, indexes: &Indexes) -
         probes: logical.probes,
         driver,
         starts_over: logical.frequency == Frequency::FirstRun,
+        takes_ids: program.numbering.is_some()
+            && joins.iter().any(|join| may_intern(rule, &join.steps)),
         joins,
         target,
+        trigger,
     }
 }
 
@@ -80,6 +104,10 @@ fn lower_variant(logical: LogicalVariant, head: RelationId, indexes: &Indexes) -
 fn serving(indexes: &Indexes, relation: RelationId, need: &Need) -> IndexId {
     let index = indexes[relation].iter().position(|index| need.is_served_by(index));
     IndexId { relation, index: index.expect("every need has an index") }
+}
+
+fn position_in(order: &[usize], column: usize) -> usize {
+    order.iter().position(|&other| other == column).expect("an index has every column")
 }
 
 /// Fixes the order in which `next` scans its rows. Returns the order in which they are written,
@@ -188,26 +216,45 @@ impl<'i> Lowering<'i> {
                 });
                 Evaluation::Resolve(slots, Box::new(resolution))
             }
-            Evaluation::Aggregate(slot, summary) => {
-                let Summary { aggregate, result, group, is_remembered, value, distinct, branches } =
+            Evaluation::Aggregate(slot, mut summary) => {
+                let branches = std::mem::take(&mut summary.branches).into_iter();
+                let branches = branches.map(|branch| self.branch(&summary, branch)).collect();
+                let Summary { aggregate, result, group, is_remembered, value, distinct, .. } =
                     summary;
-                let only_counts = value.is_none() && distinct.is_none();
-                let branches = branches.into_iter().map(|Branch { steps, wanted, .. }| {
-                    let acceptable = wanted.iter().copied().filter(|_| only_counts).collect();
-                    let (steps, carried) = Self::run(
-                        self.indexes,
-                        steps,
-                        Ending { wanted: wanted.clone(), acceptable },
-                    );
-                    Branch { steps, wanted, counted: carried.map(|(variable, _)| variable) }
-                });
-                let branches = branches.collect();
                 Evaluation::Aggregate(
                     slot,
                     Summary { aggregate, result, group, is_remembered, value, distinct, branches },
                 )
             }
         }
+    }
+
+    fn branch(&self, summary: &Summary<Lookup>, branch: Branch<Lookup>) -> Branch<Access> {
+        let Branch { steps, wanted, .. } = branch;
+        let ending = |acceptable| Ending { wanted: wanted.clone(), acceptable };
+        let Some(Shortcut { position, query, variable, rest }) = shortcut(summary, &steps) else {
+            let only_counts = summary.value.is_none() && summary.distinct.is_none();
+            let acceptable = wanted.iter().copied().filter(|_| only_counts).collect();
+            let (steps, set) = Self::run(self.indexes, steps, ending(acceptable));
+            let tally = set.map_or(Tally::Each, |(variable, _)| Tally::SetSize(variable));
+            return Branch { steps, wanted, tally };
+        };
+        let lookup = steps[position].as_lookup().expect("a shortcut stands for a lookup");
+        let (source, order) = self.source(lookup, &Need::of(lookup));
+        let prefix = order[..lookup.bound.len()].iter().map(|&at| lookup.arguments[at]).collect();
+        let bounds = lookup.range.map(|(_, bounds)| bounds).unwrap_or_default();
+        let (query, tally) = match query {
+            RangeQuery::Count => (query, Tally::Number(variable)),
+            RangeQuery::InOrder(_) => (query, Tally::First),
+            RangeQuery::Extreme(column, end) => {
+                (RangeQuery::Extreme(position_in(&order, column), end), Tally::Each)
+            }
+        };
+        // The steps before it pass on one match at most, so they hold no set.
+        let mut lowered = self.test(steps[..position].to_vec());
+        lowered.push(Step::Access(Access::Range { source, prefix, bounds, query, variable }));
+        lowered.extend(Self::run(self.indexes, rest, ending(Vec::new())).0);
+        Branch { steps: lowered, wanted, tally }
     }
 
     /// The source of a lookup, and the order of its columns there.
@@ -272,11 +319,23 @@ impl<'i> Lowering<'i> {
         let (mut columns, last) = ((prefix..width).map(slot).collect::<Vec<_>>(), slot(width));
         while last == Slot::Skip && columns.pop_if(|slot| *slot == Slot::Skip).is_some() {}
         let bounds = lookup.range.map(|(_, bounds)| bounds).unwrap_or_default();
-        let (key_bounds, set_bounds) =
-            if prefix < width { (bounds, Bounds::default()) } else { (Bounds::default(), bounds) };
+        let floor = lookup.floor.map(|(column, low)| (position_in(&order, column), low));
+        let (key_bounds, set_bounds) = match floor {
+            _ if prefix == width => (Bounds::default(), bounds),
+            Some((at, low)) if at == width => (bounds, Bounds { low: Some(low), high: None }),
+            _ => (bounds, Bounds::default()),
+        };
+        let floor = floor.map(|(at, low)| (at, low.limit));
         let prefix = order[..prefix].iter().map(|&column| lookup.arguments[column]).collect();
-        let scan =
-            Scan { source, prefix, bounds: key_bounds, columns, width, set: last.variable() };
+        let scan = Scan {
+            source,
+            prefix,
+            bounds: key_bounds,
+            floor,
+            columns,
+            width,
+            set: last.variable(),
+        };
         self.steps.push(Step::Access(Access::Scan(scan)));
         match last {
             Slot::Bind(variable) => self.hold_or_visit(variable, set_bounds),

@@ -2,7 +2,7 @@
 //! on where it is placed.
 
 use super::resolution::Resolution;
-use super::step::{Bound, Bounds, Constructor};
+use super::step::{Bounds, Constructor};
 use crate::ir::{Aggregate, Comparison, Expr, Generator, RelationId, VarId, VarSet};
 
 #[derive(Debug)]
@@ -70,17 +70,12 @@ impl Goal {
 
     /// The limits that the goal puts on a variable.
     pub fn bounds_on(&self, id: VarId) -> Bounds {
-        let (lesser, greater, is_strict) = match self.kind {
-            GoalKind::Range(element, bounds) if element == id => return bounds,
-            GoalKind::Compare(left, Comparison::Less, right) => (left, right, true),
-            GoalKind::Compare(left, Comparison::LessOrEqual, right) => (left, right, false),
-            GoalKind::Compare(left, Comparison::Greater, right) => (right, left, true),
-            GoalKind::Compare(left, Comparison::GreaterOrEqual, right) => (right, left, false),
-            _ => return Bounds::default(),
-        };
-        Bounds {
-            low: (greater == id).then_some(Bound { limit: lesser, is_strict }),
-            high: (lesser == id).then_some(Bound { limit: greater, is_strict }),
+        match self.kind {
+            GoalKind::Range(element, bounds) if element == id => bounds,
+            GoalKind::Compare(left, comparison, right) => {
+                Bounds::of_comparison(id, left, comparison, right)
+            }
+            _ => Bounds::default(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::step::{Bounds, Evaluation, Slot, Step};
+use super::step::{Bound, Bounds, Evaluation, Slot, Step};
 use super::tree::Probe;
 use crate::ir::{Comparison, RelationId, VarId, VarSet};
 
@@ -53,6 +53,8 @@ pub(super) struct Lookup {
     pub bound: Columns,
     /// An unbound column that conditions limit. They are still tested afterwards.
     pub range: Option<(usize, Bounds)>,
+    /// If the range is of the starts of intervals: the column of their ends, and its lower bound.
+    pub floor: Option<(usize, Bound)>,
     /// The column whose values are wanted as a set.
     pub set_column: Option<usize>,
 }
@@ -143,10 +145,11 @@ impl Step<Lookup> {
     /// Every variable that the step reads or binds, at any depth.
     pub(super) fn mentioned(&self) -> VarSet {
         let mut all: VarSet = match self {
-            Step::Access(Lookup { arguments, range, .. }) => arguments
+            Step::Access(Lookup { arguments, range, floor, .. }) => arguments
                 .iter()
                 .copied()
                 .chain(range.iter().flat_map(|(_, bounds)| bounds.limits()))
+                .chain(floor.map(|(_, bound)| bound.limit))
                 .collect(),
             Step::Compare(left, _, right) => [*left, *right].into(),
             Step::Construct { whole, parts, .. } => parts.iter().chain([whole]).copied().collect(),

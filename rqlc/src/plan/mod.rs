@@ -17,10 +17,12 @@ mod clause;
 pub(crate) mod flow;
 mod goal;
 mod index;
+mod interning;
 mod lookup;
 mod monotone;
 mod order;
 mod print;
+mod range;
 mod resolution;
 mod set_variable;
 mod split;
@@ -88,7 +90,8 @@ pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
     let indexes = index::select(program, &strata);
     let last_readers =
         if runs == Runs::Once { last_readers(program, &strata) } else { BTreeMap::new() };
-    let strata = strata.into_iter().map(|stratum| access::lower(stratum, &indexes)).collect();
+    let strata =
+        strata.into_iter().map(|stratum| access::lower(program, stratum, &indexes)).collect();
     let is_wide = program.relations.iter().flat_map(|r| &r.columns).any(|c| c.ty.is_wide());
     let mut plan = Plan { runs, indexes, strata, last_readers, is_wide };
     plan.is_wide |= plan.hands_over_wide_values();
@@ -132,6 +135,7 @@ fn plan_stratum(
     let can_continue = runs == Runs::Many
         && clauses.iter().all(is_short)
         && monotone::is_order_free(program, members, &clauses);
+    let best_first = monotone::best_first(program, members, &clauses);
     let only_grows = members.iter().all(|&id| program.relations[id].merge == Merge::Union);
     let mut dependencies = BTreeMap::new();
     for rule in rules {
@@ -144,7 +148,7 @@ fn plan_stratum(
     }
     let context = StratumContext { stratum: members, continues: &dependencies, only_grows };
     let rules = clauses.into_iter().map(|clause| plan_rule(clause, &context)).collect();
-    Stratum { relations: members.to_vec(), dependencies, rules }
+    Stratum { relations: members.to_vec(), dependencies, rules, best_first }
 }
 
 fn plan_rule(clause: Clause, context: &StratumContext<'_>) -> RulePlan<LogicalVariant> {

@@ -1,9 +1,15 @@
-//! Whether a stratum's result is the same in whatever order its rows arrive. Only then can it
-//! continue from new facts.
+//! Monotonicity: whether a stratum's result is the same in whatever order its rows arrive. Only then
+//! can it continue from new facts, or be evaluated best first.
+//!
+//! ```text
+//! far(b, min d + km) :- far(a, d), road(a, b, km).      a better d gives a better head: monotone
+//! seen(a, d) :- far(a, d).                              shows every d that was ever held: not
+//! ```
 
 use super::clause::Clause;
 use super::goal::GoalKind;
 use super::lookup::sole_position;
+use super::tree::End;
 use crate::ir::*;
 
 pub(super) fn is_order_free(program: &Program, stratum: &[RelationId], clauses: &[Clause]) -> bool {
@@ -13,6 +19,33 @@ pub(super) fn is_order_free(program: &Program, stratum: &[RelationId], clauses: 
     };
     !stratum.iter().any(drops_rows)
         && clauses.iter().all(|clause| uses_lattices_monotonically(program, stratum, clause))
+}
+
+/// The recursive relations whose rows may wait for better ones, and which words are the better.
+pub(super) fn best_first(
+    program: &Program,
+    stratum: &[RelationId],
+    clauses: &[Clause],
+) -> Vec<(RelationId, End)> {
+    let ends = stratum.iter().filter_map(|&id| {
+        let Relation { merge: Merge::Lattice { column, join }, columns, .. } =
+            &program.relations[id]
+        else {
+            return None;
+        };
+        match join {
+            _ if !columns[*column].ty.has_ordered_words() => None,
+            Join::Min => Some((id, End::Least)),
+            Join::Max => Some((id, End::Greatest)),
+            Join::Foreign(_) => None,
+        }
+    });
+    let mut ends = Vec::from_iter(ends);
+    let is_recursive = || clauses.iter().any(|clause| clause.is_recursive_in(stratum));
+    if !ends.is_empty() && !(is_recursive() && is_order_free(program, stratum, clauses)) {
+        ends.clear();
+    }
+    ends
 }
 
 /// Whether whatever a clause derives from a value that is later improved, it derives as well or
@@ -75,19 +108,19 @@ fn only_improves(
         })
 }
 
-/// Whether `expr` never falls when `value` rises.
+/// Whether `expr` never falls when `value` rises. A sum that wraps round does fall, but what a
+/// recursion makes of that depends on the order of rows in any engine, so no program can rely on it.
 fn rises_with(expr: &Expr, value: VarId) -> bool {
     let ignores = |expr: &Expr| !expr.free_variables().contains(&value);
     match &expr.kind {
         ExprKind::Variable(_) => true,
         ExprKind::Operate(
-            Operator::Arithmetic(Arithmetic::Add, Overflow::Fault) | Operator::Min | Operator::Max,
+            Operator::Arithmetic(Arithmetic::Add, _) | Operator::Min | Operator::Max,
             operands,
         ) => operands.iter().all(|operand| rises_with(operand, value)),
-        ExprKind::Operate(
-            Operator::Arithmetic(Arithmetic::Subtract, Overflow::Fault),
-            operands,
-        ) => rises_with(&operands[0], value) && ignores(&operands[1]),
+        ExprKind::Operate(Operator::Arithmetic(Arithmetic::Subtract, _), operands) => {
+            rises_with(&operands[0], value) && ignores(&operands[1])
+        }
         _ => ignores(expr),
     }
 }

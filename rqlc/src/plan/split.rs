@@ -56,5 +56,12 @@ pub(super) fn split(steps: Vec<Step<Lookup>>, clause: &Clause, repeats: bool) ->
 
 fn handover(columns: &[VarId]) -> Step<Lookup> {
     let (origin, arguments) = (Origin::Handover, columns.to_vec());
-    Step::Access(Lookup { origin, arguments, bound: Columns::new(), range: None, set_column: None })
+    Step::Access(Lookup {
+        origin,
+        arguments,
+        bound: Columns::new(),
+        range: None,
+        floor: None,
+        set_column: None,
+    })
 }

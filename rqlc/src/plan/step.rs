@@ -77,8 +77,20 @@ pub(crate) struct Branch<A> {
     pub steps: Vec<Step<A>>,
     /// The variables that each match must bind.
     pub wanted: ir::VarSet,
-    /// A set whose size is counted, in place of visiting its values.
-    pub counted: Option<VarId>,
+    pub tally: Tally,
+}
+
+/// What a match of a [`Branch`] adds to its aggregate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tally {
+    /// Its value, or one to a count.
+    Each,
+    /// Its value, which no later match can better. The branch then ends.
+    First,
+    /// The size of this variable's set, to a count.
+    SetSize(VarId),
+    /// The number in this variable, to a count.
+    Number(VarId),
 }
 
 /// Where a value goes.
@@ -120,6 +132,21 @@ impl Slot {
 }
 
 impl Bounds {
+    /// The limits that a comparison puts on the variable `id`.
+    pub fn of_comparison(id: VarId, left: VarId, comparison: Comparison, right: VarId) -> Self {
+        let (lesser, greater, is_strict) = match comparison {
+            Comparison::Less => (left, right, true),
+            Comparison::LessOrEqual => (left, right, false),
+            Comparison::Greater => (right, left, true),
+            Comparison::GreaterOrEqual => (right, left, false),
+            Comparison::Equal | Comparison::NotEqual => return Self::default(),
+        };
+        Self {
+            low: (greater == id).then_some(Bound { limit: lesser, is_strict }),
+            high: (lesser == id).then_some(Bound { limit: greater, is_strict }),
+        }
+    }
+
     pub fn is_open(self) -> bool {
         self == Self::default()
     }

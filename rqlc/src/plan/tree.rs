@@ -46,6 +46,15 @@ pub(crate) struct Stratum<V> {
     /// The other relations that it reads, and whether it can continue from new rows of each.
     pub dependencies: BTreeMap<RelationId, bool>,
     pub rules: Vec<RulePlan<V>>,
+    /// The relations whose rows may wait for better ones, and which words are the better.
+    pub best_first: Vec<(RelationId, End)>,
+}
+
+/// One end of a column's values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Least,
+    Greatest,
 }
 
 #[derive(Debug)]
@@ -87,6 +96,10 @@ pub(crate) struct Variant {
     pub joins: Vec<Join>,
     /// The index of the head in whose order the last join writes.
     pub target: usize,
+    /// A column in which new rows of the driver must hold this constant.
+    pub trigger: Option<(usize, VarId)>,
+    /// Whether it can intern a value or take a serial number, in a program that shows them.
+    pub takes_ids: bool,
 }
 
 /// An atom that a variant looks up, as far as its cost goes.
@@ -164,6 +177,25 @@ pub(crate) enum Access {
     Member(VarId),
     /// Binds the variable to each value of its set within the bounds.
     Each(VarId, Bounds),
+    /// Binds the variable to each answer of a query about the rows that start with `prefix`, and
+    /// whose next column is within `bounds`.
+    Range {
+        source: Source,
+        prefix: Vec<VarId>,
+        bounds: Bounds,
+        query: RangeQuery,
+        variable: VarId,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RangeQuery {
+    /// The number of rows, as a plain word.
+    Count,
+    /// The value at one end of the column at this position of the index, if there are rows.
+    Extreme(usize, End),
+    /// Each value in the range, in order, starting from one end.
+    InOrder(End),
 }
 
 /// Visits each key that starts with `prefix`.
@@ -173,6 +205,8 @@ pub(crate) struct Scan {
     pub prefix: Vec<VarId>,
     /// Limits the first column after the prefix.
     pub bounds: Bounds,
+    /// A later position of the index, and a value that it must reach. Keys that cannot may be left out.
+    pub floor: Option<(usize, VarId)>,
     /// The key columns after the prefix, up to the last that is needed.
     pub columns: Vec<Slot>,
     /// The number of key columns.
@@ -187,6 +221,7 @@ impl Access {
             Access::Scan(Scan { source, .. })
             | Access::Contains { source, .. }
             | Access::Intersect { source, .. }
+            | Access::Range { source, .. }
             | Access::Subtract { source, .. } => Some(source),
             Access::Exclude { .. } | Access::Member(_) | Access::Each(..) => None,
         }

@@ -179,7 +179,8 @@ fn missing_keys(clause: &Clause, lookup: &Lookup) -> usize {
     {
         return 0;
     }
-    3 - lookup.range.map_or(0, |(_, bounds)| bounds.limits().filter(varies).count())
+    let limits = lookup.range.map_or(0, |(_, bounds)| bounds.limits().filter(varies).count());
+    3 - (limits + usize::from(lookup.floor.is_some())).min(2)
 }
 
 fn probes(steps: &[Step<Lookup>], clause: &Clause) -> Vec<Probe> {

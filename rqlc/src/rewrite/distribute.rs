@@ -35,25 +35,35 @@ fn size(conjunction: &Subquery) -> usize {
     conjunction.body.iter().map(Literal::size).sum()
 }
 
+/// Afterwards, a disjunction occurs only as the whole body of an aggregate.
 pub(super) fn distribute(program: &mut Program) -> Checked<()> {
     let budget = &mut ExpansionBudget::default();
-    for mut rule in std::mem::take(&mut program.rules) {
-        let copier = &mut Copier { rule: rule.span, budget };
-        let mut alternatives = conjunctions(std::mem::take(&mut rule.body), copier)?;
-        if alternatives.iter().any(|one| size(one) > MAX_CONDITIONS) {
-            let message = format!("this rule has more than {MAX_CONDITIONS} conditions");
-            let error = Diagnostic::error(message, rule.span, "this rule");
-            return Err(vec![error.hint("move some into relations of their own, not inline")]);
-        }
-        let copies = alternatives.len().saturating_sub(1);
-        budget.spend(copies * rule.variables.len() / VARIABLES_PER_CONDITION, rule.span)?;
-        let last = alternatives.pop();
-        program
-            .rules
-            .extend(alternatives.into_iter().map(|one| Rule { body: one.body, ..rule.clone() }));
-        program.rules.extend(last.map(|one| Rule { body: one.body, ..rule }));
+    for rule in std::mem::take(&mut program.rules) {
+        program.rules.extend(copies(rule, budget)?);
     }
     Ok(())
+}
+
+/// As [`distribute`], for one rule with a budget of its own.
+pub(super) fn distribute_rule(rule: Rule) -> Checked<Vec<Rule>> {
+    copies(rule, &mut ExpansionBudget::default())
+}
+
+fn copies(mut rule: Rule, budget: &mut ExpansionBudget) -> Checked<Vec<Rule>> {
+    let copier = &mut Copier { rule: rule.span, budget };
+    let mut alternatives = conjunctions(std::mem::take(&mut rule.body), copier)?;
+    if alternatives.iter().any(|one| size(one) > MAX_CONDITIONS) {
+        let message = format!("this rule has more than {MAX_CONDITIONS} conditions");
+        let error = Diagnostic::error(message, rule.span, "this rule");
+        return Err(vec![error.hint("move some into relations of their own, not inline")]);
+    }
+    let further = alternatives.len().saturating_sub(1);
+    budget.spend(further * rule.variables.len() / VARIABLES_PER_CONDITION, rule.span)?;
+    let last = alternatives.pop();
+    let mut rules: Vec<_> =
+        alternatives.into_iter().map(|one| Rule { body: one.body, ..rule.clone() }).collect();
+    rules.extend(last.map(|one| Rule { body: one.body, ..rule }));
+    Ok(rules)
 }
 
 /// The conjunctions of which `body` is the union, each with the locals of the alternatives in it.

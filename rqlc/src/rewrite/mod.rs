@@ -3,9 +3,11 @@
 mod demand;
 mod distribute;
 mod equivalence;
+mod extremum;
 mod factor;
 mod infinite;
 mod inline;
+mod keys;
 mod labels;
 #[cfg(feature = "cli")]
 mod only_facts;
@@ -22,6 +24,7 @@ use crate::backend::Backend;
 use crate::diagnostic::Checked;
 use crate::ir::{Dependencies, Program, RelationId};
 pub(crate) use infinite::mark_infinite;
+pub(crate) use keys::{Starts, index_computed_keys};
 pub(crate) use labels::split_edges;
 #[cfg(feature = "cli")]
 pub(crate) use only_facts::only_facts;
@@ -38,6 +41,7 @@ pub(crate) fn rewrite(program: &mut Program, backend: Backend) -> Checked<()> {
     drop_unobserved_rules(program);
     distribute::distribute(program)?;
     program.rules.iter_mut().for_each(simplify::simplify);
+    extremum::merge_extremes(program);
     factor::factor_queries(program);
     drop_unobserved_rules(program);
     pushdown::push_selections(program);

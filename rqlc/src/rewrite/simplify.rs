@@ -2,11 +2,24 @@
 
 use crate::ir::*;
 
+/// Afterwards, no equation has a local variable on one side and a variable on the other, and no
+/// condition tests two computed values for equality: that is an equation too.
 pub(super) fn simplify(rule: &mut Rule) {
+    rule.body.iter_mut().for_each(|literal| literal.walk_mut(&mut test_as_equation));
     let is_local = |_| true;
     unify(&mut rule.body, &mut rule.head.arguments, &is_local, &rule.variables);
     for literal in &mut rule.body {
         simplify_subqueries(literal, &rule.variables);
+    }
+}
+
+/// An equation can bind one side from the other, which a test cannot.
+fn test_as_equation(literal: &mut Literal) {
+    if let LiteralKind::Condition(test) = &literal.kind
+        && let ExprKind::Operate(Operator::Compare(Comparison::Equal), sides) = &test.kind
+        && sides.iter().all(|side| !side.free_variables().is_empty())
+    {
+        literal.kind = LiteralKind::Equal(sides[0].clone(), sides[1].clone());
     }
 }
 

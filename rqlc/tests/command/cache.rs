@@ -33,7 +33,7 @@ fn with_tool(script: &str) -> (Folder, std::process::Command) {
     // A file that this process has had open for writing may be too busy to run.
     let mut install = std::process::Command::new("install");
     results(install.args(["tool.txt", "tool"]).current_dir(&folder.0).output().unwrap());
-    let mut command = folder.command(&["p.rql"]);
+    let mut command = folder.command(&["-c", "p.rql"]);
     command.env("RQLC_CACHE", folder.0.join("cache"));
     (folder, command)
 }

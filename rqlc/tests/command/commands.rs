@@ -28,12 +28,12 @@ fn run_is_the_default_and_flags_come_in_any_order() {
 #[test]
 fn a_cached_program_needs_no_compiler() {
     let folder = graph();
-    folder.succeeds(&["graph.rql", "-F", "in"]);
+    folder.succeeds(&["-c", "graph.rql", "-F", "in"]);
     let without_rustc =
         |arguments| folder.command(arguments).env("RUSTC", "absent").output().unwrap();
-    assert_eq!(results(without_rustc(&["graph.rql", "-F", "in"])), PATHS);
+    assert_eq!(results(without_rustc(&["-c", "graph.rql", "-F", "in"])), PATHS);
     folder.write("graph.rql", &format!("{GRAPH} | a = 7 and b = 7"));
-    let changed = without_rustc(&["graph.rql", "-F", "in"]);
+    let changed = without_rustc(&["-c", "graph.rql", "-F", "in"]);
     assert!(String::from_utf8_lossy(&changed.stderr).contains("cannot start `absent`"));
 }
 

@@ -40,12 +40,18 @@ pub(super) struct Reader<'a> {
     values: &'a Values,
     /// Of the numbers and dates that come as strings.
     conventions: &'a Conventions,
+    takes_quoted_numbers: bool,
     depth: usize,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(values: &'a Values, conventions: &'a Conventions) -> Self {
-        Self { values, conventions, depth: 0 }
+        Self { values, conventions, takes_quoted_numbers: true, depth: 0 }
+    }
+
+    /// The same reader, for which a number in a string is a mistake.
+    pub fn strict(self) -> Self {
+        Self { takes_quoted_numbers: false, ..self }
     }
 
     /// The word of the member `name`.
@@ -56,7 +62,8 @@ impl<'a> Reader<'a> {
     /// The word of the well-formed `json`.
     pub fn value(mut self, json: &str, ty: &Type) -> Result<u64, String> {
         self.depth += 1;
-        if self.depth > DEPTH {
+        // Each level reads its whole text again, so a hopeless value is best found near the top.
+        if self.depth > DEPTH || (self.depth == 4 && brackets_nest_beyond(json, 4 * DEPTH)) {
             return Err(format!("values nest more than {DEPTH} deep"));
         }
         let values = self.values;
@@ -69,6 +76,9 @@ impl<'a> Reader<'a> {
             }
             (Type::Option(inner), _) => Ok(values.construct(2, 1, &[self.value(json, inner)?])),
             (Type::String | Type::Adt(_), b'"') => values.parse(ty, &string(json)?),
+            (Type::Int { .. } | Type::F32 | Type::F64, b'"') if !self.takes_quoted_numbers => {
+                Err(values.expected(ty, json))
+            }
             (_, b'"') if is_scalar(ty) => cell::read(&string(json)?, ty, values, self.conventions),
             (Type::Int { .. } | Type::BigInt { .. }, _) => {
                 values.parse(ty, without_zero_fraction(json))
@@ -143,4 +153,21 @@ fn is_scalar(ty: &Type) -> bool {
 
 fn without_zero_fraction(number: &str) -> &str {
     number.trim_end_matches('0').strip_suffix('.').unwrap_or(number)
+}
+
+/// Whether the well-formed `json` has more than `most` brackets open at once.
+fn brackets_nest_beyond(json: &str, most: usize) -> bool {
+    let (mut open, mut is_in_string, mut is_escaped) = (0, false, false);
+    json.len() > most
+        && json.bytes().any(|byte| {
+            match byte {
+                _ if is_escaped => is_escaped = false,
+                b'\\' => is_escaped = true,
+                b'"' => is_in_string = !is_in_string,
+                b'[' | b'{' if !is_in_string => open += 1,
+                b']' | b'}' if !is_in_string => open -= 1,
+                _ => {}
+            }
+            open > most
+        })
 }

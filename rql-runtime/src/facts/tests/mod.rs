@@ -62,7 +62,7 @@ impl Subject {
             strings: &[],
             relations: leak([relation]),
             strata: &[],
-            is_sequential: true,
+            shows_ids: true,
             runs_once: false,
             has_lenient_commands: false,
             notation: crate::value::Notation::JUXTAPOSED,

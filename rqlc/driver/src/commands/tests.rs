@@ -49,7 +49,7 @@ fn printed(
         strings: &[],
         relations: vec![relation].leak(),
         strata: &[],
-        is_sequential: true,
+        shows_ids: true,
         runs_once: false,
         has_lenient_commands,
         notation: Notation::JUXTAPOSED,

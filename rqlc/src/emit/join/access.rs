@@ -4,9 +4,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::JoinEmitter;
+use crate::emit::schema::end;
 use crate::emit::tokens::number;
 use crate::ir::VarId;
-use crate::plan::{Access, Bounds, Scan, Source};
+use crate::plan::{Access, Bound, Bounds, RangeQuery, Scan, Source};
 
 impl JoinEmitter<'_, '_> {
     pub(super) fn access(&mut self, access: &Access, rest: TokenStream) -> TokenStream {
@@ -42,6 +43,24 @@ impl JoinEmitter<'_, '_> {
                 };
                 self.repeat(value, values, rest)
             }
+            Access::Range { source, prefix, bounds, query, variable } => {
+                let (source, prefix) = (self.source(*source), self.variables(prefix));
+                let prefix = quote!(#source.prefix([#(#prefix),*]));
+                let [low, high] = [bounds.low, bounds.high].map(|bound| self.exact_limit(bound));
+                let (limits, variable) = (quote!((#low, #high)), self.variable(*variable));
+                let answers = match *query {
+                    RangeQuery::Count => quote!([#source.count(&#prefix, #limits)]),
+                    RangeQuery::Extreme(column, it) => {
+                        let (column, it) = (number(column), end(it));
+                        quote!(#source.extreme(&#prefix, #limits, #column, #it).into_iter())
+                    }
+                    RangeQuery::InOrder(it) => {
+                        let it = end(it);
+                        quote!(#source.in_order(#prefix, #limits, #it))
+                    }
+                };
+                self.repeat(variable, answers, rest)
+            }
         }
     }
 
@@ -55,6 +74,10 @@ impl JoinEmitter<'_, '_> {
         let (source, prefix) = (self.source(scan.source), self.variables(&scan.prefix));
         let shape = [bound, bound + scan.columns.len(), scan.width].map(number);
         let groups = match self.limits(scan.bounds) {
+            Some(limits) if let Some((column, floor)) = scan.floor => {
+                let (column, floor) = (number(column), self.variable(floor));
+                quote!(#source.groups_reaching::<#(#shape),*>([#(#prefix),*], #limits, (#column, #floor)))
+            }
             Some(limits) => quote!(#source.groups_between::<#(#shape),*>([#(#prefix),*], #limits)),
             None => quote!(#source.groups::<#(#shape),*>([#(#prefix),*])),
         };
@@ -91,9 +114,18 @@ impl JoinEmitter<'_, '_> {
         quote!(if let ::core::option::Option::Some(#set) = #buffer.#operation(#set, #operand) { #rest })
     }
 
+    fn exact_limit(&mut self, bound: Option<Bound>) -> TokenStream {
+        let Some(Bound { limit, is_strict }) = bound else {
+            return quote!(::core::ops::Bound::Unbounded);
+        };
+        let (limit, kind) =
+            (self.variable(limit), if is_strict { quote!(Excluded) } else { quote!(Included) });
+        quote!(::core::ops::Bound::#kind(#limit))
+    }
+
     /// The least and greatest words that can lie within `bounds`, if those limit anything.
     fn limits(&mut self, bounds: Bounds) -> Option<TokenStream> {
-        let mut limit = |bound: Option<crate::plan::Bound>, inwards, open| match bound {
+        let mut limit = |bound: Option<Bound>, inwards, open| match bound {
             Some(bound) => {
                 let limit = self.variable(bound.limit);
                 if bound.is_strict { quote!(u64::#inwards(#limit, 1)) } else { quote!(#limit) }

@@ -1,12 +1,12 @@
 //! Expressions, subqueries and aggregates, and what happens when they fault.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::JoinEmitter;
 use crate::emit::tokens::number;
 use crate::ir::{Generator, VarId};
-use crate::plan::{Access, Branch, Evaluation, OnFault, Step, Summary};
+use crate::plan::{Access, Branch, Evaluation, OnFault, Step, Summary, Tally};
 
 impl JoinEmitter<'_, '_> {
     pub(super) fn evaluate(
@@ -152,22 +152,25 @@ impl JoinEmitter<'_, '_> {
     }
 
     fn branch(&mut self, summary: &Summary<Access>, branch: &Branch<Access>) -> TokenStream {
-        let amount = match (summary.value, branch.counted) {
-            (Some(value), _) => {
-                let value = self.variable(value);
-                quote!(#value)
-            }
-            (None, Some(counted)) => {
-                let set = self.set(counted);
+        let amount = match (summary.value, branch.tally) {
+            (Some(id), _) | (_, Tally::Number(id)) => self.variable(id).into_token_stream(),
+            (_, Tally::SetSize(id)) => {
+                let set = self.set(id);
                 quote!(#set.len())
             }
-            (None, None) => quote!(1),
+            _ => quote!(1),
         };
         let mut add = quote!(__summary.add(#amount, __values););
         if let Some(distinct) = &summary.distinct {
             let (count, distinct) = (number(distinct.len()), self.variables(distinct));
             add = quote!(if __seen.insert([#(#distinct),*] as [u64; #count], __values) { #add });
         }
-        self.steps(&branch.steps, add)
+        if branch.tally != Tally::First {
+            return self.steps(&branch.steps, add);
+        }
+        let name = self.fresh_name("branch");
+        let label = syn::Lifetime::new(&format!("'{name}"), name.span());
+        let search = self.steps(&branch.steps, quote!(#add break #label;));
+        quote!(#label: { #search })
     }
 }

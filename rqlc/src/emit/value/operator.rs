@@ -53,6 +53,10 @@ impl ExprEmitter<'_, '_> {
                 quote!((__values.matches(__rt::regex::compile, #pattern, #text).is_some_and(|__is| __is == #wanted)))
             }
             (Operator::Serial, _) => quote!((__values.next_serial() as #ty)),
+            (Operator::Succeeds, [value]) => {
+                let value = self.owned(value);
+                quote!((|| -> ::core::result::Result<_, __rt::Fault> { ::core::result::Result::Ok(#value) })().is_ok())
+            }
             (Operator::Default, _) => self.values.default_value(result),
             (Operator::Unset, _) => {
                 quote!(::core::result::Result::<#ty, _>::Err(__rt::Fault::UnsetFunction)?)

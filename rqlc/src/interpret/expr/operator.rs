@@ -86,6 +86,10 @@ impl ExprCompiler {
             (Operator::Serial, _) => with_number!(I: result => code(|env| {
                 Ok(rt::number::from_bits::<I>(env.values.next_serial()).to_word())
             })),
+            (Operator::Succeeds, [value]) => match self.compile(value) {
+                Compiled::Word(word) => code(move |env| Ok(word(env).is_ok().to_word())),
+                Compiled::Value(value) => code(move |env| Ok(value(env).is_ok().to_word())),
+            },
             (Operator::Default, _) => {
                 let value = default(self.linker.program, result, &mut Vec::new());
                 let value = value.expect("the check refuses a type without a default");

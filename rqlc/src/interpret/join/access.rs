@@ -1,11 +1,14 @@
 //! Scans and set operations.
 
+use std::ops;
+
 use rql_runtime::__private::{self as rt, Word};
 
 use super::registers::{Registers, Target, with_registers};
 use super::{Flow, JoinCompiler, Machine, Next, Rest, next};
+use crate::interpret::schema::end;
 use crate::ir::VarId;
-use crate::plan::{Access, Bound, Bounds, IndexId, Scan, Source};
+use crate::plan::{Access, Bound, Bounds, IndexId, RangeQuery, Scan, Source};
 
 /// Where a set of values is: its position among the machine's sets, or among its buffers.
 #[derive(Clone, Copy)]
@@ -86,6 +89,25 @@ impl JoinCompiler {
                 )
             }
             Access::Each(id, bounds) => self.each(id, bounds, rest),
+            Access::Range { source, ref prefix, bounds, query, variable } => {
+                self.used.extend(bounds.limits());
+                let (prefix, index) = (self.registers(prefix), index_of(source));
+                let (target, rest) = (Target::Bind(self.register(variable)), rest(self));
+                next(move |m| {
+                    let (view, prefix) = (m.view(index), prefix.read(&m.env.registers));
+                    let limits = (m.exact_limit(bounds.low), m.exact_limit(bounds.high));
+                    let answer = match query {
+                        RangeQuery::Count => Some(view.count(prefix.as_ref(), limits)),
+                        RangeQuery::Extreme(column, it) => {
+                            view.extreme(prefix.as_ref(), limits, column, end(it))
+                        }
+                        RangeQuery::InOrder(it) => {
+                            return m.each(view.in_order(prefix, limits, end(it)), target, &rest);
+                        }
+                    };
+                    m.each(answer.into_iter(), target, &rest)
+                })
+            }
         }
     }
 
@@ -110,6 +132,15 @@ impl JoinCompiler {
                     }
                     Ok(())
                 }))
+            }
+            Source::Index { id, old } if let Some((column, floor)) = scan.floor => {
+                let floor = self.register(floor);
+                next(move |m| {
+                    let (prefix, floor) = (prefix.read(&m.env.registers), m.env.registers[floor]);
+                    let range = m.range(bounds).unwrap_or((0, u64::MAX));
+                    let view = m.view((id, old));
+                    visitor.visit(view.scan_reaching(prefix, range, used, (column, floor)), m)
+                })
             }
             Source::Index { id, old } => with_registers!(prefix => next(move |m| {
                 let (prefix, range) = (prefix.read(&m.env.registers), m.range(bounds));
@@ -182,6 +213,14 @@ impl<'a, W: Word> Machine<'a, '_, W> {
             SetPlace::Computed(at) => earlier[at].contents(),
         };
         (set, &mut rest[0])
+    }
+
+    fn exact_limit(&self, bound: Option<Bound>) -> ops::Bound<u64> {
+        match bound.map(|it| (self.env.registers[it.limit.index()], it.is_strict)) {
+            Some((word, true)) => ops::Bound::Excluded(word),
+            Some((word, false)) => ops::Bound::Included(word),
+            None => ops::Bound::Unbounded,
+        }
     }
 
     /// The least and greatest words that can lie within `bounds`, if those limit anything.

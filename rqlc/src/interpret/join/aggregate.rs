@@ -4,10 +4,10 @@ use rql_runtime::__private::Word;
 use rql_runtime::__private::aggregate::{self, Accumulator, Extreme, Seen, Sorted};
 
 use super::evaluation::Inner;
-use super::{JoinCompiler, Machine, Next, next, search};
+use super::{Halt, JoinCompiler, Machine, Next, next, search};
 use crate::interpret::expr::{Words, with_number};
 use crate::ir::{Aggregator, Overflow, Type};
-use crate::plan::{Access, Branch, Summary};
+use crate::plan::{Access, Branch, Summary, Tally};
 
 /// An aggregate that is being computed for one group.
 pub(super) struct Running {
@@ -34,8 +34,12 @@ impl JoinCompiler {
 
     /// The step that adds a match of `branch` to the innermost aggregate.
     fn add<W: Word>(&mut self, summary: &Summary<Access>, branch: &Branch<Access>) -> Next<W> {
-        let value = summary.value.map(|id| self.register(id));
-        let counted = branch.counted.map(|id| self.set_places[&id]);
+        let (value, counted) = match branch.tally {
+            Tally::Number(id) => (Some(id), None),
+            Tally::SetSize(id) => (None, Some(self.set_places[&id])),
+            Tally::Each | Tally::First => (summary.value, None),
+        };
+        let (value, is_last) = (value.map(|id| self.register(id)), branch.tally == Tally::First);
         let distinct = summary.distinct.as_ref().map(|ids| self.registers(ids));
         next(move |m: &mut Machine<'_, '_, W>| {
             let amount = match value {
@@ -47,7 +51,7 @@ impl JoinCompiler {
             if identity.is_none_or(|identity| seen.insert(identity, m.env.values)) {
                 accumulator.add(amount, m.env.values);
             }
-            Ok(())
+            if is_last { Err(Halt::Found) } else { Ok(()) }
         })
     }
 

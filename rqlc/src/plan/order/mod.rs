@@ -287,7 +287,8 @@ impl<'c> Scope<'_, 'c> {
         let bound: Columns =
             (0..arguments.len()).filter(|&at| self.bound.contains(&arguments[at])).collect();
         let range = self.range(arguments).filter(|_| matches!(origin, Origin::Probe { .. }));
-        Lookup { origin, arguments: arguments.to_vec(), bound, range, set_column: None }
+        let floor = range.and_then(|range| self.floor(arguments, range));
+        Lookup { origin, arguments: arguments.to_vec(), bound, range, floor, set_column: None }
     }
 
     fn compose(&self, whole: VarId, constructor: &Constructor, parts: &[VarId]) -> Step<Lookup> {
@@ -318,7 +319,7 @@ impl<'c> Scope<'_, 'c> {
                 scope.wanted.extend(goals.iter().flat_map(|goal| &goal.variables));
             }
             let wanted = scope.wanted.clone();
-            Branch { steps: scope.order(Purpose::Matches), wanted, counted: None }
+            Branch { steps: scope.order(Purpose::Matches), wanted, tally: Tally::Each }
         });
         let is_recursive = clause.is_recursive_in(stratum);
         Summary {

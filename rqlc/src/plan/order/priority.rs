@@ -163,17 +163,35 @@ impl<'c> Scope<'_, 'c> {
         }
     }
 
-    /// The unbound column that waiting comparisons limit most.
+    /// The unbound column that waiting comparisons limit most. Of two that are limited from opposite
+    /// sides, like the ends of an interval, it is the one that is limited from above.
     pub(super) fn range(&self, arguments: &[VarId]) -> Option<(usize, Bounds)> {
+        let varies = |id: &VarId| !self.variant.clause.constants.contains_key(id);
+        self.limited_columns(arguments).max_by_key(|(_, bounds)| {
+            (bounds.limits().filter(varies).count(), bounds.limits().count(), bounds.high.is_some())
+        })
+    }
+
+    /// Another column than that of `range`, which is limited from below by the match so far.
+    pub(super) fn floor(
+        &self,
+        arguments: &[VarId],
+        (ranged, _): (usize, Bounds),
+    ) -> Option<(usize, Bound)> {
+        let others = self.limited_columns(arguments).filter(|&(column, _)| column != ranged);
+        let mut floors = others.filter_map(|(column, bounds)| Some((column, bounds.low?)));
+        floors.find(|(_, low)| !self.variant.clause.constants.contains_key(&low.limit))
+    }
+
+    /// The unbound columns that waiting comparisons limit, last first.
+    fn limited_columns(&self, arguments: &[VarId]) -> impl Iterator<Item = (usize, Bounds)> {
         let known = |bound: Option<Bound>| bound.filter(|bound| self.bound.contains(&bound.limit));
         let unbound = arguments.iter().enumerate().rev().filter(|(_, id)| !self.bound.contains(id));
-        let ranges = unbound.map(|(column, &id)| {
+        let ranges = unbound.map(move |(column, &id)| {
             let all = || self.waiting.iter().map(|goal| goal.bounds_on(id));
             let (low, high) = (all().find_map(|b| known(b.low)), all().find_map(|b| known(b.high)));
             (column, Bounds { low, high })
         });
-        ranges
-            .filter(|(_, bounds)| !bounds.is_open())
-            .max_by_key(|(_, bounds)| bounds.limits().count())
+        ranges.filter(|(_, bounds)| !bounds.is_open())
     }
 }

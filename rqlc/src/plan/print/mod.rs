@@ -161,12 +161,14 @@ impl JoinPrinter<'_, '_> {
                 Evaluation::Aggregate(_, summary) => {
                     for branch in &summary.branches {
                         self.steps(&branch.steps, depth + 1);
-                        let taken = branch
-                            .counted
-                            .map(|id| self.set(id))
-                            .or(summary.value.map(|id| self.variable(id)));
-                        self.printer
-                            .line(depth + 1, format!("take {}", taken.as_deref().unwrap_or("one")));
+                        let value = summary.value.map_or("one".to_owned(), |id| self.variable(id));
+                        let taken = match branch.tally {
+                            Tally::Each => value,
+                            Tally::First => format!("the first {value}"),
+                            Tally::SetSize(id) => self.set(id),
+                            Tally::Number(_) => "that many".to_owned(),
+                        };
+                        self.printer.line(depth + 1, format!("take {taken}"));
                     }
                 }
                 Evaluation::Resolve(_, resolution) => self.resolution(resolution, depth + 1),
@@ -270,6 +272,9 @@ impl JoinPrinter<'_, '_> {
                 rest.push(scan.set.map_or("_".to_owned(), |id| self.set(id)));
                 let verb =
                     if scan.prefix.is_empty() && scan.bounds.is_open() { "scan" } else { "probe" };
+                if let Some((at, floor)) = scan.floor {
+                    rest[at - scan.prefix.len()] += &format!(" >= {}", self.variable(floor));
+                }
                 format!("{verb} {}", self.row(&source, &scan.prefix, rest))
             }
             Access::Contains { key, last, negated, .. } => {
@@ -284,6 +289,18 @@ impl JoinPrinter<'_, '_> {
             }
             Access::Exclude { set, value } => {
                 format!("subtract {} from {}", self.variable(*value), self.set(*set))
+            }
+            Access::Range { prefix, bounds, query, variable, .. } => {
+                let (name, end) =
+                    (self.variable(*variable), |end: &End| format!("{end:?}").to_lowercase());
+                let (question, ranged) = match query {
+                    RangeQuery::Count => ("count the rows of".to_owned(), name),
+                    RangeQuery::Extreme(_, it) => {
+                        (format!("find the {} {name} of", end(it)), "_".to_owned())
+                    }
+                    RangeQuery::InOrder(it) => (format!("visit from the {}", end(it)), name),
+                };
+                format!("{question} {}", self.row(&source, prefix, [self.limited(ranged, *bounds)]))
             }
             Access::Member(id) => format!("filter {} in {}", self.variable(*id), self.set(*id)),
             Access::Each(id, bounds) => {
