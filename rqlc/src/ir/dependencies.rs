@@ -94,6 +94,16 @@ impl Dependencies {
         self.component_of[a] == self.component_of[b]
     }
 
+    /// For each relation, whether no relation of its stratum merges, drops or limits rows. The
+    /// stratum's result then does not depend on the round in which each row arrives.
+    pub fn only_grow(&self, program: &Program) -> IndexVec<RelationId, bool> {
+        let is_plain = |members: &Vec<RelationId>| {
+            members.iter().all(|&id| program.relations[id].is_plain_union())
+        };
+        let is_plain: Vec<_> = self.components.iter().map(is_plain).collect();
+        self.component_of.iter().map(|&component| is_plain[component]).collect()
+    }
+
     pub fn is_recursive(&self, head: RelationId) -> bool {
         self.graph.neighbors(node(head)).any(|read| self.are_mutual(head, relation(read)))
     }

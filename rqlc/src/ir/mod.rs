@@ -22,6 +22,7 @@ mod resolution;
 mod rule;
 mod types;
 mod usage;
+mod var_set;
 mod visit;
 
 use index_vec::IndexVec;
@@ -39,7 +40,7 @@ pub(crate) use relation::*;
 pub(crate) use resolution::*;
 pub(crate) use rule::*;
 pub(crate) use types::*;
-pub(crate) use visit::VarSet;
+pub(crate) use var_set::VarSet;
 
 use crate::source::Span;
 

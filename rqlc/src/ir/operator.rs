@@ -5,7 +5,7 @@
 
 use super::Builtin;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     /// One that needs no overloading.
     Builtin(Builtin),
@@ -64,7 +64,7 @@ pub(crate) enum Operator {
 
 /// A shift is by its second operand, which for a width of up to 128 bits is taken modulo
 /// [`native_bits`](super::IntType::native_bits). To the right, it keeps a sign.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Bitwise {
     And,
     Or,
@@ -73,7 +73,7 @@ pub(crate) enum Bitwise {
     ShiftRight,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Arithmetic {
     Add,
     Subtract,
@@ -83,14 +83,14 @@ pub(crate) enum Arithmetic {
 }
 
 /// What an integer result outside its type's range does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Overflow {
     /// Stops the run with an error.
     Fault,
     Wrap,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
     Equal,
     NotEqual,

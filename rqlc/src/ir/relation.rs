@@ -75,6 +75,15 @@ impl Relation {
         self.columns.iter().map(variable).collect()
     }
 
+    /// The rule that gives this relation, which is `own`, the rows of another with the same columns.
+    pub fn copy_rule(&self, own: RelationId, source: RelationId) -> Rule {
+        let (variables, span) = (self.column_variables(), self.span);
+        let arguments: Vec<_> =
+            variables.indices().map(|id| Expr::variable(id, &variables)).collect();
+        let atom = |relation| Atom { relation, arguments: arguments.clone(), span };
+        Rule::new(atom(own), vec![atom(source).into()], variables, span)
+    }
+
     pub fn stored_arity(&self) -> usize {
         self.columns.len() + usize::from(self.is_padded())
     }
@@ -86,7 +95,6 @@ impl Program {
         let relation = &mut self.relations[id];
         relation.is_input = false;
         let (span, columns) = (relation.span, relation.columns.clone());
-        let variables = relation.column_variables();
         let facts = Relation {
             is_input: true,
             docs: relation.docs.clone(),
@@ -99,10 +107,7 @@ impl Program {
         directives
             .filter(|directive| directive.relation == id)
             .for_each(|directive| directive.relation = facts);
-        let arguments: Vec<_> =
-            variables.indices().map(|id| Expr::variable(id, &variables)).collect();
-        let atom = |relation| Atom { relation, arguments: arguments.clone(), span };
-        self.rules.push(Rule::new(atom(id), vec![atom(facts).into()], variables, span));
+        self.rules.push(self.relations[id].copy_rule(id, facts));
     }
 }
 

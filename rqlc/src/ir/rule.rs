@@ -100,7 +100,7 @@ pub(crate) struct Aggregate {
     pub over: Subquery,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Aggregator {
     /// Of the result's integer type; zero over nothing.
     Count,

@@ -1,12 +1,8 @@
 //! Traversals of expressions and rules.
 
-use std::collections::BTreeSet;
-
 use petgraph::unionfind::UnionFind;
 
 use super::*;
-
-pub(crate) type VarSet = BTreeSet<VarId>;
 
 /// Defines a traversal of direct children twice: over shared and over mutable references.
 macro_rules! children {

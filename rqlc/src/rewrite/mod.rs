@@ -1,5 +1,6 @@
 //! Rewrites of a checked program. None changes what the user can observe of it.
 
+mod dead;
 mod demand;
 mod distribute;
 mod equivalence;
@@ -15,6 +16,7 @@ mod only_facts;
 mod proof;
 mod pushdown;
 mod serial;
+mod sharing;
 mod simplify;
 mod storage;
 #[cfg(feature = "cli")]
@@ -46,7 +48,9 @@ pub(crate) fn rewrite(program: &mut Program, backend: Backend) -> Checked<()> {
     drop_unobserved_rules(program);
     pushdown::push_selections(program);
     demand::restrict_to_demand(program);
+    dead::drop_dead_rules(program);
     drop_unobserved_rules(program);
+    sharing::share_equal_relations(program);
     equivalence::read_through_classes(program);
     if backend == Backend::Dataflow {
         equivalence::derive_classes(program);

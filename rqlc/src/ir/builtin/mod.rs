@@ -22,7 +22,7 @@ pub(crate) struct Definition {
 macro_rules! define {
     ($($name:ident = $module:ident::$function:ident $(<$number:ident>)?
         ($($parameter:ident: $ty:ty),*) -> $result:ty;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Builtin {
             $($name,)*
         }

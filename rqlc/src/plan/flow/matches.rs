@@ -46,7 +46,7 @@ impl Matches {
 
     /// The bound variables that are `needed`, but for those of `key`.
     pub fn carried(&self, needed: &VarSet, key: &[VarId]) -> Vec<VarId> {
-        self.bound.intersection(needed).copied().filter(|id| !key.contains(id)).collect()
+        self.bound.iter().copied().filter(|id| needed.contains(id) && !key.contains(id)).collect()
     }
 
     /// If they are all that their source gives: the column of each of `variables` there.

@@ -41,10 +41,7 @@ pub(crate) enum Starts {
 /// that stratum merges or drops rows.
 pub(crate) fn index_computed_keys(program: &mut Program, starts: Starts) {
     let dependencies = Dependencies::of(program);
-    let is_plain = |members: &Vec<RelationId>| {
-        members.iter().all(|&id| program.relations[id].is_plain_union())
-    };
-    let is_plain: Vec<bool> = dependencies.components.iter().map(is_plain).collect();
+    let only_grows = dependencies.only_grow(program);
     let mut helpers = Helpers::default();
     for rule in std::mem::take(&mut program.rules) {
         let stratum = dependencies.component_of[rule.head.relation];
@@ -52,7 +49,7 @@ pub(crate) fn index_computed_keys(program: &mut Program, starts: Starts) {
             program,
             helpers: &mut helpers,
             is_recursive: &|relation| dependencies.component_of[relation] == stratum,
-            is_plain: is_plain[stratum],
+            only_grows: only_grows[rule.head.relation],
             starts,
             has_changed: false,
         };
@@ -69,7 +66,7 @@ struct Rewriter<'r> {
     is_recursive: &'r dyn Fn(RelationId) -> bool,
     /// Whether that stratum only gains rows. A helper inside it makes rows arrive a round later, and
     /// would keep those that are dropped.
-    is_plain: bool,
+    only_grows: bool,
     starts: Starts,
     has_changed: bool,
 }
@@ -107,7 +104,7 @@ impl Rewriter<'_> {
         let mut flat = flatten::flatten(self.program, body, variables);
         let conjunction = Conjunction::new(self.program, &flat);
         let Needs { mut keys, inverses } = self.needs(&conjunction, given);
-        keys.retain(|&at, _| self.is_plain || !(self.is_recursive)(conjunction.relation(at)));
+        keys.retain(|&at, _| self.only_grows || !(self.is_recursive)(conjunction.relation(at)));
         if keys.is_empty() && inverses.is_empty() {
             variables.truncate(first_new.index());
             return Vec::new();
