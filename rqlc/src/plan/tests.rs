@@ -15,7 +15,8 @@ fn plan_of(backend: Backend, runs: Runs, rules: &str) -> String {
                 .and_then(|()| rewrite::rewrite(&mut program, backend))
                 .map(|()| program)
         });
-    let program = checked.map_err(|diagnostics| Error::new(&sources, &diagnostics)).unwrap();
+    let mut program = checked.map_err(|diagnostics| Error::new(&sources, &diagnostics)).unwrap();
+    rewrite::index_computed_keys(&mut program, rewrite::Starts::Recursive);
     Planned::new(&program, backend, runs).print(&program, &sources)
 }
 
@@ -61,6 +62,20 @@ snapshots! {
          relation rec far(a) | mark(a) | far(x) and edge(x, a) and edge(a, b) and edge(b, c) and mark(c) and edge(c, _)",
     a_count_takes_whole_sets: Once
         "relation degree(n, d) | edge(_, n) and d = count { edge(n, _) }",
+    a_computed_key_is_stored: Once
+        "relation rec even(x) | x = 0 | edge(x, _) and even(x / 2)",
+    a_key_that_can_fault_leaves_its_faults_to_the_rule: Once
+        "relation rec share(a) | a = 1 | edge(a, b) and share(a / b)",
+    intervals_are_searched_from_both_ends: Once
+        "relation rec inside(x) | x = 0 | inside(x0) and edge(x, high) and x <= x0 and x0 < high",
+    aggregates_over_a_range_visit_no_rows: Once
+        "input relation mark(at: u32)
+         relation around(m, next, later, far) | mark(m) and next = min x { mark(x) and x > m }
+           and later = count { mark(y) and y > m } and far = max b { edge(a, b) and a <= m }",
+    equal_relations_are_derived_once: Once
+        "relation rec one(a, c) | edge(a, c) | one(a, b) and edge(b, c)
+         relation rec two(x, z) | edge(x, z) | two(x, y) and edge(y, z)
+         output relation both(a) | one(a, b) and two(b, a)",
     a_query_computes_on_demand: Once
         "relation rec same(a, b) | edge(p, a) and edge(p, b) | same(p, q) and edge(p, a) and edge(q, b)
          query peers(a) -> (b) | same(a, b)

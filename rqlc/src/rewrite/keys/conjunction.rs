@@ -160,9 +160,7 @@ impl<'c> Conjunction<'c> {
         let implied = self.follow(columns & bound).0;
         let computed = &(&self.follow(columns.clone()).0 - columns) - &implied;
         let equal = &computed & bound;
-        if self.is_keyed(atom, bound) {
-            return if std::env::var_os("PARTIAL").is_some() { equal } else { VarSet::new() };
-        } else if !equal.is_empty() {
+        if self.is_keyed(atom, bound) || !equal.is_empty() {
             return equal;
         }
         let is_limit = |id| bound.contains(id) && !self.constants.contains(id);
