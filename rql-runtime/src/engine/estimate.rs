@@ -1,4 +1,4 @@
-//! Choosing among a rule's variants by what they would cost on the rows at hand.
+//! Cost-based join ordering: choosing among a rule's variants by what they would cost on the rows at hand.
 //!
 //! How many rows a lookup yields is estimated from samples, as the size of its relation times the
 //! chance that a value from where the key was bound equals one from the column searched. Unlike a

@@ -1,4 +1,11 @@
 //! Sorted rows on their way into or out of an index.
+//!
+//! A batch is made as in *map-reduce*. Each thread's tasks write to a sink, and each shard's buckets
+//! are then sorted together, less the rows that are known:
+//!
+//! ```text
+//! sink (1, 2) (4, 1)      sink (1, 2) (1, 3)      index (4, 1)       →       1: {2, 3}
+//! ```
 
 use super::index::Index;
 use super::layout::Layout;

@@ -1,4 +1,9 @@
-//! A table that finds a first column's place in a run without a search.
+//! A *radix table*, which finds a first column's place in a run without a search.
+//!
+//! ```text
+//! keys 10 11 11 14        slot     10 11 12 13 14 end
+//!                         starts    0  1  3  3  3  4        11 lies at 1..3
+//! ```
 
 use std::ops::Range;
 

@@ -1,4 +1,14 @@
-//! A relation's rows in one column order.
+//! An index: a relation's rows in one column order, as a *log-structured merge tree* (O'Neil, Cheng,
+//! Gawlick and O'Neil, 1996).
+//!
+//! No run is changed to add a row. A round's rows become a new run on top of a stack, and runs of like
+//! size are merged. By the number of their rows:
+//!
+//! ```text
+//! [900, 100, 20]    add 15 →    [900, 100, 20, 15]    next round →    [900, 135]
+//! ```
+//!
+//! A lookup searches every run of one shard, of which there are logarithmically few.
 
 use super::batch::Batch;
 use super::layout::{GOLDEN_RATIO, Layout};

@@ -1,4 +1,8 @@
-//! How an index spreads its keys over shards.
+//! *Hash partitioning*: how an index spreads its keys over shards.
+//!
+//! ```text
+//! first column 0..64 → shard 0,    64..128 → shard 1,    and so on, in a new order every 1,024 values
+//! ```
 
 use super::word::{BLOCK_BITS, IN_BLOCK};
 

@@ -1,4 +1,11 @@
-//! Union and difference of runs.
+//! Union and difference of runs, by *galloping merges* (Bentley and Yao, 1976).
+//!
+//! ```text
+//! keys 1 2 3 4 9   with   keys 4 8      copy 1 2 3 whole,  unite the two sets of 4,  copy 8,  copy 9
+//! ```
+//!
+//! A stretch that only one run has is found by a search and copied, so merging a small run into a large
+//! one compares few keys.
 
 use std::cmp::Ordering;
 use std::ops::Range;

@@ -5,7 +5,7 @@
 //! 64-value *blocks*, each with a mask, so that close values are united, intersected and
 //! subtracted a word at a time, and scattered ones cost an entry each and no allocation.
 //!
-//! Keys and their sets lie in flat sorted runs. New rows arrive as a new run, and runs of like
+//! Keys and their sets lie in flat sorted runs, as in a log-structured merge tree. New rows arrive as a new run, and runs of like
 //! size are merged, so a round of a fixpoint costs what its new rows cost. An index is cut into
 //! a fixed number of *shards* by its first column: each is sorted and merged on its own, by any
 //! thread, within the processor's cache.

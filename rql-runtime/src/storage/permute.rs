@@ -1,4 +1,11 @@
 //! Rows in another column order.
+//!
+//! Most rows are moved one by one. Where the last two columns are swapped and the rows are dense, 64 keys
+//! by 64 values are moved at once, by a *bit matrix transpose* (Warren, Hacker's Delight, section 7-3):
+//!
+//! ```text
+//! 0: {0, 1}    1: {1}       →       0: {0}    1: {0, 1}
+//! ```
 
 use std::ops::Range;
 

@@ -1,4 +1,14 @@
 //! Sorted runs: the unit in which rows are stored, merged and handed to a join.
+//!
+//! A run is in *compressed sparse row* form, and each set in it is a sparse bitmap:
+//!
+//! ```text
+//! rows      (1, 2) (1, 3) (1, 70) (4, 0)
+//! keys      1               4             one for each group
+//! ends      2               3             where each group's entries end
+//! blocks    0       1       0             value / 64
+//! masks     0b1100  1 << 6  0b1           a bit for value % 64
+//! ```
 
 use std::ops::Range;
 

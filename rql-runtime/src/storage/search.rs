@@ -1,4 +1,8 @@
-//! Searches in sorted data.
+//! Searches in sorted data: branchless *binary search*, and *galloping*, which first doubles its step.
+//!
+//! ```text
+//! gallop for 6 in  1 2 3 4 5 6 7 8 9      looks at 1, 3 and 7, and then bisects 4 5 6
+//! ```
 
 use std::cmp::Ordering;
 use std::ops::Range;

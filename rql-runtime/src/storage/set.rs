@@ -1,4 +1,11 @@
-//! Sets of values, as sorted blocks with masks.
+//! Sets of values as *sparse bitmaps*: a sorted list of 64-value blocks, each with a mask.
+//!
+//! ```text
+//! {2, 3, 70}   is   block 0: 0b1100,  block 1: 1 << 6
+//! ```
+//!
+//! Two sets are intersected or subtracted by merging their blocks, and one instruction for each pair
+//! of masks.
 
 use std::ops::Range;
 

@@ -1,4 +1,11 @@
-//! Where a join puts what it derives.
+//! Where a join puts what it derives: the first phase of an *external merge sort*, in memory.
+//!
+//! Rows are appended to a bucket for their shard, in any order and with repeats. A full bucket *spills*:
+//! it is sorted into a run, which drops the repeats.
+//!
+//! ```text
+//! (4, 1) (1, 2) (4, 1) (1, {2, 3})       →       1: {2, 3}    4: {1}
+//! ```
 
 use super::layout::{Layout, SHARDS};
 use super::merge::{settle, union_all};

@@ -1,8 +1,13 @@
-//! Sorting rows.
+//! Sorting rows, by *key packing* and a most-significant-digit *radix sort*.
 //!
-//! Columns seldom use all their bits. Each row is packed into one integer, from just the bits
-//! that vary, and the integers are radix-sorted. If they are dense enough, setting a bit for
-//! each sorts them and yields the masks at once.
+//! Columns seldom use all their bits. Each row is packed into one integer, from just the bits that vary,
+//! and the integers are sorted:
+//!
+//! ```text
+//! (1001, 5) (1000, 9)       →       1 << 6 | 5,   0 << 6 | 9       the first column less its least value
+//! ```
+//!
+//! If they are dense enough, setting a bit for each sorts them and yields the masks at once.
 
 use std::ops::{BitOr, Shl, Shr};
 

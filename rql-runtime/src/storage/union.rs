@@ -1,4 +1,11 @@
-//! The union of many sets under each key.
+//! The union of many sets under each key, with a *sparse accumulator* (Gilbert, Moler and Schreiber, 1992).
+//!
+//! ```text
+//! 7: {1, 2}    7: {2, 65}    7: {3}       →       7: {1, 2, 3, 65}
+//! ```
+//!
+//! The masks are or-ed into a window of zeroed words, which is then read off in order. Sets too scattered
+//! for a window are sorted instead.
 
 use super::layout::Layout;
 use super::run::Run;

@@ -1,4 +1,8 @@
-//! Lookups in an index, as joins make them.
+//! Lookups in an index, as an *index nested-loop join* makes them.
+//!
+//! ```text
+//! index (a, b, {c}), prefix a = 1       gives       (1, 5) {2, 3},   (1, 8) {0}
+//! ```
 //!
 //! Generated code gives the shape of a lookup as const parameters: `P` bound columns, `L` key
 //! columns that the join reads, and `K` key columns in all. The interpreter gives the same at run

@@ -1,4 +1,4 @@
-//! A concurrent set that numbers its members.
+//! *Hash-consing*: a concurrent set that numbers its members, so that equal values have one id.
 
 use std::hash::{BuildHasher, Hash};
 use std::sync::{Mutex, MutexGuard, PoisonError};

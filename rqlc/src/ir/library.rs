@@ -29,10 +29,10 @@ impl Program {
         for (position, &id) in linkage.functors.iter().enumerate() {
             let is_stateful = self.functions[id].as_functor() == Some(true);
             self.functions[id].body = FunctionBody::Linked { position, is_stateful };
-            if is_stateful {
-                // It sees the ids of values, so they must be the same in every run, and stay valid.
-                self.numbering.get_or_insert(Numbering { strings: Vec::new() });
-            }
+        }
+        if !linkage.functors.is_empty() {
+            // A functor may see the ids of values, and need not be safe to call from two threads.
+            self.numbering.get_or_insert(Numbering { strings: Vec::new() });
         }
         self.linkage = (!linkage.functors.is_empty()).then_some(linkage);
     }

@@ -1,7 +1,11 @@
-//! Lookups as operations on the chosen indexes.
+//! Access path selection: lookups as operations on the chosen indexes.
 //!
-//! A scan yields the values of its index's last column as a set. The set stays whole for as long
-//! as the steps after it allow, to the end if it can, and is only then visited value by value.
+//! A scan yields the values of its index's last column as a set. The set stays whole for as long as the
+//! steps after it allow, and is only then visited value by value:
+//!
+//! ```text
+//! edge(b, c), not blocked(a, c), c < 9        probe edge(b, {c});  subtract blocked(a, {c});  each c < 9
+//! ```
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -58,6 +62,7 @@ fn lower_variant(
         let essential = set_variable
             .filter(|set_variable| set_variable.is_essential)
             .map(|set_variable| set_variable.variable);
+        // Only the column that is written last can be written as a set.
         let mut acceptable = essential.map_or_else(|| output.clone(), |variable| vec![variable]);
         if stages.is_empty() {
             let column = essential.and_then(|variable| sole_position(&output, variable));
@@ -317,6 +322,7 @@ impl<'i> Lowering<'i> {
             }
         };
         let (mut columns, last) = ((prefix..width).map(slot).collect::<Vec<_>>(), slot(width));
+        // Trailing columns that nothing reads are cut off, so that rows differing only there come once.
         while last == Slot::Skip && columns.pop_if(|slot| *slot == Slot::Skip).is_some() {}
         let bounds = lookup.range.map(|(_, bounds)| bounds).unwrap_or_default();
         let floor = lookup.floor.map(|(column, low)| (position_in(&order, column), low));

@@ -1,5 +1,9 @@
 //! Index selection: the fewest column orders that serve every lookup.
 //!
+//! ```text
+//! lookups of r by {a}, {a, b} and {c}       need two indexes:  (a, b, c)  and  (c, a, b)
+//! ```
+//!
 //! A lookup needs certain sets of columns to be prefixes of its index: the bound ones, those and a
 //! ranged one, and all but its set column. One order serves several lookups exactly when their
 //! sets are nested. With equalities alone this is the minimum chain cover of Subotić, Jordan,
@@ -71,6 +75,7 @@ impl Need {
     /// The order that serves it. Where that leaves a choice, the columns with the most `uses` come
     /// first: rows that are joined then tend to lie together, and in the same shard.
     fn index(&self, uses: &[u64]) -> Index {
+        // A column comes earlier the more of the nested prefixes hold it.
         let depth =
             |column| self.prefixes.iter().filter(|prefix| !prefix.contains(&column)).count();
         let mut order: Vec<usize> = (0..uses.len()).collect();
@@ -117,6 +122,7 @@ pub(super) fn select(program: &Program, strata: &[Stratum<LogicalVariant>]) -> I
 
 impl Collector {
     fn variant(&mut self, logical: &LogicalVariant, head: RelationId) {
+        // A more frequent variant outweighs many rarer ones, and a first guess its alternatives.
         self.weight = match logical.frequency {
             Frequency::LaterRuns => 1,
             Frequency::FirstRun => 1 << 8,
@@ -242,6 +248,7 @@ pub(super) fn cover(needs: &[Need]) -> Vec<Need> {
         }
         *budget -= 1;
         let Some((need, rest)) = rest.split_first() else { return best.clone_from(chains) };
+        // The next need either joins a chain that it fits, or starts one.
         for position in 0..chains.len() {
             if chains[position].fits(need) {
                 let merged = chains[position].merged(need);

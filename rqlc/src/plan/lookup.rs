@@ -1,4 +1,4 @@
-//! Variants before their indexes are chosen.
+//! The logical plan: variants before their indexes are chosen.
 
 use std::collections::BTreeSet;
 
@@ -8,6 +8,7 @@ use crate::ir::{Comparison, RelationId, VarId, VarSet};
 
 pub(super) type Columns = BTreeSet<usize>;
 
+/// One order of a rule's goals, from one start.
 #[derive(Debug)]
 pub(super) struct LogicalVariant {
     pub start: usize,

@@ -1,16 +1,18 @@
 //! From rules to a plan: which rows are looked up where, and in what order.
 //!
-//! Each rule goes through these passes:
+//! Each rule goes through these passes. The first four give a *logical* plan, of lookups that name no
+//! index. The last two make it *physical*.
 //!
-//! 1. [`clause`] flattens it to goals over plain variables.
-//! 2. [`variants`] picks the atoms that evaluation may start from, and for each a few of the ways
-//!    in which [`order`] can order the other goals.
-//! 3. [`split`] cuts a variant into stages where a variable is no longer needed.
+//! 1. [`clause`] flattens the rule to goals over plain variables.
+//! 2. [`variants`] picks the atoms that evaluation may start from. For each, it keeps a few of the
+//!    orders that [`order`] can give the other goals.
+//! 3. [`split`] cuts a variant into stages, where a variable is no longer needed.
 //! 4. [`set_variable`] picks the variable of each stage that is handled a set at a time.
 //! 5. [`index`] finds, for all rules at once, the fewest column orders that serve every lookup.
 //! 6. [`access`] turns lookups into scans and set operations on those indexes.
 //!
-//! For the dataflow back end, [`flow`] takes over after the second.
+//! For the dataflow back end, [`flow`] takes over after the second. `docs/architecture.md` follows one
+//! rule through them all.
 
 mod access;
 mod clause;

@@ -1,10 +1,20 @@
-//! Which variables are handled a set at a time.
+//! Set variables: a factorised representation of a join's matches (Olteanu and Závodný, 2015).
 //!
-//! A variable that goes from one lookup to the output, and on the way is only tested against
-//! other atoms, never needs to be visited value by value: its set is intersected, subtracted and
-//! united whole. That takes indexes that end in its column, which this pass asks for. It does so
-//! too where a body closes a cycle, since intersecting the candidates from all sides, not trying
-//! one side's against the others, is what keeps such a join within the size of its result.
+//! A variable that only travels from one atom to the head need not be visited value by value. Its whole
+//! set of values can be united into the head at once:
+//!
+//! ```text
+//! path(a, c) :- path(a, b), edge(b, c).       for each b, and each c with edge(b, c):
+//!                                                 path({a}, c) gains the set {a} of path({a}, b)
+//! ```
+//!
+//! A variable is a *candidate* if it occurs once in the stage's output, a lookup binds it, and every later
+//! step either ignores it or can be applied to a set: an atom, a negated atom, or `!=`. Of the candidates,
+//! the one with the largest [`ExpectedSize`] is chosen. A tie goes to the one whose column other rules
+//! have chosen already, since that saves an index. The most frequent variants choose first.
+//!
+//! This pass also asks for sets where a body closes a cycle, as a triangle does. Intersecting the
+//! candidates from all sides is the step of a *worst-case optimal join* (Ngo, Porat, Ré and Rudra, 2012).
 
 use std::collections::BTreeMap;
 
@@ -18,14 +28,19 @@ use crate::ir::{Program, Relation, RelationId, VarId};
 /// How large the sets of a lookup are likely to be, least first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum ExpectedSize {
+    /// An input that is looked up. Its sets are used if an index has them, but get no index.
     Facts,
+    /// A relation of an earlier stratum, as the driver.
     DerivedDriver,
+    /// The same, looked up.
     Derived,
     /// The rows of one round, or of the stage before.
     Recent,
+    /// All the rows so far of a relation of this stratum.
     Recursive,
-    /// A column that recursion passes on unchanged, so that its sets keep growing.
+    /// A column that recursion passes on unchanged, so that its sets keep growing: in the delta.
     RecentAccumulator,
+    /// The same, in all the rows so far.
     Accumulator,
 }
 
@@ -124,6 +139,7 @@ impl Chooser {
             return None;
         }
         let relation = lookup.relation();
+        // The sets of a padded relation hold only its padding.
         if relation.into_iter().chain(head).any(|id| self.is_padded[id.index()]) {
             return None;
         }

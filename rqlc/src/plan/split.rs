@@ -1,8 +1,14 @@
-//! Early elimination of variables.
+//! Variable elimination, or early projection.
 //!
-//! Once no later step needs a variable, the matches that differ only in it repeat each other's
-//! work. Cutting the join there and keeping the distinct rest removes the repeats, and lets each
-//! side carry another variable as a set.
+//! Once no later step needs a variable, matches that differ only in it repeat each other's work. So the
+//! join is cut into *stages* there, and only the distinct remainder is handed over:
+//!
+//! ```text
+//! same(a, b) :- same(p, q), edge(p, a), edge(q, b).       stage(q, a) :- same(p, q), edge(p, a).
+//!                                                         same(a, b)  :- stage(q, a), edge(q, b).
+//! ```
+//!
+//! Each stage can then have a set variable of its own.
 
 use super::clause::Clause;
 use super::lookup::{Columns, Lookup, Origin, Stage, live_after};

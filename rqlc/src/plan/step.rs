@@ -57,6 +57,7 @@ pub(crate) enum OnFault<A> {
     Catch(VarId),
 }
 
+/// An aggregate, as a step.
 #[derive(Clone, Debug)]
 pub(crate) struct Summary<A> {
     pub aggregate: Box<ir::Aggregate>,
@@ -72,6 +73,7 @@ pub(crate) struct Summary<A> {
     pub branches: Vec<Branch<A>>,
 }
 
+/// One alternative of an aggregate's body.
 #[derive(Clone, Debug)]
 pub(crate) struct Branch<A> {
     pub steps: Vec<Step<A>>,

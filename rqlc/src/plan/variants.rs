@@ -1,7 +1,15 @@
-//! Which variants of a rule are compiled.
+//! The delta rules of semi-naive evaluation, and the alternatives for each.
 //!
-//! Bindings tell which orders are sensible, but only the data tells which is best. So each start
-//! gets a few, and the runtime estimates their costs from the [`Probe`]s listed here.
+//! A recursive rule needs one *start* for each recursive atom. That atom, the *driver*, supplies the new
+//! rows, and the others are looked up:
+//!
+//! ```text
+//! path(a, c) :- path(a, b), path(b, c).      from new path(a, b), look up path(b, c)
+//!                                            from new path(b, c), look up old path(a, b)
+//! ```
+//!
+//! Bindings tell which orders of the lookups are sensible, but only the data tells which is best. So each
+//! start gets a few *variants*, and the runtime estimates their costs from the [`Probe`]s listed here.
 
 use std::collections::BTreeMap;
 
@@ -88,11 +96,10 @@ pub(super) fn plan(clause: &Clause, context: &StratumContext<'_>) -> Vec<Logical
     variants
 }
 
-/// The one order of a rule that is evaluated in no other. With no data to go by, it is the author's,
-/// as far as that makes no cross product.
+/// The only order of a rule, for a back end that cannot choose at run time. With no data to go by, it
+/// is the one with the fewest unkeyed lookups, and of those the nearest to the author's.
 pub(super) fn sole_order(clause: &Clause, stratum: &[RelationId]) -> Steps {
-    let mut drivers: Vec<_> =
-        clause.atoms().map(|(at, _)| Some(at)).take(MAX_ALTERNATIVES).collect();
+    let mut drivers: Vec<_> = clause.atoms().map(|(at, _)| Some(at)).take(LONG_RULE).collect();
     drivers.extend(drivers.is_empty().then_some(None));
     let orders =
         drivers.into_iter().map(|driver| order(clause, driver, stratum, Strategy::AsWritten));
@@ -169,8 +176,8 @@ fn lookups(steps: &[Step<Lookup>]) -> impl Iterator<Item = &Lookup> {
     all.into_iter()
 }
 
-/// How far a lookup is from being keyed by the match so far: not at all, or by one or both ends
-/// of a range. Without either, it is a cross product.
+/// How badly a lookup is tied to the match so far: 0 if by a key, 1 if by both ends of a range, 2 if
+/// by one end, and 3 if it is a cross product.
 fn missing_keys(clause: &Clause, lookup: &Lookup) -> usize {
     let varies = |id: &_| !clause.constants.contains_key(id);
     if lookup.is_start()

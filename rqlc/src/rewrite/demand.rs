@@ -22,6 +22,8 @@ use crate::ir::*;
 /// its columns; uses beyond these read the whole relation.
 const MAX_COPIES: usize = 64;
 
+/// Afterwards queries, and the readers of relations marked `magic`, read restricted copies wherever
+/// the precautions allow. The program is still stratified.
 pub(super) fn restrict_to_demand(program: &mut Program) {
     if program.queries.is_empty() && program.relations.iter().all(|r| r.magic != Preference::Always)
     {

@@ -2,7 +2,7 @@
 
 use crate::ir::*;
 
-/// Reading a pair becomes reading two values with one representative.
+/// Afterwards every atom of an equivalence is a stored row: `eq(a, b)` has become `eq(a, r), eq(b, r)`.
 pub(super) fn read_through_classes(program: &mut Program) {
     let is_equivalence = |atom: &Atom| program.relations[atom.relation].merge == Merge::Equivalence;
     for rule in &mut program.rules {

@@ -10,6 +10,7 @@
 
 use crate::ir::*;
 
+/// Afterwards a query of such a recursion reads a narrower copy of it.
 pub(super) fn factor_queries(program: &mut Program) {
     let (dependencies, rules) = (Dependencies::of(program), program.rules_by_head());
     for query in program.queries.clone() {

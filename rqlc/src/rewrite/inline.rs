@@ -8,6 +8,7 @@ use crate::ir::*;
 /// The most literals that a rule may grow to.
 const MAX_LITERALS: usize = 20_000;
 
+/// Afterwards no rule reads an inline relation, so every relation that is read is finite.
 pub(super) fn inline(program: &mut Program) -> Checked<()> {
     let rules = program.rules_by_head();
     let mut definitions: IndexVec<RelationId, Option<Vec<Rule>>> =

@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 
 use crate::ir::*;
 
+/// Afterwards such a recursion derives only rows whose passed-on column some use can match.
 pub(super) fn push_selections(program: &mut Program) {
     let observed: BTreeSet<_> = super::observed(program).collect();
     let mut dependencies = Dependencies::of(program);

@@ -3,6 +3,7 @@
 
 use crate::ir::*;
 
+/// Afterwards a head that takes serial numbers is derived from one sorted list, and from no join.
 pub(super) fn order_matches(rule: &mut Rule) {
     let (mut keys, mut read) = (None, VarSet::new());
     for argument in &mut rule.head.arguments {

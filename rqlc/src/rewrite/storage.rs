@@ -3,7 +3,8 @@
 use crate::ir::*;
 
 /// Splits each input that is also derived, or that merges its rows, into the facts as given and
-/// a relation derived from them. A fact can then be removed without trace of what it implied.
+/// a relation derived from them. Afterwards no input has rules or merges its rows, so a fact can be
+/// removed without trace of what it implied.
 pub(super) fn separate_inputs(program: &mut Program) {
     let rules = program.rules_by_head();
     for id in program.relations.indices() {

@@ -11,6 +11,8 @@ mod commands;
 mod ddlog;
 mod debugging;
 mod facts;
+mod functors;
+mod interpreter;
 mod limits;
 mod overwriting;
 mod proofs;

@@ -40,7 +40,8 @@ pub(super) fn cross_products(program: &Program) -> Vec<Diagnostic> {
 /// constant is taken to look a value up, as is one of a relation with a `single` row.
 fn unrelated_atoms<'r>(rule: &'r Rule, single: &[bool]) -> Option<[&'r Atom; 2]> {
     let groups = rule.link_variables(&VarSet::new());
-    let group = |literal: &Literal| Some(groups.find(literal.free_variables().iter().next()?.index()));
+    let group =
+        |literal: &Literal| Some(groups.find(literal.free_variables().iter().next()?.index()));
     let is_constant = |expr: &Expr| expr.free_variables().is_empty();
     let is_narrow = |literal: &&Literal| match &literal.kind {
         LiteralKind::Atom(atom) => {

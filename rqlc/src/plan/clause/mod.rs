@@ -1,5 +1,11 @@
-//! Rules as goals over plain variables. Each constant, pattern and computed argument gets a
-//! variable and a goal of its own.
+//! Flattening: rules as goals over plain variables.
+//!
+//! Each constant, pattern and computed argument gets a variable and a goal of its own. Later passes can
+//! then move every part of the rule separately.
+//!
+//! ```text
+//! p(x + 1) :- q(x, [y, 3]).       becomes       p(a) :- q(x, b), b = [y, c], a = x + 1.   where c = 3
+//! ```
 
 mod resolution;
 

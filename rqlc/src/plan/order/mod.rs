@@ -1,8 +1,13 @@
-//! The order of a variant's goals.
+//! Greedy join ordering, by sideways information passing: the next goal is the one that the variables
+//! bound so far narrow most.
 //!
-//! It follows from what is bound: tests as early as they can be made, then an atom that is tied to
-//! the variables so far, and what can fault as late as no lookup waits for it. Goals that contribute
-//! nothing to the head become a test for one match.
+//! ```text
+//! p(a) :- q(a, b), r(c, d), s(b, c), a < 5.       from q:   q(a, b),  a < 5,  exists { s(b, c), r(c, _) }
+//! ```
+//!
+//! Tests come as early as they can be made. Next comes an atom that shares a bound variable, so that no
+//! cross product arises. What can fault comes late, unless a lookup needs its value. Goals that give
+//! nothing to the head become a *semi-join*, which stops at its first match.
 
 mod priority;
 
@@ -88,6 +93,8 @@ impl<'c> Scope<'_, 'c> {
             let best = ranked.min_by_key(|&(priority, _)| priority);
             let goal = match best {
                 Some((priority, goal)) if priority < Priority::Start => goal,
+                // Nothing cheap is left. Before a goal multiplies the matches, settle any part of
+                // the body that only has to match once.
                 _ => {
                     if let Some(part) = self.take_existential_part(purpose) {
                         steps.push(self.exists(part, false, None));

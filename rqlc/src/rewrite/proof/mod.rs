@@ -1,4 +1,5 @@
-//! Adds to a program the relations from which the runtime reads off why a fact holds.
+//! Adds to a program the relations from which the runtime reads off why a fact holds: its
+//! *provenance*.
 //!
 //! The program's own relations stay as they are, so what is proved is what an ordinary run gives.
 //! Each rule that the fact may rest on gets a relation of its matches for one given head. In a
