@@ -31,7 +31,7 @@ struct Arguments {
 enum Command {
     /// Borrow checking beside polonius-engine, on the largest functions of a crate.
     Borrowck(borrowck::Options),
-    /// Soufflé programs through the command: build times, reordered rules, and Soufflé itself.
+    /// Soufflé programs through the command: build times, the interpreter, reordered rules, and Soufflé itself.
     Programs(programs::Options),
     /// Bound queries beside the whole transitive closure.
     Queries,

@@ -1,5 +1,5 @@
-//! Soufflé programs through the `rqlc` command: build times, the cost of a badly ordered rule, and
-//! Soufflé itself if it is on `PATH`.
+//! Soufflé programs through the `rqlc` command: build times, the interpreter, the cost of a badly
+//! ordered rule, and Soufflé itself if it is on `PATH`.
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
@@ -48,6 +48,8 @@ struct Case<'c> {
 struct Executable {
     directory: TempDir,
     build_seconds: f64,
+    /// Whether `rqlc run` is to interpret the rules in the directory.
+    is_interpreted: bool,
 }
 
 struct Run {
@@ -94,6 +96,8 @@ impl Case<'_> {
             Ok(())
         };
         print("RQL", &written, &ours)?;
+        let interpreted = self.uncompiled()?;
+        print("RQL, interpreted", &interpreted, &self.measure(&interpreted, 2, f64::INFINITY)?)?;
         for seed in 0..=self.options.shuffles {
             let mut random = Rng::with_seed(seed);
             let reordered = reorder_bodies(&self.source, |body| {
@@ -121,13 +125,24 @@ impl Case<'_> {
         build(Command::new(&self.options.rqlc).args(["build", "--legacy"]), &source)
     }
 
+    fn uncompiled(&self) -> anyhow::Result<Executable> {
+        let directory = tempfile::tempdir()?;
+        std::fs::write(directory.path().join("program.dl"), &self.source)?;
+        Ok(Executable { directory, build_seconds: 0.0, is_interpreted: true })
+    }
+
     fn measure(&self, executable: &Executable, threads: usize, limit: f64) -> anyhow::Result<Run> {
         median(self.options.runs, || self.run_once(executable, threads, limit), |run| run.seconds)
     }
 
     fn run_once(&self, executable: &Executable, threads: usize, limit: f64) -> anyhow::Result<Run> {
         let output = tempfile::tempdir()?;
-        let mut command = Command::new(executable.directory.path().join("program"));
+        let program = executable.directory.path().join("program");
+        let mut command = Command::new(&program);
+        if executable.is_interpreted {
+            command = Command::new(&self.options.rqlc);
+            command.args(["run", "--legacy", "--wno=all"]).arg(program.with_extension("dl"));
+        }
         command.arg("-F").arg(self.facts).arg("-D").arg(output.path()).arg(format!("-j{threads}"));
         command.stdout(std::fs::File::create(output.path().join("standard output"))?);
         let start = Instant::now();
@@ -160,7 +175,8 @@ fn build(compiler: &mut Command, source: &str) -> anyhow::Result<Executable> {
         "{compiler:?} failed:\n{}",
         String::from_utf8_lossy(&output.stderr)
     );
-    Ok(Executable { directory, build_seconds: start.elapsed().as_secs_f64() })
+    let build_seconds = start.elapsed().as_secs_f64();
+    Ok(Executable { directory, build_seconds, is_interpreted: false })
 }
 
 /// Lines are kept as hashes: a child's peak memory starts from this process's size.
