@@ -119,7 +119,6 @@ impl Comparison {
         }
     }
 
-    #[cfg(any(test, feature = "cli"))]
     pub fn symbol(self) -> &'static str {
         match self {
             Comparison::Equal => "=",

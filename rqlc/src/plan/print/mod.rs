@@ -344,6 +344,14 @@ impl JoinPrinter<'_, '_> {
         match &expr.kind {
             ExprKind::Constant(Constant::Bool(value)) => value.to_string(),
             ExprKind::Variable(id) => self.variable(*id),
+            ExprKind::Operate(ir::Operator::Succeeds, tried) => {
+                format!("{} succeeds", self.expr(&tried[0]))
+            }
+            ExprKind::Operate(ir::Operator::Not, test)
+                if let ExprKind::Operate(ir::Operator::Succeeds, tried) = &test[0].kind =>
+            {
+                format!("{} faults", self.expr(&tried[0]))
+            }
             ExprKind::Construct(tag, fields)
                 if fields.is_empty()
                     && let Type::Adt(id) = expr.ty =>
