@@ -40,12 +40,11 @@ pub(super) fn best_first(
             Join::Foreign(_) => None,
         }
     });
-    let mut ends = Vec::from_iter(ends);
-    let is_recursive = || clauses.iter().any(|clause| clause.is_recursive_in(stratum));
-    if !ends.is_empty() && !(is_recursive() && is_order_free(program, stratum, clauses)) {
-        ends.clear();
-    }
-    ends
+    let ends = Vec::from_iter(ends);
+    let applies = !ends.is_empty()
+        && clauses.iter().any(|clause| clause.is_recursive_in(stratum))
+        && is_order_free(program, stratum, clauses);
+    if applies { ends } else { Vec::new() }
 }
 
 /// Whether whatever a clause derives from a value that is later improved, it derives as well or
