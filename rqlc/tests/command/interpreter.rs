@@ -47,3 +47,19 @@ fn a_stored_key_faults_only_for_a_match_that_the_rule_accepts() {
     assert!(folder.succeeds(&["safe.rql"]).ends_with("1\n2\n4\n"));
     assert!(folder.fails(1, &["unsafe.rql"]).contains("division by zero"));
 }
+
+#[test]
+fn relations_with_the_same_rules_are_one_only_if_they_choose_alike() {
+    let rules = ".decl e(a: number, b: number) e(1, 1). e(1, 2). e(2, 1).
+        .decl by_a, again(a: number, b: number) choice-domain a
+        .decl by_b(a: number, b: number) choice-domain b
+        .decl all(a: number, b: number)
+        .output by_a, again, by_b, all
+        by_a(a, b), again(a, b), by_b(a, b), all(a, b) :- e(a, b), a > 0.";
+    let folder = Folder::new(&[("p.dl", rules)]);
+    folder.succeeds(&["p.dl"]);
+    assert_eq!(
+        ["by_a", "again", "by_b", "all"].map(|name| folder.read(&format!("{name}.csv"))),
+        ["1\t1\n2\t1\n", "1\t1\n2\t1\n", "1\t1\n1\t2\n", "1\t1\n1\t2\n2\t1\n"]
+    );
+}

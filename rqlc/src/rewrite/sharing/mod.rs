@@ -21,12 +21,20 @@ use crate::ir::*;
 use shape::Shape;
 
 /// Afterwards no rule reads a relation that merely copies another, or that has the same rules as an
-/// earlier one. Strata that merge or drop rows are left alone, since each round counts there.
+/// earlier one. A recursion that merges or drops rows is left alone, since each round counts there.
 pub(super) fn share_equal_relations(program: &mut Program) {
-    let only_grows = Dependencies::of(program).only_grow(program);
+    let dependencies = Dependencies::of(program);
+    let only_grows = dependencies.only_grow(program);
+    // Without recursion, a choice is made among all the derived rows at once, by their values.
+    let follows_from_rules = program.relations.iter_enumerated().map(|(id, relation)| {
+        let is_choice = matches!(relation.merge, Merge::Choice { .. });
+        only_grows[id]
+            || (is_choice && relation.size_limit.is_none() && !dependencies.is_recursive(id))
+    });
+    let follows_from_rules = follows_from_rules.collect();
     // Each step can reveal work for the other.
     while redirect(program, &copied(program, &only_grows))
-        | redirect(program, &representatives(program, &only_grows))
+        | redirect(program, &representatives(program, &follows_from_rules))
     {
         super::drop_unobserved_rules(program);
     }
@@ -57,7 +65,10 @@ fn source_of_copy(rule: &Rule) -> Option<RelationId> {
 }
 
 /// For each relation, the first of those that must have the same rows.
-fn representatives(program: &Program, only_grows: &IndexVec<RelationId, bool>) -> Replacements {
+fn representatives(
+    program: &Program,
+    follows_from_rules: &IndexVec<RelationId, bool>,
+) -> Replacements {
     let mut numbers = HashMap::new();
     let shapes = program.rules.iter().enumerate().map(|(position, rule)| {
         let (tokens, reads) = Shape::of(rule)?;
@@ -68,7 +79,7 @@ fn representatives(program: &Program, only_grows: &IndexVec<RelationId, bool>) -
     let can_share = |id: RelationId| {
         let is_copy =
             matches!(rules[id][..], [only] if source_of_copy(&program.rules[only]).is_some());
-        only_grows[id]
+        follows_from_rules[id]
             && !is_copy
             && !rules[id].is_empty()
             && rules[id].iter().all(|&at| shapes[at].is_some())
@@ -76,7 +87,11 @@ fn representatives(program: &Program, only_grows: &IndexVec<RelationId, bool>) -
     let mut firsts = HashMap::new();
     let guess = program.relations.iter_enumerated().map(|(id, relation)| {
         let types: Vec<_> = relation.columns.iter().map(|column| &column.ty).collect();
-        if can_share(id) { *firsts.entry(types).or_insert(id) } else { id }
+        let domains = match &relation.merge {
+            Merge::Choice { domains } => &domains[..],
+            _ => &[],
+        };
+        if can_share(id) { *firsts.entry((types, domains)).or_insert(id) } else { id }
     });
     let mut classes: Replacements = guess.collect();
     loop {
