@@ -93,10 +93,10 @@ impl Accepted {
         self
     }
 
-    /// Makes the last rewrite, which depends on how the program will run, and plans the result.
+    /// Makes the last rewrites, which depend on how the program will run, and plans the result.
     fn planned(&self, runs: Runs) -> (ir::Program, Planned) {
         let mut program = self.program.clone();
-        rewrite::index_computed_keys(&mut program, starts(self.backend, runs));
+        rewrite::optimise(&mut program, starts(self.backend, runs));
         let plan = Planned::new(&program, self.backend, runs);
         (program, plan)
     }
@@ -152,7 +152,7 @@ impl Accepted {
     #[cfg(feature = "cli")]
     pub fn interpreted(mut self, sources: &Sources, runs: Runs) -> Interpreted {
         on_large_stack(|| {
-            rewrite::index_computed_keys(&mut self.program, starts(Backend::Native, runs));
+            rewrite::optimise(&mut self.program, starts(Backend::Native, runs));
             let plan = crate::plan::plan(&self.program, runs);
             Interpreted::new(self.program, plan, sources)
         })

@@ -130,6 +130,12 @@ impl Chooser {
         let source = stage.steps.iter().position(|step| step.binds(variable))?;
         let (lookup, rest) = (stage.steps[source].as_lookup()?, &stage.steps[source + 1..]);
         let column = lookup.sole_column(variable)?;
+        // A range needs its column to follow the bound ones, and a set needs its column last.
+        if lookup.range.is_some_and(|(ranged, _)| ranged == column)
+            && lookup.unbound_columns().count() > 1
+        {
+            return None;
+        }
         let is_kept_whole = |step: &Step<Lookup>| {
             !step.mentioned().contains(&variable) || step.as_set_filter(variable).is_some()
         };

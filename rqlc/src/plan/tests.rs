@@ -16,7 +16,7 @@ fn plan_of(backend: Backend, runs: Runs, rules: &str) -> String {
                 .map(|()| program)
         });
     let mut program = checked.map_err(|diagnostics| Error::new(&sources, &diagnostics)).unwrap();
-    rewrite::index_computed_keys(&mut program, rewrite::Starts::Recursive);
+    rewrite::optimise(&mut program, rewrite::Starts::Recursive);
     Planned::new(&program, backend, runs).print(&program, &sources)
 }
 
@@ -123,4 +123,13 @@ fn the_cover_is_as_small_as_the_largest_antichain() {
         let widest = (0..1 << sets.len()).filter(is_antichain).map(usize::count_ones).max();
         assert_eq!(Some(indexes_for(&sets) as u32), widest, "{sets:?}");
     }
+}
+
+/// The range's test waits for its other limit, and so falls in a later stage than its lookup.
+#[test]
+fn a_column_that_is_searched_by_range_is_not_also_wanted_as_a_set() {
+    let rules = "relation r(a, b, c) | edge(a, b) and edge(b, c)
+        output relation o(z, w)
+        | x in low..high and r(x, k, _) and edge(low, k) and edge(z, high) and edge(z, w)";
+    assert!(plan_of(Backend::Native, Runs::Many, rules).contains("probe r#"));
 }

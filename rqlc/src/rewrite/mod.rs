@@ -26,7 +26,7 @@ use crate::backend::Backend;
 use crate::diagnostic::Checked;
 use crate::ir::{Dependencies, Program, RelationId};
 pub(crate) use infinite::mark_infinite;
-pub(crate) use keys::{Starts, index_computed_keys};
+pub(crate) use keys::Starts;
 pub(crate) use labels::split_edges;
 #[cfg(feature = "cli")]
 pub(crate) use only_facts::only_facts;
@@ -48,15 +48,22 @@ pub(crate) fn rewrite(program: &mut Program, backend: Backend) -> Checked<()> {
     drop_unobserved_rules(program);
     pushdown::push_selections(program);
     demand::restrict_to_demand(program);
-    dead::drop_dead_rules(program);
     drop_unobserved_rules(program);
-    sharing::share_equal_relations(program);
     equivalence::read_through_classes(program);
     if backend == Backend::Dataflow {
         equivalence::derive_classes(program);
         drop_unobserved_rules(program);
     }
     Ok(())
+}
+
+/// The last rewrites before planning. They only save work, and they blur which rule the user wrote
+/// for which relation, so a drawing of the program is made without them.
+pub(crate) fn optimise(program: &mut Program, starts: Starts) {
+    dead::drop_dead_rules(program);
+    drop_unobserved_rules(program);
+    sharing::share_equal_relations(program);
+    keys::index_computed_keys(program, starts);
 }
 
 fn observed(program: &Program) -> impl Iterator<Item = RelationId> + use<> {

@@ -124,6 +124,10 @@ fn the_name_of_a_rust_item_may_be_a_keyword() {
 
 #[test]
 fn each_dash_of_a_slide_subtracts() {
-    let code = |dash| outcome(Textbook, &format!("z(X) :- X = 5 {dash} 2.")).unwrap();
+    let code = |dash| {
+        let file = outcome(Textbook, &format!("z(X) :- X = 5 {dash} 2.")).unwrap();
+        // Comments quote the rule as it was written.
+        file.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<String>()
+    };
     assert!(code("−") == code("-") && code("–") == code("-") && code("+") != code("-"));
 }

@@ -39,7 +39,7 @@ pub(crate) enum Starts {
 /// Afterwards, from each of the `starts`, a join on a computed value can use an index. That does not
 /// hold in a rule that shows its order of evaluation, or for a relation of the rule's own stratum if
 /// that stratum merges or drops rows.
-pub(crate) fn index_computed_keys(program: &mut Program, starts: Starts) {
+pub(super) fn index_computed_keys(program: &mut Program, starts: Starts) {
     let dependencies = Dependencies::of(program);
     let only_grows = dependencies.only_grow(program);
     let mut helpers = Helpers::default();
