@@ -25,6 +25,9 @@ use crate::ir::*;
 use conjunction::{Conjunction, Needs};
 use helper::Helpers;
 
+/// Each helper that leaves rows out doubles the copies of its rule, so a rule gets only this many.
+const MOST_PARTIAL_HELPERS: usize = 2;
+
 /// Which atoms of a rule its evaluation will start from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Starts {
@@ -51,6 +54,7 @@ pub(super) fn index_computed_keys(program: &mut Program, starts: Starts) {
             is_recursive: &|relation| dependencies.component_of[relation] == stratum,
             only_grows: only_grows[rule.head.relation],
             starts,
+            partial_helpers: 0,
             has_changed: false,
         };
         let rewritten = rewriter.rule(&rule).and_then(|it| distribute_rule(it).ok());
@@ -68,6 +72,7 @@ struct Rewriter<'r> {
     /// would keep those that are dropped.
     only_grows: bool,
     starts: Starts,
+    partial_helpers: usize,
     has_changed: bool,
 }
 
@@ -105,6 +110,12 @@ impl Rewriter<'_> {
         let conjunction = Conjunction::new(self.program, &flat);
         let Needs { mut keys, inverses } = self.needs(&conjunction, given);
         keys.retain(|&at, _| self.only_grows || !(self.is_recursive)(conjunction.relation(at)));
+        keys.retain(|&at, keys| {
+            let equations = conjunction.definitions(at, keys);
+            let is_partial = equations.iter().any(|equation| equation.can_fault(self.program));
+            self.partial_helpers += usize::from(is_partial);
+            !is_partial || self.partial_helpers <= MOST_PARTIAL_HELPERS
+        });
         if keys.is_empty() && inverses.is_empty() {
             variables.truncate(first_new.index());
             return Vec::new();
