@@ -32,6 +32,8 @@ struct Folder(PathBuf);
 
 impl Folder {
     fn new(files: &[(&str, &str)]) -> Self {
+        #[cfg(unix)]
+        stop_ignoring_signals();
         let test = std::thread::current().name().unwrap().replace("::", "-");
         let folder = Self(Path::new(env!("CARGO_TARGET_TMPDIR")).join("command").join(test));
         if folder.0.exists() {
@@ -81,4 +83,19 @@ impl Folder {
 fn results(output: Output) -> String {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
+}
+
+/// A background job ignores some signals, and so would the commands that it starts. They inherit no
+/// handler, so with one here they can be interrupted however the tests were started.
+#[cfg(unix)]
+fn stop_ignoring_signals() {
+    use signal_hook::consts::{SIGHUP, SIGINT};
+
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        for signal in [SIGHUP, SIGINT] {
+            let always = std::sync::Arc::new(true.into());
+            signal_hook::flag::register_conditional_default(signal, always).unwrap();
+        }
+    });
 }
