@@ -32,6 +32,12 @@ pub struct Database {
     pub(super) share: Option<super::share::Share>,
 }
 
+/// Zero `threads` asks for the default. That is one for a program that shows ids, since many of its
+/// joins must take turns, and other threads may then cost more than they gain.
+fn workers_for(schema: &Schema, threads: usize) -> Workers {
+    Workers::new(if threads == 0 && schema.shows_ids { 1 } else { threads })
+}
+
 impl Database {
     /// An instance without rows.
     pub fn new(schema: &'static Schema) -> Self {
@@ -45,7 +51,7 @@ impl Database {
         Self {
             schema,
             values: Arc::new(values),
-            workers: Workers::default(),
+            workers: workers_for(schema, 0),
             store: new_store(schema),
             keys,
             refusal: None,
@@ -68,7 +74,7 @@ impl Database {
 
     /// Uses at most `threads` threads; zero, the default, means one for each processor.
     pub fn set_threads(&mut self, threads: usize) {
-        self.workers = Workers::new(threads);
+        self.workers = workers_for(self.schema, threads);
         self.store.set_threads(threads);
     }
 
