@@ -58,6 +58,7 @@ mod scopes;
 #[cfg(all(unix, feature = "driver"))]
 mod signals;
 mod storage;
+mod tables;
 mod tuning;
 mod value;
 mod version;
@@ -103,6 +104,10 @@ pub mod __private {
     pub use crate::functors::{Functor, Functors};
     pub use crate::storage::{Chunk, End, Set, SetBuffer, Sink, View, Word};
     pub use crate::value::*;
+
+    pub mod tables {
+        pub use crate::tables::*;
+    }
 
     #[cfg(feature = "dataflow")]
     pub mod dataflow {

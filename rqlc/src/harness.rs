@@ -1,8 +1,7 @@
 //! The command's ways to run a program, for the property tests, which have too many programs to
 //! start a process for each. In both functions, the extension of `name` tells the language of `text`.
 
-use crate::pipeline::{self, Accepted};
-use crate::plan::Runs;
+use crate::pipeline::Accepted;
 use crate::source::Sources;
 use crate::{Backend, Error, front};
 
@@ -15,16 +14,14 @@ pub fn interpret(
     takes_edits: bool,
 ) -> Result<impl Fn() -> rql_runtime::__private::Instance + use<>, Error> {
     let (accepted, sources) = accept(name, text)?;
-    let (accepted, runs) = accepted.for_command(takes_edits);
-    let program = accepted.interpreted(&sources, runs);
+    let program = accepted.for_command(takes_edits).interpreted(&sources);
     Ok(move || program.instance())
 }
 
 /// The source of a library with the joins that `rqlc run -c` compiles: each instance runs only once.
 pub fn compile_for_one_run(name: &str, text: &str) -> Result<String, Error> {
     let (accepted, sources) = accept(name, text)?;
-    let anywhere = |_| proc_macro2::Span::call_site();
-    Ok(pipeline::pretty(accepted.library_for(Runs::Once, &sources, &anywhere)))
+    Ok(accepted.for_one_run().library_file(&sources))
 }
 
 fn accept(name: &str, text: &str) -> Result<(Accepted, Sources), Error> {

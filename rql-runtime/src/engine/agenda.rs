@@ -11,7 +11,6 @@ use super::schema::{Rule, Variant};
 use super::table::Table;
 use crate::storage::{Run, Word};
 use crate::tuning::ROWS_PER_TRIGGER;
-use crate::value::Values;
 
 #[derive(Default)]
 pub(super) struct Agenda {
@@ -33,7 +32,6 @@ impl Agenda {
     pub fn new<W: Word>(
         variants: Vec<(&'static Rule, &'static Variant)>,
         tables: &[Table<W>],
-        values: &Values,
     ) -> Self {
         let mut by_driver: HashMap<_, Readers> = HashMap::new();
         for (position, (_, variant)) in variants.iter().enumerate() {
@@ -50,7 +48,7 @@ impl Agenda {
                 readers.by_column.push((column, HashMap::new()));
                 readers.by_column.len() - 1
             });
-            readers.by_column[at].1.entry((trigger.word)(values)).or_default().push(position);
+            readers.by_column[at].1.entry(trigger.word).or_default().push(position);
             readers.conditional.push(position);
         }
         Self { variants, by_driver }

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::relation::RelationSchema;
 use crate::error::Fault;
 use crate::storage::{Chunk, End, Sink};
-use crate::value::{Notation, Values};
+use crate::value::Notation;
 
 /// A compiled program.
 pub struct Schema {
@@ -128,8 +128,8 @@ pub struct Variant {
 pub struct Trigger {
     /// The declared position.
     pub column: usize,
-    /// Computes the word of the constant.
-    pub word: &'static (dyn Fn(&Values) -> u64 + Sync),
+    /// The word of the constant.
+    pub word: u64,
 }
 
 /// A join whose distinct results feed another.

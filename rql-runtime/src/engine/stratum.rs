@@ -105,7 +105,7 @@ impl<W: Word> Fixpoint<'_, W> {
             // Join orders are chosen again each time that the stratum has grown by half.
             if rows > rows_when_chosen + rows_when_chosen / 2 {
                 let variants = self.cheapest_variants(Self::derives);
-                (agenda, rows_when_chosen) = (Agenda::new(variants, self.tables, values), rows);
+                (agenda, rows_when_chosen) = (Agenda::new(variants, self.tables), rows);
             }
             if !limited.iter().any(|&relation| self.has_reached_limit(relation)) {
                 agenda.find_due(&changed, self.tables, &mut due);

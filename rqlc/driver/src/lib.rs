@@ -15,7 +15,7 @@ mod options;
 mod progress;
 pub mod prompt;
 pub mod proof;
-mod quantity;
+pub mod quantity;
 mod question;
 mod stop;
 mod terminal;

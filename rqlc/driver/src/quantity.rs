@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 /// Reads `500M`, `1.5 GB`, `2GiB` or a number of bytes. Each unit is 1024 of the one before.
-pub(super) fn size(text: &str) -> Result<usize, &'static str> {
+pub fn size(text: &str) -> Result<usize, &'static str> {
     let read = split(text).and_then(|(number, unit)| {
         let prefix = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
         let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix)?;

@@ -56,7 +56,10 @@ pub(super) fn examine<T>(
     finish: impl FnOnce(ir::Program, &Sources) -> Checked<T>,
 ) -> Checked<(T, Vec<Warning>)> {
     let program = front::lower(sources, file, &input.options())?;
-    let mut warnings = pipeline::warnings(&program, sources, file);
+    let mut warnings = match input.is_silent_about(&program) {
+        true => Vec::new(),
+        false => pipeline::warnings(&program, sources, file),
+    };
     // What is asked on the command line is not part of the program.
     let is_in_file = |it: &Warning| sources.files[it.diagnostic.primary.span.file].path.is_some();
     warnings.retain(|warning| input.warns_of(warning.lint) && is_in_file(warning));

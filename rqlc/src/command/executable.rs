@@ -8,19 +8,16 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::Failure;
-use super::arguments::Input;
-use super::functions::{self, Module};
+use super::functions::{Module, Supply};
 use super::output::write_files;
 use super::package::Library;
-use crate::emit::Extension;
+use crate::emit::{Crate, Extension, portable};
 use crate::ir::{Encoding, IoDirectives};
 use crate::pipeline::{Accepted, pretty};
-use crate::plan::Runs;
 use crate::source::Sources;
 
 pub(super) struct Executable {
-    /// The items of `main.rs`.
-    pub code: TokenStream,
+    pub code: Crate,
     /// The user's own Rust.
     pub modules: Vec<Module>,
     pub libraries: Vec<Library>,
@@ -40,9 +37,9 @@ pub(super) enum Data<'a> {
 
 impl Executable {
     pub fn new(
-        (accepted, runs): (&Accepted, Runs),
+        accepted: &Accepted,
         sources: &Sources,
-        input: &Input,
+        supply: Supply,
         data: Data<'_>,
     ) -> Result<Self, Failure> {
         let program = accepted.program();
@@ -51,10 +48,12 @@ impl Executable {
         {
             extensions.insert(Extension::Gzip);
         }
-        let modules = functions::find(program, sources, input)?;
-        let mut code: TokenStream = modules.iter().map(declaration).collect();
+        let modules = supply.into_modules(program, sources)?;
         let own_rust: Vec<_> = modules.iter().map(|module| &*module.text).collect();
-        code.extend(accepted.executable(sources, (&extensions, &own_rust), runs));
+        let mut code = accepted.executable(sources, (&extensions, &own_rust));
+        let imports = format_ident!("{}", portable::MODULE);
+        let declarations = modules.iter().map(declaration).chain([quote!(mod #imports;)]);
+        code.main = declarations.chain([code.main]).collect();
         let extensions = extensions.into_iter().map(Library::Extension);
         let origins = modules.iter().map(|module| &*module.origin);
         Ok(Self {
@@ -62,16 +61,21 @@ impl Executable {
             sources: sources.paths().chain(origins).map(Path::to_owned).collect(),
             rules: super::cache::hash_rules(sources),
             modules,
-            libraries: [Library::Runtime(input.backend())].into_iter().chain(extensions).collect(),
+            libraries: [Library::Runtime(accepted.backend())]
+                .into_iter()
+                .chain(extensions)
+                .collect(),
         })
     }
 
-    /// Writes `main.rs`, and those of its modules that rustc cannot read where they are.
-    pub fn write(&self, folder: &Path) -> Result<(), Failure> {
-        let main = pretty(self.code.clone());
+    /// Writes `main.rs`, the module that `imports` its portable functions, and those of the user's
+    /// that rustc cannot read where they are.
+    pub fn write(&self, folder: &Path, imports: String) -> Result<(), Failure> {
+        let main = pretty(self.code.main.clone());
         let copied = self.modules.iter().filter(|module| module.in_place.is_none());
-        let copies = copied.map(|module| (folder.join(module.file_name()), &module.text));
-        write_files(copies.chain([(folder.join("main.rs"), &main)]))
+        let copies = copied.map(|module| (module.file_name(), &module.text));
+        let own = [("main.rs".to_owned(), &main), (format!("{}.rs", portable::MODULE), &imports)];
+        write_files(copies.chain(own).map(|(name, text)| (folder.join(name), text)))
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use quote::{format_ident, quote};
 
 use super::arguments::Input;
-use super::functions::{self, Module};
+use super::functions::{Module, Supply};
 use super::output::{Product, ensure_unread, in_the_way, write_files};
 use super::package::files_under;
 use super::{Failure, tell};
@@ -27,8 +27,8 @@ pub(super) fn write(
     sources: &Sources,
     input: &Input,
 ) -> Result<(), Failure> {
-    let (program, modules) =
-        (accepted.program(), functions::find(accepted.program(), sources, input)?);
+    let program = accepted.program();
+    let modules = Supply::find(program, sources, input)?.into_modules(program, sources)?;
     ensure_room(directory, &modules)?;
     let mut files = vec![
         (directory.join("src/lib.rs"), crate_root(program, &modules)),

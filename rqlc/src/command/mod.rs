@@ -3,7 +3,6 @@
 mod accept;
 mod arguments;
 mod cache;
-mod dep_info;
 mod executable;
 mod functions;
 mod interrupt;
@@ -22,14 +21,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use crate::diagnostic::Diagnostic;
 use crate::pipeline::Accepted;
 use crate::source::Sources;
 use crate::{Error, ir};
 use accept::{accept, accept_with};
-use arguments::{Arguments, Command, Input, MessageFormat, PlanFormat};
+use arguments::{Arguments, CacheAction, Command, Input, MessageFormat, PlanFormat};
 use executable::{Data, Executable};
 use output::{Product, copy_executable, ensure_unread, write_file};
 
@@ -64,7 +63,7 @@ impl From<rql_runtime::Error> for Failure {
 
 /// Does what the process's command line says.
 pub fn main() -> ExitCode {
-    execute(Arguments::parse().into_command()).unwrap_or_else(|failure| {
+    execute(Arguments::of_process().into_command()).unwrap_or_else(|failure| {
         failure.tell();
         ExitCode::FAILURE
     })
@@ -88,6 +87,8 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
         Command::Plan { input, format: PlanFormat::Dot } => {
             print(&accept(sources, &input)?.drawing())?
         }
+        Command::Cache { action: None } => print(&cache::summary()?)?,
+        Command::Cache { action: Some(CacheAction::Clear) } => cache::clear()?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "rqlc", &mut script);
@@ -136,11 +137,11 @@ fn build(
         }
         Accepted::new(program, input.backend())
     })?;
-    functions::link(&mut accepted, sources, input)?;
+    let supply = functions::Supply::link(&mut accepted, sources, input)?;
     // An executable that is kept may be given commands, unless its program names its own files.
     let takes_commands = input.interactive || accepted.program().directives.is_none();
-    let (accepted, runs) = accepted.for_command(takes_commands);
-    let executable = Executable::new((&accepted, runs), sources, input, Data::Unknown)?;
+    let accepted = accepted.for_command(takes_commands);
+    let executable = Executable::new(&accepted, sources, supply, Data::Unknown)?;
     ensure_unread(file, &input.program, executable.sources.iter().map(PathBuf::as_path))?;
     Product::Executable.ensure_replaceable(file)?;
     let cached = cache::build(&executable, opt_level)?;

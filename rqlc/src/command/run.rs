@@ -22,6 +22,7 @@ pub(super) fn run(
 ) -> Result<ExitCode, Failure> {
     input.interactive |= run.commands.is_some();
     input.why.clone_from(&run.why);
+    input.is_scripted = !io::stderr().is_terminal();
     let (opt_level, mut flags) = (run.optimisation.level(), run.data_flags(&input));
     if let Some(file) = &run.executable {
         let (executable, read) = build(sources, &input, run.output.as_deref(), opt_level, file)?;
@@ -34,12 +35,12 @@ pub(super) fn run(
         Some(fact) => accept_proof(sources, &input, fact, &mut flags)?,
         None => accept(sources, &input)?,
     };
-    functions::link(&mut accepted, sources, &input)?;
-    let (accepted, runs) = accepted.for_command(input.interactive);
+    let supply = functions::Supply::link(&mut accepted, sources, &input)?;
+    let accepted = accepted.for_command(input.interactive);
     let must_compile = run.compiles || run.optimisation.is_given() || accepted.needs_rustc();
     if must_compile || cache::may_have(sources) {
         let data = Data::In(input.facts.as_deref());
-        let executable = Executable::new((&accepted, runs), sources, &input, data);
+        let executable = Executable::new(&accepted, sources, supply, data);
         let file = match executable {
             Ok(it) if must_compile => Some((cache::build(&it, opt_level)?, it.sources)),
             Ok(it) => cache::find(&it, opt_level).map(|file| (file, it.sources)),
@@ -51,7 +52,7 @@ pub(super) fn run(
         }
     }
     let read: Vec<_> = sources.paths().collect();
-    Ok(interpret(accepted.interpreted(sources, runs), &arguments(&read, flags)))
+    Ok(interpret(accepted.interpreted(sources), &arguments(&read, flags)))
 }
 
 /// The driver's command line. It names the files that were `read`, so that no output replaces one.
@@ -96,7 +97,7 @@ fn interpret(program: Interpreted, arguments: &[OsString]) -> ExitCode {
 /// The figures are rough: compiled joins take about half as long.
 fn would_pay(spent: Duration, joins: usize, has_runtime: bool) -> bool {
     let runtime = if has_runtime { 0.0 } else { 60.0 };
-    let rustc = 1.0 + 0.05 * joins as f64;
+    let rustc = 1.0 + 0.015 * joins as f64;
     spent.as_secs_f64() / 2.0 > runtime + rustc
 }
 

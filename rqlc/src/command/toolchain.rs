@@ -30,6 +30,9 @@ const SQLITE_PROFILE: &str = "package.libsqlite3-sys.opt-level=1";
 /// These take the place of the user's `RUSTFLAGS`, and win over a profile for a single package.
 const RUSTFLAGS: [&str; 3] = ["-Copt-level=3", "-Cdebug-assertions=no", "-Coverflow-checks=no"];
 
+/// rustc shares codegen units among threads, but optimises each twice if there are several.
+const JOINS_PER_UNIT: usize = 100;
+
 /// The arguments of cargo that say how `library` is compiled.
 fn cargo_arguments(library: Library) -> Vec<String> {
     let for_sqlite = (library == Library::Extension(Extension::Sqlite)).then_some(SQLITE_PROFILE);
@@ -53,6 +56,14 @@ pub(super) fn library_settings(library: Library) -> Vec<String> {
         settings.sort();
     }
     settings
+}
+
+/// A library in the cache.
+pub(super) struct Compiled {
+    pub library: Library,
+    pub workspace: PathBuf,
+    /// Tells this build of it from any other, with which a crate compiled against it cannot link.
+    pub stamp: String,
 }
 
 /// One rustc.
@@ -99,47 +110,77 @@ impl Toolchain {
         cargo
     }
 
-    /// Compiles `executable`, whose files are in `folder`, against its libraries, each of which was
-    /// compiled in one of `workspaces`. Returns what rustc read, as Makefile rules.
-    pub fn compile_program(
+    /// A call of rustc on `source`, which writes `product`.
+    fn rustc<'c>(
         &self,
-        (executable, folder): (&Executable, &Path),
-        workspaces: &[PathBuf],
+        (source, product): (&Path, &Path),
+        libraries: impl IntoIterator<Item = &'c Compiled>,
         opt_level: u8,
-        product: &Path,
-    ) -> Result<String, Failure> {
-        let assignment = |name: &OsStr, path: &Path| [name, path.as_ref()].join("=".as_ref());
+    ) -> Command {
         let mut rustc = Command::new(&self.rustc);
-        rustc.current_dir(&self.directory).arg(folder.join("main.rs")).arg("-o").arg(product);
+        rustc.current_dir(&self.directory).arg(source).arg("-o").arg(product);
         rustc.args(["--edition=2024", "--cap-lints=allow", "-Cpanic=abort", "-Cstrip=debuginfo"]);
         rustc.args([&format!("-Copt-level={opt_level}"), "-Cdebug-assertions=no"]);
         rustc.arg("-Cembed-bitcode=no");
-        // `--emit` splits at commas, which the path of the cache may hold.
-        let dep_info = product.with_extension("d");
-        let relative = dep_info.strip_prefix(&self.directory).unwrap_or(&dep_info);
-        rustc.arg("--emit").arg(assignment("link,dep-info".as_ref(), relative));
-        for (library, workspace) in executable.libraries.iter().zip(workspaces) {
+        for Compiled { library, workspace, .. } in libraries {
             let built = workspace.join("target").join(self.host());
             for name in library.crate_names() {
                 let rlib = built.join(format!("release/lib{name}.rlib"));
-                rustc.arg("--extern").arg(assignment(name.as_ref(), &rlib));
+                rustc.arg("--extern").arg(assignment(&name, &rlib));
             }
             // Procedural macros lie apart from what is built for the target.
             for folder in [built, workspace.join("target")] {
-                rustc
-                    .arg("-L")
-                    .arg(assignment("dependency".as_ref(), &folder.join("release/deps")));
+                rustc.arg("-L").arg(assignment("dependency", &folder.join("release/deps")));
             }
+        }
+        rustc
+    }
+
+    /// Compiles the library crate `name`.
+    pub fn compile_piece(
+        &self,
+        (name, source): (&str, &Path),
+        libraries: &[&Compiled],
+        opt_level: u8,
+        product: &Path,
+    ) -> Result<(), Failure> {
+        let mut rustc = self.rustc((source, product), libraries.iter().copied(), opt_level);
+        rustc.args(["--crate-type=rlib", "--crate-name", name, "-Ccodegen-units=1"]);
+        run(&mut rustc).map(drop)
+    }
+
+    /// Compiles `executable`, whose files are in `folder`, against its libraries and the named
+    /// crates of its pieces. Returns what rustc read, as Makefile rules.
+    pub fn compile_program(
+        &self,
+        (executable, folder): (&Executable, &Path),
+        (libraries, pieces): (&[Compiled], &[(String, PathBuf)]),
+        opt_level: u8,
+        product: &Path,
+    ) -> Result<String, Failure> {
+        let mut rustc = self.rustc((&folder.join("main.rs"), product), libraries, opt_level);
+        let units = executable.code.own_joins.div_ceil(JOINS_PER_UNIT).clamp(1, 16);
+        rustc.arg(format!("-Ccodegen-units={units}"));
+        // `--emit` splits at commas, which the path of the cache may hold.
+        let dep_info = product.with_extension("d");
+        let relative = dep_info.strip_prefix(&self.directory).unwrap_or(&dep_info);
+        rustc.arg("--emit").arg(assignment("link,dep-info", relative));
+        for (name, file) in pieces {
+            rustc.arg("--extern").arg(assignment(name, file));
         }
         // Mistakes in the user's Rust are shown under the names that the user knows.
         for module in &executable.modules {
             let read = module.in_place.as_ref().map_or(folder.join(module.file_name()), Into::into);
-            rustc.arg("--remap-path-prefix").arg(assignment(read.as_ref(), &module.origin));
+            rustc.arg("--remap-path-prefix").arg(assignment(read, &module.origin));
         }
         run(&mut rustc)?;
         let unreadable = |cause| format!("cannot read {}: {cause}", dep_info.display());
         fs::read_to_string(&dep_info).map_err(|cause| Failure::Other(unreadable(cause)))
     }
+}
+
+fn assignment(name: impl AsRef<OsStr>, path: &Path) -> OsString {
+    [name.as_ref(), path.as_ref()].join("=".as_ref())
 }
 
 /// The standard output of a tool that succeeds.

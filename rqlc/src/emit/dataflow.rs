@@ -5,12 +5,12 @@ use quote::{format_ident, quote};
 
 use super::comment::Commentator;
 use super::join;
-use super::schema;
 use super::tokens::{number, numbers, option};
 use super::value::ValueEmitter;
+use super::{schema, strata};
 use crate::ir::{Merge, RelationId, Type};
 use crate::plan::flow::{Graph, Kernel, Node, NodeId, Operator, Phase, Summariser, print_node};
-use crate::plan::{Index, Runs};
+use crate::plan::{Index, Runs, Stratum};
 
 /// The items that define `static __SCHEMA`.
 pub(super) fn items(
@@ -25,15 +25,18 @@ pub(super) fn items(
         schema::relation(relation, &Merge::Union, &[index], values)
     });
     let relations = relations.collect();
-    let strata = graph.strata.iter().map(|(members, read)| {
-        schema::stratum(
-            members,
-            read.iter().map(|&id| (id, true)),
-            Default::default(),
-            Vec::new(),
-            &[],
-        )
+    let strata = graph.strata.iter().map(|(members, read)| Stratum {
+        relations: members.clone(),
+        dependencies: read.iter().map(|&id| (id, true)).collect(),
+        rules: Vec::new(),
+        best_first: Vec::new(),
     });
+    let strata: Vec<_> = strata.collect();
+    let (strata, _) = strata::encode(
+        strata.iter().map(|stratum| (stratum, Vec::new())),
+        (program, comments.sources),
+        &mut |string| values.string_id(string),
+    );
     let derived: Vec<_> = graph.strata.iter().flat_map(|(members, _)| members).copied().collect();
     let counted = derived.iter().map(|&id| {
         let (name, node) = (&program.relations[id].name, graph.relations[&id]);
@@ -58,8 +61,7 @@ pub(super) fn items(
         quote!(__flow::Origin { place: #place, head: #head })
     });
     let (functions, faults) = (emitter.functions, option(graph.faults.map(position)));
-    let schema =
-        schema::table(program, relations, strata.collect(), Runs::Many, quote!(Dataflow(&__GRAPH)));
+    let schema = schema::table(program, relations, &strata, Runs::Many, quote!(Dataflow(&__GRAPH)));
     quote! {
         use __rt::dataflow as __flow;
 

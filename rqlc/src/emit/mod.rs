@@ -11,7 +11,11 @@ mod extension;
 mod join;
 mod names;
 mod native;
+#[cfg(feature = "cli")]
+pub(crate) mod portable;
 mod schema;
+pub(crate) mod strata;
+mod text;
 mod tokens;
 mod value;
 
@@ -28,6 +32,7 @@ use comment::Commentator;
 pub(crate) use docs::doc_metas;
 #[cfg(feature = "cli")]
 pub(crate) use extension::{Extension, Extensions};
+use native::Function;
 use value::{ValueEmitter, lint_allowances};
 
 /// Gives the place at which rustc is to report a mistake in the user's own Rust.
@@ -48,7 +53,18 @@ pub(crate) fn library(
 
         const __EXTENSIONS: __rt::Extensions = __rt::Extensions::ENABLED;
     };
-    assemble(api, &runtime, plan, Commentator { sources, audience }, values)
+    let define = |functions: &[Function]| functions.iter().map(Function::item).collect();
+    assemble(api, &runtime, (plan, define), Commentator { sources, audience }, values)
+}
+
+/// The source of an executable.
+#[cfg(feature = "cli")]
+pub(crate) struct Crate {
+    pub main: TokenStream,
+    /// How many functions of joins `main` has.
+    pub own_joins: usize,
+    /// The others, which it expects in [a module](portable::MODULE).
+    pub portable: Vec<portable::Portable>,
 }
 
 /// A crate that runs the program as its command line says.
@@ -58,14 +74,24 @@ pub(crate) fn executable(
     plan: &Planned,
     sources: &Sources,
     (linked, own_rust): (&Extensions, &[&str]),
-) -> TokenStream {
+) -> Crate {
     let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
     values.bigint = quote!(::rql_bigint::BigInt);
     let main = api::main_function(&mut values, sources);
     let comments = Commentator { sources, audience: Audience::Compiler };
-    let code = assemble(main, &extension::from_crates(linked), plan, comments, values);
+    let (mut portable, mut own_joins) = (Vec::new(), 0);
+    let define = |functions: &[Function]| {
+        let items;
+        (items, portable) = portable::set_apart(functions);
+        own_joins = functions.len() - portable.len();
+        items
+    };
+    let code = assemble(main, &extension::from_crates(linked), (plan, define), comments, values);
+    if let Planned::Dataflow(graph) = plan {
+        own_joins = graph.nodes.len();
+    }
     let fingerprint = fingerprint(own_rust.iter().copied().chain([&*code.to_string()]));
-    quote!(#code const __FINGERPRINT: u64 = #fingerprint;)
+    Crate { main: quote!(#code const __FINGERPRINT: u64 = #fingerprint;), own_joins, portable }
 }
 
 /// Tells programs apart, and is the same on every machine: FNV-1a.
@@ -76,17 +102,21 @@ fn fingerprint<'t>(texts: impl Iterator<Item = &'t str>) -> u64 {
 }
 
 /// The internals stand in an unnamed block, which unlike a module sees the user's local items.
+/// `define` gives the items that name the functions of joins.
 fn assemble(
     api: Api,
     runtime: &TokenStream,
-    plan: &Planned,
+    (plan, define): (&Planned, impl FnOnce(&[Function]) -> TokenStream),
     comments: Commentator<'_>,
     mut values: ValueEmitter<'_>,
 ) -> TokenStream {
     let Api { public, internal } = api;
     let directives = directives::table(values.program().directives.as_ref());
     let schema = match plan {
-        Planned::Native(plan) => native::items(plan, comments, &mut values),
+        Planned::Native(plan) => {
+            let (schema, functions) = native::items(plan, comments, &mut values);
+            [define(&functions), schema].into_iter().collect()
+        }
         Planned::Dataflow(graph) => dataflow::items(graph, comments, &mut values),
     };
     let (items, strings, allowances) = (values.items(), values.strings(), lint_allowances());

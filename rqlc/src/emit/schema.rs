@@ -1,17 +1,17 @@
-//! The static tables of relations and strata, which both back ends give the runtime.
+//! The schema and its table of relations, which both back ends give the runtime.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::tokens::{number, numbers, option};
 use super::value::{ValueEmitter, variable};
-use crate::ir::{Column, Key, Merge, Notation, Output, Program, Relation, RelationId, Vocabulary};
+use crate::ir::{Column, Key, Merge, Notation, Output, Program, Relation, Vocabulary};
 use crate::plan::{End, Index, Runs};
 
 pub(super) fn table(
     program: &Program,
     relations: Vec<TokenStream>,
-    strata: Vec<TokenStream>,
+    strata: &[String],
     runs: Runs,
     joins: TokenStream,
 ) -> TokenStream {
@@ -19,16 +19,18 @@ pub(super) fn table(
     let has_lenient_commands = program.has_lenient_commands;
     let notation = notation(program);
     quote! {
-        static __SCHEMA: __rt::Schema = __rt::Schema {
+        static __RELATIONS: &[__rt::RelationSchema] = &[#(#relations),*];
+
+        static __SCHEMA: ::std::sync::LazyLock<__rt::Schema> = ::std::sync::LazyLock::new(|| __rt::Schema {
             strings: __STRINGS,
-            relations: &[#(#relations),*],
-            strata: &[#(#strata),*],
+            relations: __RELATIONS,
+            strata: __rt::tables::strata(&[#(#strata),*]),
             shows_ids: #shows_ids,
             runs_once: #runs_once,
             has_lenient_commands: #has_lenient_commands,
-            notation: #notation,
+            notation: const { #notation },
             joins: __rt::Joins::#joins,
-        };
+        });
     }
 }
 
@@ -55,36 +57,6 @@ fn notation(program: &Program) -> TokenStream {
             i64: #i64,
             signed: #signed,
         })
-    }
-}
-
-/// `dependencies` say whether it can continue from new rows of each.
-pub(super) fn stratum(
-    relations: &[RelationId],
-    dependencies: impl Iterator<Item = (RelationId, bool)>,
-    [rules, subsumptions]: [Vec<TokenStream>; 2],
-    frees: Vec<RelationId>,
-    best_first: &[(RelationId, End)],
-) -> TokenStream {
-    let [relations, frees] =
-        [relations, &frees].map(|ids| numbers(ids.iter().map(|id| id.index())));
-    let dependencies = dependencies.map(|(id, continues)| {
-        let relation = number(id.index());
-        quote!(__rt::Dependency { relation: #relation, continues: #continues })
-    });
-    let best_first = best_first.iter().map(|&(id, it)| {
-        let (relation, it) = (number(id.index()), end(it));
-        quote!(__rt::BestFirst { relation: #relation, end: #it })
-    });
-    quote! {
-        __rt::Stratum {
-            relations: #relations,
-            dependencies: &[#(#dependencies),*],
-            rules: &[#(#rules),*],
-            subsumptions: &[#(#subsumptions),*],
-            frees: #frees,
-            best_first: &[#(#best_first),*],
-        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! The libraries that supply a program's functors.
 
+use super::{FunctionBody, Program};
 #[cfg(feature = "cli")]
-use super::{FunctionBody, FunctionId, Numbering, Program};
+use super::{FunctionId, Numbering};
 
 /// What the source itself says of them. The command line can add more.
 #[derive(Clone, Debug, Default)]
@@ -23,8 +24,13 @@ pub(crate) struct Linkage {
     pub functors: Vec<FunctionId>,
 }
 
-#[cfg(feature = "cli")]
 impl Program {
+    /// Whether it calls functions in shared libraries.
+    pub fn is_linked(&self) -> bool {
+        self.functions.iter().any(|function| matches!(function.body, FunctionBody::Linked { .. }))
+    }
+
+    #[cfg(feature = "cli")]
     pub fn link(&mut self, linkage: Linkage) {
         for (position, &id) in linkage.functors.iter().enumerate() {
             let is_stateful = self.functions[id].as_functor() == Some(true);

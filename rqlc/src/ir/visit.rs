@@ -149,6 +149,14 @@ impl Expr {
         matches!(self.kind, ExprKind::Constant(_)) && !matches!(self.ty, Type::BigInt(_))
     }
 
+    /// Whether it is a datum, or is built from such by constructors alone.
+    pub fn is_ground(&self) -> bool {
+        match &self.kind {
+            ExprKind::Construct(_, fields) => fields.iter().all(Self::is_ground),
+            _ => self.is_datum(),
+        }
+    }
+
     /// Whether its word is at hand without interning or computing anything, given which variables
     /// are held as words.
     pub fn has_word(&self, program: &Program, is_word: &dyn Fn(VarId) -> bool) -> bool {

@@ -26,14 +26,35 @@ fn a_join_shows_its_rule_its_plan_and_names() {
         let rule = rules.split_once("| ").unwrap().1;
         assert_eq!(comment[..5], ["A join of `near` at roads.rql:2.", "", "```text", rule, ""]);
         assert!(comment.len() > 7 && comment.last() == Some(&"```"), "{comment:?}");
-        // The two strings differ only in case, and so each needs a name of its own.
-        assert_eq!(code.matches("const __STR_LYON").count(), 2, "{code}");
-        assert!(code.contains("= __STR_LYON;"), "{code}");
     }
-    let code = code(Backend::Native, rules);
-    assert!(
-        code.contains("__context.all(__REL_ROAD, 0)") && code.contains("/// union into near#0")
-    );
+    let native = code(Backend::Native, rules);
+    assert!(native.contains("let __road_0 = ") && native.contains("/// union into near#0"));
+    // The two strings differ only in case, and so each needs a name of its own.
+    let dataflow = code(Backend::Dataflow, rules);
+    assert_eq!(dataflow.matches("const __STR_LYON").count(), 2, "{dataflow}");
+    assert!(dataflow.contains("= __STR_LYON;"), "{dataflow}");
+}
+
+#[test]
+fn rules_that_differ_in_names_and_constants_share_their_code() {
+    let functions = |count| {
+        let rule = |n| format!("relation r{n}(t{n}) | road(\"{n}\", s{n}) and road(s{n}, t{n})\n");
+        code(Backend::Native, &String::from_iter((0..count).map(rule)))
+            .matches(" fn __derive")
+            .count()
+    };
+    assert!(functions(2) > 0);
+    assert_eq!(functions(2), functions(20));
+}
+
+#[test]
+fn facts_add_no_code() {
+    let calls = |count| {
+        let fact = |n| format!(" | p = ([\"k{n}\"], {n}.5) and n = -{n}\n");
+        let facts = String::from_iter((1..count).map(fact));
+        code(Backend::Native, &format!("relation fact(p, n){facts}")).matches("__values").count()
+    };
+    assert_eq!(calls(3), calls(300));
 }
 
 #[test]

@@ -43,6 +43,13 @@ Examples:
   rqlc gen graph.rql -o src/graph.rs    # a module of your crate
   rqlc gen graph.rql --crate graph      # a crate of its own";
 
+pub(super) const CACHE: &str = "\
+Examples:
+  rqlc cache          # where it is, what it holds, and its limit
+  rqlc cache clear
+
+RQLC_CACHE names its folder, and RQLC_CACHE_LIMIT its size, such as 500M [default: 2G].";
+
 pub(super) const COMPLETIONS: &str = "\
 Examples:
   rqlc completions bash > ~/.local/share/bash-completion/completions/rqlc

@@ -10,6 +10,7 @@ use rql_runtime::{DecimalMark, ReadOptions};
 use crate::backend::{Backend, backend_named};
 use crate::check::Lint;
 use crate::front::{Dialect, Options};
+use crate::ir::Program;
 
 /// What to compile.
 #[derive(Args)]
@@ -47,6 +48,9 @@ pub(crate) struct Input {
     /// The fact of `run --why`.
     #[arg(skip)]
     pub why: Option<String>,
+    /// Whether the program is to be run, and no terminal shows standard error.
+    #[arg(skip)]
+    pub is_scripted: bool,
     /// Take the user's functions from NAME.rs or libNAME.so [default: functors, or PROGRAM.rs]
     #[arg(short = 'l', long, value_name = "NAME")]
     pub libraries: Vec<String>,
@@ -99,6 +103,12 @@ const SOUFFLE: &str = "Soufflé programs";
 impl Input {
     pub fn backend(&self) -> Backend {
         if self.why.is_some() { Backend::Native } else { self.backend }
+    }
+
+    /// Whether to leave out all warnings. The scripts around a program with directives take anything
+    /// on standard error for a failure.
+    pub fn is_silent_about(&self, program: &Program) -> bool {
+        self.is_scripted && program.directives.is_some() && self.warn.is_empty()
     }
 
     pub fn warns_of(&self, lint: Lint) -> bool {

@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::Resettable;
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub(super) use data::DataFlags;
 pub(super) use input::{Input, NO_PROGRAM};
@@ -28,7 +28,22 @@ pub(super) struct Arguments {
     run: RunFlags,
 }
 
+/// What `--version` says under Soufflé's name. Build scripts look for the last two lines.
+const STAND_IN_VERSION: &str = concat!(
+    env!("CARGO_PKG_VERSION"),
+    ", standing in for Souffle\nVersion: 2.5\nWord size: 32 bits"
+);
+
 impl Arguments {
+    /// The command line of this process, which ends if that is wrong or only asks for help.
+    pub fn of_process() -> Self {
+        let (mut command, name) = (Self::command(), std::env::args_os().next().map(PathBuf::from));
+        if name.is_some_and(|name| name.file_stem().is_some_and(|stem| stem == "souffle")) {
+            command = command.version(STAND_IN_VERSION);
+        }
+        Self::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
+    }
+
     pub fn into_command(self) -> Command {
         let Self { command, input, run } = self;
         let bare = || input.map(|input| Command::Run { input, run: Box::new(run) });
@@ -98,9 +113,21 @@ pub(super) enum Command {
         #[arg(long = "crate", value_name = "DIR", conflicts_with = "output")]
         package: Option<PathBuf>,
     },
+    /// Show what the cache of compiled programs holds, or clear it
+    #[command(after_help = examples::CACHE)]
+    Cache {
+        #[command(subcommand)]
+        action: Option<CacheAction>,
+    },
     /// Print a script that completes rqlc's commands and flags in a shell
     #[command(after_help = examples::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Subcommand)]
+pub(super) enum CacheAction {
+    /// Remove all that no running command uses
+    Clear,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -13,7 +13,7 @@ const SOURCE: &str = include_str!("adapter.cpp");
 pub(super) fn build(bits: u32, functor: &str) -> Result<Vec<u8>, Failure> {
     let compiler = env::var("CXX").ok().filter(|it| !it.trim().is_empty()).unwrap_or("c++".into());
     let define = format!("-DWORD_BITS={bits}");
-    let library = cache::build_file("adapters", &[SOURCE, &compiler, &define], |folder, file| {
+    let library = cache::build_adapter(&[SOURCE, &compiler, &define], |folder, file| {
         let source = folder.join("adapter.cpp");
         write_file(&source, SOURCE)?;
         compile(&compiler, &define, &source, file).map_err(|cause| {

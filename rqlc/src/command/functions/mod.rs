@@ -12,7 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{Function, FunctionBody, FunctionId, Linkage, Program, RustCode, Type};
 use crate::pipeline::{Accepted, GENERATED};
 use crate::source::Sources;
-use search::search;
+use search::{Found, search};
 
 /// How many arguments the runtime can pass to a C function, and how many of them can be floats.
 const MOST_ARGUMENTS: usize = 14;
@@ -34,52 +34,66 @@ impl Module {
     }
 }
 
-/// The user's Rust files. They must define every function that is still foreign.
-pub(super) fn find(
-    program: &Program,
-    sources: &Sources,
-    input: &Input,
-) -> Result<Vec<Module>, Failure> {
-    let modules = read(search(program, sources, input)?.rust, sources)?;
-    let mistakes = undefined(program, &modules).into_iter().map(|(id, path)| {
-        let (name, span) = (path.text.trim_start_matches("r#"), path.span);
-        let function = &program.functions[id];
-        let or_shared = function.as_functor().map_or("", |_| "; or supply libfunctors.so");
-                Diagnostic::error(format!("no Rust function `{name}` is supplied"), span, "declared here")
-            .hint(format!(
-                "write `pub fn {name}` in a .rs file named as this file and beside it, in functors.rs, \
-                 or in a file that -l names{or_shared}"
-            ))
-    });
-    match Vec::from_iter(mistakes) {
-        mistakes if mistakes.is_empty() => Ok(modules),
-        mistakes => Err(Failure::mistakes(sources)(mistakes)),
-    }
+/// The files that are to define a program's foreign functions and types.
+pub(super) struct Supply {
+    modules: Vec<Module>,
+    /// Shared libraries, as the system's loader takes them.
+    shared: Vec<String>,
 }
 
-/// Takes from shared libraries the functors that no Rust file defines, if there are such libraries.
-pub(super) fn link(
-    accepted: &mut Accepted,
-    sources: &Sources,
-    input: &Input,
-) -> Result<(), Failure> {
-    let program = accepted.program();
-    let found = search(program, sources, input)?;
-    if found.shared.is_empty() {
-        return Ok(());
+impl Supply {
+    pub fn find(program: &Program, sources: &Sources, input: &Input) -> Result<Self, Failure> {
+        let Found { rust, shared } = search(program, sources, input)?;
+        Ok(Self { modules: read(rust, sources)?, shared })
     }
-    let undefined = undefined(program, &read(found.rust, sources)?);
-    let functors: Vec<_> = undefined.into_iter().map(|(id, _)| id).collect();
-    let declared = || functors.iter().map(|&id| &program.functions[id]);
-    let mistakes: Vec<_> = declared().filter_map(uncallable).collect();
-    if !mistakes.is_empty() {
-        return Err(Failure::mistakes(sources)(mistakes));
+
+    /// As [`Self::find`]. The functors that no Rust file defines are then taken from the shared
+    /// libraries, if there are any.
+    pub fn link(
+        accepted: &mut Accepted,
+        sources: &Sources,
+        input: &Input,
+    ) -> Result<Self, Failure> {
+        let program = accepted.program();
+        let supply = Self::find(program, sources, input)?;
+        if supply.shared.is_empty() {
+            return Ok(supply);
+        }
+        let functors: Vec<_> = undefined(program, &supply.modules).map(|(id, _)| id).collect();
+        let declared = || functors.iter().map(|&id| &program.functions[id]);
+        let mistakes: Vec<_> = declared().filter_map(uncallable).collect();
+        if !mistakes.is_empty() {
+            return Err(Failure::mistakes(sources)(mistakes));
+        }
+        let stateful = declared().find(|function| function.as_functor() == Some(true));
+        let adapter = stateful.map(|function| adapter::build(input.word_bits(), &function.name));
+        let adapter = adapter.transpose()?.unwrap_or_default();
+        accepted.link(Linkage { libraries: supply.shared.clone(), adapter, functors });
+        Ok(supply)
     }
-    let stateful = declared().find(|function| function.as_functor() == Some(true));
-    let adapter = stateful.map(|function| adapter::build(input.word_bits(), &function.name));
-    let adapter = adapter.transpose()?.unwrap_or_default();
-    accepted.link(Linkage { libraries: found.shared, adapter, functors });
-    Ok(())
+
+    /// The user's Rust files. They must define every function that is still foreign.
+    pub fn into_modules(
+        self,
+        program: &Program,
+        sources: &Sources,
+    ) -> Result<Vec<Module>, Failure> {
+        let mistakes = undefined(program, &self.modules).map(|(id, path)| {
+            let name = path.text.trim_start_matches("r#");
+            let shared = program.functions[id].as_functor().map(|_| "; or supply libfunctors.so");
+            let hint = format!(
+                "write `pub fn {name}` in a .rs file named as this file and beside it, in \
+                 functors.rs, or in a file that -l names{}",
+                shared.unwrap_or_default()
+            );
+            let message = format!("no Rust function `{name}` is supplied");
+            Diagnostic::error(message, path.span, "declared here").hint(hint)
+        });
+        match Vec::from_iter(mistakes) {
+            mistakes if mistakes.is_empty() => Ok(self.modules),
+            mistakes => Err(Failure::mistakes(sources)(mistakes)),
+        }
+    }
 }
 
 /// Why a functor cannot be called in a shared library.
@@ -123,13 +137,15 @@ fn read(files: Vec<PathBuf>, sources: &Sources) -> Result<Vec<Module>, Failure> 
 
 /// The functions that are called by a bare name which no module so much as mentions, with those
 /// names. Any subtler mistake is rustc's to report.
-fn undefined<'p>(program: &'p Program, modules: &[Module]) -> Vec<(FunctionId, &'p RustCode)> {
+fn undefined<'p>(
+    program: &'p Program,
+    modules: &[Module],
+) -> impl Iterator<Item = (FunctionId, &'p RustCode)> {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let words = modules.iter().flat_map(|module| module.text.split(move |c| !is_word(c)));
-    let undefined = program.called_function_ids().into_iter().filter_map(|id| {
+    let words = modules.iter().flat_map(move |module| module.text.split(move |c| !is_word(c)));
+    program.called_function_ids().into_iter().filter_map(move |id| {
         let FunctionBody::Foreign(path, _) = &program.functions[id].body else { return None };
         let name = path.text.trim_start_matches("r#");
         (name.chars().all(is_word) && !words.clone().any(|word| word == name)).then_some((id, path))
-    });
-    undefined.collect()
+    })
 }

@@ -15,7 +15,6 @@ use crate::command::arguments::{DataFlags, Input};
 use crate::command::{Failure, tell};
 use crate::ir::{AdtId, Program, RelationId, Type};
 use crate::pipeline::Accepted;
-use crate::plan::Runs;
 use crate::source::Sources;
 
 #[derive(Clone, Default)]
@@ -44,7 +43,7 @@ impl Facts {
         }
         let (found, missing): (Vec<_>, Vec<_>) =
             new.iter().partition(|&&id| has_file(program, id, input));
-        let mut instance = accepted.holding(&found).interpreted(sources, Runs::Many).instance();
+        let mut instance = accepted.holding(&found).interpreted(sources).instance();
         let flags = data.flags(input, reads_events);
         rql_driver::prompt::read_facts(&mut instance, &flags).map_err(Failure::Other)?;
         for id in missing {

@@ -12,7 +12,6 @@ use crate::diagnostic::Checked;
 use crate::front::{self, Dialect, Options, entry};
 use crate::ir::{self, RelationId};
 use crate::pipeline::{self, Accepted};
-use crate::plan::Runs;
 use crate::source::{FileId, Sources, Span};
 
 pub(super) enum Question<'t> {
@@ -116,7 +115,7 @@ impl<'a> Program<'a> {
         let facts = self.facts.of(accepted.program());
         // The facts are in memory, and the answer goes to the terminal.
         *accepted.directives_mut() = None;
-        let program = accepted.interpreted(&sources, Runs::Many);
+        let program = accepted.interpreted(&sources);
         program.link().map_err(Failure::Other)?;
         let mut instance = program.instance();
         facts.iter().try_for_each(|(id, rows)| rows.copy_to(&mut instance, *id))?;
@@ -210,7 +209,7 @@ impl<'a> Program<'a> {
 
     /// Finds the functors and the facts that a program needs.
     fn prepare(&mut self, accepted: &mut Accepted, sources: &Sources) -> Result<(), Failure> {
-        functions::link(accepted, sources, self.input)?;
+        functions::Supply::link(accepted, sources, self.input)?;
         if accepted.needs_rustc() {
             let cause = "the prompt cannot run a program that has Rust of its own; use `rqlc run`";
             return Err(Failure::Other(cause.into()));
@@ -220,7 +219,7 @@ impl<'a> Program<'a> {
 
     fn list(&mut self, accepted: &Accepted, sources: &Sources, declared: &[RelationId]) {
         let program = accepted.program();
-        let instance = accepted.holding(&[]).interpreted(sources, Runs::Many).instance();
+        let instance = accepted.holding(&[]).interpreted(sources).instance();
         let facts = self.facts.of(program);
         let describe = |&id: &RelationId| {
             let relation = &instance.database.schema().relations[id.index()];

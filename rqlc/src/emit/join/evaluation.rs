@@ -146,9 +146,8 @@ impl JoinEmitter<'_, '_> {
 
     /// The `Option<u64>` that `body` gives, evaluated once for each value of `group`.
     fn remember(&mut self, group: &[VarId], body: TokenStream) -> TokenStream {
-        let (join, own) = (number(self.number), number(self.fresh_number()));
-        let group = self.variables(group);
-        quote!(__context.remember(&[#join << 32 | #own, #(#group),*], || #body)?)
+        let (own, group) = (number(self.fresh_number()), self.variables(group));
+        quote!(__context.remember(&[__operands.site(#own), #(#group),*], || #body)?)
     }
 
     fn branch(&mut self, summary: &Summary<Access>, branch: &Branch<Access>) -> TokenStream {

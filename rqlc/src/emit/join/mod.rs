@@ -2,57 +2,70 @@
 
 mod access;
 mod evaluation;
+mod facts;
 mod resolution;
-
-use std::collections::{BTreeMap, BTreeSet};
+mod shape;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
+use super::constants::Operands;
 use super::names::snake_case;
+use super::text::{self, Text};
 use super::tokens::number;
 use super::value::{ValueEmitter, comparison_symbol, variable};
 use crate::ir::VarId;
 use crate::plan::{Access, Bounds, Constructor, Form, Frame, IndexId, Join, Slot, Step, flow};
+pub(super) use shape::Shape;
 
 struct JoinEmitter<'j, 'p> {
     values: &'j mut ValueEmitter<'p>,
     rule: Frame<'j>,
-    /// Distinguishes the join's aggregates from those of the program's other joins.
-    number: usize,
-    /// What the body turns out to use, to be declared before it.
-    views: BTreeMap<(IndexId, bool), Ident>,
+    /// What the body turns out to use, to be declared before it. Each is in the order of first use,
+    /// which is the same for all joins of one shape.
+    views: Vec<((IndexId, bool), Ident)>,
     buffers: Vec<Ident>,
     resolvers: Vec<TokenStream>,
-    constants: BTreeSet<VarId>,
+    constants: Vec<VarId>,
     next_name: usize,
     /// Whether the time of the steps emitted so far, which are the inner ones, grows with the data.
     has_looped: bool,
 }
 
-/// The function `name`, on words of type `word`.
+/// The function of a join on words of type `word`, and the text of the operands to call it with.
 pub(super) fn function(
     values: &mut ValueEmitter<'_>,
-    (rule, join): (Frame<'_>, &Join),
-    (name, position): (&Ident, usize),
+    rule: Frame<'_>,
+    join: &Join,
     word: &TokenStream,
-) -> TokenStream {
-    let mut emitter = JoinEmitter::new(values, rule, position);
+) -> (Shape, String) {
+    values.constants.operands = Some(Operands::default());
+    let mut emitter = JoinEmitter::new(values, rule);
     let write = emitter.write(join);
     let body = emitter.steps(&join.steps, write);
-    let declarations = emitter.declarations();
-    quote! {
-        fn #name<'a>(
+    let (declarations, views) = (emitter.declarations(), emitter.views);
+    let code = quote! {
+        <'a>(
             __context: __rt::Context<'a, #word>,
             __start: __rt::Chunk<'a, #word>,
             __sink: &mut __rt::Sink<'a, #word>,
+            __operands: &__rt::tables::Operands,
         ) -> ::core::result::Result<(), __rt::Fault> {
             let __values = __context.values();
             #declarations
             #body
             ::core::result::Result::Ok(())
         }
-    }
+    };
+    let Operands { words, texts } = values.constants.operands.take().expect("they were set above");
+    let mut operands = Text::default();
+    operands.list(&views, |text, &((id, old), _)| text.index(id).flag(old));
+    operands.fields(words).list(&texts, |text, it| text.string(it));
+
+    let variables = rule.variables.indices().map(|id| variable(id, rule.variables));
+    let locals = variables.flat_map(|name| [name.to_string(), format!("{name}_set")]);
+    let locals = locals.chain(views.iter().map(|(_, name)| name.to_string())).collect();
+    (Shape::of(code, locals, values), operands.finish())
 }
 
 /// The parts of the function of a dataflow's kernel.
@@ -70,7 +83,7 @@ pub(super) fn kernel(
     kernel: &flow::Kernel,
     give: impl FnOnce(&[Ident], &[Ident]) -> TokenStream,
 ) -> Kernel {
-    let mut emitter = JoinEmitter::new(values, rule, 0);
+    let mut emitter = JoinEmitter::new(values, rule);
     let write = give(&emitter.variables(&kernel.key), &emitter.variables(&kernel.value));
     let (mut body, mut patterns) = (emitter.steps(&kernel.steps, write), Vec::new());
     for slots in &kernel.inputs {
@@ -82,19 +95,9 @@ pub(super) fn kernel(
 }
 
 impl<'j, 'p> JoinEmitter<'j, 'p> {
-    fn new(values: &'j mut ValueEmitter<'p>, rule: Frame<'j>, number: usize) -> Self {
+    fn new(values: &'j mut ValueEmitter<'p>, rule: Frame<'j>) -> Self {
         let (views, buffers, resolvers, constants) = Default::default();
-        Self {
-            values,
-            rule,
-            number,
-            views,
-            buffers,
-            resolvers,
-            constants,
-            next_name: 0,
-            has_looped: false,
-        }
+        Self { values, rule, views, buffers, resolvers, constants, next_name: 0, has_looped: false }
     }
 
     fn write(&mut self, join: &Join) -> TokenStream {
@@ -109,18 +112,16 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
         }
     }
 
-    fn declarations(self) -> TokenStream {
-        let views = self.views.iter().map(|(&(id, old), name)| {
-            let relation = &self.values.program().relations[id.relation].name;
-            let relation = self.values.constants.relation(id.relation, relation);
-            let index = number(id.index);
-            let rows = if old { quote!(old) } else { quote!(all) };
-            quote!(let #name = __context.#rows(#relation, #index);)
+    fn declarations(&mut self) -> TokenStream {
+        let views = self.views.iter().enumerate().map(|(position, (_, name))| {
+            let position = number(position);
+            quote!(let #name = __operands.view(__context, #position);)
         });
-        let views: Vec<_> = views.collect();
-        let constants = self.constants.iter().map(|&id| {
-            let name = variable(id, self.rule.variables);
-            let word = self.values.word(&self.rule.constants[&id], self.rule.variables);
+        let constants = self.constants.iter().map(|id| {
+            let (name, value) = (variable(*id, self.rule.variables), &self.rule.constants[id]);
+            let field = text::constant(value, &mut |string| self.values.string_id(string));
+            let word = field.and_then(|field| self.values.constants.operand(field));
+            let word = word.unwrap_or_else(|| self.values.word(value, self.rule.variables));
             quote!(let #name: u64 = #word;)
         });
         let (buffers, resolvers) = (&self.buffers, &self.resolvers);
@@ -188,12 +189,7 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
                 let includes_end = !high.is_strict;
                 self.count(id, quote!(__rt::range(#start, #end, #includes_end)), rest)
             }
-            Step::Table(ids, rows) => {
-                let ids = self.variables(ids);
-                let rows: Vec<Vec<_>> = rows.iter().map(|row| row.iter().collect()).collect();
-                let rows = self.values.table(&rows, self.rule.variables);
-                self.repeat(quote!([#(#ids),*]), quote!((#rows)), rest)
-            }
+            Step::Table(columns, rows) => self.facts(columns, rows, rest),
         }
     }
 
@@ -208,7 +204,11 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
 
     /// Makes sure that those of `ids` that are constants are in scope.
     fn declare(&mut self, ids: impl IntoIterator<Item = VarId>) {
-        self.constants.extend(ids.into_iter().filter(|id| self.rule.constants.contains_key(id)));
+        for id in ids {
+            if self.rule.constants.contains_key(&id) && !self.constants.contains(&id) {
+                self.constants.push(id);
+            }
+        }
     }
 
     /// The local that holds the set of values of a variable.
@@ -217,9 +217,13 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
     }
 
     fn view(&mut self, id: IndexId, old: bool) -> Ident {
-        let name = snake_case(&self.values.program().relations[id.relation].name);
-        let count = self.views.len();
-        self.views.entry((id, old)).or_insert_with(|| format_ident!("__{name}_{count}")).clone()
+        if let Some((_, name)) = self.views.iter().find(|(view, _)| *view == (id, old)) {
+            return name.clone();
+        }
+        let relation = snake_case(&self.values.program().relations[id.relation].name);
+        let name = format_ident!("__{relation}_{}", self.views.len());
+        self.views.push(((id, old), name.clone()));
+        name
     }
 
     fn buffer(&mut self) -> Ident {

@@ -270,8 +270,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
     pub fn constant_word(&mut self, constant: &Constant, ty: &Type) -> TokenStream {
         if let Constant::String(text) = constant {
             let word = self.values.string_id(text);
-            let name = self.values.constants.string(word, text);
-            return quote!(#name);
+            return self.values.constants.string(word, text);
         }
         let value = literal(constant, ty);
         match ty {

@@ -184,8 +184,9 @@ impl ExprEmitter<'_, '_> {
         let FunctionBody::Linked { position, .. } = self.values.program.functions[id].body else {
             return None;
         };
+        let functors = self.values.constants.functors();
         let words = arguments.iter().map(|argument| self.word(argument));
-        Some(quote!(__FUNCTORS.call(#position, __values, &[#(#words),*])))
+        Some(quote!(#functors.call(#position, __values, &[#(#words),*])))
     }
 
     pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> TokenStream {

@@ -18,6 +18,7 @@ mod pattern;
 mod statement;
 mod types;
 
+use std::collections::HashSet;
 use std::collections::btree_map::{BTreeMap, Entry};
 
 use index_vec::IndexVec;
@@ -55,6 +56,8 @@ pub(crate) struct ValueEmitter<'p> {
     program_name: Ident,
     adt_names: IndexVec<AdtId, Ident>,
     event_names: Vec<Ident>,
+    /// Those of the types, and of the fields that are spelled as locals are.
+    declared_names: HashSet<String>,
     string_ids: BTreeMap<String, u64>,
     pub(super) constants: Constants,
     /// The items in use; those in `pending` are still empty.
@@ -80,7 +83,11 @@ impl<'p> ValueEmitter<'p> {
         let mut types = Namespace::default();
         let mut claim = |name: &str| types.claim(&type_case(name));
         let event_names = program.events.iter().map(|event| claim(&event.name)).collect();
-        let adt_names = program.adts.iter().map(|adt| claim(&adt.name)).collect();
+        let adt_names: IndexVec<_, _> = program.adts.iter().map(|adt| claim(&adt.name)).collect();
+        let constructors = program.adts.iter().flat_map(|adt| &adt.constructors);
+        let fields = constructors.flat_map(adt::field_names).map(|name| name.to_string());
+        let fields = fields.filter(|name| name.contains(|c: char| c.is_ascii_digit()));
+        let declared_names = adt_names.iter().map(Ident::to_string).chain(fields).collect();
         let numbered = program.numbering.iter().flat_map(|numbering| &numbering.strings);
         Self {
             program,
@@ -89,6 +96,7 @@ impl<'p> ValueEmitter<'p> {
             program_name: claim(&program.name),
             adt_names,
             event_names,
+            declared_names,
             string_ids: numbered.cloned().zip(0..).collect(),
             constants: Constants::default(),
             items: BTreeMap::new(),
@@ -149,7 +157,7 @@ impl<'p> ValueEmitter<'p> {
 
     /// An iterator of the words of each of some `rows`. Rows of plain constants become data, which
     /// rustc takes in a fraction of the time of code.
-    pub fn table(&mut self, rows: &[Vec<&Expr>], variables: &Variables) -> TokenStream {
+    fn table(&mut self, rows: &[Vec<&Expr>], variables: &Variables) -> TokenStream {
         let datum = |values: &mut Self, expr: &Expr| match &expr.kind {
             ExprKind::Constant(Constant::String(text)) => {
                 Some(values.string_id(text).into_token_stream())
@@ -262,7 +270,14 @@ impl<'p> ValueEmitter<'p> {
         }
     }
 
-    fn string_id(&mut self, text: &str) -> u64 {
+    /// Whether `name` is that of one of the program's types, their fields, or the items here.
+    pub(super) fn defines(&self, name: &str) -> bool {
+        let prefixes = ["__fn", "__TYPE_", "__DIGITS"];
+        prefixes.iter().any(|it| name.starts_with(it)) || self.declared_names.contains(name)
+    }
+
+    /// The word of a string constant.
+    pub(super) fn string_id(&mut self, text: &str) -> u64 {
         let next = self.string_ids.len() as u64;
         *self.string_ids.entry(text.to_owned()).or_insert(next)
     }

@@ -233,7 +233,10 @@ impl JoinCompiler {
             }
             Step::Table(ids, rows) => {
                 let targets = self.targets(&Vec::from_iter(ids.iter().copied().map(Slot::Bind)));
-                let cells = self.table(rows.iter().map(|row| row.iter().collect()).collect());
+                // Generated code interns the values of these rows first.
+                let mut rows: Vec<Vec<_>> = rows.iter().map(|row| row.iter().collect()).collect();
+                rows.sort_by_key(|row| !row.iter().all(|cell| cell.is_ground()));
+                let cells = self.exprs.words(rows.into_iter().flatten());
                 let rest = rest(self);
                 next(move |m| {
                     for row in run_all(&cells, &mut m.env)?.chunks(targets.len()) {
