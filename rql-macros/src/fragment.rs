@@ -15,8 +15,10 @@ pub(crate) fn needs_brackets(fragment: &TokenStream) -> bool {
     if marks.contains("..") || marks.replace("||", "").contains('|') {
         return false;
     }
-    match syn::parse(fragment.clone()) {
-        Ok(Expr::Assign(_) | Expr::Binary(_) | Expr::Unary(_)) => true,
+    match syn::parse_str(&fragment.to_string()) {
+        Ok(
+            Expr::Assign(_) | Expr::Binary(_) | Expr::Cast(_) | Expr::Reference(_) | Expr::Unary(_),
+        ) => true,
         Ok(Expr::Lit(_)) => fragment.to_string().starts_with('-'),
         // In `g f(1)(2)`, only `(1)` would go to `f`.
         Ok(Expr::Call(call)) => !matches!(*call.func, Expr::Path(_)),

@@ -5,11 +5,13 @@
 
 mod fragment;
 mod option;
+mod place;
 mod text;
 
 use std::path::PathBuf;
 
 use proc_macro::TokenStream;
+use rqlc::__private::{MARK, expand_file, expand_text};
 
 /// Compiles the RQL program between its braces.
 ///
@@ -29,28 +31,39 @@ use proc_macro::TokenStream;
 ///
 /// Without a `program` line, the type is `pub struct Rules`. A backslash is no Rust token, so a
 /// lambda is written `fn x -> ...` here. A first line `#![backend = "dataflow"]` picks that back end.
+/// Likely slips are warnings, which `#![deny(warnings)]` makes errors, and `#![allow(NAME)]` hides.
 #[proc_macro]
 pub fn rql(input: TokenStream) -> TokenStream {
-    let (backend, rules) = match option::split_backend(input) {
+    let (settings, rules) = match option::split_settings(input) {
         Ok(parts) => parts,
-        Err(error) => return error.into_compile_error().into(),
+        Err(mistake) => return refuse(mistake),
     };
     let text = text::Text::of(rules);
-    rqlc::__private::expand_text(text.file(), text.as_str(), backend, &|at| {
-        text.token_at(at).into()
-    })
-    .into()
+    let code = expand_text(&crate_root(), text.file(), text.as_str(), &settings);
+    place::tokens(&code, &|offset| text.token_at(offset))
 }
 
 /// Compiles the program in a file, whose path starts at the root of the crate.
 ///
 /// The extension tells the language. Without a `program` line, the type is named after the file:
 /// `include_rql!("rules/points-to.rql")` defines `pub struct PointsTo`. The crate is compiled
-/// again when the file changes. A second argument `backend = "dataflow"` picks that back end.
+/// again when the file changes. Further arguments are the settings of [`rql!`], such as
+/// `backend = "dataflow"` or `deny(warnings)`.
 #[proc_macro]
 pub fn include_rql(input: TokenStream) -> TokenStream {
-    let option::Inclusion { path, backend } = syn::parse_macro_input!(input);
+    match option::inclusion(input) {
+        Ok((name, at, settings)) => {
+            place::tokens(&expand_file(&crate_root(), &name, &settings), &|_| at)
+        }
+        Err(mistake) => refuse(mistake),
+    }
+}
+
+fn crate_root() -> PathBuf {
     let root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
-    let root = root.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
-    rqlc::__private::expand_file(&root, &path.value(), backend, path.span()).into()
+    root.or_else(|| std::env::current_dir().ok()).unwrap_or_default()
+}
+
+fn refuse((at, message): option::Mistake) -> TokenStream {
+    place::tokens(&format!("{{ {MARK} 0 ::core::compile_error! {{ {message:?} }} }}"), &|_| at)
 }

@@ -1,50 +1,66 @@
-//! The option that picks a back end.
+//! What a macro is told beside its rules: a back end, and what becomes of warnings.
 
-use proc_macro::{TokenStream, TokenTree};
-use rqlc::Backend;
-use syn::parse::{Parse, ParseStream};
-use syn::{LitStr, Token};
+use proc_macro::{Span, TokenStream, TokenTree};
+use rqlc::__private::{Level, Settings, backend_named};
 
-syn::custom_keyword!(backend);
+/// Where the input is wrong, and why.
+pub(crate) type Mistake = (Span, String);
 
-/// `backend = "NAME"`
-struct Choice(Backend);
-
-impl Parse for Choice {
-    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        input.parse::<backend>()?;
-        input.parse::<Token![=]>()?;
-        let name: LitStr = input.parse()?;
-        let named = rqlc::__private::backend_named(&name.value());
-        named.map(Self).map_err(|message| syn::Error::new(name.span(), message))
+/// The settings in the attributes `#![...]` at the start of `input`, and the rest of that.
+pub(crate) fn split_settings(input: TokenStream) -> Result<(Settings, TokenStream), Mistake> {
+    let (tokens, mut settings) = (Vec::from_iter(input), Settings::default());
+    let mut rest = &tokens[..];
+    while let [TokenTree::Punct(hash), TokenTree::Punct(bang), TokenTree::Group(option), after @ ..] =
+        rest
+        && (*hash == '#' && *bang == '!' && !option.stream().to_string().starts_with("doc"))
+    {
+        set(&mut settings, &Vec::from_iter(option.stream()), option.span())?;
+        rest = after;
     }
+    Ok((settings, rest.iter().cloned().collect()))
 }
 
-/// The back end that `#![backend = "NAME"]` names at the start of `input`, and the rest of that.
-pub(crate) fn split_backend(input: TokenStream) -> syn::Result<(Backend, TokenStream)> {
-    let tokens: Vec<_> = input.clone().into_iter().collect();
-    match &tokens[..] {
-        [TokenTree::Punct(hash), TokenTree::Punct(bang), TokenTree::Group(option), rest @ ..]
-            if *hash == '#' && *bang == '!' && !option.stream().to_string().starts_with("doc") =>
+/// `"PATH"`, its place, and the settings that follow it after commas.
+pub(crate) fn inclusion(input: TokenStream) -> Result<(String, Span, Settings), Mistake> {
+    let (tokens, mut settings) = (Vec::from_iter(input), Settings::default());
+    let Some((path, rest)) = tokens.split_first() else {
+        return Err((Span::call_site(), "expected string literal".to_owned()));
+    };
+    let name = string(path)?;
+    for option in rest.split(is_comma).filter(|option| !option.is_empty()) {
+        set(&mut settings, option, option[0].span())?;
+    }
+    Ok((name, path.span(), settings))
+}
+
+fn set(settings: &mut Settings, option: &[TokenTree], at: Span) -> Result<(), Mistake> {
+    let levels = [("allow", Level::Allow), ("warn", Level::Warn), ("deny", Level::Deny)];
+    match option {
+        [word, TokenTree::Punct(equals), name]
+            if word.to_string() == "backend" && *equals == '=' =>
         {
-            Ok((syn::parse::<Choice>(option.stream())?.0, rest.iter().cloned().collect()))
+            settings.backend = backend_named(&string(name)?).map_err(|why| (name.span(), why))?;
+            Ok(())
         }
-        _ => Ok((Backend::default(), input)),
+        [word, TokenTree::Group(names)]
+            if let Some(&(_, level)) = levels.iter().find(|it| it.0 == word.to_string()) =>
+        {
+            names.stream().into_iter().filter(|token| !is_comma(token)).try_for_each(|name| {
+                settings.set_level(&name.to_string(), level).map_err(|why| (name.span(), why))
+            })
+        }
+        _ => {
+            Err((at, "expected `backend = \"NAME\"`, `allow(..)`, `warn(..)` or `deny(..)`".into()))
+        }
     }
 }
 
-/// `"PATH"`, perhaps followed by `, backend = "NAME"`.
-pub(crate) struct Inclusion {
-    pub path: LitStr,
-    pub backend: Backend,
+fn is_comma(token: &TokenTree) -> bool {
+    matches!(token, TokenTree::Punct(mark) if *mark == ',')
 }
 
-impl Parse for Inclusion {
-    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        let path = input.parse()?;
-        let has_more = input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty();
-        let choice = has_more.then(|| input.parse::<Choice>()).transpose()?;
-        input.parse::<Option<Token![,]>>()?;
-        Ok(Self { path, backend: choice.map_or_else(Backend::default, |choice| choice.0) })
-    }
+/// The value of a string literal.
+pub(crate) fn string(token: &TokenTree) -> Result<String, Mistake> {
+    let literal = syn::parse_str::<syn::LitStr>(&token.to_string());
+    literal.map(|it| it.value()).map_err(|_| (token.span(), "expected string literal".to_owned()))
 }

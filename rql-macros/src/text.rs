@@ -13,6 +13,8 @@ pub(crate) struct Text {
     line: usize,
     /// Where each token starts in `text`, in order.
     tokens: Vec<(usize, Span)>,
+    /// Where the last token ends in its file.
+    end: Option<Span>,
     /// Whether the last token forms one word with the next, as in `->` or `.field`.
     is_joint: bool,
     /// Whether the tokens come from a fragment that Rust has parsed.
@@ -28,6 +30,7 @@ impl Text {
             text: String::new(),
             line: 1,
             tokens: Vec::new(),
+            end: None,
             is_joint: false,
             is_in_fragment: false,
         };
@@ -67,8 +70,6 @@ impl Text {
                         rest = after;
                         continue;
                     }
-                    // A `macro_rules!` around the rules parts an operator that Rust lacks, such as `++`.
-                    self.is_joint |= self.touches(punct.span());
                     self.push(&punct.to_string(), punct.span());
                     self.is_joint = punct.spacing() == Spacing::Joint || punct.as_char() == '.';
                 }
@@ -84,9 +85,11 @@ impl Text {
             Delimiter::Brace => ("{", "}"),
             Delimiter::None => return self.push_fragment(group),
         };
-        // `f g(x)` and `f g (x)` differ in rules. To Rust, `g (x)` is a call however it is spaced.
-        self.is_joint |= self.touches(group.span_open()) || self.is_in_fragment && follows_name;
+        // To Rust, `g (x)` is a call however it is spaced.
+        self.is_joint |= self.is_in_fragment && follows_name;
         self.push(open, group.span_open());
+        // A group has one place for both its brackets.
+        self.tokens.last_mut().into_iter().for_each(|(_, span)| *span = group.span());
         self.push_stream(group.stream());
         self.push(close, group.span_close());
     }
@@ -107,7 +110,7 @@ impl Text {
     /// Whether the last token ends where `next` starts.
     fn touches(&self, next: Span) -> bool {
         let position = |span: Span| (span.line(), span.column());
-        self.tokens.last().is_some_and(|(_, last)| position(last.end()) == position(next))
+        self.end.is_some_and(|end| position(end) == position(next))
     }
 
     fn push_comment(&mut self, comment: &str, span: Span) {
@@ -119,11 +122,14 @@ impl Text {
     }
 
     fn push(&mut self, token: &str, span: Span) {
-        if !std::mem::take(&mut self.is_joint) {
+        // `f g(x)` and `f g (x)` differ in rules, and a `macro_rules!` around them parts an operator
+        // that Rust lacks, such as `++`.
+        if !(std::mem::take(&mut self.is_joint) || self.touches(span)) {
             self.move_to(span);
             self.text.push(' ');
         }
         self.tokens.push((self.text.len(), span));
+        self.end = Some(span.end());
         self.write(token);
     }
 
@@ -147,11 +153,7 @@ fn comment(tokens: &[TokenTree]) -> Option<(String, &[TokenTree])> {
         [TokenTree::Punct(_), TokenTree::Group(attribute), rest @ ..] => ("//!", attribute, rest),
         _ => return None,
     };
-    let parser = |input: syn::parse::ParseStream| {
-        let (name, _, text): (syn::Ident, syn::Token![=], syn::LitStr) =
-            (input.parse()?, input.parse()?, input.parse()?);
-        Ok((name == "doc").then(|| text.value()))
-    };
-    let text = syn::parse::Parser::parse(parser, attribute.stream()).ok()??;
+    let [name, _, text] = &Vec::from_iter(attribute.stream())[..] else { return None };
+    let text = crate::option::string(text).ok().filter(|_| name.to_string() == "doc")?;
     Some((text.split(['\n', '\r']).map(|line| format!("{marker}{line}\n")).collect(), rest))
 }

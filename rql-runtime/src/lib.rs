@@ -32,6 +32,7 @@
 //! | `tsv`, by default | Tab-separated fact files |
 //! | `csv`, `jsonl` | Facts and events from CSV and from JSON Lines |
 //! | `encoding` | Files in code pages and other legacy encodings |
+//! | `serde` | `Serialize` and `Deserialize` for the types that generated ones hold |
 //! | `dataflow` | Programs compiled for the dataflow back end |
 //! | `gzip`, `sqlite`, `regex` | Compressed files, databases and `match` in Soufflé programs |
 //! | `bigint`, `patterns` | Integers of more than 64 bits, and the `regex` module, in DDlog programs |
@@ -64,7 +65,7 @@ mod value;
 mod version;
 mod workers;
 
-pub use api::{AsRow, Columns, KeyedMut, Relation, RelationMut, Rows};
+pub use api::{AsRow, Columns, Found, KeyedMut, Relation, RelationMut, Rows, Unsorted};
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "bigint")]
 pub use extension::bigint::BigInt;
@@ -80,7 +81,7 @@ pub mod __private {
     #[cfg(feature = "driver")]
     pub use crate::api::{Answer, Question};
     pub use crate::api::{
-        Delimited, Encoding, EventSchema, Folds, Instance, IoDirective, IoDirectives,
+        Delimited, Encoding, EventSchema, Folds, Instance, IoDirective, IoDirectives, LookupSchema,
     };
     pub use crate::builtin::{collection, float, integer, number, text};
     pub use crate::engine::*;

@@ -130,6 +130,10 @@ impl Build {
     /// If the program has mistakes, or a file cannot be read or written. Also if the code would
     /// replace a file that rqlc did not generate, or that of another program of this build script.
     pub fn compile(&self) -> Result<(), Error> {
+        crate::stack::on_own_thread(|| self.write_code())
+    }
+
+    fn write_code(&self) -> Result<(), Error> {
         let directory =
             self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(Into::into));
         let directory = directory.ok_or_else(|| {

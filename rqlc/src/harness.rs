@@ -20,8 +20,10 @@ pub fn interpret(
 
 /// The source of a library with the joins that `rqlc run -c` compiles: each instance runs only once.
 pub fn compile_for_one_run(name: &str, text: &str) -> Result<String, Error> {
-    let (accepted, sources) = accept(name, text)?;
-    Ok(accepted.for_one_run().library_file(&sources))
+    crate::stack::on_own_thread(|| {
+        let (accepted, sources) = accept(name, text)?;
+        Ok(accepted.for_one_run().library_file(&sources))
+    })
 }
 
 fn accept(name: &str, text: &str) -> Result<(Accepted, Sources), Error> {

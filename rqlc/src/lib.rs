@@ -26,6 +26,7 @@ mod diagnostic;
 mod emit;
 mod expand;
 mod front;
+mod graph;
 mod harness;
 #[cfg(feature = "cli")]
 mod interpret;
@@ -34,6 +35,7 @@ mod pipeline;
 mod plan;
 mod rewrite;
 mod source;
+mod stack;
 #[cfg(test)]
 mod tests;
 
@@ -48,6 +50,6 @@ pub mod __private {
     pub use crate::backend::backend_named;
     #[cfg(feature = "cli")]
     pub use crate::command::main;
-    pub use crate::expand::{expand_file, expand_text};
+    pub use crate::expand::{Level, MARK, Settings, expand_file, expand_text};
     pub use crate::harness::*;
 }

@@ -51,6 +51,11 @@ impl Folds {
         }
     }
 
+    /// Drops the rows of a relation whose change someone else has taken.
+    pub(super) fn forget(&mut self, relation: usize) {
+        self.relations.remove(&relation);
+    }
+
     /// Threads `initial` through every row.
     #[inline]
     pub fn fold<S>(

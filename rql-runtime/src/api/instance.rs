@@ -2,12 +2,14 @@
 
 use std::fmt;
 
-use super::{Columns, Folds, IoDirectives, KeyedMut, Relation, RelationMut};
-use crate::engine::{Database, Schema};
+use super::context::Contextual;
+use super::lookup::Lookups;
+use super::{Columns, Folds, Found, IoDirectives, KeyedMut, LookupSchema, Relation, RelationMut};
+use crate::engine::{Database, Journal, Schema};
 use crate::error::{Error, Fault};
 #[cfg(feature = "tsv")]
 use crate::files::FileSet;
-use crate::value::Values;
+use crate::value::{FixedDispatch, Values};
 
 /// A type of event.
 pub struct EventSchema {
@@ -32,7 +34,9 @@ pub struct Instance {
     /// The other files that were read, such as the rules. No output replaces one.
     #[cfg(feature = "tsv")]
     pub source_files: FileSet,
-    folds: Folds,
+    pub(super) folds: Folds,
+    lookups: Lookups,
+    pub(super) context: Option<Contextual>,
     appended: u64,
 }
 
@@ -54,8 +58,21 @@ impl Instance {
             #[cfg(feature = "tsv")]
             source_files: FileSet::default(),
             folds: Folds::default(),
+            lookups: Lookups::default(),
+            context: None,
             appended: 0,
         }
+    }
+
+    /// The instance of a program that has these lookups.
+    pub fn with_lookups(self, schemas: &'static [LookupSchema]) -> Self {
+        Self { lookups: Lookups::new(schemas), ..self }
+    }
+
+    /// The instance of a generic program without a context.
+    pub fn with_host(mut self, host: FixedDispatch) -> Self {
+        self.database.values_mut().hosts.fixed = Some(host);
+        self
     }
 
     pub fn schema(&self) -> &'static Schema {
@@ -67,7 +84,40 @@ impl Instance {
     }
 
     pub fn run(&mut self) -> Result<(), Error> {
-        self.database.run()
+        self.moving(|database| database.run())
+    }
+
+    /// As [`Database::begin`]. `has_context` tells whether one is lent.
+    pub(crate) fn begin(&mut self, has_context: bool) -> Result<(), Error> {
+        if self.context.is_some() && !has_context {
+            return Err(Error::new("the program has a context: call `transaction_with`"));
+        }
+        self.moving(|database| database.begin())?;
+        self.lookups.has_moved = false;
+        Ok(())
+    }
+
+    pub(crate) fn commit(&mut self) -> Result<Vec<Journal>, Error> {
+        let journals = self.database.commit();
+        self.lookups.follow(&mut self.database, &mut self.folds, journals.as_deref().ok());
+        journals
+    }
+
+    pub(crate) fn roll_back(&mut self) {
+        self.moving(Database::roll_back);
+    }
+
+    /// Does something after which inputs and outputs show other rows.
+    fn moving<T>(&mut self, work: impl FnOnce(&mut Database) -> T) -> T {
+        let outcome = work(&mut self.database);
+        self.lookups.follow(&mut self.database, &mut self.folds, None);
+        outcome
+    }
+
+    /// The rows that have `key` in the columns of the program's lookup with this number.
+    #[inline]
+    pub fn find<C>(&self, lookup: usize, key: &[u64]) -> Found<'_, C> {
+        self.lookups.find(&self.database, lookup, key)
     }
 
     pub fn relation<C: Columns>(&self, id: usize) -> Relation<'_, C> {
@@ -122,7 +172,10 @@ impl Instance {
         if !folded.is_empty() {
             self.database.run_for(folded)?;
         }
-        folded.iter().for_each(|&relation| self.folds.refresh(&mut self.database, relation));
+        for &relation in folded {
+            self.folds.refresh(&mut self.database, relation);
+            self.lookups.miss(relation);
+        }
         Ok(())
     }
 
@@ -135,5 +188,21 @@ impl Instance {
             }
         }
         description.finish_non_exhaustive()
+    }
+}
+
+/// What reports have computed is not copied, and is computed again when it is needed.
+impl Clone for Instance {
+    fn clone(&self) -> Self {
+        Self {
+            database: self.database.duplicate(),
+            #[cfg(feature = "tsv")]
+            fact_files: self.fact_files.clone(),
+            #[cfg(feature = "tsv")]
+            source_files: self.source_files.clone(),
+            folds: Folds::default(),
+            lookups: self.lookups.clone(),
+            ..*self
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 
-use super::{AsRow, Columns, SortedRows};
+use super::{AsRow, Columns, SortedRows, Unsorted};
 use crate::engine::Database;
 use crate::value::{Encode, Values};
 
@@ -39,6 +39,12 @@ impl<'p, C: Columns> Relation<'p, C> {
     /// The rows in ascending order of their values. Each call copies and sorts them.
     pub fn iter(&self) -> Rows<'p, C> {
         Rows::new(SortedRows::of(self.database, self.id), self.database.values())
+    }
+
+    /// The rows in no particular order, which may differ between runs. They are read where they lie,
+    /// and lend their strings and the values of your own types.
+    pub fn unsorted(&self) -> Unsorted<'p, C> {
+        Unsorted::new(self.database, self.id)
     }
 
     pub(crate) fn parts(self) -> (&'p Database, usize) {

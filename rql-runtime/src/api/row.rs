@@ -6,9 +6,18 @@ use crate::value::{Codec, Encode, Encoder, Values};
 pub trait Columns {
     /// A row: a tuple of values, or the bare value if there is one column.
     type Row;
+    /// A row that borrows from the program: with `&str` for a `String`, and `&T` for an `extern type`.
+    type Lent<'p>;
+    #[doc(hidden)]
+    type Words: AsMut<[u64]>;
+    #[doc(hidden)]
+    const BLANK: Self::Words;
 
     #[doc(hidden)]
     fn decode(words: &[u64], values: &Values) -> Self::Row;
+
+    #[doc(hidden)]
+    fn lend<'p>(words: &[u64], values: &'p Values) -> Self::Lent<'p>;
 }
 
 /// What a relation with columns `C` accepts as a row: [`Columns::Row`] or a reference to one, with
@@ -24,6 +33,11 @@ pub trait AsRow<C> {
 
 impl Columns for () {
     type Row = ();
+    type Lent<'p> = ();
+    type Words = [u64; 0];
+    const BLANK: Self::Words = [];
+
+    fn lend(_: &[u64], _: &Values) {}
 
     fn decode(_: &[u64], _: &Values) {}
 }
@@ -38,6 +52,14 @@ impl AsRow<()> for () {
 
 impl<C: Codec> Columns for (C,) {
     type Row = C::Value;
+    type Lent<'p> = C::Lent<'p>;
+    type Words = [u64; 1];
+    const BLANK: Self::Words = [0];
+
+    #[inline]
+    fn lend<'p>(words: &[u64], values: &'p Values) -> Self::Lent<'p> {
+        C::lend(words[0], values)
+    }
 
     fn decode(words: &[u64], values: &Values) -> Self::Row {
         C::decode(words[0], values)
@@ -61,6 +83,14 @@ macro_rules! rows {
     (@one $last:tt: $($codec:ident $value:ident $at:tt)*) => {
         impl<$($codec: Codec),*> Columns for ($($codec),*) {
             type Row = ($($codec::Value),*);
+            type Lent<'p> = ($($codec::Lent<'p>),*);
+            type Words = [u64; $last + 1];
+            const BLANK: Self::Words = [0; $last + 1];
+
+            #[inline]
+            fn lend<'p>(words: &[u64], values: &'p Values) -> Self::Lent<'p> {
+                ($($codec::lend(words[$at], values)),*)
+            }
 
             fn decode(words: &[u64], values: &Values) -> Self::Row {
                 ($($codec::decode(words[$at], values)),*)

@@ -58,7 +58,7 @@ macro_rules! integers {
     )*};
 }
 
-integers!(i8 i16 i32 i64 u8 u16 u32 u64);
+integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
 
 #[inline]
 pub fn checked_add<I: Integer>(a: I, b: I) -> Result<I, Fault> {
@@ -82,12 +82,12 @@ pub fn checked_divide<I: Integer>(a: I, divisor: I) -> Result<I, Fault> {
 
 #[inline]
 pub fn checked_negate<I: Integer>(a: I) -> Result<I, Fault> {
-    I::fit(-a.into())
+    I::fit(-a.widen())
 }
 
 #[inline]
 pub fn checked_abs<I: Integer>(a: I) -> Result<I, Fault> {
-    I::fit(a.into().abs())
+    I::fit(a.widen().abs())
 }
 
 /// Rounds towards zero.
@@ -116,7 +116,7 @@ pub fn remainder_by_nonzero<I: Integer>(a: I, divisor: I) -> I {
 
 #[inline]
 fn nonzero<I: Integer>(divisor: I) -> Result<I, Fault> {
-    if divisor.into() == 0 { Err(Fault::DivisionByZero) } else { Ok(divisor) }
+    if divisor.widen() == 0 { Err(Fault::DivisionByZero) } else { Ok(divisor) }
 }
 
 #[inline]
@@ -127,7 +127,7 @@ pub fn power<I: Integer>(base: I, exponent: u32) -> I {
 /// The power as `f64` computes it, converted by [`from_float`].
 #[inline]
 pub fn power_by_floats<I: Integer>(base: I, exponent: I) -> I {
-    from_float(f64::powf(base.into() as f64, exponent.into() as f64))
+    from_float(f64::powf(base.widen() as f64, exponent.widen() as f64))
 }
 
 #[inline]
@@ -193,7 +193,7 @@ pub fn checked_from_float<I: Integer>(number: f64) -> Result<I, Fault> {
 pub fn from_float<I: Integer>(number: f64) -> I {
     checked_from_float(number).unwrap_or_else(|_| {
         let least = I::from_word(0);
-        if least.into() < 0 || number >= 2_f64.powi(63) {
+        if least.widen() < 0 || number >= 2_f64.powi(63) {
             least
         } else {
             I::wrap(checked_from_float(number).unwrap_or(i64::MIN).into())

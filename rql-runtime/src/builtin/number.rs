@@ -61,7 +61,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(i8 i16 i32 i64 u8 u16 u32 u64:
+numbers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize:
     Self::wrapping_add, Self::wrapping_sub, Self::wrapping_mul, Self::wrapping_neg;
     std::convert::identity, std::convert::identity);
 numbers!(f32 f64:

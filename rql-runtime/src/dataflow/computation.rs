@@ -49,6 +49,13 @@ impl Computation {
         }
     }
 
+    /// One with the same settings, which its first round must give every input.
+    pub fn without_facts(&self) -> Self {
+        let mut copy = Self::new(self.graph);
+        (copy.workers, copy.is_metered) = (self.workers, self.is_metered);
+        copy
+    }
+
     /// Whether it holds the inputs as of the last round, and so takes only their changes.
     pub fn has_facts(&self) -> bool {
         self.has_facts

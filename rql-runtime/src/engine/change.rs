@@ -4,7 +4,7 @@ use crate::storage::{Batch, Index, Word};
 use crate::workers::Workers;
 
 /// How a relation has changed since one of its readers last looked.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) enum Unseen<W> {
     #[default]
     Nothing,

@@ -8,6 +8,7 @@ use super::release::ReleaseSchedule;
 use super::schema::Schema;
 use super::state::new_store;
 use super::store::{AsOf, Change, Store};
+use crate::storage::Cursor;
 use crate::tuning::Event;
 use crate::value::{Marks, Values, Watch};
 use crate::workers::Workers;
@@ -88,7 +89,7 @@ impl Database {
         &mut self.values_mut().watch
     }
 
-    fn values_mut(&mut self) -> &mut Values {
+    pub(crate) fn values_mut(&mut self) -> &mut Values {
         Arc::get_mut(&mut self.values).expect("workers hold it only during a round")
     }
 
@@ -112,6 +113,29 @@ impl Database {
     #[cfg(feature = "tsv")]
     pub(crate) fn loaders(&self) -> Workers {
         if self.schema.shows_ids { Workers::new(1) } else { self.workers.clone() }
+    }
+
+    /// A copy. If a transaction is open, the copy has its edits and is outside it.
+    pub(crate) fn duplicate(&self) -> Self {
+        let mut copy = Self {
+            schema: self.schema,
+            values: Arc::new(Values::clone(&self.values)),
+            workers: self.workers.clone(),
+            store: self.store.duplicate(),
+            keys: self.keys.clone(),
+            refusal: self.refusal.clone(),
+            is_in_transaction: false,
+            schedule: self.schedule,
+            #[cfg(all(feature = "dataflow", feature = "driver"))]
+            share: None,
+        };
+        copy.keys.iter_mut().for_each(Keys::commit);
+        copy
+    }
+
+    /// Makes the next run derive `relation` anew, since something outside the tables has changed.
+    pub(crate) fn restart(&mut self, relation: usize) {
+        self.store.restart(relation);
     }
 
     /// Brings every output up to date.
@@ -186,6 +210,16 @@ impl Database {
     /// The rows, flat and in no order.
     pub fn rows(&self, relation: usize) -> Vec<u64> {
         self.store.rows(relation, AsOf::LastRun)
+    }
+
+    /// The start of the rows, if they can be read where they lie.
+    pub(crate) fn cursor(&self, relation: usize) -> Option<Cursor> {
+        self.store.shows_stored_rows(relation).then(Cursor::default)
+    }
+
+    /// Puts the next row in `row`, and tells whether there was one.
+    pub(crate) fn next_row(&self, relation: usize, cursor: &mut Cursor, row: &mut [u64]) -> bool {
+        self.store.next_row(relation, cursor, row)
     }
 
     /// The rows that [`Self::run_for`] has brought up to date, and their number.

@@ -15,7 +15,7 @@ pub enum Sign {
 ///
 /// While all changes have one sign, none can cancel another, and they are only listed. The table
 /// that finds a row is many times dearer, so it is built only once something needs it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Journal {
     /// Until both signs have occurred: the flat rows of each change, and their number.
     listed: Vec<(Vec<u64>, usize)>,
@@ -64,6 +64,10 @@ impl Journal {
         });
         let listed = if self.listed.is_empty() { 0 } else { self.counts.iter().sum() };
         table + listed * arity * 8
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.counts == [0, 0]
     }
 
     pub(super) fn count(&self, sign: Sign) -> usize {

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 type Row = Box<[u64]>;
 
 /// The row of each key, edits that wait for a run included.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Keys {
     rows: HashMap<u64, Row>,
     /// Within a transaction, what each key that it touched had before.

@@ -18,7 +18,7 @@ use crate::workers::{Effort, lock};
 pub(crate) type Fill<'a> = &'a (dyn Fn(usize, &Values, &mut Vec<u64>) -> Result<(), Error> + Sync);
 
 /// Edits in the order they were made. Rows are in the primary order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Edits<W> {
     clears: bool,
     edits: Vec<Edit<W>>,
@@ -26,6 +26,7 @@ pub(super) struct Edits<W> {
 
 type Observer<'o, W> = &'o mut dyn FnMut(Sign, &Batch<W>);
 
+#[derive(Clone)]
 enum Edit<W> {
     Insert(Vec<W>),
     Remove(Vec<W>),

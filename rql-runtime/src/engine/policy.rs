@@ -9,6 +9,7 @@ use crate::value::Values;
 use crate::workers::Workers;
 
 /// A [`Merge`] with the state that it needs.
+#[derive(Clone)]
 pub(super) enum Policy<W> {
     Union,
     Lattice(LatticeJoin),
@@ -74,6 +75,7 @@ fn improve<W: Word>(
 }
 
 /// Columns in which no two rows agree, and the values that rows have there.
+#[derive(Clone)]
 pub(super) struct Domain {
     columns: &'static [usize],
     taken: HashSet<Vec<u64>>,

@@ -8,6 +8,7 @@ use super::journal::{Journal, Sign};
 use super::policy::Classes;
 use crate::storage::Word;
 
+#[derive(Clone)]
 pub(super) enum Snapshot<W> {
     /// It had no rows, as before the first run. Nothing needs recording.
     Empty,

@@ -13,7 +13,7 @@ use super::schema::{Joins, Schema};
 use super::snapshot::Snapshot;
 use super::store::{AsOf, Change, Store};
 use super::table::Table;
-use crate::storage::Word;
+use crate::storage::{Cursor, Word};
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
 use crate::{Error, Limits};
@@ -122,6 +122,22 @@ impl<W: Word> Store for State<W> {
         backend.update(Update { schema, tables, edits, values, workers, profile }, &strata)
     }
 
+    fn restart(&mut self, relation: usize) {
+        let stratum = self.schema.strata.iter().position(|it| it.relations.contains(&relation));
+        stratum.into_iter().for_each(|stratum| self.backend.restart(stratum));
+    }
+
+    fn duplicate(&self) -> Box<dyn Store> {
+        Box::new(Self {
+            schema: self.schema,
+            tables: self.tables.iter().map(Table::duplicate).collect(),
+            edits: self.edits.clone(),
+            watchers: self.watchers.clone(),
+            profile: None,
+            backend: self.backend.duplicate(),
+        })
+    }
+
     fn set_threads(&mut self, threads: usize) {
         self.backend.set_threads(threads);
     }
@@ -169,6 +185,24 @@ impl<W: Word> Store for State<W> {
             Some(snapshot) => snapshot.rows(table.schema.columns.len(), || table.rows()),
             None => table.rows(),
         }
+    }
+
+    fn shows_stored_rows(&self, relation: usize) -> bool {
+        let table = &self.tables[relation];
+        let is_current = |it: &Snapshot<W>| it.journal().is_some_and(Journal::is_empty);
+        table.snapshot().is_none_or(is_current) && !matches!(table.policy(), Policy::Equivalence(_))
+    }
+
+    fn next_row(&self, relation: usize, cursor: &mut Cursor, row: &mut [u64]) -> bool {
+        let Some((key, last)) = self.tables[relation].primary().next_row(cursor) else {
+            return false;
+        };
+        let words = key.iter().map(|word| word.get()).chain([last]);
+        for (&column, word) in self.order(relation).iter().zip(words) {
+            // A padded relation stores one more column than it has.
+            row.get_mut(column).into_iter().for_each(|cell| *cell = word);
+        }
+        true
     }
 
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile> {

@@ -9,6 +9,7 @@ use super::journal::Journal;
 #[cfg(feature = "tsv")]
 use super::pending::Fill;
 use super::profile::Profile;
+use crate::storage::Cursor;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
 use crate::{Error, Limits};
@@ -48,6 +49,9 @@ pub(super) trait Store: Send + Sync {
 
     /// Applies the edits above, and brings `wanted` and what they depend on up to date.
     fn run(&mut self, resources: (&Workers, &Arc<Values>), wanted: &[usize]) -> Result<(), Error>;
+    /// Makes the next run derive the stratum of `relation` anew.
+    fn restart(&mut self, relation: usize);
+    fn duplicate(&self) -> Box<dyn Store>;
     fn set_threads(&mut self, threads: usize);
     fn set_limits(&mut self, limits: &Limits);
     fn set_profiling(&mut self, is_on: bool) -> Option<Profile>;
@@ -66,6 +70,10 @@ pub(super) trait Store: Send + Sync {
     fn len(&self, relation: usize, as_of: AsOf) -> usize;
     fn contains(&self, relation: usize, row: &[u64]) -> bool;
     fn rows(&self, relation: usize, as_of: AsOf) -> Vec<u64>;
+    /// Whether the rows of the last run are just those that are stored.
+    fn shows_stored_rows(&self, relation: usize) -> bool;
+    /// Puts the next stored row in `row`, and tells whether there was one.
+    fn next_row(&self, relation: usize, cursor: &mut Cursor, row: &mut [u64]) -> bool;
     fn take_change(&mut self, relation: usize) -> Change;
 
     /// Marks every value that it holds, the others being about to be released.

@@ -18,6 +18,7 @@ enum Coverage {
     All,
 }
 
+#[derive(Clone)]
 pub(super) struct Table<W> {
     pub schema: &'static RelationSchema,
     indexes: Vec<(Index<W>, Coverage)>,
@@ -56,6 +57,11 @@ impl<W: Word> Table<W> {
             snapshot: None,
             replaced: 0,
         }
+    }
+
+    /// A copy that is in no transaction.
+    pub fn duplicate(&self) -> Self {
+        Self { journal: None, ..self.clone() }
     }
 
     #[inline]

@@ -138,6 +138,7 @@ fn spell_row(
                 match column.ty {
                     Type::Int { signed, bits } => integer::print(word, signed, bits, out),
                     Type::String => tsv::escape(values.string(word), row.len() == 1, out),
+                    Type::Spelled(it) => tsv::escape(&(it.print)(word), row.len() == 1, out),
                     _ => values.print_cell(&column.ty, word, out)?,
                 }
             }

@@ -230,7 +230,8 @@ impl Reader<'_> {
         let len = Some(field.len() + excess.count()).filter(|&len| text[len] == end).ok_or(None)?;
         let field = utf8(field)?;
         if !matches!(ty, Type::String) {
-            return Ok((cell::read(field, ty, self.values, self.conventions)?, len));
+            let field = if let Type::Spelled(_) = ty { unescape(field) } else { field.into() };
+            return Ok((cell::read(&field, ty, self.values, self.conventions)?, len));
         }
         strings.push(unescape(field));
         Ok((strings.len() as u64 - 1, len))

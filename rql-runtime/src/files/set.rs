@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// A set of regular files, however links, mounts and relative paths spell them.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct FileSet(BTreeMap<Identity, PathBuf>);
 
 impl FileSet {

@@ -41,9 +41,10 @@ pub trait Program: Sized {
     ///
     /// # Errors
     ///
-    /// If the run fails, or a transaction has already begun.
+    /// If the run fails, or a transaction has already begun. Also if the program has a context,
+    /// for which it has the method `transaction_with`.
     fn transaction(&mut self) -> Result<Transaction<'_, Self>, Error> {
-        Transaction::begin(self)
+        Transaction::begin(self, None)
     }
 
     /// Records that `event` happened on `contract`. Equal events are still distinct events.

@@ -5,22 +5,32 @@ use std::ops::{Deref, DerefMut};
 
 use super::Program;
 use crate::Error;
-use crate::api::{Columns, Relation, Rows, SortedRows};
+use crate::api::{Columns, Instance, Relation, Rows, SortedRows};
 use crate::engine::{Journal, Sign};
+use crate::value::{Dispatch, Given, Host, dispatch};
 
 /// A transaction on a program, from [`Program::transaction`]. It dereferences to the program, whose
 /// inputs are edited as usual. Dropping it rolls it back.
-#[derive(Debug)]
 #[must_use = "a transaction that is dropped is rolled back"]
 pub struct Transaction<'p, P: Program> {
     /// Taken when it ends.
     program: Option<&'p mut P>,
+    /// Holds the context that it began with, which rolling back needs.
+    host: Option<Box<Dispatch<'p>>>,
 }
 
 impl<'p, P: Program> Transaction<'p, P> {
-    pub(super) fn begin(program: &'p mut P) -> Result<Self, Error> {
-        program.__instance_mut().database.begin()?;
-        Ok(Self { program: Some(program) })
+    pub(super) fn begin(
+        program: &'p mut P,
+        host: Option<Box<Dispatch<'p>>>,
+    ) -> Result<Self, Error> {
+        program.__instance_mut().lend(host.as_deref(), |own| own.begin(host.is_some()))?;
+        Ok(Self { program: Some(program), host })
+    }
+
+    #[doc(hidden)]
+    pub fn __begin_with(program: &'p mut P, host: Box<Dispatch<'p>>) -> Result<Self, Error> {
+        Self::begin(program, Some(host))
     }
 
     /// Applies the edits, brings the outputs up to date, and returns how they changed.
@@ -30,8 +40,23 @@ impl<'p, P: Program> Transaction<'p, P> {
     /// If a key was inserted twice, a rule faults or a limit is passed. The transaction is then rolled back.
     pub fn commit(mut self) -> Result<Changes<'p, P>, Error> {
         let program = self.program.take().expect("a transaction ends once");
-        let journals = program.__instance_mut().database.commit()?;
+        let journals = program.__instance_mut().lend(self.host.as_deref(), Instance::commit)?;
         Ok(Changes { program, journals })
+    }
+
+    /// As [`commit`](Self::commit), with another context than the transaction began with.
+    ///
+    /// # Errors
+    ///
+    /// The same. The transaction is then rolled back with the context that it began with.
+    pub fn commit_with<'c, C: ?Sized>(mut self, context: &'c C) -> Result<Changes<'p, P>, Error>
+    where
+        Given<'c, C>: Host<P>,
+    {
+        self.__instance_mut().run_with(&dispatch(Given(context)))?;
+        // Everything is derived, so committing reads no context.
+        self.host = None;
+        self.commit()
     }
 
     /// Leaves the program as it was when the transaction began.
@@ -41,8 +66,14 @@ impl<'p, P: Program> Transaction<'p, P> {
 impl<P: Program> Drop for Transaction<'_, P> {
     fn drop(&mut self) {
         if let Some(program) = &mut self.program {
-            program.__instance_mut().database.roll_back();
+            program.__instance_mut().lend(self.host.as_deref(), Instance::roll_back);
         }
+    }
+}
+
+impl<P: Program + fmt::Debug> fmt::Debug for Transaction<'_, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Transaction").field("program", &self.program).finish_non_exhaustive()
     }
 }
 

@@ -16,7 +16,7 @@ use crate::tuning::{ROW_GRAIN, TASKS};
 use crate::workers::{Effort, Workers};
 
 /// Distinct rows in one column order: a sealed run, never empty, for each of some shards.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Batch<W> {
     pub(super) runs: Vec<(usize, Run<W>)>,
 }

@@ -12,6 +12,7 @@
 
 mod augmentation;
 mod batch;
+mod cursor;
 mod directory;
 mod index;
 mod layout;
@@ -31,6 +32,7 @@ mod word;
 
 pub use augmentation::End;
 pub(crate) use batch::Batch;
+pub(crate) use cursor::Cursor;
 pub(crate) use index::Index;
 pub(crate) use layout::Layout;
 pub(crate) use permute::permute;

@@ -61,7 +61,7 @@ pub struct IntegerSum<T, const WRAPS: bool>(i128, PhantomData<T>);
 impl<T: Integer, const WRAPS: bool> Accumulator for IntegerSum<T, WRAPS> {
     #[inline]
     fn add(&mut self, word: u64, _: &Values) {
-        self.0 += T::from_word(word).into();
+        self.0 += T::from_word(word).widen();
     }
 
     #[inline]
@@ -81,7 +81,7 @@ pub struct IntegerMean<T, F> {
 impl<T: Integer, F: Float> Accumulator for IntegerMean<T, F> {
     #[inline]
     fn add(&mut self, word: u64, _: &Values) {
-        self.total += T::from_word(word).into();
+        self.total += T::from_word(word).widen();
         self.count += 1;
     }
 

@@ -8,10 +8,28 @@ use super::{DateTime, List, RustValue, Scalar, Values};
 pub trait Codec {
     /// The Rust type of a value.
     type Value;
+    /// The same, or a reference if the program holds the value in that form.
+    type Lent<'v>;
 
     #[doc(hidden)]
     fn decode(word: u64, values: &Values) -> Self::Value;
+
+    #[doc(hidden)]
+    fn lend(word: u64, values: &Values) -> Self::Lent<'_>;
 }
+
+/// The rest of a [`Codec`] whose values must be built to be read.
+macro_rules! lend_by_decoding {
+    () => {
+        type Lent<'v> = Self::Value;
+
+        #[inline]
+        fn lend(word: u64, values: &Values) -> Self::Value {
+            Self::decode(word, values)
+        }
+    };
+}
+pub(super) use lend_by_decoding;
 
 /// A Rust value that a column of type `C` accepts.
 #[diagnostic::on_unimplemented(message = "a column of type `{C}` cannot hold `{Self}`")]
@@ -57,6 +75,7 @@ macro_rules! scalars {
     ($($scalar:ty)*) => {$(
         impl Codec for $scalar {
             type Value = Self;
+            lend_by_decoding!();
 
             #[inline]
             fn decode(word: u64, _: &Values) -> Self {
@@ -80,10 +99,16 @@ macro_rules! scalars {
     )*};
 }
 
-scalars!(bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 DateTime);
+scalars!(bool i8 i16 i32 i64 isize u8 u16 u32 u64 usize f32 f64 char DateTime);
 
 impl Codec for String {
     type Value = Self;
+    type Lent<'v> = &'v str;
+
+    #[inline]
+    fn lend(word: u64, values: &Values) -> &str {
+        values.string(word)
+    }
 
     #[inline]
     fn decode(word: u64, values: &Values) -> Self {
@@ -98,6 +123,32 @@ impl<S: AsRef<str> + ?Sized> Encode<String> for S {
     }
 }
 
+macro_rules! wide_integers {
+    ($($int:ty)*) => {$(
+        impl Codec for $int {
+            type Value = Self;
+            lend_by_decoding!();
+
+            fn decode(word: u64, values: &Values) -> Self {
+                *values.foreign(word)
+            }
+        }
+
+        impl Encode<$int> for $int {
+            fn encode(&self, encoder: Encoder<'_>) -> u64 {
+                encoder.values.foreign_word(self, encoder.adds)
+            }
+        }
+
+        impl Encode<$int> for &$int {
+            fn encode(&self, encoder: Encoder<'_>) -> u64 {
+                encoder.values.foreign_word(*self, encoder.adds)
+            }
+        }
+    )*};
+}
+wide_integers!(i128 u128);
+
 /// In the type of a relation, marks a column that holds the user's Rust type `T`.
 ///
 /// Rows hold plain `T`s; no value of this type exists.
@@ -105,6 +156,12 @@ pub struct Foreign<T>(PhantomData<fn() -> T>);
 
 impl<T: Clone + 'static> Codec for Foreign<T> {
     type Value = T;
+    type Lent<'v> = &'v T;
+
+    #[inline]
+    fn lend(word: u64, values: &Values) -> &T {
+        values.foreign(word)
+    }
 
     fn decode(word: u64, values: &Values) -> T {
         values.foreign::<T>(word).clone()
@@ -125,6 +182,7 @@ impl<T: RustValue> Encode<Foreign<T>> for &T {
 
 impl<C: Codec> Codec for Option<C> {
     type Value = Option<C::Value>;
+    lend_by_decoding!();
 
     fn decode(word: u64, values: &Values) -> Self::Value {
         values.fields(word, 2, 1).map(|[inner]| C::decode(inner, values))
@@ -140,6 +198,7 @@ impl<C: Codec<Value = V>, V: Encode<C>> Encode<Option<C>> for Option<V> {
 
 impl<C: Codec> Codec for List<C> {
     type Value = List<C::Value>;
+    lend_by_decoding!();
 
     fn decode(word: u64, values: &Values) -> Self::Value {
         values.elements(word).map(|element| C::decode(element, values)).collect()
@@ -155,6 +214,7 @@ impl<C: Codec<Value = V>, V: Encode<C>> Encode<List<C>> for List<V> {
 
 impl Codec for () {
     type Value = ();
+    lend_by_decoding!();
 
     fn decode(_: u64, _: &Values) {}
 }
@@ -174,6 +234,7 @@ macro_rules! tuples {
     (@one $($codec:ident $value:ident $at:tt)*) => {
         impl<$($codec: Codec),*> Codec for ($($codec,)*) {
             type Value = ($($codec::Value,)*);
+            lend_by_decoding!();
 
             fn decode(word: u64, values: &Values) -> Self::Value {
                 let (_, fields) = values.destructure(word, 1);

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 #[cfg(feature = "tsv")]
 use super::Type;
+use super::codec::lend_by_decoding;
 use super::{Codec, Encode, Encoder, Values};
 
 #[cfg(feature = "tsv")]
@@ -36,6 +37,7 @@ impl Encoder<'_> {
 
 impl<C: Codec> Codec for Vec<C> {
     type Value = Vec<C::Value>;
+    lend_by_decoding!();
 
     fn decode(word: u64, values: &Values) -> Self::Value {
         values.elements(word).map(|element| C::decode(element, values)).collect()
@@ -50,6 +52,7 @@ impl<C: Codec<Value = V>, V: Encode<C>> Encode<Vec<C>> for Vec<V> {
 
 impl<C: Codec<Value: Ord>> Codec for BTreeSet<C> {
     type Value = BTreeSet<C::Value>;
+    lend_by_decoding!();
 
     fn decode(word: u64, values: &Values) -> Self::Value {
         values.elements(word).map(|element| C::decode(element, values)).collect()
@@ -64,6 +67,7 @@ impl<C: Codec<Value = V>, V: Encode<C>> Encode<BTreeSet<C>> for BTreeSet<V> {
 
 impl<K: Codec<Value: Ord>, C: Codec> Codec for BTreeMap<K, C> {
     type Value = BTreeMap<K::Value, C::Value>;
+    lend_by_decoding!();
 
     fn decode(word: u64, values: &Values) -> Self::Value {
         values.elements(word).map(|pair| <(K, C)>::decode(pair, values)).collect()

@@ -4,13 +4,16 @@
 //! Booleans, numbers and instants are encoded so that words compare as values do. Anything else is
 //! interned in the program's [`Values`], and its word is a 32-bit id whose order means nothing.
 
+pub mod adapt;
 pub mod aggregate;
 mod codec;
 mod collection;
 pub mod convert;
 mod datetime;
 mod debug;
+mod foreign;
 mod function;
+mod host;
 pub(crate) mod integer;
 mod lattice;
 mod list;
@@ -24,8 +27,11 @@ mod pattern;
 mod pool;
 mod print;
 mod scalar;
+#[cfg(feature = "serde")]
+mod serialize;
 mod shared;
 mod slots;
+mod spelled;
 mod steps;
 mod strings;
 mod token;
@@ -36,7 +42,9 @@ mod watch;
 pub use codec::{Codec, Encode, Encoder, Foreign};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{Debuggable, IsDebug, IsOpaque};
+pub use foreign::{Opaque, RustValue};
 pub use function::{Function, function, generated};
+pub use host::{Dispatch, FixedDispatch, Given, Host, dispatch};
 pub use lattice::{Lattice, join_foreign};
 pub use list::{List, ListIter};
 pub(crate) use marks::Marks;
@@ -46,12 +54,13 @@ pub use ordered::{Order, Ordered};
 pub use parse::excerpt;
 pub use scalar::{Float, Integer, Scalar};
 pub use shared::Shared;
+pub use spelled::{Spelled, Spelling};
 pub use steps::{Stepped, range, steps};
 #[cfg(feature = "tsv")]
 pub(crate) use token::double_quotes;
 pub use token::quote_json;
 pub use types::{Adt, Constructor, Constructors, Digits, Type};
-pub use values::{RustValue, Values};
+pub use values::Values;
 pub(crate) use watch::Watch;
 
 /// Why a value of the user's Rust type `name` can be neither printed nor parsed.

@@ -161,6 +161,7 @@ impl Notation {
             Type::F64 => words.f64.into(),
             Type::String => words.string.into(),
             Type::DateTime => "DateTime".into(),
+            Type::Spelled(spelling) => spelling.name.into(),
             Type::Tuple(elements) => format!("({})", list(elements)),
             Type::List(element) => applied(words.list, element),
             Type::Option(held) => applied(words.option, held),

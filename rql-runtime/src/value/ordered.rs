@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use super::codec::lend_by_decoding;
 use super::{Codec, Encode, Encoder, Foreign, Scalar, Values};
 
 /// Compares the values of a column type as rows are sorted.
@@ -56,6 +57,7 @@ impl<C: Order> Eq for Ordered<C> {}
 
 impl<C: Codec> Codec for Ordered<C> {
     type Value = Self;
+    lend_by_decoding!();
 
     fn decode(word: u64, values: &Values) -> Self {
         Self(C::decode(word, values))

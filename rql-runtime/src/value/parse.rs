@@ -78,6 +78,11 @@ impl Values {
                     instant.map_err(|why| format!("{}: {why}", self.expected(ty, text)))?.to_word(),
                 )
             }
+            Type::Spelled(spelling) => {
+                // A blank may be the value itself.
+                let word = (spelling.parse)(text).or_else(|_| (spelling.parse)(token));
+                Some(word.map_err(|why| format!("{}: {why}", self.expected(ty, text)))?)
+            }
             Type::Foreign { name, .. } => return Err(no_spelling(name)),
             Type::Tuple(_)
             | Type::List(_)
@@ -180,7 +185,7 @@ impl<'a> Parser<'a> {
             Type::List(element) | Type::Set(element) | Type::Map(element) if self.eat('[') => {
                 self.push(Shape::List { whole: ty, element }, (0, 0))
             }
-            Type::String | Type::DateTime if self.eat('"') => {
+            Type::String | Type::DateTime | Type::Spelled(_) if self.eat('"') => {
                 let text = self.quoted()?;
                 self.words.push(self.values.parse(&ty, &text)?);
             }

@@ -26,6 +26,7 @@ pub(super) struct Pool<T> {
 struct Shard(Mutex<HashTable<Slot>>);
 
 /// Keeps part of the hash, so that growing a table reads no item.
+#[derive(Clone)]
 struct Slot {
     id: u32,
     hash: u32,
@@ -116,5 +117,12 @@ impl<T> Pool<T> {
     fn lock(&self, shard: usize) -> MutexGuard<'_, HashTable<Slot>> {
         // A user's `Eq` or `Clone` can panic under the lock, but only before the table changes.
         self.shards[shard].0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T: Clone> Clone for Pool<T> {
+    fn clone(&self) -> Self {
+        let shards = (0..SHARDS).map(|shard| Shard(self.lock(shard).clone().into())).collect();
+        Self { items: self.items.clone(), shards, hasher: self.hasher.clone() }
     }
 }

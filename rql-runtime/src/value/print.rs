@@ -27,6 +27,7 @@ impl Values {
         match ty {
             Type::String => out.push_str(self.string(word)),
             Type::DateTime => append(out, format_args!("{}", DateTime::from_word(word))),
+            Type::Spelled(spelling) => out.push_str(&(spelling.print)(word)),
             _ => return self.print(&Notation::JUXTAPOSED, ty, word, out),
         }
         Ok(())
@@ -114,6 +115,7 @@ impl Printer<'_> {
         match ty {
             Type::Int { signed, bits } => Some(word) < integer::word(0, signed, bits),
             Type::BigInt { digits, .. } => (digits.print)(self.values, word).starts_with('-'),
+            Type::Spelled(it) => it.is_number && (it.print)(word).starts_with('-'),
             Type::F32 => f32::from_word(word) < 0.0,
             Type::F64 => f64::from_word(word) < 0.0,
             Type::Option(_) => word != 0,
@@ -134,6 +136,8 @@ impl Printer<'_> {
                 token::string(self.values.string(word), self.notation.quoting, self.out)
             }
             Type::DateTime => append(self.out, format_args!("\"{}\"", DateTime::from_word(word))),
+            Type::Spelled(it) if it.is_number => self.out.push_str(&(it.print)(word)),
+            Type::Spelled(it) => token::string(&(it.print)(word), self.notation.quoting, self.out),
             Type::Tuple(types) => self.tuple(types, self.values.destructure(word, 1).1),
             Type::List(element) | Type::Set(element) | Type::Map(element) => {
                 self.out.push('[');

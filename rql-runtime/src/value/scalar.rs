@@ -10,7 +10,9 @@ pub trait Scalar: Copy {
 }
 
 /// An integer of at most 64 bits, so that `i128` holds any of them exactly.
-pub trait Integer: Scalar + Into<i128> + TryFrom<i128> {
+pub trait Integer: Scalar + TryFrom<i128> {
+    fn widen(self) -> i128;
+
     /// The low bits of `exact`.
     fn wrap(exact: i128) -> Self;
 
@@ -51,22 +53,40 @@ impl Scalar for DateTime {
     }
 }
 
-/// An integer's word is its distance from the least value of its type.
+impl Scalar for char {
+    #[inline]
+    fn to_word(self) -> u64 {
+        self.into()
+    }
+
+    #[inline]
+    fn from_word(word: u64) -> Self {
+        Self::from_u32(word as u32).expect("a word is read at the type it was made at")
+    }
+}
+
+/// An integer's word is its distance from the least value of its type. `isize` and `usize` count as
+/// 64 bits wide on every machine.
 macro_rules! integers {
-    ($($int:ty)*) => {$(
+    ($($int:ty: $fixed:ty),*) => {$(
         impl Scalar for $int {
             #[inline]
             fn to_word(self) -> u64 {
-                self.abs_diff(Self::MIN).into()
+                (self as $fixed).abs_diff(<$fixed>::MIN).into()
             }
 
             #[inline]
             fn from_word(word: u64) -> Self {
-                word as Self ^ Self::MIN
+                (word as $fixed ^ <$fixed>::MIN) as Self
             }
         }
 
         impl Integer for $int {
+            #[inline]
+            fn widen(self) -> i128 {
+                self as i128
+            }
+
             #[inline]
             fn wrap(exact: i128) -> Self {
                 exact as Self
@@ -74,8 +94,8 @@ macro_rules! integers {
         }
     )*};
 }
-
-integers!(i8 i16 i32 i64 u8 u16 u32 u64);
+integers!(i8: i8, i16: i16, i32: i32, i64: i64, isize: i64);
+integers!(u8: u8, u16: u16, u32: u32, u64: u64, usize: u64);
 
 macro_rules! floats {
     ($($float:ty: $bits:ty = $nan:literal),*) => {$(

@@ -14,6 +14,7 @@ use std::sync::Arc;
 use std::thread::{self, LocalKey};
 use std::{fmt, ptr};
 
+use super::codec::lend_by_decoding;
 use super::{Codec, Encode, Encoder, Order, Values};
 use crate::workers::stack;
 
@@ -147,6 +148,7 @@ impl<T: fmt::Debug + 'static> fmt::Debug for Shared<T> {
 
 impl<C: Codec<Value: Send + Sync + 'static>> Codec for Shared<C> {
     type Value = Shared<C::Value>;
+    lend_by_decoding!();
 
     fn decode(word: u64, values: &Values) -> Self::Value {
         descend(|| Shared::new(C::decode(word, values)))

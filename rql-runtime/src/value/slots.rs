@@ -54,6 +54,13 @@ impl<T> Slots<T> {
     }
 }
 
+impl<T: Clone> Clone for Slots<T> {
+    fn clone(&self) -> Self {
+        let refilled = self.refilled.load(Ordering::Relaxed).into();
+        Self { items: self.items.clone(), vacant: self.vacant.clone(), refilled }
+    }
+}
+
 #[test]
 fn emptied_places_are_filled_before_new_ones() {
     let mut slots = Slots::new();

@@ -159,6 +159,13 @@ impl Strings {
     }
 }
 
+impl Clone for Strings {
+    fn clone(&self) -> Self {
+        let page_bytes = self.page_bytes.load(Ordering::Relaxed).into();
+        Self { pool: self.pool.clone(), pages: self.pages.clone(), page_bytes }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::ops::Deref;
+use std::str::FromStr;
 use std::sync::OnceLock;
 
-use super::{Notation, RustValue, Values};
+use super::{Notation, RustValue, Spelling, Values};
 
 /// The type of a column or field.
 #[derive(Clone, Copy)]
@@ -23,6 +24,7 @@ pub enum Type {
     F64,
     String,
     DateTime,
+    Spelled(&'static Spelling),
     Tuple(&'static [Type]),
     /// A list or a vector.
     List(&'static Type),
@@ -105,6 +107,23 @@ impl Type {
         }
     }
 
+    /// Describes a user's type that depends on a parameter of the program.
+    pub const fn opaque(name: &'static str) -> Self {
+        Type::Foreign { name, compare: Values::compare_foreign }
+    }
+
+    /// Describes `i128` or `u128`, which are too wide for a word.
+    pub const fn int128<T: RustValue + fmt::Display + FromStr>(signed: bool) -> Self {
+        let digits = &const {
+            Digits {
+                compare: Values::compare_foreign,
+                print: |values, word| values.foreign::<T>(word).to_string(),
+                parse: |values, text, _| Some(values.intern_foreign::<T>(&text.parse().ok()?)),
+            }
+        };
+        Type::BigInt { width: Some((signed, 128)), digits }
+    }
+
     /// Zero unless its values are constructed. A collection is constructed as a list is.
     pub(crate) fn constructor_count(&self) -> u32 {
         match self {
@@ -132,11 +151,20 @@ impl Type {
     /// Whether a word needs more than 32 bits.
     pub const fn is_wide(&self) -> bool {
         matches!(self, Type::Int { bits: 33.., .. } | Type::F64 | Type::DateTime)
+            || matches!(self, Type::Spelled(Spelling { is_wide: true, .. }))
     }
 
     /// Whether words compare as their values do.
     pub const fn has_ordered_words(&self) -> bool {
-        matches!(self, Type::Bool | Type::Int { .. } | Type::F32 | Type::F64 | Type::DateTime)
+        matches!(
+            self,
+            Type::Bool
+                | Type::Int { .. }
+                | Type::F32
+                | Type::F64
+                | Type::DateTime
+                | Type::Spelled(_)
+        )
     }
 }
 

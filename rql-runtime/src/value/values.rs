@@ -1,11 +1,11 @@
 //! The interned values of one program instance.
 
-use std::any::Any;
 #[cfg(any(test, feature = "tsv"))]
 use std::borrow::Cow;
-use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::foreign::{AnyValue, RustValue};
+use super::host::Hosts;
 use super::pool::Pool;
 use super::strings::Strings;
 use super::{Marks, Notation, Watch};
@@ -14,31 +14,24 @@ use crate::error::Fault;
 /// The word that a lookup gives for a value that was never interned. No row holds it.
 const ABSENT: u64 = u32::MAX as u64;
 
-/// A user's type that a column can hold.
-#[diagnostic::on_unimplemented(
-    message = "a column cannot hold `{Self}`",
-    note = "the type must be `Clone + Eq + Ord + Hash + Send + Sync + 'static`"
-)]
-pub trait RustValue: Clone + Ord + Hash + Send + Sync + 'static {}
-
-impl<T: Clone + Ord + Hash + Send + Sync + 'static> RustValue for T {}
-
 /// Interns strings, constructed values and users' Rust values, from any number of threads.
 pub struct Values {
     strings: Strings,
     /// How many of the first strings the program's code names.
     constants: usize,
     records: Pool<Record>,
-    foreign: Pool<Box<dyn Any + Send + Sync>>,
+    foreign: Pool<AnyValue>,
     serial: AtomicU64,
     pub(super) patterns: super::pattern::Patterns,
     pub(crate) watch: Watch,
+    pub(crate) hosts: Hosts,
     /// How messages about these values write them and their types.
     pub notation: Notation,
 }
 
 /// A constructor applied to its fields. Its type tells how many there are, so a short record is
 /// padded with zeros, and records of different types may share an id.
+#[derive(Clone)]
 enum Record {
     Short { tag: u32, fields: [u64; Record::SHORT] },
     Long { tag: u32, fields: Box<[u64]> },
@@ -80,6 +73,7 @@ impl Values {
             serial: AtomicU64::new(0),
             patterns: Default::default(),
             watch: Watch::default(),
+            hosts: Hosts::default(),
             notation: Notation::JUXTAPOSED,
         };
         for (position, text) in strings.iter().enumerate() {
@@ -191,6 +185,11 @@ impl Values {
         self.foreign.get(word).downcast_ref().expect("a word is read at the type it was made at")
     }
 
+    /// Compares two of the user's values, of one type.
+    pub(super) fn compare_foreign(&self, a: u64, b: u64) -> std::cmp::Ordering {
+        self.foreign.get(a).compare(self.foreign.get(b))
+    }
+
     #[inline]
     pub(super) fn string_word(&self, text: &str, adds: bool) -> u64 {
         self.strings.id(text, adds).unwrap_or(ABSENT)
@@ -210,9 +209,28 @@ impl Values {
     }
 
     pub(super) fn foreign_word<T: RustValue>(&self, value: &T, adds: bool) -> u64 {
-        let make = || adds.then(|| Box::new(value.clone()) as _);
+        let make = || adds.then(|| AnyValue::new(value.clone()));
         let id = self.foreign.find_or_add(value, |held| held.downcast_ref() == Some(value), make);
         id.unwrap_or(ABSENT)
+    }
+}
+
+/// Every word stands for the same value in the copy.
+impl Clone for Values {
+    fn clone(&self) -> Self {
+        let mut watch = Watch::default();
+        watch.limits = self.watch.limits.clone();
+        Self {
+            strings: self.strings.clone(),
+            constants: self.constants,
+            records: self.records.clone(),
+            foreign: self.foreign.clone(),
+            serial: self.serial.load(Ordering::Relaxed).into(),
+            patterns: Default::default(),
+            watch,
+            hosts: self.hosts.clone(),
+            notation: self.notation,
+        }
     }
 }
 

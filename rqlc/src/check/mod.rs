@@ -13,9 +13,7 @@ mod warnings;
 
 use std::collections::BTreeSet;
 
-#[cfg(feature = "cli")]
-pub(crate) use warnings::Lint;
-pub(crate) use warnings::{Warning, warnings};
+pub(crate) use warnings::{Lint, Warning, warnings};
 
 use crate::backend::Backend;
 use crate::diagnostic::Checked;

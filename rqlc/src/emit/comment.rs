@@ -18,6 +18,8 @@ pub(crate) enum Audience {
     /// Only rustc sees it. Comments would slow a macro down, and would make an executable depend on
     /// how its rules are laid out.
     Compiler,
+    /// The same, by way of a macro, which gives [marked](super::mark) tokens the places of the user's.
+    Macro,
 }
 
 /// Writes the comments of one program.
@@ -30,7 +32,7 @@ pub(super) struct Commentator<'s> {
 impl Commentator<'_> {
     /// The attributes of a join of the rule at `rule`, which messages call `place`.
     pub fn join(self, (place, rule): (&str, Span), plan: impl FnOnce() -> String) -> TokenStream {
-        if self.audience == Audience::Compiler {
+        if self.audience != Audience::Reader {
             return TokenStream::new();
         }
         let summary = format!("A join of {}.", place.escape_debug());

@@ -9,6 +9,7 @@ mod docs;
 #[cfg(feature = "cli")]
 mod extension;
 mod join;
+mod mark;
 mod names;
 mod native;
 #[cfg(feature = "cli")]
@@ -24,7 +25,7 @@ use quote::quote;
 
 use crate::ir::Program;
 use crate::plan::Planned;
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 use api::Api;
 pub(crate) use comment::Audience;
 use comment::Commentator;
@@ -32,20 +33,19 @@ use comment::Commentator;
 pub(crate) use docs::doc_metas;
 #[cfg(feature = "cli")]
 pub(crate) use extension::{Extension, Extensions};
+pub use mark::MARK;
+pub(crate) use mark::mark;
 use native::Function;
 use value::{ValueEmitter, lint_allowances};
-
-/// Gives the place at which rustc is to report a mistake in the user's own Rust.
-pub(crate) type Spans<'s> = &'s dyn Fn(Span) -> proc_macro2::Span;
 
 /// The program's type, and the types of its values and events.
 pub(crate) fn library(
     program: &Program,
     plan: &Planned,
     sources: &Sources,
-    (audience, spans): (Audience, Spans<'_>),
+    audience: Audience,
 ) -> TokenStream {
-    let mut values = ValueEmitter::new(program, spans);
+    let mut values = ValueEmitter::new(program, audience);
     let api = api::api(&mut values);
     // A library finds the runtime's extensions behind its features.
     let runtime = quote! {
@@ -75,7 +75,7 @@ pub(crate) fn executable(
     sources: &Sources,
     (linked, own_rust): (&Extensions, &[&str]),
 ) -> Crate {
-    let mut values = ValueEmitter::new(program, &|_| proc_macro2::Span::call_site());
+    let mut values = ValueEmitter::new(program, Audience::Compiler);
     values.bigint = quote!(::rql_bigint::BigInt);
     let main = api::main_function(&mut values, sources);
     let comments = Commentator { sources, audience: Audience::Compiler };

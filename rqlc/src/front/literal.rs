@@ -1,7 +1,6 @@
 //! Literals: reading their text, and fitting them to the type that inference gave them.
 
-use std::ops::Range;
-
+use super::instant;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Constant, FloatType, IntType, Type};
 use crate::source::Span;
@@ -106,11 +105,11 @@ fn convert(literal: &Constant, ty: &Type, span: Span) -> Result<Constant, Diagno
             _ => Err(out_of_range(span, "f32")),
         },
         (Constant::String(text), Type::DateTime) => {
-            let instant = chrono::DateTime::parse_from_rfc3339(text).map_err(|cause| {
-                Diagnostic::error("invalid DateTime", span, cause.to_string())
+            let nanos = instant::parse(text).map_err(|cause| {
+                Diagnostic::error("invalid DateTime", span, cause)
                     .hint("write it as in RFC 3339: \"2024-05-17T09:30:00Z\"")
             })?;
-            nanoseconds(instant.to_utc()).map(Constant::Int).ok_or_else(|| {
+            instant::is_held(nanos).then_some(Constant::Int(nanos)).ok_or_else(|| {
                 out_of_range(span, "DateTime").hint(
                     "DateTime holds the years 0 to 9999, to the millisecond; and 1678 to 2261 to \
                      the nanosecond",
@@ -119,20 +118,6 @@ fn convert(literal: &Constant, ty: &Type, span: Span) -> Result<Constant, Diagno
         }
         _ => Ok(literal.clone()),
     }
-}
-
-/// The time since 1970, if the runtime's `DateTime` holds it exactly.
-fn nanoseconds(instant: chrono::DateTime<chrono::Utc>) -> Option<i128> {
-    const SECOND: i128 = 1_000_000_000;
-    const YEARS_0_TO_9999: Range<i128> = -62_167_219_200..253_402_300_800;
-    /// The first four days of October 1677.
-    const COARSE_DAYS: Range<i128> = -9_222_508_800..-9_222_163_200;
-    let nanos =
-        i128::from(instant.timestamp()) * SECOND + i128::from(instant.timestamp_subsec_nanos());
-    let seconds = nanos.div_euclid(SECOND);
-    let may_be_fine = seconds + 1 == YEARS_0_TO_9999.end
-        || (i64::try_from(nanos).is_ok() && !COARSE_DAYS.contains(&seconds));
-    (YEARS_0_TO_9999.contains(&seconds) && (may_be_fine || nanos % 1_000_000 == 0)).then_some(nanos)
 }
 
 fn out_of_range(span: Span, ty: &str) -> Diagnostic {

@@ -4,6 +4,7 @@ mod ddlog;
 #[cfg(feature = "cli")]
 pub(crate) mod entry;
 mod exhaustive;
+mod instant;
 mod literal;
 mod names;
 mod nesting;
@@ -22,6 +23,7 @@ use std::path::{Path, PathBuf};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir;
 use crate::source::{FileId, SourceFile, Sources};
+use crate::stack::on_large_stack;
 
 /// A language that rules can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,9 +86,6 @@ pub(crate) struct Options {
 /// What messages call the text of [`Options::why`].
 pub(crate) const WHY: &str = "--why";
 
-/// Enough for a program nested to [`nesting::LIMIT`], in an unoptimised build.
-const STACK_BYTES: usize = 64 << 20;
-
 pub(crate) fn lower(
     sources: &mut Sources,
     file: FileId,
@@ -96,7 +95,7 @@ pub(crate) fn lower(
     let mut add = |flag, text| sources.add(if options.is_prompt { "question" } else { flag }, text);
     let why = options.why.as_ref().map(|text| add(WHY, text));
     let query = why.or_else(|| options.query.as_ref().map(|text| add("--query", text)));
-    let mut program = stacker::grow(STACK_BYTES, || match dialect {
+    let mut program = on_large_stack(|| match dialect {
         Dialect::Rql => rql::lower(sources, file, query),
         Dialect::Souffle => souffle::lower(sources, file, query, options),
         Dialect::Ddlog => ddlog::lower(sources, file, query, options),

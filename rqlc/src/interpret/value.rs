@@ -12,6 +12,7 @@ use rql_runtime::{BigInt, List};
 
 use super::expr::Closure;
 use crate::ir::{FloatType, Program, Type};
+use crate::stack::descend;
 
 /// Copying one takes constant time. What it points to is copied when it is first changed.
 #[derive(Clone)]
@@ -41,11 +42,6 @@ impl Drop for Fields {
             descend(|| fields.fill(Value::UNIT));
         }
     }
-}
-
-/// Runs `deeper`, on a new piece of stack if this one is nearly used up.
-fn descend<T>(deeper: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 16 << 20, deeper)
 }
 
 impl Default for Value {

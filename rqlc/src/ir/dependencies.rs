@@ -3,11 +3,9 @@
 use std::collections::BTreeSet;
 
 use index_vec::{IndexVec, index_vec};
-use petgraph::algo::{astar, kosaraju_scc};
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::{Dfs, EdgeRef};
 
 use super::{Atom, Literal, LiteralKind, Program, RelationId, Rule};
+use crate::graph;
 use crate::source::Span;
 
 /// How a rule reads an atom.
@@ -29,8 +27,9 @@ pub(crate) struct Edge {
 }
 
 pub(crate) struct Dependencies {
-    /// From each head to the relations that it reads.
-    graph: DiGraph<(), Edge>,
+    edges: Vec<Edge>,
+    /// For each head, the numbers of the relations that it reads.
+    reads: Vec<Vec<usize>>,
     /// The sets of mutually dependent relations, each sorted, and each after those that it reads.
     pub components: Vec<Vec<RelationId>>,
     pub component_of: IndexVec<RelationId, usize>,
@@ -52,14 +51,6 @@ pub(crate) fn for_each_atom<'b>(body: &'b [Literal], visit: &mut dyn FnMut(&'b A
     }
 }
 
-fn node(relation: RelationId) -> NodeIndex {
-    NodeIndex::new(relation.index())
-}
-
-fn relation(node: NodeIndex) -> RelationId {
-    RelationId::new(node.index())
-}
-
 impl Dependencies {
     pub fn of(program: &Program) -> Self {
         Self::among(program, &program.rules)
@@ -67,27 +58,23 @@ impl Dependencies {
 
     /// The dependencies that some of a program's rules make.
     pub fn among<'r>(program: &Program, rules: impl IntoIterator<Item = &'r Rule>) -> Self {
-        let mut graph = DiGraph::new();
-        program.relations.iter().for_each(|_| _ = graph.add_node(()));
+        let (mut edges, mut reads) = (Vec::new(), vec![Vec::new(); program.relations.len()]);
         for rule in rules {
             for_each_atom(&rule.body, &mut |atom, polarity| {
                 let (head, read) = (rule.head.relation, atom.relation);
-                graph.add_edge(
-                    node(head),
-                    node(read),
-                    Edge { head, read, polarity, span: atom.span },
-                );
+                edges.push(Edge { head, read, polarity, span: atom.span });
+                reads[head.index()].push(read.index());
             });
         }
         let mut components = Vec::new();
         let mut component_of = index_vec![0; program.relations.len()];
-        for nodes in kosaraju_scc(&graph) {
-            let mut members: Vec<_> = nodes.into_iter().map(relation).collect();
-            members.sort();
+        let pairs = edges.iter().map(|edge| (edge.head.index(), edge.read.index()));
+        for nodes in graph::components(reads.len(), pairs) {
+            let members: Vec<_> = nodes.into_iter().map(RelationId::new).collect();
             members.iter().for_each(|&member| component_of[member] = components.len());
             components.push(members);
         }
-        Self { graph, components, component_of }
+        Self { edges, reads, components, component_of }
     }
 
     pub fn are_mutual(&self, a: RelationId, b: RelationId) -> bool {
@@ -105,31 +92,29 @@ impl Dependencies {
     }
 
     pub fn is_recursive(&self, head: RelationId) -> bool {
-        self.graph.neighbors(node(head)).any(|read| self.are_mutual(head, relation(read)))
+        self.reads[head.index()].iter().any(|&read| self.are_mutual(head, RelationId::new(read)))
     }
 
     /// `roots`, and all that they depend on.
     pub fn closure(&self, roots: impl IntoIterator<Item = RelationId>) -> BTreeSet<RelationId> {
-        let mut search = Dfs::empty(&self.graph);
-        search.stack.extend(roots.into_iter().map(node));
-        std::iter::from_fn(|| search.next(&self.graph)).map(relation).collect()
+        let mut is_seen = vec![false; self.reads.len()];
+        let search = |root: RelationId| graph::postorder(&self.reads, root.index(), &mut is_seen);
+        roots.into_iter().flat_map(search).map(RelationId::new).collect()
     }
 
     /// The negations, aggregates and scope queries that lie on a cycle.
     pub fn unstratified(&self) -> impl Iterator<Item = Edge> {
-        let edges = self.graph.edge_weights().copied();
-        edges.filter(|edge| {
+        self.edges.iter().copied().filter(|edge| {
             edge.polarity != Polarity::Positive && self.are_mutual(edge.head, edge.read)
         })
     }
 
     /// The edges of a shortest way from what `edge` reads back to its head, if there is one.
     pub fn way_back(&self, edge: Edge) -> Option<Vec<Edge>> {
-        let is_head = |node| relation(node) == edge.head;
-        let (_, nodes) = astar(&self.graph, node(edge.read), is_head, |_| 1, |_| 0)?;
-        let first_edge = |pair: &[NodeIndex]| {
-            let edges = self.graph.edges(pair[0]).filter(|step| step.target() == pair[1]);
-            edges.map(|step| *step.weight()).min_by_key(|step| step.span)
+        let nodes = graph::shortest_path(&self.reads, edge.read.index(), edge.head.index())?;
+        let first_edge = |pair: &[usize]| {
+            let edges = self.edges.iter().filter(|it| it.head == pair[0] && it.read == pair[1]);
+            edges.copied().min_by_key(|step| step.span)
         };
         nodes.windows(2).map(first_edge).collect()
     }

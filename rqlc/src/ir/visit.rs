@@ -1,8 +1,7 @@
 //! Traversals of expressions and rules.
 
-use petgraph::unionfind::UnionFind;
-
 use super::*;
+use crate::graph::UnionFind;
 
 /// Defines a traversal of direct children twice: over shared and over mutable references.
 macro_rules! children {
@@ -346,7 +345,7 @@ impl Rule {
 
     /// The variables, by index, in the groups that its literals and its head's arguments link.
     /// Those that are `given` link nothing.
-    pub fn link_variables(&self, given: &VarSet) -> UnionFind<usize> {
+    pub fn link_variables(&self, given: &VarSet) -> UnionFind {
         let mut groups = UnionFind::new(self.variables.len());
         let in_head = self.head.arguments.iter().map(Expr::free_variables);
         for free in self.body.iter().map(Literal::free_variables).chain(in_head) {

@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use petgraph::algo::tarjan_scc;
-use petgraph::graph::DiGraph;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 
 use super::imports::{files, graph, imports, is_test, parse};
 
 /// In order. What the crate's root exports belongs to none, so a stage names it by its module.
-const STAGES: [&str; 11] = [
+const STAGES: [&str; 13] = [
+    "stack",
+    "graph",
     "source",
     "diagnostic",
     "backend",
@@ -116,14 +116,12 @@ fn a_language_is_found_in_names_strings_and_macros_but_not_in_comments() {
 /// Each group of modules inside `parent`, of the crate in `source`, that import from each other.
 fn cycles(source: &Path, parent: &[&str]) -> Vec<Vec<String>> {
     let imports = graph(source, parent);
-    let mut graph = DiGraph::<_, ()>::new();
-    let nodes: BTreeMap<_, _> =
-        imports.keys().map(|name| (name, graph.add_node(name.clone()))).collect();
-    for (module, imported) in &imports {
-        graph.extend_with_edges(imported.iter().map(|other| (nodes[module], nodes[other])));
-    }
-    let groups = tarjan_scc(&graph).into_iter().filter(|group| group.len() > 1);
-    groups.map(|group| group.into_iter().map(|node| graph[node].clone()).collect()).collect()
+    let names: Vec<_> = imports.keys().collect();
+    let nodes: BTreeMap<_, _> = names.iter().copied().zip(0..).collect();
+    let edges = imports.iter().flat_map(|(from, all)| all.iter().map(move |to| (from, to)));
+    let groups = crate::graph::components(names.len(), edges.map(|(a, b)| (nodes[a], nodes[b])));
+    let cycles = groups.into_iter().filter(|group| group.len() > 1);
+    cycles.map(|group| group.into_iter().map(|node| names[node].clone()).collect()).collect()
 }
 
 #[test]

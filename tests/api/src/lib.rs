@@ -11,6 +11,7 @@ mod foreign;
 #[cfg(test)]
 mod guards;
 #[cfg(test)]
+#[expect(deprecated, reason = "its rules explode on purpose, and are warned about")]
 mod limits;
 #[cfg(test)]
 mod macros;

@@ -21,6 +21,14 @@ impl<W: Word> Backend<W> for Computation {
         self.fault(is_wanted).map_or(Ok(()), Err)
     }
 
+    fn duplicate(&self) -> Box<dyn Backend<W>> {
+        Box::new(self.without_facts())
+    }
+
+    fn restart(&mut self, _stratum: usize) {
+        self.reset();
+    }
+
     fn keep_values(&mut self, values: &Arc<Values>, marks: &mut Marks) {
         self.mark_traces(values, marks);
     }

@@ -26,6 +26,12 @@ pub(super) trait Backend<W>: Any + Send + Sync {
     /// outside are then up to date. The strata are ascending, and include all that they depend on.
     fn update(&mut self, update: Update<'_, W>, strata: &[usize]) -> Result<(), Error>;
 
+    /// A back end for a copy of the tables.
+    fn duplicate(&self) -> Box<dyn Backend<W>>;
+
+    /// Makes the next update derive a stratum anew, whatever has changed in the tables.
+    fn restart(&mut self, stratum: usize);
+
     /// Marks the values that it holds outside the tables.
     fn keep_values(&mut self, _values: &Arc<Values>, _marks: &mut Marks) {}
 

@@ -17,6 +17,7 @@ pub(in crate::engine) struct Native<W: 'static> {
 }
 
 /// Where a stratum stands.
+#[derive(Clone)]
 struct Progress {
     /// Its reader number in each relation that it depends on.
     readers: Vec<usize>,
@@ -32,6 +33,15 @@ impl<W: Word> Backend<W> for Native<W> {
             }
         }
         strata.iter().try_for_each(|&position| self.update_stratum(position, &mut update))
+    }
+
+    fn duplicate(&self) -> Box<dyn Backend<W>> {
+        let (strata, estimator) = (self.strata.clone(), Estimator::default());
+        Box::new(Self { joins: self.joins, strata, estimator })
+    }
+
+    fn restart(&mut self, stratum: usize) {
+        self.strata[stratum].is_finished = false;
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) fn read(
             Ok(values.construct(2, 1, &[read(text, inner, values, conventions)?]))
         }
         _ if is_number(ty) => {
-            let is_integer = !matches!(ty, Type::F32 | Type::F64);
+            let is_integer = matches!(ty, Type::Int { .. } | Type::BigInt { .. });
             let plain = number::plain(token, is_integer, conventions)?;
             values.parse(ty, &plain.ok_or_else(|| values.expected(ty, text))?)
         }
@@ -54,6 +54,7 @@ pub(super) fn read(
 
 pub(super) fn is_number(ty: &Type) -> bool {
     matches!(ty, Type::Int { .. } | Type::BigInt { .. } | Type::F32 | Type::F64)
+        || matches!(ty, Type::Spelled(spelling) if spelling.is_number)
 }
 
 /// Whether a cell holds a value of type `ty` under any conventions.

@@ -85,6 +85,7 @@ impl<'a> Reader<'a> {
             }
             (Type::Bool, _) => cell::read(json, ty, values, self.conventions),
             (Type::F32 | Type::F64 | Type::Foreign { .. }, _) => values.parse(ty, json),
+            (Type::Spelled(spelling), _) if spelling.is_number => values.parse(ty, json),
             (Type::Tuple(types), b'[') => Ok(values.construct(1, 0, &self.array(json, types)?)),
             (Type::List(inner) | Type::Set(inner) | Type::Map(inner), b'[') => {
                 let words = elements(json)?.into_iter().map(|element| self.value(element, inner));
@@ -148,7 +149,7 @@ impl<'a> Reader<'a> {
 
 /// Whether a string stands for a value of this type as it would in a cell of CSV.
 fn is_scalar(ty: &Type) -> bool {
-    cell::is_number(ty) || matches!(ty, Type::Bool | Type::DateTime)
+    cell::is_number(ty) || matches!(ty, Type::Bool | Type::DateTime | Type::Spelled(_))
 }
 
 fn without_zero_fraction(number: &str) -> &str {

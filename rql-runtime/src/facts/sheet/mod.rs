@@ -91,6 +91,9 @@ impl Sheet<'_> {
         let text = text::utf8(cell)?;
         match (self.dialect, ty) {
             (Dialect::Tsv { .. }, Type::String) => Ok(self.values.intern(&tsv::unescape(text))),
+            (Dialect::Tsv { .. }, Type::Spelled(_)) => {
+                cell::read(&tsv::unescape(text), ty, self.values, conventions)
+            }
             _ => cell::read(text, ty, self.values, conventions),
         }
     }

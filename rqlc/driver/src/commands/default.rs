@@ -31,7 +31,7 @@ impl Defaults<'_> {
                 self.enclosing.pop();
                 word
             }
-            Type::Adt(_) | Type::DateTime | Type::Foreign { .. } => None,
+            Type::Adt(_) | Type::DateTime | Type::Spelled(_) | Type::Foreign { .. } => None,
         }
     }
 

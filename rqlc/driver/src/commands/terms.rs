@@ -111,7 +111,9 @@ impl TermReader<'_> {
         let values = self.values;
         match (*ty, term) {
             (_, Term::Json(text)) => host::read_unchecked(text, ty, values),
-            (Type::String | Type::DateTime, Term::String(text)) => values.parse(ty, text),
+            (Type::String | Type::DateTime | Type::Spelled(_), Term::String(text)) => {
+                values.parse(ty, text)
+            }
             (Type::Bool | Type::F32 | Type::F64, Term::Word(word)) => values.parse(ty, word),
             (
                 Type::Int { .. } | Type::BigInt { .. } | Type::F32 | Type::F64,

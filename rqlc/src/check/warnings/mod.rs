@@ -22,6 +22,8 @@ pub(crate) enum Lint {
 }
 
 impl Lint {
+    pub const ALL: [Self; 3] = [Self::LoneVariable, Self::UnusedRelation, Self::CrossProduct];
+
     /// What flags call it. The first has the name that Soufflé gives it.
     pub fn name(self) -> &'static str {
         match self {

@@ -9,6 +9,7 @@ use crate::emit::names::Namespace;
 const OF_THE_RUNTIME: &[&str] = &[
     "append",
     "commit",
+    "commit_with",
     "load_events",
     "load_events_with",
     "load_facts",
@@ -66,7 +67,7 @@ fn every_method_of_the_runtime_is_listed() {
     let runtime =
         std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../rql-runtime/src/program");
     let parse = |file| syn::parse_file(&std::fs::read_to_string(runtime.join(file)).unwrap());
-    let mut names = vec!["commit".to_owned(), "roll_back".to_owned()];
+    let mut names = Vec::from(["commit", "commit_with", "roll_back"].map(String::from));
     for item in parse("mod.rs").unwrap().items {
         let syn::Item::Trait(declared) = item else { continue };
         names.extend(declared.items.iter().filter_map(|item| match item {

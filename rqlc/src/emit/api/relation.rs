@@ -82,14 +82,20 @@ impl ApiEmitter<'_, '_> {
             return quote!((#(#codecs,)*));
         }
         let (name, row) = (format_ident!("__{role}{}", id.index()), self.row_type(id));
-        let (arity, positions) = (codecs.len(), 0..codecs.len());
-        let members = positions.clone().map(syn::Index::from);
-        let given: Vec<_> = positions.clone().map(|at| format_ident!("__V{at}")).collect();
+        let (arity, positions) = (codecs.len(), Vec::from_iter(0..codecs.len()));
+        let members = positions.iter().copied().map(syn::Index::from);
+        let given: Vec<_> = positions.iter().map(|at| format_ident!("__V{at}")).collect();
         self.support.extend(quote! {
             pub struct #name;
 
             impl ::rql_runtime::Columns for #name {
                 type Row = #row;
+                type Lent<'p> = (#(<#codecs as __rt::Codec>::Lent<'p>),*);
+                type Words = [u64; #arity];
+                const BLANK: Self::Words = [0; #arity];
+                fn lend<'p>(__words: &[u64], __values: &'p __rt::Values) -> Self::Lent<'p> {
+                    (#(<#codecs as __rt::Codec>::lend(__words[#positions], __values)),*)
+                }
 
                 fn decode(__words: &[u64], __values: &__rt::Values) -> Self::Row {
                     (#(<#codecs as __rt::Codec>::decode(__words[#positions], __values)),*)

@@ -174,6 +174,10 @@ impl ValueEmitter<'_> {
         quote! {
             impl __rt::Codec for #name {
                 type Value = Self;
+                type Lent<'v> = Self;
+                fn lend(__word: u64, __values: &__rt::Values) -> Self {
+                    <Self as __rt::Codec>::decode(__word, __values)
+                }
 
                 fn decode(__word: u64, __values: &__rt::Values) -> Self {
                     let (__tag, __fields) = __values.destructure(__word, #count);

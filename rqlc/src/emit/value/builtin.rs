@@ -40,7 +40,7 @@ impl ExprEmitter<'_, '_> {
             Parameter::Owned(shape) => {
                 let value = self.owned(&operands[at]);
                 match shape {
-                    Shape::AnyInteger => quote!(i128::from(#value)),
+                    Shape::AnyInteger => quote!(__rt::Integer::widen(#value)),
                     Shape::AnyFloat => quote!(f64::from(#value)),
                     _ => value,
                 }

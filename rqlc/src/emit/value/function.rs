@@ -5,10 +5,9 @@
 //! copies of what it captures.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{format_ident, quote};
 
 use super::expr::{ExprEmitter, Form, Local};
-use super::types::respan;
 use super::{Item, ValueEmitter, variable};
 use crate::emit::names::snake_case;
 use crate::ir::*;
@@ -117,14 +116,14 @@ impl ValueEmitter<'_> {
         path: &RustCode,
         role: ForeignRole,
     ) -> TokenStream {
-        let span = (self.spans)(path.span);
+        let span = path.span;
         let path = self.rust_code(path);
-        let local = |name: &str| Ident::new(name, span);
+        let local = |name: &str| format_ident!("{name}");
         let arguments: Vec<_> =
             (0..function.parameters.len()).map(|at| local(&format!("__argument_{at}"))).collect();
         let (item, types) = (local("__item"), self.parameter_types(function));
-        let call = quote_spanned!(span=> #path(#(#arguments),*));
-        let result = respan(self.native_type(&function.result), span);
+        let call = self.placed(span, quote!(#path(#(#arguments),*)));
+        let result = self.placed(span, self.native_type(&function.result));
         match role {
             ForeignRole::Value | ForeignRole::Functor { .. } => quote! {
                 #[inline]
@@ -140,13 +139,14 @@ impl ValueEmitter<'_> {
                             _ => quote!(#argument),
                         },
                     );
-                let call = quote_spanned!(span=> #path(#(#lent),*));
+                let call = self.placed(span, quote!(#path(#(#lent),*)));
                 quote!(fn #name(_: &__rt::Values, #(#arguments: #types),*) -> #result { #call })
             }
             ForeignRole::Generator => {
                 let word = self.encode(&function.result, &quote!(&#item));
                 let encode = quote!(|#item| #word);
-                let words = quote_spanned!(span=> __rt::generated::<#result, _>(#call, #encode));
+                let words =
+                    self.placed(span, quote!(__rt::generated::<#result, _>(#call, #encode)));
                 quote! {
                     fn #name(
                         __values: &__rt::Values, #(#arguments: #types),*

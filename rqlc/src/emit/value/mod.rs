@@ -23,8 +23,9 @@ use std::collections::btree_map::{BTreeMap, Entry};
 
 use index_vec::IndexVec;
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote};
 
+use super::Audience;
 use super::constants::Constants;
 use super::names::{Namespace, snake_case, type_case};
 use crate::ir::*;
@@ -50,7 +51,7 @@ pub(crate) fn lint_allowances() -> TokenStream {
 /// Emits the values of one program, and remembers which supporting items they need.
 pub(crate) struct ValueEmitter<'p> {
     program: &'p Program,
-    spans: &'p dyn Fn(Span) -> proc_macro2::Span,
+    audience: Audience,
     /// The path of the type of big integers, which an executable links as a crate of its own.
     pub(super) bigint: TokenStream,
     program_name: Ident,
@@ -78,8 +79,7 @@ enum Item {
 }
 
 impl<'p> ValueEmitter<'p> {
-    /// `spans` gives the place at which rustc is to report a mistake in the user's own Rust.
-    pub fn new(program: &'p Program, spans: &'p dyn Fn(Span) -> proc_macro2::Span) -> Self {
+    pub fn new(program: &'p Program, audience: Audience) -> Self {
         let mut types = Namespace::default();
         let mut claim = |name: &str| types.claim(&type_case(name));
         let event_names = program.events.iter().map(|event| claim(&event.name)).collect();
@@ -91,7 +91,7 @@ impl<'p> ValueEmitter<'p> {
         let numbered = program.numbering.iter().flat_map(|numbering| &numbering.strings);
         Self {
             program,
-            spans,
+            audience,
             bigint: quote!(::rql_runtime::BigInt),
             program_name: claim(&program.name),
             adt_names,
@@ -107,6 +107,11 @@ impl<'p> ValueEmitter<'p> {
 
     pub fn program(&self) -> &'p Program {
         self.program
+    }
+
+    /// `tokens`, whose mistakes rustc is to report at `place` if it can.
+    pub fn placed(&self, place: Span, tokens: TokenStream) -> TokenStream {
+        if self.audience == Audience::Macro { super::mark(place, tokens) } else { tokens }
     }
 
     /// The name of the program's Rust type.
@@ -226,9 +231,8 @@ impl<'p> ValueEmitter<'p> {
             Join::Min => quote!(least),
             Join::Max => quote!(greatest),
             Join::Foreign(place) => {
-                let span = (self.spans)(place);
-                let ty = types::respan(self.native_type(ty), span);
-                return quote_spanned!(span=> __rt::join_foreign::<#ty>);
+                let ty = self.native_type(ty);
+                return self.placed(place, quote!(__rt::join_foreign::<#ty>));
             }
         };
         let ty = self.descriptor(ty);

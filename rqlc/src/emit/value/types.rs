@@ -1,24 +1,12 @@
 //! The three faces of a type in generated code: the native type of its values, the codec that
 //! converts them to and from words, and the descriptor that the runtime reads.
 
-use proc_macro2::{Group, Literal, TokenStream, TokenTree};
-use quote::{format_ident, quote, quote_spanned};
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
 
 use super::{Item, ValueEmitter};
 use crate::emit::tokens::option;
 use crate::ir::{FloatType, IntType, RustCode, Type};
-
-/// `tokens`, all placed at `span`.
-pub(super) fn respan(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
-    let place = |mut token: TokenTree| {
-        if let TokenTree::Group(group) = &token {
-            token = Group::new(group.delimiter(), respan(group.stream(), span)).into();
-        }
-        token.set_span(span);
-        token
-    };
-    tokens.into_iter().map(place).collect()
-}
 
 /// What the runtime needs of big integers.
 pub(super) fn digits() -> TokenStream {
@@ -93,9 +81,9 @@ impl ValueEmitter<'_> {
             }
             _ if !ty.arguments().is_empty() => self.container(ty, |inner| self.codec_name(inner)),
             Type::Foreign(id) => {
-                let span = (self.spans)(self.program.foreign_types[*id].rust.span);
+                let span = self.program.foreign_types[*id].rust.span;
                 let native = self.native_type(ty);
-                quote_spanned!(span=> ::rql_runtime::Foreign<#native>)
+                self.placed(span, quote!(::rql_runtime::Foreign<#native>))
             }
             _ => self.native_type(ty),
         }
@@ -168,7 +156,7 @@ impl ValueEmitter<'_> {
             let message = format!("`{}` is not valid Rust", code.text);
             quote!(::core::compile_error!(#message))
         });
-        respan(tokens, (self.spans)(code.span))
+        self.placed(code.span, tokens)
     }
 
     /// The Rust tuple, list, option or collection, of what `name` makes of the types that it holds.

@@ -180,7 +180,7 @@ impl<'d> Resolver<'d> {
             }
             None => self.resolved.insert(name.text.clone(), Resolution::Underway),
         };
-        let id = stacker::maybe_grow(1 << 16, 1 << 20, || self.define(&name, declaration));
+        let id = crate::stack::descend(|| self.define(&name, declaration));
         self.types.ids.extend(id.map(|id| (name.text.clone(), id)));
         self.resolved.insert(name.text, Resolution::Done(id));
         id

@@ -13,13 +13,13 @@ mod priority;
 
 use std::collections::BTreeMap;
 
-use petgraph::unionfind::UnionFind;
 pub(super) use priority::Strategy;
 
 use super::clause::Clause;
 use super::goal::{AggregateGoal, Goal, GoalKind};
 use super::lookup::{Columns, Lookup, Origin};
 use super::step::*;
+use crate::graph::UnionFind;
 use crate::ir::{Comparison, Effect, Expr, RelationId, VarId, VarSet};
 use priority::Priority;
 
@@ -167,8 +167,8 @@ impl<'c> Scope<'_, 'c> {
             }
         }
         let (mut parts, mut positions) = (Vec::<Vec<_>>::new(), BTreeMap::new());
-        for (&goal, root) in self.waiting.iter().zip(linked.into_labeling()) {
-            let position = *positions.entry(root).or_insert(parts.len());
+        for (at, &goal) in self.waiting.iter().enumerate() {
+            let position = *positions.entry(linked.find(at)).or_insert(parts.len());
             parts.resize_with(positions.len(), Vec::new);
             parts[position].push(goal);
         }

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
@@ -37,13 +35,10 @@ impl Checker<'_> {
         keyword: &str,
         declarations: &[Declaration],
     ) -> Vec<Vec<usize>> {
-        let mut graph = DiGraph::<(), ()>::new();
-        let nodes: Vec<NodeIndex> = declarations.iter().map(|_| graph.add_node(())).collect();
-        for (declaration, &node) in declarations.iter().zip(&nodes) {
-            graph.extend_with_edges(declaration.uses.iter().map(|&(used, _)| (node, nodes[used])));
-        }
-        let groups = petgraph::algo::kosaraju_scc(&graph).into_iter().map(|group| {
-            let group: BTreeSet<usize> = group.into_iter().map(NodeIndex::index).collect();
+        let edges = (declarations.iter().enumerate())
+            .flat_map(|(user, each)| each.uses.iter().map(move |&(used, _)| (user, used)));
+        let groups = crate::graph::components(declarations.len(), edges).into_iter().map(|group| {
+            let group = BTreeSet::from_iter(group);
             let undeclared = group.iter().map(|&at| &declarations[at]).find(|each| !each.is_rec);
             if let Some(Declaration { name, uses, .. }) = undeclared
                 && let Some(&(used, span)) = uses.iter().find(|(used, _)| group.contains(used))

@@ -5,13 +5,13 @@
 //! their extents equal, so the sum of two subtypes of `number` fits any other.
 
 use index_vec::{IndexVec, index_vec};
-use petgraph::unionfind::UnionFind;
 
 use super::tree::Slot;
 use crate::front::names::count;
 use crate::front::souffle::ast::Primitive;
 use crate::front::souffle::types::{Kind, RECORD, TypeId, Types};
 use crate::front::unify::SIZE_LIMIT;
+use crate::graph::UnionFind;
 use crate::ir;
 
 /// A set of primitive types.
@@ -57,9 +57,9 @@ type Outcome = Result<(), Clash>;
 
 pub(super) struct Unifier<'t> {
     types: &'t Types,
-    same_shape: UnionFind<usize>,
+    same_shape: UnionFind,
     shapes: IndexVec<Slot, Shape>,
-    same_extent: UnionFind<usize>,
+    same_extent: UnionFind,
     /// `None` where nothing confines the values, as for a constant.
     extents: IndexVec<Slot, Option<Vec<TypeId>>>,
 }
