@@ -83,7 +83,7 @@ pub mod __private {
     pub use crate::api::{
         Delimited, Encoding, EventSchema, Folds, Instance, IoDirective, IoDirectives, LookupSchema,
     };
-    pub use crate::builtin::{collection, float, integer, number, text};
+    pub use crate::builtin::{collection, float, integer, number, text, wide};
     pub use crate::engine::*;
     pub use crate::error::Fault;
     #[cfg(feature = "bigint")]

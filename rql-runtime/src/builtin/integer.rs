@@ -162,6 +162,29 @@ pub fn shift_right<I: Integer>(a: I, amount: i128) -> I {
     a.wrapping_shr(amount as u32)
 }
 
+/// Bits that are shifted out are lost, but the amount must be less than the width.
+#[inline]
+pub fn checked_shift_left<I: Integer>(a: I, amount: i128) -> Result<I, Fault> {
+    Ok(a.wrapping_shl(shift_amount(amount, I::BITS)?))
+}
+
+#[inline]
+pub fn checked_shift_right<I: Integer>(a: I, amount: i128) -> Result<I, Fault> {
+    Ok(a.wrapping_shr(shift_amount(amount, I::BITS)?))
+}
+
+#[inline]
+pub(super) fn shift_amount(amount: i128, bits: u32) -> Result<u32, Fault> {
+    u32::try_from(amount).ok().filter(|&amount| amount < bits).ok_or(Fault::Overflow)
+}
+
+/// Rounds towards zero, as Rust's `as` does: out of range is the nearest value, and NaN is zero.
+#[inline]
+pub fn saturating_from_float<I: Integer>(number: f64) -> I {
+    let (least, one) = (I::from_word(0), I::wrap(1));
+    I::wrap((number as i128).clamp(least.widen(), least.minus(one).widen()))
+}
+
 /// The value of a narrower type, of `bits` bits, that has the low bits of `a`.
 #[inline]
 pub fn narrow<I: Integer>(a: I, bits: u32) -> I {

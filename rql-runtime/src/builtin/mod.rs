@@ -9,6 +9,7 @@ pub mod float;
 pub mod integer;
 pub mod number;
 pub mod text;
+pub mod wide;
 
 /// A count as a position in memory. One too great for that is past the end of everything.
 #[inline]

@@ -15,6 +15,7 @@ pub fn function<'v, Argument, Output>(
 }
 
 /// The words of what a user's generator yields.
+#[inline]
 pub fn generated<T, Items: IntoIterator<Item = T>>(
     items: Items,
     encode: impl Fn(T) -> u64,

@@ -22,6 +22,9 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
     let reason = "its result depends on the order of evaluation";
     let mut errors: Vec<_> =
         refused.into_iter().map(|(feature, span)| error(feature, span, reason)).collect();
+    if let Some(context) = &program.interface.context {
+        errors.push(error("a context", context.ty.span, "it cannot tell what a new one changes"));
+    }
     for literal in program.rules.iter().flat_map(|rule| &rule.body) {
         literal.walk(&mut |literal| {
             if let LiteralKind::Resolve(..) = literal.kind {

@@ -11,8 +11,9 @@ use super::Failure;
 use super::functions::{Module, Supply};
 use super::output::write_files;
 use super::package::Library;
+use crate::diagnostic::{Checked, Diagnostic};
 use crate::emit::{Crate, Extension, portable};
-use crate::ir::{Encoding, IoDirectives};
+use crate::ir::{Encoding, Interface, IoDirectives};
 use crate::pipeline::{Accepted, pretty};
 use crate::source::Sources;
 
@@ -43,6 +44,7 @@ impl Executable {
         data: Data<'_>,
     ) -> Result<Self, Failure> {
         let program = accepted.program();
+        refuse_library(&program.interface).map_err(Failure::mistakes(sources))?;
         let mut extensions = Extension::needed_by(program);
         if program.directives.as_ref().is_some_and(|directives| may_be_compressed(directives, data))
         {
@@ -77,6 +79,18 @@ impl Executable {
         let own = [("main.rs".to_owned(), &main), (format!("{}.rs", portable::MODULE), &imports)];
         write_files(copies.chain(own).map(|(name, text)| (folder.join(name), text)))
     }
+}
+
+/// Only a caller in Rust can lend a context, or choose a type.
+fn refuse_library(Interface { context, parameters, .. }: &Interface) -> Checked<()> {
+    let (what, span) = match (context, parameters.first()) {
+        (Some(context), _) => ("a context", context.ty.span),
+        (None, Some(parameter)) => ("a type parameter", parameter.declaration.span),
+        (None, None) => return Ok(()),
+    };
+    let error =
+        Diagnostic::error(format!("the command cannot supply {what}"), span, "declared here");
+    Err(error.hint("run this program from Rust, through a macro, `Build` or `rqlc gen`").into())
 }
 
 fn declaration(module: &Module) -> TokenStream {

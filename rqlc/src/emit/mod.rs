@@ -130,6 +130,7 @@ fn assemble(
         #allowances
         const _: () = {
             #runtime
+            use __rt::adapt::{PassCopy as _, PassReference as _, Settle as _};
             use __rt::aggregate::Accumulator as _;
 
             #constants

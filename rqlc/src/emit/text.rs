@@ -79,7 +79,7 @@ pub(super) fn constant(expr: &Expr, strings: StringWords<'_>) -> Option<String> 
         _ => return None,
     };
     Some(match (constant, &expr.ty) {
-        (Constant::Decimal(_), _) | (_, Type::BigInt(_)) => return None,
+        (Constant::Decimal(_), _) | (_, Type::BigInt(_) | Type::Int128 { .. }) => return None,
         (Constant::Bool(value), _) => u8::from(*value).to_string(),
         (Constant::String(text), _) => strings(text).to_string(),
         (Constant::Int(value), Type::Int(int)) if int.signed => {

@@ -7,18 +7,40 @@ use crate::source::Span;
 
 /// Reads digits with an optional base prefix and underscores.
 pub(super) fn integer(text: &str, span: Span) -> Result<i128, Diagnostic> {
+    magnitude(text, span)?.try_into().map_err(|_| out_of_range(span, "any integer type"))
+}
+
+/// As [`integer`], in a language that has `u128`.
+pub(super) fn wide_integer(text: &str, span: Span) -> Result<Constant, Diagnostic> {
+    let magnitude = magnitude(text, span)?;
+    Ok(magnitude
+        .try_into()
+        .map_or_else(|_| Constant::Decimal(magnitude.to_string()), Constant::Int))
+}
+
+fn magnitude(text: &str, span: Span) -> Result<u128, Diagnostic> {
     let digits = text.replace('_', "");
     let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)]
         .into_iter()
         .find_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
     let (digits, radix) = prefixed.unwrap_or((&digits, 10));
-    i128::from_str_radix(digits, radix).map_err(|_| out_of_range(span, "any integer type"))
+    u128::from_str_radix(digits, radix).map_err(|_| out_of_range(span, "any integer type"))
+}
+
+/// Reads a character in its quotes.
+pub(super) fn character(text: &str, span: Span) -> Result<char, Diagnostic> {
+    match string(&text[1..text.len() - 1], span)? {
+        Constant::String(text) if let Ok(only) = text.parse() => Ok(only),
+        _ => Err(Diagnostic::error("expected one character", span, "more than one")
+            .hint("a string stands in double quotes")),
+    }
 }
 
 /// A sign is a part of a number's literal, or the least value of a type could not be written.
 pub(super) fn negated(literal: &Constant) -> Option<Constant> {
     match literal {
-        Constant::Int(value) => Some(Constant::Int(-value)),
+        Constant::Int(value) => value.checked_neg().map(Constant::Int),
+        Constant::Decimal(digits) => format!("-{digits}").parse().ok().map(Constant::Int),
         Constant::Float(value) => Some(Constant::Float(-value)),
         _ => None,
     }
@@ -87,7 +109,7 @@ pub(super) fn fit(
 
 fn convert(literal: &Constant, ty: &Type, span: Span) -> Result<Constant, Diagnostic> {
     match (literal, ty) {
-        (Constant::Int(value), Type::Int(IntType { signed, bits })) => {
+        (Constant::Int(value), Type::Int(IntType { signed, bits, .. })) => {
             let least = if *signed { -(1 << (bits - 1)) } else { 0 };
             let greatest = least + ((1 << bits) - 1);
             if (least..=greatest).contains(value) {
@@ -96,6 +118,10 @@ fn convert(literal: &Constant, ty: &Type, span: Span) -> Result<Constant, Diagno
             let name = format!("{}{bits}", if *signed { 'i' } else { 'u' });
             let hint = format!("{name} holds {least} to {greatest}");
             Err(out_of_range(span, &name).hint(hint))
+        }
+        (Constant::Int(..0), Type::Int128 { signed: false }) => Err(out_of_range(span, "u128")),
+        (Constant::Decimal(_), Type::Int(_) | Type::Int128 { signed: true } | Type::Float(_)) => {
+            Err(out_of_range(span, "any type but u128"))
         }
         (Constant::Int(value), Type::Float(_)) => {
             convert(&Constant::Float(*value as f64), ty, span)

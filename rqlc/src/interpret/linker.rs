@@ -104,7 +104,12 @@ impl Linker {
         }
         let descriptor = leak(match ty {
             Type::Bool => rt::Type::Bool,
-            &Type::Int(IntType { signed, bits }) => rt::Type::Int { signed, bits },
+            Type::Int(int) | Type::Newtype(_, int) => {
+                rt::Type::Int { signed: int.signed, bits: int.bits }
+            }
+            Type::Int128 { signed: true } => rt::Type::int128::<i128>(true),
+            Type::Int128 { signed: false } => rt::Type::int128::<u128>(false),
+            Type::Spelled(Spelled::Char) => <char as rt::Spelled>::TYPE,
             Type::BigInt(width) => {
                 rt::Type::BigInt { width: width.map(|int| (int.signed, int.bits)), digits: &DIGITS }
             }

@@ -21,7 +21,7 @@ use std::time::Duration;
 
 use rql_runtime::__private as rt;
 
-use crate::ir::{FunctionBody, Program, Type};
+use crate::ir::{Program, Type};
 use crate::plan::Plan;
 use crate::source::Sources;
 use linker::Linker;
@@ -90,7 +90,7 @@ pub(crate) fn needs_rustc(program: &Program) -> bool {
         let places = program.typed_places(called.iter().copied());
         places.into_iter().any(|(ty, _)| program.holds(ty, is_foreign))
     };
-    called.iter().any(|function| matches!(function.body, FunctionBody::Foreign(..)))
+    called.iter().any(|function| function.body.rust().is_some())
         || (!program.foreign_types.is_empty() && has_foreign_value())
 }
 

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use rql_runtime::__private::wide::Exact;
 use rql_runtime::__private::{Scalar, Values};
 use rql_runtime::{BigInt, List};
 
@@ -21,6 +22,7 @@ pub(super) enum Value {
     Word(u64),
     /// Unlike its word, this can be `-0.0`. Every `f32` is exactly an `f64`.
     Float(f64),
+    /// Also an integer of 128 bits.
     BigInt(Arc<BigInt>),
     Text(Arc<String>),
     /// A constructor of a tuple, an option, a sum or a record, with its fields.
@@ -103,6 +105,13 @@ impl Value {
         if let Self::Text(text) = self { text } else { ill_typed() }
     }
 
+    /// An integer of 128 bits.
+    pub fn exact(&self) -> Exact {
+        let Self::BigInt(number) = self else { ill_typed() };
+        let signed = || i128::try_from(&**number).unwrap_or_else(|_| ill_typed()).into();
+        u128::try_from(&**number).map_or_else(|_| signed(), Exact::from)
+    }
+
     /// The number of its constructor, and its fields.
     #[inline]
     pub fn parts(&self) -> (u64, &[Value]) {
@@ -126,7 +135,11 @@ impl Value {
     pub fn decode(word: u64, ty: &Type, program: &Program, values: &Values) -> Self {
         let decode = |word, ty| Self::decode(word, ty, program, values);
         match ty {
-            Type::Bool | Type::Int(_) | Type::DateTime => Self::Word(word),
+            _ if ty.has_ordered_words() => Self::Word(word),
+            Type::Int128 { signed } => Self::BigInt(Arc::new(match signed {
+                true => (*values.foreign::<i128>(word)).into(),
+                false => (*values.foreign::<u128>(word)).into(),
+            })),
             Type::Float(FloatType::F32) => Self::Float(f32::from_word(word).into()),
             Type::Float(FloatType::F64) => Self::Float(f64::from_word(word)),
             Type::BigInt(_) => Self::BigInt(Arc::new(values.foreign::<BigInt>(word).clone())),
@@ -151,6 +164,10 @@ impl Value {
             (Self::Word(word), _) => *word,
             (Self::Float(number), Type::Float(FloatType::F32)) => (*number as f32).to_word(),
             (Self::Float(number), _) => number.to_word(),
+            (_, Type::Int128 { signed: true }) => {
+                values.intern_foreign(&(self.exact().bits as i128))
+            }
+            (_, Type::Int128 { signed: false }) => values.intern_foreign(&self.exact().bits),
             (Self::BigInt(number), _) => values.intern_foreign::<BigInt>(number),
             (Self::Text(text), _) => values.intern(text),
             (Self::Record(tag, fields), _) => {

@@ -76,9 +76,9 @@ pub(crate) enum ExprKind {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Constant {
     Bool(bool),
-    /// An integer, or the nanoseconds of a `DateTime`.
+    /// An integer, the nanoseconds of a `DateTime`, or the number of a [`Type::Spelled`].
     Int(i128),
-    /// A [`Type::BigInt`] that no `i128` holds: perhaps `-`, and digits with no leading zero.
+    /// An integer that no `i128` holds: perhaps `-`, and digits with no leading zero.
     Decimal(String),
     Float(f64),
     String(String),
@@ -177,12 +177,42 @@ pub(crate) enum FunctionBody {
     Expr(Expr),
     /// One of the user's Rust functions.
     Foreign(RustCode, ForeignRole),
+    /// Rust that is written in a rule. The function's parameters are the variables that it reads.
+    Snippet(Snippet),
     /// A function of a shared library: the one at this position of the program's `Linkage`.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command links"))]
     Linked {
         position: usize,
         is_stateful: bool,
     },
+}
+
+impl FunctionBody {
+    /// The user's own Rust, if it is that.
+    pub fn rust(&self) -> Option<&RustCode> {
+        match self {
+            Self::Foreign(code, _) | Self::Snippet(Snippet { code, .. }) => Some(code),
+            Self::Expr(_) | Self::Linked { .. } => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Snippet {
+    /// The inside of a block.
+    pub code: RustCode,
+    pub role: SnippetRole,
+    pub reads_context: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum SnippetRole {
+    Value,
+    /// It gives an `IntoIterator`.
+    Generator,
+    /// It is the condition of an `if`, with a `let` in it. As a generator, it yields the values of
+    /// these variables if it holds: the only one, or else their tuple.
+    Pattern(Vec<String>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

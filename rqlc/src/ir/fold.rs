@@ -9,7 +9,7 @@ impl Program {
     pub fn folded_by(&self, id: FunctionId) -> BTreeSet<RelationId> {
         match &self.functions[id].body {
             FunctionBody::Expr(body) => self.folded_in(body),
-            FunctionBody::Foreign(..) | FunctionBody::Linked { .. } => BTreeSet::new(),
+            _ => BTreeSet::new(),
         }
     }
 

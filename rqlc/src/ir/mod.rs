@@ -12,6 +12,7 @@ mod expr;
 mod fault;
 mod fold;
 mod guard;
+mod interface;
 mod library;
 mod notation;
 mod operator;
@@ -33,6 +34,7 @@ pub(crate) use dependencies::{Dependencies, Edge, Polarity, for_each_atom};
 pub(crate) use directive::*;
 pub(crate) use expansion::{ExpansionBudget, limit_alternatives};
 pub(crate) use expr::*;
+pub(crate) use interface::*;
 pub(crate) use library::*;
 pub(crate) use notation::*;
 pub(crate) use operator::*;
@@ -52,6 +54,7 @@ pub(crate) struct Program {
     /// The Rust visibility of generated items, such as `pub` or `pub(crate)`; empty for private.
     pub visibility: String,
     pub docs: Docs,
+    pub interface: Interface,
     pub adts: IndexVec<AdtId, Adt>,
     pub foreign_types: IndexVec<ForeignTypeId, ForeignType>,
     pub functions: IndexVec<FunctionId, Function>,
@@ -97,7 +100,7 @@ pub(crate) struct Numbering {
 /// The lines of a doc comment, without their markers.
 pub(crate) type Docs = Vec<String>;
 
-/// A type or path in the user's Rust, and where the user wrote it.
+/// A piece of the user's Rust, and where the user wrote it.
 #[derive(Clone, Debug)]
 pub(crate) struct RustCode {
     pub text: String,

@@ -17,10 +17,15 @@ pub(crate) enum Type {
     /// An integer without bounds, or one of a width above 64 bits. Every operator on integers takes
     /// it, but no `Generator::Range` or `Aggregator::Sum`.
     BigInt(Option<IntType>),
+    /// An integer of 128 bits. Unlike a `BigInt` of that width, it is Rust's own, and can overflow.
+    Int128 {
+        signed: bool,
+    },
     Float(FloatType),
     String,
     /// An instant, in nanoseconds since 1970 UTC.
     DateTime,
+    Spelled(Spelled),
     /// One constructor, with a field for each element.
     Tuple(Vec<Type>),
     /// Constructor 0 is the empty list; constructor 1 has a head and a tail.
@@ -37,6 +42,8 @@ pub(crate) enum Type {
     Map(Box<Type>),
     Adt(AdtId),
     Foreign(ForeignTypeId),
+    /// A user's type that wraps an integer, and has that integer's word.
+    Newtype(ForeignTypeId, IntType),
     /// A function of one argument. No column or constructor of an [`Adt`] holds one.
     Function(Box<Type>, Box<Type>),
 }
@@ -46,15 +53,28 @@ pub(crate) enum Type {
 pub(crate) struct IntType {
     pub signed: bool,
     pub bits: u32,
+    /// Whether Rust calls it `isize` or `usize`. It then has 64 bits here, and perhaps fewer there.
+    pub is_size: bool,
 }
 
 impl IntType {
-    pub const I64: Self = Self { signed: true, bits: 64 };
-    pub const U32: Self = Self { signed: false, bits: 32 };
+    pub const I64: Self = Self::new(true, 64);
+    pub const U32: Self = Self::new(false, 32);
+
+    pub const fn new(signed: bool, bits: u32) -> Self {
+        Self { signed, bits, is_size: false }
+    }
+
+    /// The Rust integer that holds a value.
+    pub fn rust_name(self) -> String {
+        let width = if self.is_size { "size".to_owned() } else { self.native_bits().to_string() };
+        format!("{}{width}", if self.signed { 'i' } else { 'u' })
+    }
 
     /// Whether it holds every value of `other`.
     pub fn includes(self, other: Self) -> bool {
         match (self.signed, other.signed) {
+            _ if self.is_size => self == other,
             (false, true) => false,
             (true, false) => self.bits > other.bits,
             _ => self.bits >= other.bits,
@@ -71,6 +91,13 @@ impl IntType {
 pub(crate) enum FloatType {
     F32,
     F64,
+}
+
+/// A scalar whose words compare as its values do, and that the runtime knows by its spelling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Spelled {
+    /// A constant is its code point.
+    Char,
 }
 
 /// A sum or record type. Values are ordered by constructor, then field by field.
@@ -107,6 +134,16 @@ pub(crate) struct Field {
 pub(crate) struct ForeignType {
     pub name: String,
     pub rust: RustCode,
+    /// Whether it depends on a type parameter of the program.
+    pub is_generic: bool,
+    /// Of a [`Type::Newtype`]: whether it is a tuple struct. Any other converts by `From`.
+    pub is_tuple_struct: bool,
+}
+
+impl ForeignType {
+    pub fn new(name: String, rust: RustCode) -> Self {
+        Self { name, rust, is_generic: false, is_tuple_struct: false }
+    }
 }
 
 impl Type {
@@ -114,7 +151,7 @@ impl Type {
 
     /// The integers of a width, which is at least one bit.
     pub fn integer(signed: bool, bits: u32) -> Self {
-        let int = IntType { signed, bits };
+        let int = IntType::new(signed, bits);
         if bits <= 64 { Type::Int(int) } else { Type::BigInt(Some(int)) }
     }
 
@@ -145,14 +182,25 @@ impl Type {
 
     /// Whether a value is its own word, and needs no interning.
     pub fn is_scalar(&self) -> bool {
-        matches!(self, Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime)
+        matches!(
+            self,
+            Type::Bool | Type::Int(_) | Type::Float(_) | Type::DateTime | Type::Spelled(_)
+        )
+    }
+
+    /// Whether the user's Rust is given a value itself, and not a reference.
+    pub fn is_copied(&self) -> bool {
+        self.is_scalar() || matches!(self, Type::Int128 { .. } | Type::Newtype(..))
     }
 
     /// Whether a value needs a 64-bit word. Interned values have 32-bit ids.
     pub fn is_wide(&self) -> bool {
         matches!(
             self,
-            Type::Int(IntType { bits: 33.., .. }) | Type::Float(FloatType::F64) | Type::DateTime
+            Type::Int(IntType { bits: 33.., .. })
+                | Type::Newtype(_, IntType { bits: 33.., .. })
+                | Type::Float(FloatType::F64)
+                | Type::DateTime
         )
     }
 
@@ -163,7 +211,10 @@ impl Type {
 
     /// Whether the words of two values compare as the values do.
     pub fn has_ordered_words(&self) -> bool {
-        matches!(self, Type::Bool | Type::Int(_) | Type::DateTime)
+        matches!(
+            self,
+            Type::Bool | Type::Int(_) | Type::DateTime | Type::Spelled(_) | Type::Newtype(..)
+        )
     }
 }
 
@@ -216,6 +267,13 @@ impl Program {
     /// Whether a value of type `ty` can be or hold a float, and so has no total order in Rust.
     pub fn holds_float(&self, ty: &Type) -> bool {
         self.holds(ty, |ty| matches!(ty, Type::Float(_)))
+    }
+
+    /// Whether a value of type `ty` can be or hold one that depends on a type parameter.
+    pub fn holds_generic(&self, ty: &Type) -> bool {
+        let is_generic =
+            |ty: &Type| matches!(*ty, Type::Foreign(id) if self.foreign_types[id].is_generic);
+        !self.interface.parameters.is_empty() && self.holds(ty, is_generic)
     }
 
     /// Whether a value of type `ty` can be or hold one whose type is `wanted`.

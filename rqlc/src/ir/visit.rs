@@ -145,7 +145,8 @@ impl Expr {
 
     /// Whether it is a constant whose word needs no code.
     pub fn is_datum(&self) -> bool {
-        matches!(self.kind, ExprKind::Constant(_)) && !matches!(self.ty, Type::BigInt(_))
+        matches!(self.kind, ExprKind::Constant(_))
+            && !matches!(self.ty, Type::BigInt(_) | Type::Int128 { .. })
     }
 
     /// Whether it is a datum, or is built from such by constructors alone.

@@ -3,11 +3,15 @@
 #![forbid(unsafe_code)]
 
 #[cfg(test)]
+mod context;
+#[cfg(test)]
 mod dataflow;
 #[cfg(test)]
 mod expressions;
 #[cfg(test)]
 mod foreign;
+#[cfg(test)]
+mod generics;
 #[cfg(test)]
 mod guards;
 #[cfg(test)]
@@ -20,11 +24,17 @@ mod names;
 #[cfg(test)]
 mod questions;
 #[cfg(test)]
+mod reading;
+#[cfg(test)]
 mod relations;
 #[cfg(test)]
 mod release;
 #[cfg(test)]
 mod reports;
+#[cfg(test)]
+mod rust_types;
+#[cfg(test)]
+mod snippets;
 #[cfg(test)]
 mod transactions;
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::command::Failure;
 use crate::command::arguments::Input;
-use crate::ir::{FunctionBody, Program};
+use crate::ir::Program;
 use crate::source::Sources;
 
 /// The name that is searched for if none is given.
@@ -27,10 +27,7 @@ pub(super) fn search(
     sources: &Sources,
     input: &Input,
 ) -> Result<Found, Failure> {
-    let functions = program.functions.iter().filter_map(|function| match &function.body {
-        FunctionBody::Foreign(path, _) => Some(path),
-        _ => None,
-    });
+    let functions = program.functions.iter().filter_map(|function| function.body.rust());
     let paths = functions.chain(program.foreign_types.iter().map(|ty| &ty.rust));
     let declaring_files: BTreeSet<_> = paths.map(|path| path.span.file).collect();
     let mut found = Found::default();

@@ -6,6 +6,7 @@ use quote::quote;
 use super::ApiEmitter;
 use crate::emit::docs::doc_attributes;
 use crate::emit::names::{Namespace, snake_case};
+use crate::emit::value::Generics;
 use crate::ir::{Event, Type};
 
 impl ApiEmitter<'_, '_> {
@@ -16,6 +17,7 @@ impl ApiEmitter<'_, '_> {
 
     fn event(&mut self, number: usize, event: &Event) -> TokenStream {
         let (name, program) = (self.values.event_name(number), self.values.program_name());
+        let Generics { declarations, arguments, .. } = self.values.generics();
         // The log starts with the serial number and the contract.
         let fields = &self.program.relations[event.log].columns[2..];
         let mut namespace = Namespace::default();
@@ -24,7 +26,7 @@ impl ApiEmitter<'_, '_> {
         let words = words.map(|(field, name)| self.values.encode(&field.ty, &quote!(&self.#name)));
         let log = event.log.index();
         self.support.extend(quote! {
-            impl ::rql_runtime::Event<#program> for #name {
+            impl<#declarations> ::rql_runtime::Event<#program<#arguments>> for #name {
                 fn __append(&self, __contract: &str, __instance: &mut __rt::Instance) {
                     let __values = __instance.values();
                     let mut __row = [0, __values.intern(__contract), #(#words),*];
@@ -36,7 +38,7 @@ impl ApiEmitter<'_, '_> {
         let contents = Type::Tuple(fields.iter().map(|field| field.ty.clone()).collect());
         self.support.extend(self.values.struct_debug_impl(&name, &names, &contents));
         let (docs, attributes) =
-            (doc_attributes(&event.docs), self.values.type_attributes(&contents));
+            (doc_attributes(&event.docs), self.values.type_attributes(&event.name, &contents));
         let visibility = self.values.visibility();
         quote!(#docs #attributes #visibility struct #name { #(pub #names: #types,)* })
     }

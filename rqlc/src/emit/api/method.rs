@@ -3,7 +3,8 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use crate::emit::names::Namespace;
+use crate::emit::names::{Namespace, snake_case};
+use crate::ir::Program;
 
 /// The methods of the runtime's `Program` and `Transaction`.
 const OF_THE_RUNTIME: &[&str] = &[
@@ -39,6 +40,13 @@ const OF_THE_STANDARD_LIBRARY: &[&str] = &[
     "try_into",
     "type_id",
 ];
+
+/// A question takes `&mut self`, so one with the name of a method that cloning brings would be hidden.
+pub(super) fn allows_clone(program: &Program) -> bool {
+    let reports = program.exported().map(|(_, function)| &function.name);
+    let mut questions = reports.chain(program.queries.iter().map(|query| &query.name));
+    !questions.any(|name| ["clone", "clone_into", "to_owned"].contains(&&*snake_case(name)))
+}
 
 pub(super) struct Method {
     pub docs: TokenStream,

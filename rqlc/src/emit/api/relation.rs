@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::{ApiEmitter, Method};
@@ -19,9 +19,10 @@ fn describe(relation: &Relation, summary: &str) -> TokenStream {
     quote!(#docs #gap #[doc = #summary])
 }
 
-impl ApiEmitter<'_, '_> {
-    /// An input that has rules is two relations of one name, of which the output is shown.
-    pub(super) fn views(&mut self) -> Vec<Method> {
+impl<'p> ApiEmitter<'_, 'p> {
+    /// The relations that Rust can read. An input that has rules is two relations of one name, of
+    /// which the output is shown.
+    pub(super) fn shown(&self) -> Vec<(RelationId, &'p Relation)> {
         let relations = &self.program.relations;
         let is_output = |relation: &Relation| relation.output == Output::Yes;
         let outputs: BTreeSet<_> =
@@ -29,10 +30,15 @@ impl ApiEmitter<'_, '_> {
         let shown = relations.iter_enumerated().filter(|(_, relation)| {
             is_output(relation) || relation.is_input && !outputs.contains(&relation.name)
         });
+        shown.collect()
+    }
+
+    pub(super) fn views(&mut self) -> Vec<Method> {
+        let shown = self.shown().into_iter();
         let view = |(id, relation): (RelationId, &Relation)| {
             let name = self.methods.claim(&snake_case(&relation.name));
             let docs = describe(relation, "The rows, as of the last run, of");
-            let (columns, id) = (self.columns(id, "View"), id.index());
+            let (columns, id) = (self.columns(id), id.index());
             let definition = quote! {
                 (&self) -> ::rql_runtime::Relation<'_, #columns> {
                     self.instance.relation(#id)
@@ -48,7 +54,7 @@ impl ApiEmitter<'_, '_> {
         let editor = |(id, relation): (RelationId, &Relation)| {
             let name = self.methods.claim(&format!("{}_mut", snake_case(&relation.name)));
             let docs = describe(relation, "Edits, for the next run,");
-            let (columns, id) = (self.columns(id, "Editor"), id.index());
+            let (columns, id) = (self.columns(id), id.index());
             let (editor, make) =
                 match relation.key.as_ref().map(|key| self.values.codec(&key.value.ty)) {
                     Some(key) => (quote!(KeyedMut<'_, #columns, #key>), quote!(keyed_mut)),
@@ -73,43 +79,47 @@ impl ApiEmitter<'_, '_> {
         }
     }
 
-    /// The type that implements `Columns` for a relation. If one must be made, `role` is part of
-    /// its name.
-    pub(super) fn columns(&mut self, id: RelationId, role: &str) -> TokenStream {
+    /// The type that implements `Columns` for a relation.
+    pub(super) fn columns(&mut self, id: RelationId) -> TokenStream {
         let columns = &self.program.relations[id].columns;
         let codecs: Vec<_> = columns.iter().map(|column| self.values.codec(&column.ty)).collect();
         if codecs.len() <= WIDEST_TUPLE {
             return quote!((#(#codecs,)*));
         }
-        let (name, row) = (format_ident!("__{role}{}", id.index()), self.row_type(id));
-        let (arity, positions) = (codecs.len(), Vec::from_iter(0..codecs.len()));
-        let members = positions.iter().copied().map(syn::Index::from);
-        let given: Vec<_> = positions.iter().map(|at| format_ident!("__V{at}")).collect();
-        self.support.extend(quote! {
-            pub struct #name;
+        let name = format_ident!("__Columns{}", codecs.len());
+        if self.wide_rows.insert(codecs.len()) {
+            self.support.extend(wide_columns(&name, codecs.len()));
+        }
+        quote!(#name<#(#codecs),*>)
+    }
+}
 
-            impl ::rql_runtime::Columns for #name {
-                type Row = #row;
-                type Lent<'p> = (#(<#codecs as __rt::Codec>::Lent<'p>),*);
-                type Words = [u64; #arity];
-                const BLANK: Self::Words = [0; #arity];
-                fn lend<'p>(__words: &[u64], __values: &'p __rt::Values) -> Self::Lent<'p> {
-                    (#(<#codecs as __rt::Codec>::lend(__words[#positions], __values)),*)
-                }
-
-                fn decode(__words: &[u64], __values: &__rt::Values) -> Self::Row {
-                    (#(<#codecs as __rt::Codec>::decode(__words[#positions], __values)),*)
-                }
+/// The type `name`, which does for this many columns what the runtime does for a tuple of fewer.
+fn wide_columns(name: &Ident, arity: usize) -> TokenStream {
+    let positions = Vec::from_iter((0..arity).map(syn::Index::from));
+    let [codecs, given] =
+        ["__C", "__V"].map(|stem| Vec::from_iter((0..arity).map(|at| format_ident!("{stem}{at}"))));
+    quote! {
+        pub struct #name<#(#codecs),*>(::core::marker::PhantomData<fn() -> (#(#codecs),*)>);
+        impl<#(#codecs: __rt::Codec),*> ::rql_runtime::Columns for #name<#(#codecs),*> {
+            type Row = (#(#codecs::Value),*);
+            type Lent<'p> = (#(#codecs::Lent<'p>),*);
+            type Words = [u64; #arity];
+            const BLANK: Self::Words = [0; #arity];
+            fn decode(__words: &[u64], __values: &__rt::Values) -> Self::Row {
+                (#(#codecs::decode(__words[#positions], __values)),*)
             }
-
-            impl<#(#given: __rt::Encode<#codecs>),*> ::rql_runtime::AsRow<#name> for (#(#given),*) {
-                type Words = [u64; #arity];
-
-                fn words(&self, __encoder: __rt::Encoder<'_>) -> Self::Words {
-                    [#(__encoder.word::<#codecs, _>(&self.#members)),*]
-                }
+            fn lend<'p>(__words: &[u64], __values: &'p __rt::Values) -> Self::Lent<'p> {
+                (#(#codecs::lend(__words[#positions], __values)),*)
             }
-        });
-        quote!(#name)
+        }
+        impl<#(#codecs, #given: __rt::Encode<#codecs>),*> ::rql_runtime::AsRow<#name<#(#codecs),*>>
+            for (#(#given),*)
+        {
+            type Words = [u64; #arity];
+            fn words(&self, __encoder: __rt::Encoder<'_>) -> Self::Words {
+                [#(__encoder.word::<#codecs, _>(&self.#positions)),*]
+            }
+        }
     }
 }

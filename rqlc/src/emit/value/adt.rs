@@ -30,28 +30,6 @@ impl ValueEmitter<'_> {
         self.program.adts.indices().map(|id| self.adt_definition(id)).collect()
     }
 
-    /// The attributes of a public type: it derives each trait that all of `contents` have.
-    pub fn type_attributes(&self, contents: &Type) -> TokenStream {
-        let holds = |wanted: &dyn Fn(&Type) -> bool| self.program.holds(contents, wanted);
-        let needs_clone = |ty: &Type| match ty {
-            Type::Adt(id) => {
-                let mut fields = self.program.adts[*id].constructors.iter().flat_map(|c| &c.fields);
-                fields.any(|field| self.is_shared(*id, &field.ty))
-            }
-            _ => !ty.is_scalar() && !matches!(ty, Type::Tuple(_) | Type::Option(_)),
-        };
-        let copy = (!holds(&needs_clone)).then(|| quote!(Copy,));
-        let debug = self.derives_debug(contents).then(|| quote!(Debug,));
-        let total = (!self.program.holds_float(contents)).then(|| quote!(Eq, Ord, Hash));
-        quote! {
-            #[derive(Clone, #copy #debug PartialEq, PartialOrd, #total)]
-            #[allow(
-                dead_code, missing_docs, non_camel_case_types, non_snake_case, private_interfaces,
-                clippy::all, clippy::pedantic
-            )]
-        }
-    }
-
     /// Whether a field of type `ty` can hold an `owner`, and so sits behind a `Shared`. Even in a
     /// list it must, for that is what bounds the stack that a deep value takes.
     pub(super) fn is_shared(&self, owner: AdtId, ty: &Type) -> bool {
@@ -91,7 +69,8 @@ impl ValueEmitter<'_> {
 
     fn adt_definition(&self, id: AdtId) -> TokenStream {
         let (adt, name) = (&self.program.adts[id], &self.adt_names[id]);
-        let (docs, attributes) = (doc_attributes(&adt.docs), self.type_attributes(&Type::Adt(id)));
+        let (docs, attributes) =
+            (doc_attributes(&adt.docs), self.type_attributes(&adt.name, &Type::Adt(id)));
         let visibility = self.visibility();
         if adt.is_record {
             let record = &adt.constructors[0];

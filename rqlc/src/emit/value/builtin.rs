@@ -41,6 +41,7 @@ impl ExprEmitter<'_, '_> {
                 let value = self.owned(&operands[at]);
                 match shape {
                     Shape::AnyInteger => quote!(__rt::Integer::widen(#value)),
+                    Shape::Exact => quote!(__rt::wide::Exact::from(#value)),
                     Shape::AnyFloat => quote!(f64::from(#value)),
                     _ => value,
                 }

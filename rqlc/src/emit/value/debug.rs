@@ -4,13 +4,13 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
-use super::ValueEmitter;
 use super::adt::field_names;
+use super::{Generics, ValueEmitter};
 use crate::ir::{AdtId, Type};
 
 impl ValueEmitter<'_> {
     pub(super) fn derives_debug(&self, contents: &Type) -> bool {
-        !self.program.holds(contents, |ty| matches!(ty, Type::Foreign(_)))
+        !self.program.holds(contents, |ty| matches!(ty, Type::Foreign(_) | Type::Newtype(..)))
     }
 
     /// The implementations for the program's sums and records.
@@ -33,7 +33,11 @@ impl ValueEmitter<'_> {
         }
         let locals = locals(fields.len());
         let body = print(&name.to_string(), fields, &locals);
-        debug_impl(name, &quote!(Self { #(#fields: #locals),* } => #body))
+        debug_impl(
+            name,
+            &self.generics_for(&[contents]),
+            &quote!(Self { #(#fields: #locals),* } => #body),
+        )
     }
 
     fn adt_debug(&self, id: AdtId) -> TokenStream {
@@ -44,7 +48,7 @@ impl ValueEmitter<'_> {
                 let body = print(&constructor.name, &field_names(constructor), &locals);
                 quote!(#pattern => #body,)
             });
-        debug_impl(&self.adt_names[id], &arms.collect())
+        debug_impl(&self.adt_names[id], &self.generics_for(&[]), &arms.collect())
     }
 }
 
@@ -62,9 +66,11 @@ fn print(constructor: &str, names: &[Ident], locals: &[TokenStream]) -> TokenStr
     quote!(__f.debug_struct(#constructor) #(.field(#names, #fields))* .finish())
 }
 
-fn debug_impl(name: &Ident, arms: &TokenStream) -> TokenStream {
+fn debug_impl(name: &Ident, generics: &Generics, arms: &TokenStream) -> TokenStream {
+    let Generics { declarations, arguments, .. } = generics;
+    let names = arguments.clone().into_iter().step_by(2);
     quote! {
-        impl ::core::fmt::Debug for #name {
+        impl<#declarations> ::core::fmt::Debug for #name<#arguments> where #(#names: ::core::fmt::Debug,)* {
             fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 use __rt::{IsDebug as _, IsOpaque as _};
                 match self { #arms }

@@ -5,10 +5,10 @@
 use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::{ValueEmitter, variable};
-use crate::ir::{Constant, Expr, ExprKind, FloatType, Type, VarId, VarSet, Variables};
+use crate::ir::{Constant, Expr, ExprKind, FloatType, Spelled, Type, VarId, VarSet, Variables};
 
 /// What the local of a variable holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -143,7 +143,9 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
                 self.branch(condition, then, otherwise, Form::Word)
             }
             ExprKind::Match(value, arms) => self.matching(value, arms, Form::Word),
-            ExprKind::Call(id, arguments) if let Some(word) = self.linked_call(*id, arguments) => {
+            ExprKind::Call(id, arguments)
+                if let Some(word) = self.call_on_words(*id, arguments) =>
+            {
                 word
             }
             _ if expr.ty.is_scalar() => {
@@ -239,7 +241,9 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
                 let word = self.word(expr);
                 return quote!(__values.string(#word));
             }
-            (_, Type::Foreign(_) | Type::BigInt(_)) if self.has_word(expr) => {
+            (_, Type::Foreign(_) | Type::BigInt(_))
+                if self.has_word(expr) && !self.values.is_opaque(&expr.ty) =>
+            {
                 let (ty, word) = (self.values.native_type(&expr.ty), self.word(expr));
                 return quote!(__values.foreign::<#ty>(#word));
             }
@@ -274,7 +278,7 @@ impl<'e, 'p> ExprEmitter<'e, 'p> {
         }
         let value = literal(constant, ty);
         match ty {
-            Type::BigInt(_) => quote!(__values.intern_foreign(&#value)),
+            Type::BigInt(_) | Type::Int128 { .. } => quote!(__values.intern_foreign(&#value)),
             _ => quote!(__rt::Scalar::to_word(#value)),
         }
     }
@@ -341,8 +345,15 @@ pub(super) fn literal(constant: &Constant, ty: &Type) -> TokenStream {
     match (constant, ty) {
         (Constant::Bool(value), _) => quote!(#value),
         (Constant::String(text), _) => quote!(#text),
-        (Constant::Int(value), Type::Int(int)) => {
-            integer(*value, &format!("{}{}", if int.signed { 'i' } else { 'u' }, int.native_bits()))
+        (Constant::Int(value), Type::Int(int)) => integer(*value, &int.rust_name()),
+        (Constant::Int(value), Type::Int128 { signed }) => {
+            integer(*value, if *signed { "i128" } else { "u128" })
+        }
+        (Constant::Decimal(digits), Type::Int128 { .. }) => {
+            Literal::u128_suffixed(digits.parse().expect("it is in range")).into_token_stream()
+        }
+        (Constant::Int(code), Type::Spelled(Spelled::Char)) => {
+            char::from_u32(*code as u32).expect("it was a character").into_token_stream()
         }
         (Constant::Int(value), Type::BigInt(_)) => {
             let value = Literal::i128_suffixed(*value);

@@ -1,4 +1,4 @@
-//! Functions, closures and calls, the user's Rust functions among them.
+//! Functions, closures and calls.
 //!
 //! A function takes scalars by value, strings as `&str` and anything else by reference, and
 //! returns an owned value; a mutable parameter is a `&mut T`. A closure owns its argument and
@@ -33,7 +33,6 @@ impl ValueEmitter<'_> {
     }
 
     /// As [`Self::call`], from words to a word.
-    #[cfg(feature = "cli")]
     pub fn call_on_words(&mut self, id: FunctionId, words: &[TokenStream]) -> TokenStream {
         let function = &self.program.functions[id];
         let arguments = function.parameters.iter().zip(words).map(|(&parameter, word)| {
@@ -63,6 +62,9 @@ impl ValueEmitter<'_> {
     pub(super) fn function(&mut self, id: FunctionId) -> TokenStream {
         let function = &self.program.functions[id];
         let name = self.function_name(id);
+        if function.body.rust().is_some() {
+            return self.foreign(&name, function);
+        }
         let can_fault = self.can_fault(id);
         let mut emitter = ExprEmitter::new(self, &function.variables);
         emitter.returns_result = can_fault;
@@ -74,11 +76,10 @@ impl ValueEmitter<'_> {
             };
             emitter.bind(parameter, local);
         }
-        let mut body = match &function.body {
-            FunctionBody::Expr(body) => emitter.owned(body),
-            FunctionBody::Foreign(path, role) => return self.foreign(&name, function, path, *role),
-            FunctionBody::Linked { .. } => unreachable!("it is called on words, with no wrapper"),
+        let FunctionBody::Expr(body) = &function.body else {
+            unreachable!("a function in a shared library has no wrapper")
         };
+        let mut body = emitter.owned(body);
         let mut result = self.native_type_in(&function.result, &quote!('v));
         if can_fault {
             result = quote!(::core::result::Result<#result, __rt::Fault>);
@@ -95,7 +96,7 @@ impl ValueEmitter<'_> {
         }
     }
 
-    fn parameter_types(&self, function: &Function) -> Vec<TokenStream> {
+    pub(super) fn parameter_types(&self, function: &Function) -> Vec<TokenStream> {
         let passed = |id: &VarId| {
             let ty = &function.variables[*id].ty;
             if !function.mutable_parameters.contains(id) {
@@ -106,71 +107,6 @@ impl ValueEmitter<'_> {
         };
         function.parameters.iter().map(passed).collect()
     }
-
-    /// Wraps one of the user's functions. The call is placed at the user's declaration and has
-    /// all its types spelled out, so that rustc reports a mismatch there and nowhere else.
-    fn foreign(
-        &mut self,
-        name: &Ident,
-        function: &Function,
-        path: &RustCode,
-        role: ForeignRole,
-    ) -> TokenStream {
-        let span = path.span;
-        let path = self.rust_code(path);
-        let local = |name: &str| format_ident!("{name}");
-        let arguments: Vec<_> =
-            (0..function.parameters.len()).map(|at| local(&format!("__argument_{at}"))).collect();
-        let (item, types) = (local("__item"), self.parameter_types(function));
-        let call = self.placed(span, quote!(#path(#(#arguments),*)));
-        let result = self.placed(span, self.native_type(&function.result));
-        match role {
-            ForeignRole::Value | ForeignRole::Functor { .. } => quote! {
-                #[inline]
-                fn #name(_: &__rt::Values, #(#arguments: #types),*) -> #result { #call }
-            },
-            ForeignRole::Borrowing => {
-                let lent =
-                    function.parameters.iter().zip(&arguments).map(
-                        |(id, argument)| match &function.variables[*id].ty {
-                            _ if function.mutable_parameters.contains(id) => quote!(#argument),
-                            Type::String => quote!(&::std::string::String::from(#argument)),
-                            ty if ty.is_scalar() => quote!(&#argument),
-                            _ => quote!(#argument),
-                        },
-                    );
-                let call = self.placed(span, quote!(#path(#(#lent),*)));
-                quote!(fn #name(_: &__rt::Values, #(#arguments: #types),*) -> #result { #call })
-            }
-            ForeignRole::Generator => {
-                let word = self.encode(&function.result, &quote!(&#item));
-                let encode = quote!(|#item| #word);
-                let words =
-                    self.placed(span, quote!(__rt::generated::<#result, _>(#call, #encode)));
-                quote! {
-                    fn #name(
-                        __values: &__rt::Values, #(#arguments: #types),*
-                    ) -> ::std::vec::Vec<u64> {
-                        #words
-                    }
-                }
-            }
-            ForeignRole::Aggregator => {
-                let element = &function.variables[function.parameters[0]].ty;
-                let decoded = self.decode(element, &quote!(*__word));
-                let word = self.encode(&function.result, &quote!(&#item));
-                quote! {
-                    fn #name(__values: &__rt::Values, __words: &[u64]) -> ::core::option::Option<u64> {
-                        let __decoded: ::std::vec::Vec<_> =
-                            __words.iter().map(|__word| #decoded).collect();
-                        let #(#arguments)* = __decoded.as_slice();
-                        let __summary: ::core::option::Option<#result> = #call;
-                        __summary.map(|#item| #word)
-                    }
-                }
-            }
-        }
-    }
 }
 
 impl ExprEmitter<'_, '_> {
@@ -179,18 +115,22 @@ impl ExprEmitter<'_, '_> {
         if expr.ty.is_scalar() { self.owned(expr) } else { self.borrowed(expr) }
     }
 
-    /// The word that a call gives, if its function is in a shared library.
-    pub fn linked_call(&mut self, id: FunctionId, arguments: &[Expr]) -> Option<TokenStream> {
-        let FunctionBody::Linked { position, .. } = self.values.program.functions[id].body else {
-            return None;
-        };
-        let functors = self.values.constants.functors();
-        let words = arguments.iter().map(|argument| self.word(argument));
-        Some(quote!(#functors.call(#position, __values, &[#(#words),*])))
+    /// The word or words that a call gives, if its function takes and gives those.
+    pub fn call_on_words(&mut self, id: FunctionId, arguments: &[Expr]) -> Option<TokenStream> {
+        let function = &self.values.program.functions[id];
+        let words = |own: &mut Self| Vec::from_iter(arguments.iter().map(|each| own.word(each)));
+        if let FunctionBody::Linked { position, .. } = function.body {
+            let (functors, words) = (self.values.constants.functors(), words(self));
+            return Some(quote!(#functors.call(#position, __values, &[#(#words),*])));
+        }
+        self.values.takes_words(function).then(|| {
+            let (name, words) = (self.values.function_name(id), words(self));
+            quote!(#name(__values, &[#(#words),*]))
+        })
     }
 
     pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> TokenStream {
-        if let Some(word) = self.linked_call(id, arguments) {
+        if let Some(word) = self.call_on_words(id, arguments) {
             return self.values.decode(&self.values.program.functions[id].result, &word);
         }
         let Function { parameters, mutable_parameters, .. } = &self.values.program.functions[id];

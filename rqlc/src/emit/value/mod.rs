@@ -6,15 +6,20 @@
 //! rule, named by [`variable`].
 
 mod adt;
+mod attribute;
 mod builtin;
 mod debug;
 mod default;
 mod expr;
 mod fold;
+mod foreign;
 mod function;
+mod host;
+mod newtype;
 mod operator;
 mod order;
 mod pattern;
+mod snippet;
 mod statement;
 mod types;
 
@@ -31,6 +36,7 @@ use super::names::{Namespace, snake_case, type_case};
 use crate::ir::*;
 use crate::source::Span;
 use expr::ExprEmitter;
+pub(crate) use host::Generics;
 pub(crate) use operator::comparison_symbol;
 
 /// The local that holds a variable.
@@ -43,7 +49,8 @@ pub(crate) fn lint_allowances() -> TokenStream {
     quote! {
         #[allow(
             unused, non_snake_case, non_upper_case_globals, unused_comparisons, private_interfaces,
-            unconditional_recursion, missing_docs, clippy::all, clippy::pedantic, clippy::nursery
+            unconditional_recursion, missing_docs, private_bounds, for_loops_over_fallibles,
+            irrefutable_let_patterns, clippy::all, clippy::pedantic, clippy::nursery
         )]
     }
 }
@@ -57,6 +64,7 @@ pub(crate) struct ValueEmitter<'p> {
     program_name: Ident,
     adt_names: IndexVec<AdtId, Ident>,
     event_names: Vec<Ident>,
+    row_names: BTreeMap<&'p str, Ident>,
     /// Those of the types, and of the fields that are spelled as locals are.
     declared_names: HashSet<String>,
     string_ids: BTreeMap<String, u64>,
@@ -66,6 +74,11 @@ pub(crate) struct ValueEmitter<'p> {
     pending: Vec<Item>,
     /// How many folds have been emitted, which gives each its own saved states.
     folds: u64,
+    /// The bodies of the host's pieces, by their numbers.
+    pieces: Vec<TokenStream>,
+    /// Whether the code being emitted can name the program's type parameters. Elsewhere, a type that
+    /// depends on one is `Opaque`.
+    has_parameters: bool,
 }
 
 /// An item that is emitted only if something uses it.
@@ -75,6 +88,7 @@ enum Item {
     Codec(AdtId),
     Order(AdtId),
     Digits,
+    Newtype(ForeignTypeId, IntType),
     Function(FunctionId),
 }
 
@@ -88,6 +102,8 @@ impl<'p> ValueEmitter<'p> {
         let fields = constructors.flat_map(adt::field_names).map(|name| name.to_string());
         let fields = fields.filter(|name| name.contains(|c: char| c.is_ascii_digit()));
         let declared_names = adt_names.iter().map(Ident::to_string).chain(fields).collect();
+        let rows = program.interface.views.values().filter_map(|view| view.row.as_deref());
+        let row_names = rows.map(|row| (row, claim(row))).collect();
         let numbered = program.numbering.iter().flat_map(|numbering| &numbering.strings);
         Self {
             program,
@@ -96,12 +112,15 @@ impl<'p> ValueEmitter<'p> {
             program_name: claim(&program.name),
             adt_names,
             event_names,
+            row_names,
             declared_names,
             string_ids: numbered.cloned().zip(0..).collect(),
             constants: Constants::default(),
             items: BTreeMap::new(),
             pending: Vec::new(),
             folds: 0,
+            pieces: Vec::new(),
+            has_parameters: false,
         }
     }
 
@@ -122,6 +141,11 @@ impl<'p> ValueEmitter<'p> {
     /// The name of the Rust type of the program's event number `event`.
     pub fn event_name(&self, event: usize) -> Ident {
         self.event_names[event].clone()
+    }
+
+    /// The name of the Rust type that a program calls `row`.
+    pub fn row_name(&self, row: &str) -> Ident {
+        self.row_names[row].clone()
     }
 
     /// A `u64` expression.
@@ -156,7 +180,9 @@ impl<'p> ValueEmitter<'p> {
                     quote!(__values.elements(#list))
                 }
             },
-            Generator::Foreign(function, arguments) => emitter.call(*function, arguments),
+            Generator::Foreign(function, arguments) => emitter
+                .call_on_words(*function, arguments)
+                .unwrap_or_else(|| emitter.call(*function, arguments)),
         }
     }
 
@@ -230,10 +256,7 @@ impl<'p> ValueEmitter<'p> {
         let pick = match join {
             Join::Min => quote!(least),
             Join::Max => quote!(greatest),
-            Join::Foreign(place) => {
-                let ty = self.native_type(ty);
-                return self.placed(place, quote!(__rt::join_foreign::<#ty>));
-            }
+            Join::Foreign(place) => return self.foreign_join(ty, place),
         };
         let ty = self.descriptor(ty);
         quote!(|__values: &__rt::Values, __a: u64, __b: u64| __values.#pick(&#ty, __a, __b))
@@ -243,7 +266,7 @@ impl<'p> ValueEmitter<'p> {
     pub fn items(&mut self) -> TokenStream {
         self.need_orders();
         self.emit_pending();
-        self.items.values().cloned().chain([self.adt_debug_impls()]).collect()
+        self.items.values().cloned().chain([self.adt_debug_impls(), self.host()]).collect()
     }
 
     /// The `&[&str]` to give to `Values::new`, for the code emitted so far.
@@ -260,6 +283,7 @@ impl<'p> ValueEmitter<'p> {
                 Item::Descriptor(id) => self.adt_descriptor(id),
                 Item::Codec(id) => self.adt_codec(id),
                 Item::Order(id) => self.adt_order(id),
+                Item::Newtype(id, int) => self.newtype_codec(id, int),
                 Item::Digits => types::digits(),
                 Item::Function(id) => self.function(id),
             };

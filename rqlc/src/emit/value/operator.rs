@@ -15,7 +15,7 @@ impl ExprEmitter<'_, '_> {
         };
         match (result, result.narrowing()) {
             (_, None) => value,
-            (Type::BigInt(_), Some(IntType { signed, bits })) => {
+            (Type::BigInt(_), Some(IntType { signed, bits, .. })) => {
                 quote!(__rt::bigint::wrap(#value, #signed, #bits))
             }
             (_, Some(IntType { bits, .. })) => quote!(__rt::integer::narrow(#value, #bits)),
@@ -100,9 +100,13 @@ impl ExprEmitter<'_, '_> {
         self.values.decode(ty, &quote!(__values.#pick(&#descriptor, #a, #b)))
     }
 
-    /// Whether Rust compares values of `ty` as their words compare. It differs on NaN.
+    /// Whether Rust compares values of `ty` as their words compare. It differs on NaN, may differ on
+    /// a type that is stored as an integer, and cannot see into an opaque one.
     fn has_native_order(&self, ty: &Type) -> bool {
-        !self.values.program.holds_float(ty)
+        let differs = |ty: &Type| {
+            matches!(ty, Type::Float(_) | Type::Newtype(..)) || self.values.is_opaque(ty)
+        };
+        !self.values.program.holds(ty, differs)
     }
 }
 

@@ -2,11 +2,13 @@
 //! converts them to and from words, and the descriptor that the runtime reads.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::{Item, ValueEmitter};
+use crate::emit::Audience;
+use crate::emit::mark::Locator;
 use crate::emit::tokens::option;
-use crate::ir::{FloatType, IntType, RustCode, Type};
+use crate::ir::{FloatType, IntType, RustCode, Spelled, Type};
 
 /// What the runtime needs of big integers.
 pub(super) fn digits() -> TokenStream {
@@ -34,11 +36,10 @@ impl ValueEmitter<'_> {
         let native = |ty: &Type| self.native_type_in(ty, lifetime);
         match ty {
             Type::Bool => quote!(bool),
-            Type::Int(int) => {
-                let name =
-                    format_ident!("{}{}", if int.signed { "i" } else { "u" }, int.native_bits());
-                quote!(#name)
-            }
+            Type::Int(int) => format_ident!("{}", int.rust_name()).into_token_stream(),
+            Type::Int128 { signed: true } => quote!(i128),
+            Type::Int128 { signed: false } => quote!(u128),
+            Type::Spelled(Spelled::Char) => quote!(char),
             Type::BigInt(_) => self.bigint.clone(),
             Type::Float(FloatType::F32) => quote!(f32),
             Type::Float(FloatType::F64) => quote!(f64),
@@ -54,7 +55,10 @@ impl ValueEmitter<'_> {
                 let name = &self.adt_names[*id];
                 quote!(#name)
             }
-            Type::Foreign(id) => self.rust_code(&self.program.foreign_types[*id].rust),
+            _ if self.is_opaque(ty) => quote!(__rt::Opaque),
+            Type::Foreign(id) | Type::Newtype(id, _) => {
+                self.rust_code(&self.program.foreign_types[*id].rust)
+            }
             Type::Function(argument, result) => {
                 let (argument, result) = (native(argument), native(result));
                 quote!(__rt::Function<#lifetime, #argument, #result>)
@@ -65,8 +69,10 @@ impl ValueEmitter<'_> {
     /// The type that implements `Codec` for `ty`.
     pub fn codec(&mut self, ty: &Type) -> TokenStream {
         for part in self.program.reachable(ty, |ty| !matches!(ty, Type::Adt(_))) {
-            if let Type::Adt(id) = *part {
-                self.need(Item::Codec(id));
+            match *part {
+                Type::Adt(id) => self.need(Item::Codec(id)),
+                Type::Newtype(id, int) => self.need(Item::Newtype(id, int)),
+                _ => {}
             }
         }
         self.codec_name(ty)
@@ -80,7 +86,8 @@ impl ValueEmitter<'_> {
                 quote!(::rql_runtime::Foreign<#native>)
             }
             _ if !ty.arguments().is_empty() => self.container(ty, |inner| self.codec_name(inner)),
-            Type::Foreign(id) => {
+            Type::Newtype(id, _) => self.newtype_codec_name(*id),
+            Type::Foreign(id) if !self.is_opaque(ty) => {
                 let span = self.program.foreign_types[*id].rust.span;
                 let native = self.native_type(ty);
                 self.placed(span, quote!(::rql_runtime::Foreign<#native>))
@@ -119,13 +126,27 @@ impl ValueEmitter<'_> {
         let inner: Vec<_> = ty.arguments().iter().map(|ty| self.static_descriptor(ty)).collect();
         match ty {
             Type::Bool => quote!(__rt::Type::Bool),
-            Type::Int(IntType { signed, bits }) => {
+            Type::Int128 { signed } => {
+                let native = self.native_type(ty);
+                quote!(__rt::Type::int128::<#native>(#signed))
+            }
+            Type::Spelled(_) => {
+                let native = self.native_type(ty);
+                quote!(<#native as __rt::Spelled>::TYPE)
+            }
+            Type::Foreign(id) if self.program.foreign_types[*id].is_generic => {
+                let name = &self.program.foreign_types[*id].name;
+                quote!(__rt::Type::opaque(#name))
+            }
+            Type::Int(IntType { signed, bits, .. })
+            | Type::Newtype(_, IntType { signed, bits, .. }) => {
                 let bits = Literal::u32_unsuffixed(*bits);
                 quote!((__rt::Type::Int { signed: #signed, bits: #bits }))
             }
             Type::BigInt(width) => {
                 self.need(Item::Digits);
-                let width = option(width.map(|IntType { signed, bits }| quote!((#signed, #bits))));
+                let width =
+                    option(width.map(|IntType { signed, bits, .. }| quote!((#signed, #bits))));
                 quote!((__rt::Type::BigInt { width: #width, digits: &__DIGITS }))
             }
             Type::Float(FloatType::F32) => quote!(__rt::Type::F32),
@@ -152,11 +173,18 @@ impl ValueEmitter<'_> {
 
     /// The user's own Rust, placed so that rustc reports its mistakes where the user wrote it.
     pub(super) fn rust_code(&self, code: &RustCode) -> TokenStream {
-        let tokens = code.text.parse().unwrap_or_else(|_| {
+        let tokens: TokenStream = code.text.parse().unwrap_or_else(|_| {
             let message = format!("`{}` is not valid Rust", code.text);
             quote!(::core::compile_error!(#message))
         });
-        self.placed(code.span, tokens)
+        match self.audience {
+            // A text that was rebuilt from its syntax tree no longer fits its place.
+            _ if code.text.len() != code.span.end - code.span.start => {
+                self.placed(code.span, tokens)
+            }
+            Audience::Macro => Locator::new(&code.text, code.span).mark(tokens),
+            _ => tokens,
+        }
     }
 
     /// The Rust tuple, list, option or collection, of what `name` makes of the types that it holds.

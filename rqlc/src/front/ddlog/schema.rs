@@ -280,7 +280,7 @@ impl<'m> Schema<'m> {
             Head::String => "string",
             Head::Float(FloatType::F32) => "float",
             Head::Float(FloatType::F64) => "double",
-            Head::Int(IntType { signed: true, bits }) => return format!("signed<{bits}>"),
+            Head::Int(IntType { signed: true, bits, .. }) => return format!("signed<{bits}>"),
             Head::Int(IntType { bits, .. }) => return format!("bit<{bits}>"),
             Head::Tuple => return format!("({})", list()),
             Head::Function => {

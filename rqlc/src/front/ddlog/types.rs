@@ -61,7 +61,7 @@ impl Head {
     }
 
     pub fn bits(bits: u32) -> Self {
-        Head::Int(IntType { signed: false, bits })
+        Head::Int(IntType::new(false, bits))
     }
 
     pub fn is_numeric(&self) -> bool {

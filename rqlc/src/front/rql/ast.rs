@@ -3,12 +3,14 @@
 use std::collections::BTreeSet;
 
 use crate::front::names::Name;
-use crate::ir::{Constant, Docs, ForeignRole, Join, Operator, RustCode};
+use crate::ir::{Constant, Docs, ForeignRole, Join, Operator, RustCode, TypeParameter};
 use crate::source::Span;
 
 #[derive(Default)]
 pub(super) struct Module {
     pub headers: Vec<Header>,
+    pub contexts: Vec<(Name, RustCode)>,
+    /// Those that are declared, and one for each type parameter of the program.
     pub types: Vec<TypeDeclaration>,
     pub relations: Vec<Relation>,
     pub vals: Vec<Val>,
@@ -26,6 +28,9 @@ pub(super) struct Header {
     pub name: Name,
     pub docs: Docs,
     pub visibility: String,
+    pub parameters: Vec<TypeParameter>,
+    /// For every generated type.
+    pub rust_attributes: Vec<RustCode>,
 }
 
 pub(super) struct TypeDeclaration {
@@ -33,6 +38,7 @@ pub(super) struct TypeDeclaration {
     pub docs: Docs,
     pub parameters: Vec<Name>,
     pub definition: Definition,
+    pub rust_attributes: Vec<RustCode>,
 }
 
 pub(super) enum Definition {
@@ -44,7 +50,13 @@ pub(super) enum Definition {
         own: Variant,
     },
     Alias(Type),
-    Extern(RustCode),
+    Extern(RustCode, Option<Wrapped>),
+}
+
+/// The integer that an `extern type` is stored as.
+pub(super) struct Wrapped {
+    pub integer: Name,
+    pub is_tuple_struct: bool,
 }
 
 impl TypeDeclaration {
@@ -52,7 +64,7 @@ impl TypeDeclaration {
         match &self.definition {
             Definition::Sum(variants) => variants,
             Definition::Record(own) | Definition::Event { own, .. } => std::slice::from_ref(own),
-            Definition::Alias(_) | Definition::Extern(_) => &[],
+            Definition::Alias(_) | Definition::Extern(..) => &[],
         }
     }
 }
@@ -85,6 +97,8 @@ pub(super) struct Relation {
     pub name: Name,
     pub docs: Docs,
     pub attributes: Vec<Attribute>,
+    /// For the struct of its rows.
+    pub rust_attributes: Vec<RustCode>,
     pub is_input: bool,
     pub is_output: bool,
     /// Whether it is marked `rec` or introduced by `with`.
@@ -153,6 +167,7 @@ pub(super) struct Expr {
 
 pub(super) enum ExprKind {
     Literal(Constant),
+    Character(char),
     Wildcard,
     Name(Name),
     /// Round brackets, around any number of things.
@@ -188,6 +203,16 @@ pub(super) enum ExprKind {
     /// A record and a contract.
     Event(Box<[Expr; 2]>),
     Resolve(Box<Resolution>),
+    Rust(Box<Snippet>),
+}
+
+/// `rust { ... }`
+pub(super) struct Snippet {
+    pub code: RustCode,
+    /// The names that it uses and does not bind. Those that are no variables here are Rust's own.
+    pub reads: Vec<Name>,
+    /// If it is a `let` pattern, the names of that pattern's variables.
+    pub binds: Option<Vec<Expr>>,
 }
 
 /// A scope query.
@@ -249,7 +274,7 @@ impl ExprKind {
     /// The expressions directly inside this one, but for its arms.
     pub fn operands(&self) -> Vec<&Expr> {
         match self {
-            Self::Literal(_) | Self::Wildcard | Self::Name(_) => Vec::new(),
+            Self::Literal(_) | Self::Character(_) | Self::Wildcard | Self::Name(_) => Vec::new(),
             Self::Lambda(_) | Self::For { .. } => Vec::new(),
             Self::Group(items)
             | Self::List(items)
@@ -271,6 +296,7 @@ impl ExprKind {
                 pair.iter().collect()
             }
             Self::Resolve(query) => vec![&query.start, &query.result],
+            Self::Rust(snippet) => snippet.binds.iter().flatten().collect(),
         }
     }
 
@@ -317,6 +343,15 @@ impl Expr {
             names.extend(body.free_names(which).into_iter().filter(is_free));
         }
         names
+    }
+
+    /// Every snippet of Rust in the expression.
+    pub fn snippets(&self) -> Vec<&Snippet> {
+        if let ExprKind::Rust(snippet) = &self.kind {
+            return vec![snippet];
+        }
+        let bodies = self.kind.arms().into_iter().map(|arm| &arm.body);
+        self.kind.operands().into_iter().chain(bodies).flat_map(Expr::snippets).collect()
     }
 
     pub fn as_name(&self) -> Option<&Name> {

@@ -36,7 +36,7 @@ pub(super) enum Head {
 impl unify::Head for Head {
     fn class(&self) -> Class {
         match self {
-            Head::Scalar(ir::Type::Int(_)) => Class::INTEGER,
+            Head::Scalar(ir::Type::Int(_) | ir::Type::Int128 { .. }) => Class::INTEGER,
             Head::Scalar(ir::Type::Float(_)) => Class::FLOAT,
             Head::Scalar(ir::Type::String) => Class::STRING,
             Head::Scalar(ir::Type::DateTime) => Class::INSTANT,
@@ -71,7 +71,9 @@ impl unify::Head for Head {
 pub(super) fn scalar_name(scalar: &ir::Type) -> String {
     match scalar {
         ir::Type::Int(ir::IntType::I64) => "Int".to_owned(),
-        ir::Type::Int(int) => format!("{}{}", if int.signed { 'i' } else { 'u' }, int.bits),
+        ir::Type::Int(int) => int.rust_name(),
+        ir::Type::Int128 { signed } => (if *signed { "i128" } else { "u128" }).to_owned(),
+        ir::Type::Spelled(ir::Spelled::Char) => "char".to_owned(),
         ir::Type::Float(ir::FloatType::F64) => "Float".to_owned(),
         ir::Type::Float(ir::FloatType::F32) => "f32".to_owned(),
         ir::Type::Bool => "Bool".to_owned(),
@@ -206,6 +208,15 @@ pub(super) enum Generator {
     Range { start: Expr, end: Expr, includes_end: bool },
     List(Expr),
     Extern(usize, Vec<Expr>),
+    Rust(Snippet),
+}
+
+pub(super) struct Snippet {
+    pub rust: ir::Snippet,
+    /// The variables that it reads.
+    pub arguments: Vec<Expr>,
+    /// Of its value, or of each that it yields.
+    pub result: Ty,
 }
 
 pub(super) enum Aggregator {
@@ -228,6 +239,7 @@ pub(super) enum ExprKind {
     /// A val, and the types picked for its generics; `None` within its own group.
     Val(usize, Option<Vec<Ty>>),
     Extern(usize, Vec<Expr>),
+    Rust(Box<Snippet>),
     Construct(usize, Vec<Expr>),
     List(Vec<Expr>),
     Field(Box<Expr>, String),

@@ -102,7 +102,7 @@ impl Types {
     }
 
     pub fn core(&self, kind: Kind) -> ir::Type {
-        let int = |signed| ir::Type::Int(IntType { signed, bits: self.bits });
+        let int = |signed| ir::Type::Int(IntType::new(signed, self.bits));
         match kind {
             Kind::Primitive(Primitive::Number) => int(true),
             Kind::Primitive(Primitive::Unsigned) => int(false),

@@ -16,6 +16,9 @@ macro_rules! with_number {
     (I: $ty:expr => $body:expr) => { with_number!(@integer I: $ty => $body) };
     (F: $ty:expr => $body:expr) => { with_number!(@float F: $ty => $body) };
     (N: $ty:expr => $body:expr) => { with_number!(@number N: $ty => $body) };
+    (W: $ty:expr => $body:expr) => {
+        with_number!(@cases W, $ty => $body; $crate::ir::Type::Int128 { signed: true } => i128, _ => u128)
+    };
     (@number $name:ident: $ty:expr => $body:expr) => {
         match $ty {
             $crate::ir::Type::Float(_) => with_number!(@float $name: $ty => $body),
@@ -60,6 +63,15 @@ pub(super) enum Argument<'v> {
 
 impl Argument<'_> {
     #[inline]
+    fn exact(&self) -> names::Exact {
+        match self {
+            Self::Integer(exact) => (*exact).into(),
+            Self::Value(value) => value.exact(),
+            _ => ill_typed(),
+        }
+    }
+
+    #[inline]
     pub fn value(&mut self) -> &mut Value {
         if let Self::Value(value) = self { value } else { ill_typed() }
     }
@@ -80,6 +92,7 @@ impl Borrow<str> for Argument<'_> {
 pub(super) mod names {
     pub use std::collections::{BTreeMap, BTreeSet};
 
+    pub use rql_runtime::__private::wide::Exact;
     pub use rql_runtime::__private::{Fault, Values};
     pub use rql_runtime::{BigInt, DateTime, List};
 
@@ -121,7 +134,9 @@ macro_rules! parameters {
 use Argument::Value as Held;
 
 parameters! { 'a;
-    i128 => i128: Argument::Integer(exact) => *exact;
+    i128 => i128: integer => integer.exact().bits as i128;
+    u128 => u128: integer => integer.exact().bits;
+    names::Exact => names::Exact: integer => integer.exact();
     f32 => f32: Held(Value::Float(number)) => *number as f32;
     f64 => f64: Held(Value::Float(number)) => *number;
     &str => &'a str: text => Borrow::borrow(&*text);
@@ -184,7 +199,7 @@ macro_rules! words {
     )*};
 }
 
-words!(bool i8 i16 i32 i64 u8 u16 u32 u64 DateTime);
+words!(bool i8 i16 i32 i64 u8 u16 u32 u64 char DateTime);
 
 macro_rules! values {
     ($([$($generic:ident),*] $ty:ty: $pattern:pat => $value:expr;)*) => {$(
@@ -204,6 +219,8 @@ values! {
     [] f32: number => Value::Float(number.into());
     [] f64: number => Value::Float(number);
     [] BigInt: number => Value::BigInt(Arc::new(number));
+    [] i128: number => BigInt::from(number).into_value();
+    [] u128: number => BigInt::from(number).into_value();
     [] String: text => Value::Text(Arc::new(text));
     [] List<Value>: list => Value::List(list);
     [] BTreeSet<Value>: set => Value::Set(Arc::new(set));

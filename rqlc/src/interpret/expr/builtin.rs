@@ -92,7 +92,7 @@ impl ExprCompiler {
     ) -> Operand {
         use builtin::Parameter::*;
         match parameter {
-            Owned(Shape::AnyInteger) => {
+            Owned(Shape::AnyInteger | Shape::Exact) if matches!(operands[at].ty, Type::Int(_)) => {
                 let zero = with_number!(I: operands[at].ty => I::default().to_word());
                 Operand::Integer(self.word(&operands[at]), zero)
             }

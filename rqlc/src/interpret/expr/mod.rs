@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 
 use super::Linker;
 use super::value::{Value, ill_typed};
-use crate::ir::{Constant, Expr, ExprKind, FloatType, Type, VarId, Variables};
+use crate::ir::{Constant, Expr, ExprKind, FloatType, Spelled, Type, VarId, Variables};
 pub(super) use argument::with_number;
 pub(super) use function::{Body, Closure};
 use statement::Place;
@@ -330,7 +330,10 @@ fn constant_value(constant: &Constant, ty: &Type) -> Value {
         (Constant::Decimal(digits), _) => {
             Value::BigInt(Arc::new(rt::bigint::parse(digits, None).unwrap_or_default()))
         }
-        (Constant::Int(exact), Type::BigInt(_)) => Value::BigInt(Arc::new((*exact).into())),
+        (Constant::Int(code), Type::Spelled(Spelled::Char)) => Value::Word(*code as u64),
+        (Constant::Int(exact), Type::BigInt(_) | Type::Int128 { .. }) => {
+            Value::BigInt(Arc::new((*exact).into()))
+        }
         (Constant::Int(nanos), Type::DateTime) => {
             let instant = DateTime::from_wide_unix_nanos(*nanos).expect("the front end read it");
             Value::Word(instant.to_word())

@@ -31,7 +31,7 @@ impl ExprCompiler {
     fn narrowed(
         &self,
         wide: Compiled,
-        IntType { signed, bits }: IntType,
+        IntType { signed, bits, .. }: IntType,
         ty: &'static Type,
     ) -> Compiled {
         let wide = match wide {

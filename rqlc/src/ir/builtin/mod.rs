@@ -76,6 +76,6 @@ impl Builtin {
 
 /// The type that the function of a built-in is instantiated at, if it is generic over numbers.
 pub(crate) fn number_type(bindings: &Bindings) -> Option<&Type> {
-    use TypeVariable::{F, I, N};
-    [I, F, N].iter().find_map(|variable| bindings.get(variable))
+    use TypeVariable::{F, I, N, W};
+    [I, F, N, W].iter().find_map(|variable| bindings.get(variable))
 }

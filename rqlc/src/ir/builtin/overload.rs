@@ -10,6 +10,7 @@ impl Operator {
         let from = operands.first().map(|operand| &operand.ty);
         Some(match (self, result) {
             (Self::Builtin(builtin), _) => builtin,
+            (_, Type::Int128 { .. }) if let Some(builtin) = self.on_128_bits() => builtin,
             (Self::Arithmetic(operation, overflow), _) => {
                 arithmetic(operation, overflow, &operands[1], result)
             }
@@ -33,7 +34,25 @@ impl Operator {
             (Self::Length, _) => ListLength,
             (Self::Show, _) if from != Some(&Type::String) => Show,
             (Self::Parse, Type::Option(parsed)) if **parsed == Type::DateTime => ParseInstant,
+            (Self::Parse, Type::Option(it)) if matches!(**it, Type::Int128 { .. }) => ParseWide,
             (Self::Parse, _) => ParseNumber,
+            _ => return None,
+        })
+    }
+
+    fn on_128_bits(self) -> Option<Builtin> {
+        Some(match self {
+            Self::Arithmetic(Arithmetic::Add, _) => WideAdd,
+            Self::Arithmetic(Arithmetic::Subtract, _) => WideSubtract,
+            Self::Arithmetic(Arithmetic::Multiply, _) => WideMultiply,
+            Self::Arithmetic(Arithmetic::Divide, _) => WideDivide,
+            Self::Arithmetic(Arithmetic::Remainder, _) => WideRemainder,
+            Self::Negate(_) => WideNegate,
+            Self::Abs => WideAbs,
+            Self::Bitwise(Bitwise::And) => WideAnd,
+            Self::Bitwise(Bitwise::Or) => WideOr,
+            Self::Bitwise(Bitwise::Xor) => WideXor,
+            Self::Not => WideNot,
             _ => return None,
         })
     }
@@ -91,7 +110,12 @@ fn float_comparison(comparison: Comparison) -> Builtin {
 /// `None` between big integers, which differ only in the width that the result is cut to.
 fn conversion(from: &Type, to: &Type, overflow: Overflow) -> Option<Builtin> {
     let is_checked = overflow == Overflow::Fault;
+    let pick = |checked, wrapping| if is_checked { checked } else { wrapping };
     Some(match (from, to) {
+        (Type::Float(_), Type::Int128 { .. }) => pick(WideCheckedFromFloat, WideFromFloat),
+        (_, Type::Int128 { .. }) => pick(WideCheckedFromInteger, WideFromInteger),
+        (Type::Int128 { .. }, Type::Int(_)) => pick(WideCheckedToInteger, WideToInteger),
+        (Type::Int128 { .. }, _) => WideToFloat,
         (Type::Int(from), Type::Int(to)) if is_checked && !to.includes(*from) => CheckedFromInteger,
         (Type::Int(_), Type::BigInt(_)) => BigFromInteger,
         (Type::Int(_), _) => FromInteger,

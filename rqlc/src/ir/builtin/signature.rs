@@ -13,6 +13,8 @@ pub(crate) enum Shape {
     Bool,
     Int(IntType),
     AnyInteger,
+    /// The same, or one of 128 bits.
+    Exact,
     AnyFloat,
     BigInt,
     String,
@@ -32,6 +34,7 @@ pub(crate) enum TypeVariable {
     I,
     F,
     N,
+    W,
     T,
     U,
 }
@@ -72,6 +75,7 @@ impl Shape {
         match (self, ty) {
             (Shape::Bool, Type::Bool)
             | (Shape::AnyInteger, Type::Int(_))
+            | (Shape::Exact, Type::Int(_) | Type::Int128 { .. })
             | (Shape::AnyFloat, Type::Float(_))
             | (Shape::BigInt, Type::BigInt(_))
             | (Shape::String, Type::String)
@@ -100,6 +104,7 @@ impl TypeVariable {
             Self::I => matches!(ty, Type::Int(_)),
             Self::F => matches!(ty, Type::Float(_)),
             Self::N => matches!(ty, Type::Int(_) | Type::Float(_)),
+            Self::W => matches!(ty, Type::Int128 { .. }),
             Self::T | Self::U => true,
         }
     }
@@ -124,6 +129,8 @@ pub(super) mod names {
     pub enum I {}
     pub enum F {}
     pub enum N {}
+    pub enum W {}
+    pub enum Exact {}
     pub enum T {}
     pub enum U {}
     pub enum BigInt {}
@@ -160,7 +167,7 @@ macro_rules! shapes {
 }
 
 const fn int(signed: bool, bits: u32) -> Shape {
-    Shape::Int(IntType { signed, bits })
+    Shape::Int(IntType::new(signed, bits))
 }
 
 shapes! {
@@ -186,6 +193,8 @@ shapes! {
     [] I = Shape::Variable(TypeVariable::I);
     [] F = Shape::Variable(TypeVariable::F);
     [] N = Shape::Variable(TypeVariable::N);
+    [] W = Shape::Variable(TypeVariable::W);
+    [] Exact = Shape::Exact;
     [] T = Shape::Variable(TypeVariable::T);
     [] U = Shape::Variable(TypeVariable::U);
 }

@@ -9,6 +9,8 @@
 //! | name | stands for |
 //! |---|---|
 //! | `I`, `F`, `N` | any integer of up to 64 bits, any float, or either; it is the function's type argument |
+//! | `W` | `i128` or `u128`; it is the function's type argument |
+//! | `Exact` | any integer of up to 128 bits |
 //! | `T`, `U` | any type |
 //! | `i128`, `f64` | as a parameter: any integer or any float, widened |
 //! | `Key<T>` | an element of a set or a key of a map, which is the first operand |
@@ -53,8 +55,34 @@ macro_rules! builtins {
             BitNot = integer::not<I>(a: I) -> I;
             ShiftLeft = integer::shift_left<I>(a: I, amount: i128) -> I;
             ShiftRight = integer::shift_right<I>(a: I, amount: i128) -> I;
+            CheckedShiftLeft = integer::checked_shift_left<I>(a: I, amount: i128) -> Result<I, Fault>;
+            CheckedShiftRight =
+                integer::checked_shift_right<I>(a: I, amount: i128) -> Result<I, Fault>;
+            SaturatingFromFloat = integer::saturating_from_float<I>(number: f64) -> I;
             ToBigEndian = integer::to_big_endian<I>(a: I) -> I;
             Hexadecimal = integer::hexadecimal<I>(a: I) -> String;
+
+            WideAdd = wide::add<W>(a: W, b: W) -> Result<W, Fault>;
+            WideSubtract = wide::subtract<W>(a: W, b: W) -> Result<W, Fault>;
+            WideMultiply = wide::multiply<W>(a: W, b: W) -> Result<W, Fault>;
+            WideDivide = wide::divide<W>(a: W, divisor: W) -> Result<W, Fault>;
+            WideRemainder = wide::remainder<W>(a: W, divisor: W) -> Result<W, Fault>;
+            WideNegate = wide::negate<W>(a: W) -> Result<W, Fault>;
+            WideAbs = wide::abs<W>(a: W) -> Result<W, Fault>;
+            WideAnd = wide::and<W>(a: W, b: W) -> W;
+            WideOr = wide::or<W>(a: W, b: W) -> W;
+            WideXor = wide::xor<W>(a: W, b: W) -> W;
+            WideNot = wide::not<W>(a: W) -> W;
+            WideShiftLeft = wide::shift_left<W>(a: W, amount: i128) -> Result<W, Fault>;
+            WideShiftRight = wide::shift_right<W>(a: W, amount: i128) -> Result<W, Fault>;
+            ParseWide = wide::parse<W>(text: &str) -> Option<W>;
+            WideFromInteger = wide::from_integer<W>(exact: Exact) -> W;
+            WideCheckedFromInteger = wide::checked_from_integer<W>(exact: Exact) -> Result<W, Fault>;
+            WideFromFloat = wide::from_float<W>(number: f64) -> W;
+            WideCheckedFromFloat = wide::checked_from_float<W>(number: f64) -> Result<W, Fault>;
+            WideToInteger = wide::to_integer<I>(exact: Exact) -> I;
+            WideCheckedToInteger = wide::checked_to_integer<I>(exact: Exact) -> Result<I, Fault>;
+            WideToFloat = wide::to_float<F>(exact: Exact) -> F;
 
             BigAdd = bigint::add(a: &BigInt, b: &BigInt) -> BigInt;
             BigSubtract = bigint::subtract(a: &BigInt, b: &BigInt) -> BigInt;

@@ -127,7 +127,7 @@ impl Checker<'_> {
     fn inspect(&mut self, effect: &ast::Expr) -> Inferred<Expr> {
         let (span, mut steps) = (effect.span, Vec::new());
         for (name, signed, value) in [("ddlog_weight", true, 1), ("ddlog_timestamp", false, 0)] {
-            let ty = Head::Int(IntType { signed, bits: 64 }).ty();
+            let ty = Head::Int(IntType::new(signed, 64)).ty();
             let local = self.declare(&Name { text: name.to_owned(), span }, ty.clone());
             let target = Pattern { kind: PatternKind::Bind(local), ty: ty.clone(), span };
             let value = Expr { kind: ExprKind::Int(value.into()), ty, span };

@@ -120,7 +120,7 @@ impl Checker<'_> {
                     format!("type mismatch: expected `{}`, found {found}", self.show(&subject));
                 return Err(Diagnostic::error(message, span, ""));
             }
-            (Need::Bit(bit), Head::Int(IntType { signed: false, bits })) => {
+            (Need::Bit(bit), Head::Int(IntType { signed: false, bits, .. })) => {
                 if bit >= bits {
                     let message = format!("the slice exceeds the width of `bit<{bits}>`");
                     return Err(Diagnostic::error(message, span, ""));
@@ -168,9 +168,12 @@ impl Checker<'_> {
                 self.require(right, Need::Text(*site), span);
                 self.unify(&subject, result, span)?;
             }
-            (Need::Concat { right, result, .. }, Head::Int(IntType { signed: false, bits })) => {
+            (
+                Need::Concat { right, result, .. },
+                Head::Int(IntType { signed: false, bits, .. }),
+            ) => {
                 let low = match self.program.types.head(right) {
-                    Some(Head::Int(IntType { signed: false, bits })) => bits,
+                    Some(Head::Int(IntType { signed: false, bits, .. })) => bits,
                     Some(_) => {
                         return Err(Diagnostic::error(
                             "only a bit vector can follow one",
@@ -311,7 +314,7 @@ impl Checker<'_> {
             }
         }
         let bits = [64, 128].into_iter().find(|&bits| width + u64::from(signed) <= u64::from(bits));
-        bits.map_or(Head::BigInt, |bits| Head::Int(IntType { signed, bits }))
+        bits.map_or(Head::BigInt, |bits| Head::Int(IntType::new(signed, bits)))
     }
 }
 

@@ -18,7 +18,7 @@ impl Lowerer<'_> {
         let mut value = value.clone();
         if let Type::Float(_) = ty {
             return self.float(value.to_string().parse().expect("digits spell a float"), ty, span);
-        } else if let Some(IntType { signed, bits }) = ty.width() {
+        } else if let Some(IntType { signed, bits, .. }) = ty.width() {
             let count = BigInt::from(1) << bits;
             // Negating a bit vector wraps, and a sign before a literal is no different.
             let (least, limit): (BigInt, BigInt) =

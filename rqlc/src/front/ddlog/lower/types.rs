@@ -77,7 +77,8 @@ impl Lowerer<'_> {
                 return Err(Diagnostic::error(message, span, ""));
             }
             let rust = typedef.written.name.in_rust()?;
-            let ty = Type::Foreign(self.program.foreign_types.push(ir::ForeignType { name, rust }));
+            let ty =
+                Type::Foreign(self.program.foreign_types.push(ir::ForeignType::new(name, rust)));
             self.named_types.insert(instance, ty.clone());
             return Ok(ty);
         } else if self.open_types == MOST_OPEN_TYPES {

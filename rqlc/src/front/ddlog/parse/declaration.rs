@@ -136,7 +136,7 @@ pub(super) fn ty(spec: Node) -> Parsed<Type> {
     Ok(match node.rule() {
         Rule::sized_type => {
             let bits = width(&node.get(Rule::decimal))?;
-            Type::Int(IntType { signed: node.has(Rule::kw_signed), bits })
+            Type::Int(IntType::new(node.has(Rule::kw_signed), bits))
         }
         Rule::tuple_type => match <[Type; 1]>::try_from(inner()?) {
             Ok([only]) => only,

@@ -44,7 +44,7 @@ pub(super) fn number(node: &Node) -> Parsed<Expr> {
         if let Some(bits) = bits.filter(|&bits| signed && value.bits() == u64::from(bits)) {
             value -= BigInt::from(1) << bits;
         }
-        (ExprKind::Int(value), bits.map(|bits| Type::Int(IntType { signed, bits })))
+        (ExprKind::Int(value), bits.map(|bits| Type::Int(IntType::new(signed, bits))))
     };
     let literal = make(kind, span)?;
     match ty {

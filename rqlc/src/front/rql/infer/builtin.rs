@@ -4,7 +4,7 @@
 use super::Checker;
 use crate::front::rql::typed::{Head, Signature};
 use crate::front::unify::Class;
-use crate::ir::{Aggregator, Builtin, FloatType, IntType, Operator, Overflow, Type};
+use crate::ir::{Aggregator, Builtin, FloatType, IntType, Operator, Overflow, Spelled, Type};
 use crate::source::Span;
 
 const INT: Type = Type::Int(IntType::I64);
@@ -13,7 +13,7 @@ pub(super) const AGENT: Head = Head::Identifier("Agent");
 pub(super) const CONTRACT: Head = Head::Identifier("ContractInstance");
 
 const fn integer(signed: bool, bits: u32) -> Head {
-    Head::Scalar(Type::Int(IntType { signed, bits }))
+    Head::Scalar(Type::Int(IntType::new(signed, bits)))
 }
 
 /// Each type with its number of arguments. A `Tuple` may have more.
@@ -37,12 +37,17 @@ pub(super) const TYPES: &[(&str, Head, usize)] = &[
     ("u16", integer(false, 16), 0),
     ("u32", integer(false, 32), 0),
     ("u64", integer(false, 64), 0),
+    ("isize", Head::Scalar(Type::Int(IntType { is_size: true, ..IntType::I64 })), 0),
+    ("usize", Head::Scalar(Type::Int(IntType { is_size: true, ..IntType::new(false, 64) })), 0),
+    ("i128", Head::Scalar(Type::Int128 { signed: true }), 0),
+    ("u128", Head::Scalar(Type::Int128 { signed: false }), 0),
+    ("char", Head::Scalar(Type::Spelled(Spelled::Char)), 0),
     ("f32", Head::Scalar(Type::Float(FloatType::F32)), 0),
     ("f64", Head::Scalar(FLOAT), 0),
     ("bool", Head::Scalar(Type::Bool), 0),
 ];
 
-pub(super) fn type_named(name: &str) -> Option<(Head, usize)> {
+pub(in crate::front::rql) fn type_named(name: &str) -> Option<(Head, usize)> {
     TYPES.iter().find(|each| each.0 == name).map(|(_, head, count)| (head.clone(), *count))
 }
 

@@ -28,7 +28,7 @@ impl<'m> Checker<'m> {
                 }
                 _ => false,
             };
-            if !is_val && !ast::is_capital(name) {
+            if !is_val && !ast::is_capital(name) && !self.scope.idle.contains(&*name.text) {
                 self.declare_variable(name);
             }
         }
@@ -61,6 +61,10 @@ impl<'m> Checker<'m> {
             Written::Not(inner) => Some(ClauseKind::Not(self.subquery(|this| this.clause(inner)))),
             Written::Event(parts) => self.event_clause(&parts[0], &parts[1]),
             Written::Resolve(query) => self.resolution(query, written.span),
+            Written::Rust(snippet) if snippet.binds.is_some() => {
+                Some(self.rust_pattern(snippet, written.span))
+            }
+            Written::Annotated(inner, _) if inner.as_name().is_some() => self.annotated(written),
             Written::Member(parts) => {
                 let (generator, item) = self.generator(&parts[1]);
                 Some(ClauseKind::Member(self.expect(&parts[0], item), generator))
@@ -78,6 +82,14 @@ impl<'m> Checker<'m> {
         fill(self);
         let Frame { locals, body, .. } = self.scope.frames.pop().expect("it was just pushed");
         Subquery { locals, body }
+    }
+
+    /// `x: Type` alone only gives a type, unless that is `Bool`.
+    fn annotated(&mut self, written: &'m ast::Expr) -> Option<ClauseKind> {
+        let value = self.expr(written);
+        let is_bool =
+            matches!(self.typed.unifier.shape(value.ty), Shape::Known(Head::Scalar(Type::Bool), _));
+        is_bool.then_some(ClauseKind::Condition(value))
     }
 
     fn equality(&mut self, left: &'m ast::Expr, right: &'m ast::Expr) -> Option<ClauseKind> {
@@ -120,6 +132,11 @@ impl<'m> Checker<'m> {
 
     /// What follows `in`, and the type of its values.
     fn generator(&mut self, written: &'m ast::Expr) -> (Generator, Ty) {
+        if let Written::Rust(snippet) = &written.ungrouped().kind
+            && snippet.binds.is_none()
+        {
+            return self.rust_generator(snippet, written.span);
+        }
         if let Written::Range { ends, includes_end } = &written.kind {
             let item = self.open(Class::INTEGER, written.span);
             let [start, end] = [0, 1].map(|at| self.expect(&ends[at], item));

@@ -6,7 +6,7 @@ use crate::front::names::{self, Name};
 use crate::front::rql::ast::{self, Definition, ExprKind as Written};
 use crate::front::rql::typed::{Arm, Expr, ExprKind, Head};
 use crate::front::unify::{Class, Shape, Ty};
-use crate::ir::{Arithmetic, Constant, Operator, Type};
+use crate::ir::{Arithmetic, Constant, Operator, Spelled, Type};
 use crate::source::Span;
 
 /// An access to `field` of a `record` whose type is not yet known.
@@ -43,6 +43,11 @@ impl<'m> Checker<'m> {
             Written::Literal(value) => {
                 (ExprKind::Literal(value.clone()), self.literal(value, span))
             }
+            Written::Character(character) => {
+                let code = Constant::Int(u32::from(*character).into());
+                (ExprKind::Literal(code), self.scalar(Type::Spelled(Spelled::Char), span))
+            }
+            Written::Rust(snippet) => return self.rust_value(snippet, span),
             Written::Wildcard => {
                 let error = Diagnostic::error("`_` has no value", span, "not in a pattern");
                 return self.anything(span).unwrap_or_else(|| self.mistake(error));

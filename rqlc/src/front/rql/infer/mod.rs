@@ -12,10 +12,13 @@ mod recursion;
 mod relation;
 mod resolution;
 mod scope;
+mod snippet;
 mod types;
 mod val;
 
 use std::collections::BTreeMap;
+
+pub(super) use builtin::type_named;
 
 use super::ast;
 use super::typed::{self, Expr, ExprKind, Head, Signature};
@@ -39,6 +42,9 @@ pub(super) fn infer(module: &ast::Module, diagnostics: Vec<Diagnostic>) -> Check
     checker.settle_fields();
     checker.check_recursive_relations();
     // An earlier mistake leaves types open that would otherwise be known.
+    if checker.diagnostics.is_empty() {
+        checker.check_rust_results();
+    }
     if checker.diagnostics.is_empty() {
         checker.check_inferred();
     }
@@ -67,6 +73,8 @@ struct Checker<'m> {
     aliases: BTreeMap<usize, Option<Ty>>,
     /// Field accesses on values whose types were not yet known.
     open_fields: Vec<expr::OpenField<'m>>,
+    /// The type and the place of each value that Rust gives, and the variable that it is, if any.
+    rust_results: Vec<(Ty, Span, Option<&'m Name>)>,
     scope: scope::Scope<'m>,
 }
 
@@ -91,6 +99,7 @@ impl<'m> Checker<'m> {
             event_names: BTreeMap::new(),
             aliases: BTreeMap::new(),
             open_fields: Vec::new(),
+            rust_results: Vec::new(),
             scope: scope::Scope::default(),
         }
     }
@@ -106,6 +115,11 @@ impl<'m> Checker<'m> {
                 )
                 .related(first.name.span, "the first is here"),
             );
+        }
+        if let [(first, _), (second, _), ..] = self.module.contexts.as_slice() {
+            let error = Diagnostic::error("a program has one context", second.span, "a second one");
+            let hint = "put both in a tuple or a struct, which may hold references";
+            self.report(error.related(first.span, "the first is here").hint(hint));
         }
         let mut globals = Vec::new();
         globals

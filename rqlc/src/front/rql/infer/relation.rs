@@ -137,7 +137,8 @@ impl<'m> Checker<'m> {
     }
 
     fn rule(&mut self, head: &[&'m Name], columns: &[Column], clause: &'m ast::Expr) -> Rule {
-        self.scope = Scope { frames: vec![Frame::default()], ..Scope::default() };
+        let idle = super::snippet::idle_variables(head, clause);
+        self.scope = Scope { frames: vec![Frame::default()], idle, ..Scope::default() };
         let head: Vec<_> = head.iter().map(|name| self.declare_variable(name)).collect();
         for (&variable, column) in head.iter().zip(columns) {
             self.typed.locals[variable].ty = column.ty;

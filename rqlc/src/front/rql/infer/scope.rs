@@ -1,6 +1,6 @@
 //! What the names mean at one place in a declaration.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Checker;
 use crate::front::names::Name;
@@ -20,6 +20,8 @@ pub(super) struct Scope<'m> {
     pub frames: Vec<Frame<'m>>,
     /// Whether this place is evaluated only in some cases, or more than once.
     pub is_conditional: bool,
+    /// What Rust patterns bind for their own use only.
+    pub idle: BTreeSet<&'m str>,
     /// In a val, a `for` that it reaches.
     pub fold: Option<Span>,
 }

@@ -3,15 +3,19 @@
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
 use crate::front::rql::ast::{self, Attribute};
-use crate::ir::{Expr, Join, Key, Merge, Preference, Relation, Representation, Type};
+use crate::ir::{
+    Expr, Join, Key, Lookup, Merge, Output, Preference, Relation, Representation, Type, View,
+};
 use crate::source::Span;
 
-const SUPPORTED: [&str; 11] = [
+const SUPPORTED: [&str; 13] = [
     "btree",
     "brie",
     "eqrel",
     "choice",
     "key",
+    "index",
+    "row",
     "inline",
     "no_inline",
     "magic",
@@ -20,9 +24,11 @@ const SUPPORTED: [&str; 11] = [
     "functional",
 ];
 
-pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> Vec<Diagnostic> {
+pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> (View, Vec<Diagnostic>) {
     let mut settings = Settings {
         relation,
+        view: View::default(),
+        row: None,
         merge: None,
         key: None,
         representation: None,
@@ -36,12 +42,14 @@ pub(super) fn apply(written: &ast::Relation, relation: &mut Relation) -> Vec<Dia
             parameter.merge.map(|join| settings.lattice(column, join, parameter.name.span)),
         );
     }
-    results.into_iter().filter_map(Result::err).collect()
+    (settings.view, results.into_iter().filter_map(Result::err).collect())
 }
 
 /// A relation, and the place that decided each of its settings.
 struct Settings<'r> {
     relation: &'r mut Relation,
+    view: View,
+    row: Option<Span>,
     merge: Option<Span>,
     key: Option<Span>,
     representation: Option<Span>,
@@ -65,6 +73,26 @@ impl Settings<'_> {
                     error.hint(format!("`#[{text}(a)]` allows one row for each value of `a`"))
                 );
             }
+            "index" | "row" if !self.relation.is_input && self.relation.output == Output::No => {
+                let message = format!("`{text}` is for an input or an output");
+                return Err(Diagnostic::error(
+                    message,
+                    name.span,
+                    "Rust cannot read this relation",
+                ));
+            }
+            "index" if arguments.is_empty() => {
+                let error = Diagnostic::error("`index` needs columns", name.span, "names none");
+                return Err(error.hint("`#[index(a)]` adds a method that finds rows by `a`"));
+            }
+            "index" => self.add_lookup(arguments, false)?,
+            "row" => {
+                let [row] = &arguments[..] else {
+                    return Err(name.wrong_count("argument", 1, arguments.len()));
+                };
+                decide(&mut self.row, name.span, "what its rows are called")?;
+                self.view.row = Some(row.text.clone());
+            }
             "key" if !self.relation.is_input => {
                 let error = Diagnostic::error(
                     "only an input can have a `key`",
@@ -78,6 +106,7 @@ impl Settings<'_> {
             "key" => {
                 decide(&mut self.key, name.span, "its key")?;
                 self.relation.key = Some(key(self.relation, &self.columns(arguments)?, name.span));
+                self.add_lookup(arguments, true)?;
             }
             "choice" => {
                 let mut domain = self.columns(arguments)?;
@@ -124,6 +153,15 @@ impl Settings<'_> {
         Ok(())
     }
 
+    fn add_lookup(&mut self, names: &[Name], is_key: bool) -> Result<(), Diagnostic> {
+        let columns = self.columns(names)?;
+        match self.view.lookups.iter_mut().find(|known| known.columns == columns) {
+            Some(known) => known.is_key |= is_key,
+            None => self.view.lookups.push(Lookup { columns, is_key }),
+        }
+        Ok(())
+    }
+
     fn columns(&self, names: &[Name]) -> Result<Vec<usize>, Diagnostic> {
         let columns = || self.relation.columns.iter().map(|column| column.name.as_str());
         let position = |name: &Name| {
@@ -137,7 +175,7 @@ impl Settings<'_> {
     fn lattice(&mut self, column: usize, join: Join, span: Span) -> Result<(), Diagnostic> {
         decide(&mut self.merge, span, MERGE)?;
         if matches!(join, Join::Foreign(_))
-            && !matches!(self.relation.columns[column].ty, Type::Foreign(_))
+            && !matches!(self.relation.columns[column].ty, Type::Foreign(_) | Type::Newtype(..))
         {
             let error = Diagnostic::error(
                 "`merge` needs a column of an `extern type`",

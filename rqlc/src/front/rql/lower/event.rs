@@ -41,6 +41,11 @@ impl<'m> Lowerer<'m> {
         let event = &self.typed.events[lineage[0]];
         let declaration = &self.module.types[event.declaration?.0];
         let table = self.table(declaration.name.text.clone(), lineage, declaration.name.span);
+        self.add_attributes(&declaration.name.text, &declaration.rust_attributes);
+        for field in &event.fields {
+            let ty = self.ty(field.ty, field.name.span);
+            self.refuse_generic(&ty, field.name.span);
+        }
         self.program.events.push(ir::Event {
             name: declaration.name.text.clone(),
             docs: declaration.docs.clone(),

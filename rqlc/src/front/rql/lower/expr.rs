@@ -79,6 +79,10 @@ impl<'m> Lowerer<'m> {
             Typed::Extern(index, operands) => {
                 ExprKind::Call(FunctionId::new(*index), self.exprs(operands))
             }
+            Typed::Rust(snippet) => {
+                let (function, arguments) = self.snippet(snippet);
+                ExprKind::Call(function, arguments)
+            }
             Typed::Construct(number, fields) => ExprKind::Construct(*number, self.exprs(fields)),
             Typed::Field(record, name) => {
                 let record = self.expr(record);

@@ -3,6 +3,7 @@
 use super::types::holds_function;
 use super::{Body, Lowerer};
 use crate::diagnostic::Diagnostic;
+use crate::front::rql::typed;
 use crate::front::unify::{Class, Ty};
 use crate::ir::{self, FunctionBody, FunctionId, Type};
 use crate::source::Span;
@@ -28,6 +29,24 @@ impl<'m> Lowerer<'m> {
             let function = ir::Function::new(&name.text, variables, result, body, name.span);
             self.program.functions.push(ir::Function { docs: written.docs.clone(), ..function });
         }
+    }
+
+    /// A function for a snippet, and the arguments of its one call.
+    pub(super) fn snippet(&mut self, snippet: &'m typed::Snippet) -> (FunctionId, Vec<ir::Expr>) {
+        let (span, mut variables) = (snippet.rust.code.span, ir::Variables::new());
+        let (arguments, result) = (self.exprs(&snippet.arguments), self.ty(snippet.result, span));
+        for (written, argument) in snippet.arguments.iter().zip(&arguments) {
+            let typed::ExprKind::Local(id) = written.kind else {
+                unreachable!("Rust reads variables")
+            };
+            self.refuse_function(&argument.ty, written.span, "a variable that Rust reads");
+            let name = self.typed.locals[id].name.clone();
+            variables.push(ir::Variable { name, ty: argument.ty.clone(), span: written.span });
+        }
+        self.refuse_function(&result, span, "the result of Rust");
+        let body = FunctionBody::Snippet(snippet.rust.clone());
+        let function = ir::Function::new("rust", variables, result, body, span);
+        (self.program.functions.push(function), arguments)
     }
 
     pub(super) fn generics_of(&self, val: usize) -> &'m [Ty] {

@@ -6,6 +6,7 @@ mod automaton;
 mod event;
 mod expr;
 mod function;
+mod interface;
 mod resolution;
 mod rule;
 mod types;
@@ -15,7 +16,7 @@ use std::collections::HashMap;
 use super::{ast, typed};
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::unify::Ty;
-use crate::ir::{self, AdtId, ForeignTypeId, FunctionId, RelationId, Type, VarId};
+use crate::ir::{self, AdtId, FunctionId, RelationId, Type, VarId};
 use crate::source::{Sources, Span};
 
 pub(super) fn lower(
@@ -36,11 +37,7 @@ pub(super) fn lower(
         event_tables: Vec::new(),
         body: Body::default(),
     };
-    if let Some(ast::Header { name, docs, visibility }) = module.headers.first() {
-        lowerer.program.name.clone_from(&name.text);
-        lowerer.program.docs.clone_from(docs);
-        lowerer.program.visibility.clone_from(visibility);
-    }
+    lowerer.lower_header();
     lowerer.lower_types();
     lowerer.lower_externs();
     lowerer.lower_relations();
@@ -66,7 +63,7 @@ struct Lowerer<'m> {
     adts: HashMap<Instance, AdtId>,
     /// The type of paths for each type of scopes and of labels.
     paths: HashMap<Vec<Type>, AdtId>,
-    foreign_types: HashMap<usize, ForeignTypeId>,
+    foreign_types: HashMap<usize, Type>,
     instances: HashMap<Instance, FunctionId>,
     /// The instances of vals whose bodies are still to be lowered.
     unlowered: Vec<(Instance, FunctionId)>,

@@ -20,7 +20,9 @@ impl<'m> Lowerer<'m> {
             } else if !marks_outputs && !written.clauses.is_empty() {
                 relation.output = Output::IfFinite;
             }
-            self.diagnostics.extend(attribute::apply(written, &mut relation));
+            let (view, mistakes) = attribute::apply(written, &mut relation);
+            self.diagnostics.extend(mistakes);
+            self.add_view(written, view);
             if written.attribute("edges").is_some() {
                 self.check_labels(&relation, &written.parameters[1].name);
             }
@@ -118,6 +120,14 @@ impl<'m> Lowerer<'m> {
                 };
                 let (over, value) =
                     (self.subquery(over), value.as_ref().map(|value| self.matched(value)));
+                if let ir::Aggregator::Count | ir::Aggregator::Sum(_) | ir::Aggregator::Mean =
+                    aggregator
+                {
+                    let ty = value
+                        .as_ref()
+                        .map_or_else(|| self.ty(result.ty, result.span), |it| it.ty.clone());
+                    self.refuse_128_bits(&ty, clause.span, "this aggregate");
+                }
                 LiteralKind::Aggregate(self.expr(result), ir::Aggregate { aggregator, value, over })
             }
             ClauseKind::Resolve(result, query) => match self.resolution(query) {
@@ -134,13 +144,23 @@ impl<'m> Lowerer<'m> {
         expr
     }
 
+    fn narrow(&mut self, expr: &'m typed::Expr, user: &str) -> ir::Expr {
+        let expr = self.expr(expr);
+        self.refuse_128_bits(&expr.ty, expr.span, user);
+        expr
+    }
+
     fn generator(&mut self, generator: &'m Generator) -> ir::Generator {
         match generator {
             Generator::Range { start, end, includes_end } => ir::Generator::Range {
-                start: self.expr(start),
+                start: self.narrow(start, "a range"),
                 end: self.expr(end),
                 includes_end: *includes_end,
             },
+            Generator::Rust(snippet) => {
+                let (function, arguments) = self.snippet(snippet);
+                ir::Generator::Foreign(function, arguments)
+            }
             Generator::List(list) => ir::Generator::List(self.expr(list)),
             Generator::Extern(index, arguments) => {
                 ir::Generator::Foreign(FunctionId::new(*index), self.exprs(arguments))

@@ -82,12 +82,12 @@ impl Lowerer<'_> {
     fn declared_type(&mut self, index: usize, arguments: Vec<Type>) -> Type {
         let declaration = &self.module.types[index];
         let ast::TypeDeclaration { name, docs, definition, .. } = declaration;
-        if let Definition::Extern(rust) = definition {
-            let foreign = || ir::ForeignType { name: name.text.clone(), rust: rust.clone() };
-            let types = &mut self.program.foreign_types;
-            return Type::Foreign(
-                *self.foreign_types.entry(index).or_insert_with(|| types.push(foreign())),
-            );
+        if let Definition::Extern(rust, wrapped) = definition {
+            if !self.foreign_types.contains_key(&index) {
+                let ty = self.foreign_type(&name.text, rust, wrapped.as_ref());
+                self.foreign_types.insert(index, ty);
+            }
+            return self.foreign_types[&index].clone();
         }
         let instance = (index, arguments);
         if let Some(&id) = self.adts.get(&instance) {
@@ -99,6 +99,7 @@ impl Lowerer<'_> {
             self.report(Diagnostic::error(message, name.span, "its instances do not end"));
             return Type::UNIT;
         }
+        self.add_attributes(&instance_name, &declaration.rust_attributes);
         let is_record = matches!(definition, Definition::Record(_));
         let adt = ir::Adt {
             name: instance_name,
@@ -116,6 +117,7 @@ impl Lowerer<'_> {
             let fields = variant.fields.iter().zip(types).map(|(field, &ty)| {
                 let ty = self.type_under(&generics, ty, field.ty.span);
                 self.refuse_function(&ty, field.ty.span, "a field");
+                self.refuse_generic(&ty, field.ty.span);
                 ir::Field {
                     name: field.name.as_ref().map(|name| name.text.clone()),
                     docs: field.docs.clone(),
@@ -156,7 +158,9 @@ impl Lowerer<'_> {
             Type::Option(item) => format!("Maybe{}", self.names_of(std::slice::from_ref(item))),
             Type::Function(..) => "Function".to_owned(),
             Type::Adt(id) => self.program.adts[*id].name.clone(),
-            Type::Foreign(id) => self.program.foreign_types[*id].name.clone(),
+            Type::Foreign(id) | Type::Newtype(id, _) => {
+                self.program.foreign_types[*id].name.clone()
+            }
             scalar => {
                 let name = typed::scalar_name(scalar);
                 name[..1].to_uppercase() + &name[1..]

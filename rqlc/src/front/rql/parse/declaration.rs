@@ -1,13 +1,13 @@
 //! The parse trees of declarations and types.
 
-use syn::parse::{Parse, Parser};
+use syn::parse::Parse;
 
 use super::expr::expr;
-use super::{Node, Parsed, Rule};
+use super::{Node, Parsed, Rule, rust};
 use crate::diagnostic::Diagnostic;
-use crate::front::nesting;
+use crate::front::names::Name;
 use crate::front::rql::ast::*;
-use crate::ir::{Docs, ForeignRole, Join, RustCode};
+use crate::ir::{Docs, ForeignRole, Join, RustCode, TypeParameter};
 
 /// Gathers declarations into a module.
 #[derive(Default)]
@@ -23,18 +23,40 @@ impl Reader {
         let attributes: Vec<Node> = declaration.all(Rule::attribute).collect();
         let node = declaration.children().nth(attributes.len()).expect("a declaration has a body");
         let docs = attributes.iter().chain([&node]).flat_map(Node::docs).collect();
+        let (for_rust, attributes): (Vec<_>, Vec<_>) =
+            attributes.into_iter().partition(|it| it.has(Rule::rust_attribute));
         if let Some(attribute) = attributes.first().filter(|_| node.rule() != Rule::relation) {
             let message = "only a relation can have attributes";
-            return Err(Diagnostic::error(message, attribute.span(), "not on a relation"));
+            let error = Diagnostic::error(message, attribute.span(), "not on a relation");
+            return Err(error.hint("a type can have `#[derive(...)]` and `#[serde(...)]`"));
         }
+        let takes_rust = matches!(node.rule(), Rule::header | Rule::relation)
+            || (node.rule() == Rule::type_declaration && !node.has(Rule::equals));
+        if let Some(attribute) = for_rust.first().filter(|_| !takes_rust) {
+            let message = "this attribute is for a generated type";
+            return Err(Diagnostic::error(message, attribute.span(), "none is generated here"));
+        }
+        let meta = |it: &Node| {
+            rust::code(syn::MetaList::parse, &it.get(Rule::rust_attribute), "attribute")
+        };
+        let rust_attributes = for_rust.iter().map(meta).collect::<Parsed<_>>()?;
         let is_rec = self.join_group(&node)?;
         let module = &mut self.module;
         match node.rule() {
-            Rule::header => module.headers.push(header(&node, docs)?),
+            Rule::header => {
+                let header = header(&node, docs, rust_attributes)?;
+                module.types.extend(header.parameters.iter().map(type_of_parameter));
+                module.headers.push(header);
+            }
+            Rule::context => {
+                let ty = rust::code(syn::Type::parse, &node.get(Rule::rust_code), "type")?;
+                module.contexts.push((node.get(Rule::name).name(), ty));
+            }
             Rule::relation => module.relations.push(Relation {
                 name: node.get(Rule::identifier).name(),
                 docs,
                 attributes: attributes.iter().map(attribute).collect(),
+                rust_attributes,
                 is_input: node.has(Rule::kw_input),
                 is_output: node.has(Rule::kw_output),
                 is_rec,
@@ -59,7 +81,7 @@ impl Reader {
                 body: expr(node.get(Rule::expr))?,
             }),
             Rule::extern_function => module.externs.push(extern_function(&node, docs)?),
-            _ => module.types.push(type_declaration(&node, docs)?),
+            _ => module.types.push(type_declaration(&node, docs, rust_attributes)?),
         }
         Ok(())
     }
@@ -88,11 +110,27 @@ impl Reader {
     }
 }
 
-fn header(node: &Node, docs: Docs) -> Parsed<Header> {
-    let visibility =
-        node.find(Rule::visibility).map(|node| rust(syn::Visibility::parse, &node, "visibility"));
+fn header(node: &Node, docs: Docs, rust_attributes: Vec<RustCode>) -> Parsed<Header> {
+    let visibility = node
+        .find(Rule::visibility)
+        .map(|node| rust::code(syn::Visibility::parse, &node, "visibility"));
     let visibility = visibility.transpose()?.map(|code| code.text).unwrap_or_default();
-    Ok(Header { name: node.get(Rule::identifier).name(), docs, visibility })
+    let parameters = node.find(Rule::generics).map(|list| rust::type_parameters(&list));
+    let (name, parameters) =
+        (node.get(Rule::identifier).name(), parameters.transpose()?.unwrap_or_default());
+    Ok(Header { name, docs, visibility, parameters, rust_attributes })
+}
+
+/// In rules, a parameter `N` is what `extern type N = N` would declare.
+fn type_of_parameter(TypeParameter { name, declaration }: &TypeParameter) -> TypeDeclaration {
+    let span = declaration.span;
+    TypeDeclaration {
+        name: Name { text: name.clone(), span },
+        docs: Docs::new(),
+        parameters: Vec::new(),
+        definition: Definition::Extern(RustCode { text: name.clone(), span }, None),
+        rust_attributes: Vec::new(),
+    }
 }
 
 fn attribute(node: &Node) -> Attribute {
@@ -132,28 +170,21 @@ fn extern_function(node: &Node, docs: Docs) -> Parsed<Extern> {
         role,
         parameters: node.all(Rule::extern_parameter).map(parameter).collect(),
         result: ty(node.get(Rule::full_type)),
-        path: rust(syn::ExprPath::parse, &node.get(Rule::rust_code), "path")?,
+        path: rust::code(syn::ExprPath::parse, &node.get(Rule::rust_code), "path")?,
     })
 }
 
-/// The text of a node, if `parser` reads it as Rust.
-fn rust(parser: impl Parser, node: &Node, kind: &str) -> Parsed<RustCode> {
-    let (text, span) = (node.fragment().text(), node.span());
-    nesting::check_depth(
-        text.matches(|c: char| c.is_ascii_punctuation() && c != ':').count(),
-        span,
-    )?;
-    match parser.parse_str(text) {
-        Ok(_) => Ok(RustCode { text: text.to_owned(), span }),
-        Err(cause) => {
-            Err(Diagnostic::error(format!("expected a Rust {kind}"), span, cause.to_string()))
-        }
-    }
-}
-
-fn type_declaration(node: &Node, docs: Docs) -> Parsed<TypeDeclaration> {
+fn type_declaration(
+    node: &Node,
+    docs: Docs,
+    rust_attributes: Vec<RustCode>,
+) -> Parsed<TypeDeclaration> {
     let definition = if let Some(code) = node.find(Rule::rust_code) {
-        Definition::Extern(rust(syn::Type::without_plus, &code, "type")?)
+        let wrapped = node.find(Rule::wrapped).or(node.find(Rule::converted)).map(|it| Wrapped {
+            integer: it.get(Rule::identifier).name(),
+            is_tuple_struct: it.rule() == Rule::wrapped,
+        });
+        Definition::Extern(rust::code(syn::Type::without_plus, &code, "type")?, wrapped)
     } else if let Some(aliased) = node.find(Rule::full_type) {
         Definition::Alias(ty(aliased))
     } else if let Some(supertype) = node.find(Rule::supertype) {
@@ -166,7 +197,13 @@ fn type_declaration(node: &Node, docs: Docs) -> Parsed<TypeDeclaration> {
         Definition::Sum(variants.collect())
     };
     let parameters = node.all(Rule::name).map(|name| name.name()).collect();
-    Ok(TypeDeclaration { name: node.get(Rule::capital).name(), docs, parameters, definition })
+    Ok(TypeDeclaration {
+        name: node.get(Rule::capital).name(),
+        docs,
+        parameters,
+        definition,
+        rust_attributes,
+    })
 }
 
 fn variant(node: &Node, docs: Docs) -> Variant {

@@ -23,6 +23,8 @@ pub(super) fn expr(node: Node) -> Parsed<Expr> {
         Rule::clause => return clause(&node),
         Rule::expr => return node.fold_operators(|each| operator(each).1, expr, binary),
         Rule::operand => return operand(&node),
+        Rule::application if node.has(Rule::snippet) => super::rust::snippet(&node.first())?,
+        Rule::character => ExprKind::Character(literal::character(node.text(), span)?),
         Rule::application => return application(&node),
         Rule::pattern => return pattern(&node),
         Rule::identifier | Rule::capital | Rule::word if node.text() == "_" => ExprKind::Wildcard,
@@ -74,7 +76,7 @@ fn constant(node: &Node) -> Parsed<Constant> {
     let (text, span) = (node.text(), node.span());
     let unquoted = |text: &str| text[1..text.len() - 1].to_owned();
     match node.rule() {
-        Rule::integer => literal::integer(text, span).map(Constant::Int),
+        Rule::integer => literal::wide_integer(text, span),
         Rule::float => literal::float(text, span),
         Rule::string => literal::string(&unquoted(text), span),
         Rule::raw_string => Ok(Constant::String(unquoted(text[1..].trim_matches('#')))),

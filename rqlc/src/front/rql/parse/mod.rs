@@ -4,15 +4,17 @@
 mod declaration;
 mod entry;
 mod expr;
+mod outline;
 mod resolution;
+mod rust;
 
 use super::ast::Module;
 use crate::diagnostic::Diagnostic;
-use crate::front::nesting::{self, Effect};
 use crate::front::syntax::{self, Described, Fragment};
 use crate::source::{FileId, Sources};
 
 use grammar::{Grammar, Rule};
+use outline::{chunks, guard};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -35,7 +37,7 @@ pub(super) fn parse(
         let (text, is_typed) = (Fragment::whole(sources, file).part(part), sources.is_typed(part));
         let chunks = chunks(text, &mut diagnostics);
         if is_typed && text.parse::<Grammar, _>(Rule::fact_start).is_ok() {
-            let facts = guard(chunks)
+            let facts = guard(&chunks)
                 .and_then(|()| parse_as(Rule::facts, text))
                 .and_then(|facts| facts.all(Rule::fact).map(entry::fact).collect::<Parsed<_>>());
             let facts: Vec<_> = facts.map_err(|error| diagnostics.push(error)).unwrap_or_default();
@@ -43,12 +45,12 @@ pub(super) fn parse(
             continue;
         }
         for chunk in chunks {
-            let parsed = guard([chunk.clone()])
-                .and_then(|()| parse_as(Rule::declaration, chunk.fragment()))
+            let parsed = guard(std::slice::from_ref(&chunk))
+                .and_then(|()| parse_as(Rule::declaration, chunk.fragment))
                 .and_then(|declaration| reader.add(&declaration));
             if let Err(error) = parsed {
                 diagnostics.push(error);
-                reader.skip(chunk.fragment().text());
+                reader.skip(chunk.fragment.text());
             } else if is_typed {
                 entry::merge_last_relation(&mut reader.module);
             }
@@ -56,33 +58,12 @@ pub(super) fn parse(
     }
     let mut module = reader.module;
     if let Some(question) = question.map(|file| Fragment::whole(sources, file)) {
-        let parsed = guard(chunks(question, &mut diagnostics))
+        let parsed = guard(&chunks(question, &mut diagnostics))
             .and_then(|()| parse_as(Rule::question, question))
             .and_then(|question| expr::expr(question.first()));
         module.question = parsed.map_err(|error| diagnostics.push(error)).ok();
     }
     (module, diagnostics)
-}
-
-fn chunks<'s>(text: Fragment<'s>, diagnostics: &mut Vec<Diagnostic>) -> Vec<Node<'s>> {
-    let outline = text.parse::<Grammar, _>(Rule::outline).map_err(|error| diagnostics.push(error));
-    outline.iter().flat_map(|outline| outline.all(Rule::chunk)).collect()
-}
-
-fn guard<'s>(chunks: impl IntoIterator<Item = Node<'s>>) -> Parsed<()> {
-    let tokens = chunks.into_iter().flat_map(|chunk| chunk.all(Rule::token));
-    nesting::check(tokens.filter_map(|token| {
-        let effect = match token.text() {
-            "(" | "[" | "{" => Effect::Open,
-            ")" | "]" | "}" => Effect::Close,
-            "->" | "if" | "let" | "for" | "match" => Effect::Prefix,
-            "\\" | "fn" => Effect::Alternatives,
-            "|" => Effect::NextAlternative,
-            "," | "and" => Effect::Separator,
-            _ => return None,
-        };
-        Some((effect, token.span()))
-    }))
 }
 
 fn parse_as(rule: Rule, text: Fragment<'_>) -> Parsed<Node<'_>> {

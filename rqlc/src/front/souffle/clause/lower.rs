@@ -212,7 +212,7 @@ impl<'c> Lowerer<'c> {
                 ast::Constant::Symbol(text) => fit(Constant::String(text.clone())),
                 ast::Constant::Float(value) => fit(Constant::Float(*value)),
                 ast::Constant::Address(bits) => fit(Constant::Int(match ty {
-                    Type::Int(IntType { signed: true, bits: 32 }) => bits.cast_signed().into(),
+                    Type::Int(IntType { signed: true, bits: 32, .. }) => bits.cast_signed().into(),
                     _ => (*bits).into(),
                 })),
                 ast::Constant::Integer(value) | ast::Constant::Unsigned(value) => {
