@@ -21,11 +21,22 @@ impl<W: Word> Policy<W> {
     pub fn new(merge: &Merge) -> Self {
         match *merge {
             Merge::Union => Self::Union,
-            Merge::Lattice(join) => Self::Lattice(join),
+            Merge::Lattice(join) | Merge::SerialLattice(join) => Self::Lattice(join),
             Merge::Equivalence => Self::Equivalence(Classes::default()),
             Merge::Choice(domains) => {
                 let domain = |&columns| Domain { columns, taken: HashSet::new() };
                 Self::Choice(domains.iter().map(domain).collect())
+            }
+        }
+    }
+
+    /// Lets other rows be chosen in the place of these, which are being removed.
+    pub fn release(&mut self, schema: &RelationSchema, removed: &Batch<W>) {
+        let Self::Choice(domains) = self else { return };
+        for row in flatten(removed.runs(), schema, removed.len()).chunks_exact(schema.columns.len())
+        {
+            for Domain { columns, taken } in &mut *domains {
+                taken.remove(&Vec::from_iter(arrange::<u64>(row, columns)));
             }
         }
     }
@@ -43,6 +54,8 @@ impl<W: Word> Policy<W> {
         match self {
             Self::Union => (candidates, Batch::default()),
             Self::Lattice(join) => {
+                let is_serial = matches!(schema.merge, Merge::SerialLattice(_));
+                let workers = if is_serial { &Workers::new(1) } else { workers };
                 candidates.split(workers, |run| improve(run, primary, |a, b| join(values, a, b)))
             }
             Self::Equivalence(classes) => {

@@ -55,6 +55,8 @@ pub enum Merge {
     Union,
     /// Each key of the primary index keeps one value: the join of all derived for it.
     Lattice(LatticeJoin),
+    /// The same on one thread, for a join that can intern a value in a program that shows ids.
+    SerialLattice(LatticeJoin),
     /// Its two values become equivalent. The stored rows pair each value, in the first column,
     /// with the representative of its class.
     Equivalence,

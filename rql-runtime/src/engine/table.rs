@@ -259,6 +259,7 @@ impl<W: Word> Table<W> {
     /// Removes rows given in the primary order.
     pub fn remove(&mut self, workers: &Workers, rows: &Batch<W>) {
         if self.remove_rows(workers, rows) {
+            self.policy.release(self.schema, rows);
             self.drop_partial_indexes();
             self.invalidate_readers();
         }

@@ -34,7 +34,7 @@ pub(super) fn set_apart(functions: &[Function]) -> (TokenStream, Vec<Portable>) 
             (format_ident!("join_{:032x}", xxh3_128(shape.key.as_bytes())), &shape.code);
         let code = quote!(#[inline(never)] pub fn #name #code).to_string();
         portable.push(Portable { name: name.to_string(), code });
-        quote!(use crate::#module::#name as #alias;)
+        quote!(use #module::#name as #alias;)
     };
     (functions.iter().map(item).collect(), portable)
 }

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::tokens::{number, numbers, option};
 use super::value::{ValueEmitter, variable};
-use crate::ir::{Column, Key, Merge, Notation, Output, Program, Relation, Vocabulary};
+use crate::ir::{Column, Join, Key, Merge, Notation, Output, Program, Relation, Vocabulary};
 use crate::plan::{End, Index, Runs};
 
 pub(super) fn table(
@@ -77,8 +77,10 @@ pub(super) fn relation(
         Merge::Union | Merge::Subsumption => quote!(Union),
         Merge::Equivalence => quote!(Equivalence),
         Merge::Lattice { column, join } => {
+            let calls = matches!(join, Join::Function(_));
             let join = values.lattice_join(*join, &relation.columns[*column].ty);
-            quote!(Lattice(&#join))
+            let is_serial = values.program().numbering.is_some();
+            if is_serial && calls { quote!(SerialLattice(&#join)) } else { quote!(Lattice(&#join)) }
         }
         Merge::Choice { domains } => {
             let domains = domains.iter().map(|domain| numbers(domain.iter().copied()));

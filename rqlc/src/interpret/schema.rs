@@ -50,11 +50,17 @@ fn relation(
     let merge = match &relation.merge {
         Merge::Union | Merge::Subsumption => rt::Merge::Union,
         Merge::Equivalence => rt::Merge::Equivalence,
+        &Merge::Lattice { join: ir::Join::Function(id), .. }
+            if linker.program.numbering.is_some() =>
+        {
+            rt::Merge::SerialLattice(lattice_join(linker, id))
+        }
         Merge::Lattice { column, join } => {
             let ty = linker.descriptor(&relation.columns[*column].ty);
-            rt::Merge::Lattice(match join {
+            rt::Merge::Lattice(match *join {
                 ir::Join::Min => leak(move |values: &rt::Values, a, b| values.least(ty, a, b)),
                 ir::Join::Max => leak(move |values: &rt::Values, a, b| values.greatest(ty, a, b)),
+                ir::Join::Function(id) => lattice_join(linker, id),
                 ir::Join::Foreign(_) => unreachable!("a Rust lattice needs rustc"),
             })
         }
@@ -75,8 +81,19 @@ fn relation(
     }
 }
 
+fn lattice_join(linker: &'static Linker, id: ir::FunctionId) -> rt::LatticeJoin {
+    let ir::Function { variables, body, .. } = &linker.program.functions[id];
+    let ir::FunctionBody::Expr(body) = body else { unreachable!("a join is an expression") };
+    let body = Body::on_words(linker, body, variables, 2);
+    leak(move |values: &rt::Values, a, b| {
+        let joined = body.run(values, None, [a, b].map(Value::Word).into_iter());
+        joined.expect("a join cannot fault").word()
+    })
+}
+
 fn key(linker: &'static Linker, key: &'static ir::Key, arity: usize) -> rt::Key {
-    let (body, ty) = (Body::of_key(linker, key, arity), linker.descriptor(&key.value.ty));
+    let body = Body::on_words(linker, &key.value, &key.variables, arity);
+    let ty = linker.descriptor(&key.value.ty);
     let of = move |row: &[u64], values: &rt::Values| {
         body.run(values, None, row.iter().map(|&word| Value::Word(word))).map(|key| key.word())
     };

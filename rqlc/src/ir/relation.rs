@@ -1,6 +1,6 @@
 //! Relations, and the ways in which the outside reaches them.
 
-use super::{Atom, Docs, Expr, Program, Rule, Type, Variable, Variables};
+use super::{Atom, Docs, Expr, FunctionId, Program, Rule, Type, Variable, Variables};
 use crate::source::Span;
 
 index_vec::define_index_type! { pub(crate) struct RelationId = u32; }
@@ -159,6 +159,7 @@ pub(crate) enum Merge {
     /// Its two values become equivalent; the relation holds every equivalent pair.
     Equivalence,
     /// It is dropped if, for some domain, a row with the same values in those columns is held.
+    /// The relation may have subsuming rules too.
     Choice { domains: Vec<Vec<usize>> },
     /// It joins the others, and stays until a subsuming rule removes it.
     Subsumption,
@@ -170,6 +171,8 @@ pub(crate) enum Join {
     Max,
     /// The `Lattice` implementation of the column's foreign type, asked for at this place.
     Foreign(Span),
+    /// A function of two values, whose body is an expression that cannot fault.
+    Function(FunctionId),
 }
 
 /// A type of event that the user appends to the program.

@@ -17,8 +17,8 @@ pub(crate) struct Rule {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
     Derive,
-    /// Removes it from its relation, whose merge is `Subsumption`. The body starts with two atoms
-    /// of that relation, the head and the row that subsumes it, and rejects a row paired with itself.
+    /// Removes it from its relation, whose merge is `Subsumption` or `Choice`. The body starts with two
+    /// atoms of that relation, the head and the row that subsumes it, and rejects a row paired with itself.
     Subsume,
 }
 

@@ -17,7 +17,7 @@ impl Program {
         self.functions.iter_enumerated().filter(|(_, function)| function.is_exported)
     }
 
-    /// The functions that are exported, or that rules and keys call, directly or not.
+    /// The functions that are exported, or that rules, keys and lattices call, directly or not.
     #[cfg(feature = "cli")]
     pub fn called_functions(&self) -> Vec<&Function> {
         self.called_function_ids().into_iter().map(|id| &self.functions[id]).collect()
@@ -32,6 +32,10 @@ impl Program {
         let (mut pending, mut called) =
             (Vec::from_iter(self.exported().map(|(id, _)| id)), BTreeSet::new());
         self.walk_rules_and_keys(&mut |expr| pending.extend(callee(expr)));
+        pending.extend(self.relations.iter().filter_map(|relation| match relation.merge {
+            Merge::Lattice { join: Join::Function(id), .. } => Some(id),
+            _ => None,
+        }));
         for literal in self.rules.iter().flat_map(|rule| &rule.body) {
             literal.walk(&mut |literal| match literal.kind {
                 LiteralKind::Member(_, Generator::Foreign(id, _))

@@ -37,7 +37,7 @@ pub(super) fn best_first(
             _ if !columns[*column].ty.has_ordered_words() => None,
             Join::Min => Some((id, End::Least)),
             Join::Max => Some((id, End::Greatest)),
-            Join::Foreign(_) => None,
+            Join::Foreign(_) | Join::Function(_) => None,
         }
     });
     let ends = Vec::from_iter(ends);
@@ -76,7 +76,8 @@ fn only_improves(
 ) -> bool {
     let feeds = |column: usize| match program.relations[clause.head].merge {
         Merge::Lattice { column: merged, join: head } => {
-            merged == column && std::mem::discriminant(&head) == std::mem::discriminant(&join)
+            merged == column
+                && (head == join || matches!([head, join], [Join::Foreign(_), Join::Foreign(_)]))
         }
         _ => false,
     };

@@ -13,7 +13,8 @@ use crate::ir::*;
 pub(super) fn merge_extremes(program: &mut Program) {
     let subsuming = || program.rules.iter().filter(|rule| rule.effect == Effect::Subsume);
     let is_sole = |rule: &&Rule| {
-        subsuming().filter(|other| other.head.relation == rule.head.relation).count() == 1
+        program.relations[rule.head.relation].merge == Merge::Subsumption
+            && subsuming().filter(|other| other.head.relation == rule.head.relation).count() == 1
     };
     let merges = subsuming().filter(is_sole).filter_map(|it| Some((it.head.relation, merge(it)?)));
     for (relation, merge) in Vec::from_iter(merges) {

@@ -24,7 +24,7 @@ mod unread;
 
 use crate::backend::Backend;
 use crate::diagnostic::Checked;
-use crate::ir::{Dependencies, Program, RelationId};
+use crate::ir::{Dependencies, Join, Merge, Program, Relation, RelationId};
 pub(crate) use infinite::mark_infinite;
 pub(crate) use keys::Starts;
 pub(crate) use labels::split_edges;
@@ -73,4 +73,11 @@ fn observed(program: &Program) -> impl Iterator<Item = RelationId> + use<> {
 fn drop_unobserved_rules(program: &mut Program) {
     let needed = Dependencies::of(program).closure(observed(program));
     program.rules.retain(|rule| needed.contains(&rule.head.relation));
+    // Its functors need not exist either.
+    for (id, Relation { merge, .. }) in program.relations.iter_mut_enumerated() {
+        if matches!(merge, Merge::Lattice { join: Join::Function(_), .. }) && !needed.contains(&id)
+        {
+            *merge = Merge::Union;
+        }
+    }
 }

@@ -26,6 +26,56 @@ fn a_change_to_what_a_functor_takes_in_is_noticed() {
     assert_eq!(run("c", Some("no compiler is needed")), "aBc\n");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn an_edit_compiles_only_the_joins_that_are_new() {
+    // Each divisor is part of the code, so each rule has a shape of its own.
+    let rules = |last: u64| {
+        let rule = |by| format!("o(n / {by}) :- n(n).\n");
+        let rules = String::from_iter((2..40).chain([last]).map(rule));
+        format!(".decl n, o(n: unsigned) .output o n(1). n(4294967295).\n{rules}")
+    };
+    // This compiler notes how many functions each piece has.
+    let (folder, _) = with_tool(
+        r#"#!/bin/sh
+        case "$*" in *--crate-name\ piece_*) grep -c 'pub fn' "$1" >> "$0.pieces" ;; esac
+        exec rustc "$@""#,
+    );
+    folder.write("p.dl", &rules(40));
+    folder.succeeds(&["p.dl", "--opt-level", "0"]);
+
+    // The cache outlives the test, so the new rule must be one that no earlier run had.
+    let now = std::time::SystemTime::UNIX_EPOCH.elapsed().unwrap().as_secs();
+    folder.write("p.dl", &format!(".decl first(s: symbol) .output first\n{}", rules(now)));
+    let mut edited = folder.command(&["p.dl", "--opt-level", "0"]);
+    results(edited.env("RUSTC", folder.0.join("tool")).output().unwrap());
+    assert_eq!(folder.read("tool.pieces"), "1\n");
+    let quotients =
+        [0].into_iter().chain([now].into_iter().chain((2..40).rev()).map(|by| 4294967295 / by));
+    assert_eq!(folder.read("o.csv"), String::from_iter(quotients.map(|it| format!("{it}\n"))));
+}
+
+#[test]
+fn the_cache_is_shown_and_cleared() {
+    let entry = format!("cache/programs/{}/program", "0".repeat(32));
+    let folder = Folder::new(&[(&entry, &"x".repeat(3 << 19)), ("cache/history", "? a(x)")]);
+    let cache = |arguments: &[&str], limit| {
+        let mut command = folder.command(arguments);
+        command.env("RQLC_CACHE", folder.0.join("cache")).env("RQLC_CACHE_LIMIT", limit);
+        command.output().unwrap()
+    };
+    let total = || {
+        let shown = results(cache(&["cache"], "1G"));
+        Vec::from_iter(shown.lines().last().unwrap().split_whitespace()).join(" ")
+    };
+    assert_eq!(total(), "total 1 1.5 MB of 1024.0 MB");
+    results(cache(&["cache", "clear"], ""));
+    assert_eq!(total(), "total 0 0.0 MB of 1024.0 MB");
+    assert_eq!(folder.read("cache/history"), "? a(x)");
+    let error = String::from_utf8(cache(&["cache"], "lots").stderr).unwrap();
+    assert!(error.contains("RQLC_CACHE_LIMIT is \"lots\""), "{error}");
+}
+
 /// A folder whose commands have an empty cache, and the script `tool`.
 #[cfg(target_os = "linux")]
 fn with_tool(script: &str) -> (Folder, std::process::Command) {

@@ -71,6 +71,43 @@ o(@tag(@tag("a", -1), 2), @mix(-2, 1.5, 3, 0.25), @last(1, 0, 0, 0, 0, 0, 0, 0, 
 
 const ROW: &str = "a#-1#2\t-2.25\t-9\t[y!, 2, [x!, -1, nil]]\t$Box(-4, -4)\n";
 
+/// Sets of bits, as a lattice. The functors ignore their tables.
+const BITS: &str = "
+int unite(void *s, void *r, int a, int b) { return a | b; }
+int share(void *s, void *r, int a, int b) { return a & b; }
+int digits(void *s, void *r, int so_far, int digit) { return 10 * so_far + digit; }
+";
+
+/// Each row of `o` starts with the name of what it shows.
+const LATTICES: &str = r#"
+.type Bits <: number
+.functor unite(Bits, Bits): Bits stateful
+.functor share(Bits, Bits): Bits stateful
+.functor digits(number, number): number stateful
+.lattice Bits<> { Bottom -> 0, Lub -> @unite(_, _), Glb -> @share(_, _) }
+.decl edge(a: number, b: number)
+edge(1, 2). edge(2, 3). edge(3, 2). edge(4, 3).
+.decl flow, mask(n: number, v: Bits<>)
+flow(1, 1). flow(4, 4). flow(5, 8).
+flow(b, v) :- flow(a, v), edge(a, b).
+mask(1, 2). mask(2, 6).
+.decl both(n: number, v: Bits<>, w: Bits<>)
+both(0, 1, 8). both(0, 2, 16).
+both(1, w, v) :- both(0, v, w).
+.decl o(what: symbol, n: number, v: number)
+.output o
+o("flow", n, v) :- flow(n, v).
+o("has", n, 4) :- flow(n, 4).
+o("lacks", n, 1) :- edge(n, _), !flow(n, 1).
+o("meet", n, v) :- flow(n, v), mask(n, v).
+o("pair", v, w) :- both(1, v, w).
+o("fold", n, v) :- edge(n, _), n < 4, v = @@digits a : 9, { edge(a, n) }.
+"#;
+
+/// What Soufflé 2.5 gives.
+const MERGED: &str = "flow 1 1,flow 2 5,flow 3 5,flow 4 4,flow 5 8,fold 1 9,fold 2 913,fold 3 924,\
+    has 2 4,has 3 4,has 4 4,lacks 4 1,meet 2 4,pair 24 3,";
+
 fn build(folder: &Folder, compiler: &str, source: &str, library: &str) {
     let mut command = Command::new(compiler);
     command.args(["-shared", "-fPIC", source, "-o", library]).current_dir(&folder.0);
@@ -121,4 +158,14 @@ fn the_default_library_is_libfunctors() {
     build(&folder, "cc", "a.c", "libfunctors.so");
     folder.succeeds(&["p.dl"]);
     assert_eq!(folder.read("o.csv"), "a#1\n");
+}
+
+#[test]
+fn functors_join_lattices_and_fold_aggregates() {
+    let folder = Folder::new(&[("p.dl", LATTICES), ("a.c", BITS)]);
+    build(&folder, "cc", "a.c", "libfunctors.so");
+    for mode in [&["p.dl", "-j2"][..], &["p.dl", "--opt-level", "0"]] {
+        folder.succeeds(mode);
+        assert_eq!(folder.read("o.csv").replace('\t', " ").replace('\n', ","), MERGED, "{mode:?}");
+    }
 }

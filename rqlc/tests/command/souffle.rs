@@ -257,3 +257,44 @@ fn facts_that_change_no_result_are_not_needed() {
     folder.succeeds(&[&["p.dl"][..], &QUICK].concat());
     assert_eq!(folder.read("result.csv"), "a\t2\nb\t1\n");
 }
+
+/// `best` has the rows that Soufflé 2.5 gives. In a recursion, as for `held`, it removes no row.
+#[test]
+fn a_subsumed_row_gives_up_its_choice() {
+    let rules = "
+        .decl offer(round: number, seat: number, rank: number)
+        offer(0, 1, 1). offer(1, 1, 9). offer(2, 2, 5). offer(4, 1, 5).
+        .decl best, held(seat: number, rank: number) btree_delete choice-domain seat
+        .output best, held
+        best(seat, rank) :- offer(_, seat, rank).
+        best(_, low) <= best(_, high) :- low < high.
+        .decl round(n: number)
+        round(0).
+        round(n + 1) :- round(n), n < 6, held(_, _).
+        held(seat, rank) :- round(n), offer(n, seat, rank).
+        held(_, low) <= held(_, high) :- low < high.";
+    let folder = Folder::new(&[("p.dl", rules)]);
+    folder.succeeds(&["p.dl"]);
+    assert_eq!(folder.read("best.csv"), "2\t5\n");
+    assert_eq!(folder.read("held.csv"), "1\t5\n2\t5\n");
+}
+
+#[test]
+fn a_script_hears_nothing_of_a_run_that_succeeds() {
+    let rules = ".decl a, b(x: number) .output b a(1). b(x) :- a(x), a(lone).";
+    let folder = Folder::new(&[("p.dl", rules)]);
+    let warns = |flags: &[&str]| !folder.command(flags).output().unwrap().stderr.is_empty();
+    assert!(!warns(&["--fact-dir=.", "--output-dir=.", "p.dl"]));
+    assert!(warns(&["p.dl", "-Wall"]) && warns(&["check", "p.dl"]));
+}
+
+#[cfg(unix)]
+#[test]
+fn under_souffles_name_the_version_has_its_lines() {
+    use std::os::unix::process::CommandExt;
+
+    let folder = Folder::new(&[("p.dl", "")]);
+    let version = crate::results(folder.command(&["--version"]).arg0("souffle").output().unwrap());
+    assert!(version.ends_with("\nVersion: 2.5\nWord size: 32 bits\n"), "{version}");
+    assert_eq!(folder.succeeds(&["--version"]), concat!("rqlc ", env!("CARGO_PKG_VERSION"), "\n"));
+}

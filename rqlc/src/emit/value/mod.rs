@@ -256,6 +256,15 @@ impl<'p> ValueEmitter<'p> {
         let pick = match join {
             Join::Min => quote!(least),
             Join::Max => quote!(greatest),
+            Join::Function(id) => {
+                let Function { variables, parameters, body, .. } = &self.program.functions[id];
+                let FunctionBody::Expr(body) = body else {
+                    unreachable!("a join is an expression")
+                };
+                let names = parameters.iter().map(|&id| variable(id, variables));
+                let word = self.word(body, variables);
+                return quote!(|__values: &__rt::Values, #(#names: u64),*| #word);
+            }
             Join::Foreign(place) => return self.foreign_join(ty, place),
         };
         let ty = self.descriptor(ty);

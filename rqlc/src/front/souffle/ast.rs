@@ -8,6 +8,7 @@ use crate::source::Span;
 #[derive(Default)]
 pub(super) struct Block {
     pub types: Vec<TypeDeclaration>,
+    pub lattices: Vec<Lattice>,
     pub relations: Vec<Relation>,
     pub rules: Vec<Rule>,
     pub directives: Vec<Directive>,
@@ -43,6 +44,14 @@ pub(super) struct Branch {
 pub(super) struct Attribute {
     pub name: Name,
     pub ty: Name,
+    /// Whether `<>` follows the type. Only in a relation does that mean anything.
+    pub is_lattice: bool,
+}
+
+pub(super) struct Lattice {
+    pub ty: Name,
+    /// Each `Lub -> term` and the like.
+    pub parts: Vec<(Name, Term)>,
 }
 
 #[derive(Clone)]
@@ -183,6 +192,8 @@ pub(super) enum TermKind {
     Range(Vec<Term>),
     Call(Name, Vec<Term>),
     Aggregate(Box<Aggregate>),
+    /// A user-defined aggregate: its functor, its start, and the `Collect` of its values.
+    Fold(Name, Vec<Term>),
 }
 
 pub(super) enum Constant {
@@ -242,6 +253,8 @@ pub(super) enum Aggregator {
     Min,
     Max,
     Mean,
+    /// All the values, for a [`TermKind::Fold`].
+    Collect,
 }
 
 impl Literal {
@@ -262,7 +275,8 @@ impl TermKind {
             | TermKind::Branch(_, terms)
             | TermKind::Builtin(_, terms)
             | TermKind::Range(terms)
-            | TermKind::Call(_, terms) => terms,
+            | TermKind::Call(_, terms)
+            | TermKind::Fold(_, terms) => terms,
             TermKind::Cast(value, _) => std::slice::from_ref(value),
             _ => &[],
         }

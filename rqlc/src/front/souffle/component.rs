@@ -48,6 +48,7 @@ pub(super) struct Scoped<'a, T> {
 #[derive(Default)]
 pub(super) struct Items<'a> {
     pub types: Vec<Scoped<'a, ast::TypeDeclaration>>,
+    pub lattices: Vec<Scoped<'a, ast::Lattice>>,
     pub relations: Vec<Scoped<'a, ast::Relation>>,
     pub directives: Vec<Scoped<'a, ast::Directive>>,
     /// Each rule, with those of its heads that are not overridden.
@@ -237,6 +238,7 @@ impl<'a> Expansion<'a> {
             items.iter().map(|item| Scoped { item, scope: scope.clone() }).collect()
         }
         self.items.types.extend(scoped(&block.types, &scope));
+        self.items.lattices.extend(scoped(&block.lattices, &scope));
         self.items.relations.extend(scoped(&block.relations, &scope));
         self.items.directives.extend(scoped(&block.directives, &scope));
         let stays = |head: &&ast::Atom| overridden.iter().all(|o| o.text != head.relation.text);

@@ -3,7 +3,9 @@
 mod ast;
 mod clause;
 mod component;
+mod fold;
 mod io;
+mod lattice;
 mod numbering;
 mod parse;
 mod preprocess;
@@ -57,6 +59,7 @@ pub(super) fn lower(
     if let Some(file) = question {
         question::add(Fragment::whole(sources, file), &schema, &settings, &mut program)?;
     }
+    lattice::apply(&items, &schema, &settings, &mut program)?;
     numbering::fix_order(&mut program);
     Ok(program)
 }
@@ -82,12 +85,14 @@ fn add_rules(
         plans.push((&rule.item.plan[..], first..program.rules.len()));
     }
     for rule in program.rules.iter().filter(|rule| rule.effect == Effect::Subsume) {
-        let merge = &mut program.relations[rule.head.relation].merge;
-        if let Merge::Equivalence | Merge::Choice { .. } = merge {
-            let message = "subsumption with `eqrel` or `choice-domain` is not supported";
-            errors.push(Diagnostic::error(message, rule.head.span, ""));
+        match &mut program.relations[rule.head.relation].merge {
+            Merge::Choice { .. } => {}
+            Merge::Equivalence => {
+                let message = "subsumption with `eqrel` is not supported";
+                errors.push(Diagnostic::error(message, rule.head.span, ""));
+            }
+            merge => *merge = Merge::Subsumption,
         }
-        *merge = Merge::Subsumption;
     }
     if errors.is_empty() {
         errors = restrictions::check(program, &plans);

@@ -6,6 +6,7 @@ use index_vec::IndexVec;
 
 use super::ast::{self, DirectiveKind, Parameter, Qualifier};
 use super::component::{Items, Scope, Scoped};
+use super::fold;
 use super::settings::Settings;
 use super::types::{TypeId, Types};
 use crate::diagnostic::{Checked, Diagnostic};
@@ -22,8 +23,11 @@ pub(super) struct Schema {
     pub directives: Vec<Directive>,
     relations: HashMap<String, RelationId>,
     functors: HashMap<String, FunctionId>,
+    /// The function that folds with each functor that allows it.
+    folds: HashMap<FunctionId, FunctionId>,
 }
 
+#[derive(Clone)]
 pub(super) struct Signature {
     pub parameters: Vec<TypeId>,
     pub result: TypeId,
@@ -52,6 +56,7 @@ impl Schema {
             directives: Vec::new(),
             relations: HashMap::new(),
             functors: HashMap::new(),
+            folds: HashMap::new(),
         };
         let mut declarer = Declarer { schema, settings, program, errors: Vec::new() };
         items.relations.iter().for_each(|relation| declarer.relation(relation));
@@ -74,6 +79,14 @@ impl Schema {
     pub fn functor(&self, name: &Name) -> Result<FunctionId, Diagnostic> {
         let unknown = || name.unknown("functor", self.functors.keys().map(String::as_str));
         self.functors.get(&name.text).copied().ok_or_else(unknown)
+    }
+
+    /// The function of the aggregate `@@name`. Its second parameter is a vector of the declared type.
+    pub fn fold(&self, name: &Name) -> Result<FunctionId, Diagnostic> {
+        self.folds.get(&self.functor(name)?).copied().ok_or_else(|| {
+            let label = "it must take the result so far and a value, and give the next result";
+            Diagnostic::error(format!("functor `{name}` cannot aggregate"), name.span, label)
+        })
     }
 }
 
@@ -168,7 +181,6 @@ impl Declarer<'_> {
         let (parameters, variables): (Vec<_>, ir::Variables) =
             functor.parameters.iter().map(parameter).unzip();
         let (declared, result) = self.ty(&functor.result, &scope);
-        self.schema.signatures.push(Signature { parameters, result: declared });
         let path = match functor.name.in_rust() {
             Ok(path) => path,
             Err(error) => return self.errors.push(error),
@@ -178,6 +190,12 @@ impl Declarer<'_> {
         let function = ir::Function::new(&text, variables, result, body, span);
         let id =
             self.program.functions.push(ir::Function { docs: functor.docs.clone(), ..function });
+        let signature = Signature { parameters, result: declared };
+        self.schema.signatures.push(signature.clone());
+        if let Some(fold) = fold::function(id, &self.program.functions[id]) {
+            self.schema.folds.insert(id, self.program.functions.push(fold));
+            self.schema.signatures.push(signature);
+        }
         if let Some(first) = self.schema.functors.insert(text, id) {
             self.errors.push(functor.name.duplicate("functor", self.program.functions[first].span));
         }

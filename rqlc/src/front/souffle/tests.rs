@@ -47,12 +47,38 @@ fn what_is_not_supported_is_named() {
     refuses(
         NUMBERS,
         &[
-            (".decl c(«x: number<>»)", "lattice attributes are not supported"),
             (".decl c = «debug_delta(a)»", "`debug_delta` is not supported"),
             ("a(«recursive_iteration_cnt»()) :- a(_).", "is not supported"),
-            ("a(«@@f x : 0, b(x)») :- true.", "user-defined aggregates"),
             ("a(«count : { b(1); b(2) }») :- true.", "disjunction is not supported"),
             (".type R = [x: number] .decl r(x: R) r(«as(x, R)») :- a(x).", "another form"),
+        ],
+    );
+}
+
+#[test]
+fn lattices_and_folds_are_checked() {
+    let declarations = ".type B <: number .type R = [x: number] .decl a(x: number)
+        .functor or(B, B): B .functor size(symbol, number): number\n";
+    refuses(
+        declarations,
+        &[
+            (".decl c(x: «B»<>)", "`B` is not a lattice"),
+            (".lattice «B»<> { Top -> 1 }", "lattice `B<>` has no `Lub`"),
+            (".lattice B<> { «Lob» -> @or(_, _) }", "unknown part of a lattice"),
+            (".lattice B<> { Lub -> «1 + 2» }", "must be a binary functor"),
+            (".lattice R<> { Lub -> «@or(_, _)» }", "must be a binary functor"),
+            (".lattice B<> { Lub -> @or(_, _), Bottom -> «x» }", "not constant"),
+            ("a(@@«size» x : 0, a(x)) :- true.", "functor `size` cannot aggregate"),
+            ("a(@@«or» : 0, a(x)) :- true.", "takes 1 value"),
+        ],
+    );
+    refuses(
+        &format!("{declarations}.lattice B<> {{ Lub -> @or(_, _) }} .decl l(k: number, v: B<>)\n"),
+        &[
+            (".decl c(v: B<>, «k»: number)", "must be its last"),
+            (".decl «c»(k: number, v: B<>) choice-domain k", "together with `choice-domain`"),
+            ("a(k) :- l(k, «1»).", "lattice `B<>` has no `Glb`"),
+            ("a(k) :- l(k, as(«v + 1», B)).", "lattice argument is not grounded"),
         ],
     );
 }

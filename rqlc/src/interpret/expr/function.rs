@@ -12,7 +12,7 @@ use super::statement::Place;
 use super::{Code, Env, Exit, ExprCompiler, Local, code, evaluate_all, run_all};
 use crate::interpret::value::{Value, ill_typed};
 use crate::interpret::{Linker, leak};
-use crate::ir::{Expr, ExprKind, FunctionBody, FunctionId, Key, VarId};
+use crate::ir::{Expr, ExprKind, FunctionBody, FunctionId, VarId, Variables};
 
 /// The code of a function or a lambda.
 pub(in crate::interpret) struct Body {
@@ -44,11 +44,16 @@ impl Body {
         Self { code, slots: compiler.slots, may_recur: linker.program.calls_itself(id) }
     }
 
-    /// It takes the words of a row of `arity` columns, and gives the word of its key.
-    pub fn of_key(linker: &'static Linker, key: &'static Key, arity: usize) -> Self {
-        let mut compiler = ExprCompiler::new(linker, &key.variables);
-        key.variables.indices().take(arity).for_each(|column| _ = compiler.bind_word(column));
-        let word = compiler.word(&key.value);
+    /// It takes the words of the first `arity` of `variables`, and gives the word of `value`.
+    pub fn on_words(
+        linker: &'static Linker,
+        value: &'static Expr,
+        variables: &'static Variables,
+        arity: usize,
+    ) -> Self {
+        let mut compiler = ExprCompiler::new(linker, variables);
+        variables.indices().take(arity).for_each(|id| _ = compiler.bind_word(id));
+        let word = compiler.word(value);
         let code = code(move |env| word(env).map(Value::Word));
         Self { code, slots: compiler.slots, may_recur: false }
     }

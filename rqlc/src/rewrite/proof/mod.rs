@@ -87,7 +87,13 @@ impl Prover<'_> {
             heights.merge = Merge::Lattice { column: relation.columns.len(), join: Join::Min };
         }
         self.heights.insert(id, self.program.relations.push(heights));
-        if let Merge::Lattice { .. } | Merge::Subsumption = relation.merge {
+        let subsumes = |rule: &Rule| rule.effect == Effect::Subsume && rule.head.relation == id;
+        let loses_rows = match relation.merge {
+            Merge::Lattice { .. } | Merge::Subsumption => true,
+            Merge::Choice { .. } => self.program.rules.iter().any(subsumes),
+            Merge::Union | Merge::Equivalence => false,
+        };
+        if loses_rows {
             let (row, variables) = any_row(self.program, id);
             let head = self.at_height(&row, number(UNFOUNDED, row.span));
             self.program.rules.push(Rule::new(head, vec![row.into()], variables, relation.span));
@@ -176,7 +182,7 @@ fn note(relation: &Relation) -> String {
         Merge::Union | Merge::Equivalence => String::new(),
         Merge::Lattice { column, join: Join::Min } => format!("least {}", name(column)),
         Merge::Lattice { column, join: Join::Max } => format!("greatest {}", name(column)),
-        Merge::Lattice { column, join: Join::Foreign(_) } => format!("merged {}", name(column)),
+        Merge::Lattice { column, .. } => format!("merged {}", name(column)),
         Merge::Choice { .. } => "chosen".to_owned(),
         Merge::Subsumption => "not subsumed".to_owned(),
     }

@@ -24,7 +24,8 @@ type Outcome = Result<(), Diagnostic>;
 
 pub(super) fn infer(context: Context<'_>, clause: &Clause<'_>) -> Checked<SlotTypes> {
     let unifier = Unifier::new(&context.schema.types, clause.slots);
-    let mut inference = Inference { context, clause, unifier, records: Vec::new() };
+    let mut inference =
+        Inference { context, clause, unifier, records: Vec::new(), vectors: Vec::new() };
     inference.clause()?;
     Ok(inference.settle()?)
 }
@@ -34,6 +35,8 @@ struct Inference<'c> {
     clause: &'c Clause<'c>,
     unifier: Unifier<'c>,
     records: Vec<&'c Term<'c>>,
+    /// The slots of collected values. Until the end, each has the type of one such value.
+    vectors: Vec<Slot>,
 }
 
 impl<'c> Inference<'c> {
@@ -61,7 +64,11 @@ impl<'c> Inference<'c> {
             .hint("give it a declared type with `as`"));
         }
         let settle = |slot| self.unifier.settle(Slot::new(slot)).expect("no record is cyclic");
-        Ok((0..self.clause.slots).map(settle).collect())
+        let mut types: SlotTypes = (0..self.clause.slots).map(settle).collect();
+        for &slot in &self.vectors {
+            types[slot] = ir::Type::Vector(Box::new(types[slot].clone()));
+        }
+        Ok(types)
     }
 
     fn check_subtype(&self, term: &Term<'_>, ty: TypeId) -> Outcome {
@@ -104,8 +111,14 @@ impl<'c> Inference<'c> {
             LiteralKind::Aggregate(result, Aggregate { aggregator, target, body, .. }) => {
                 self.body(body)?;
                 let Some(target) = target else { return self.one_of(result, NUMBER) };
-                let is_mean = *aggregator == Aggregator::Mean;
-                self.one_of(target, if is_mean { FLOAT } else { Primitives::NUMERIC })?;
+                match aggregator {
+                    Aggregator::Collect => {
+                        self.vectors.push(result.slot);
+                        self.term(target)?;
+                    }
+                    Aggregator::Mean => self.one_of(target, FLOAT)?,
+                    _ => self.one_of(target, Primitives::NUMERIC)?,
+                }
                 self.expect(result, |unifier| unifier.equate(result.slot, target.slot))
             }
         }

@@ -183,6 +183,7 @@ impl<'c> Lowerer<'c> {
                 ast::Aggregator::Min => Aggregator::Min,
                 ast::Aggregator::Max => Aggregator::Max,
                 ast::Aggregator::Mean => Aggregator::Mean,
+                ast::Aggregator::Collect => Aggregator::Collect,
             },
             value: aggregate.target.as_ref().map(|target| self.term(target)),
             over: Subquery { locals: aggregate.locals.clone(), body: self.body(&aggregate.body) },

@@ -16,6 +16,7 @@ use super::ast;
 use super::component::{Scope, Scoped};
 use super::schema::Schema;
 use super::settings::Settings;
+use super::types::TypeId;
 use crate::diagnostic::{Checked, Diagnostic};
 use crate::ir;
 use crate::source::Span;
@@ -40,7 +41,8 @@ impl Context<'_> {
         let Scoped { item: rule, scope } = rule;
         let bodies = match &rule.body {
             Some(body) => normal::alternatives(body),
-            None => check_fact(&rule.heads[0]).map(|()| vec![Vec::new()])?,
+            None => check_constant(&rule.heads[0].arguments, "argument in fact")
+                .map(|()| vec![Vec::new()])?,
         };
         let (mut rules, mut errors) = (Vec::new(), Vec::new());
         for (head, body) in heads.iter().flat_map(|head| bodies.iter().map(move |b| (head, b))) {
@@ -70,18 +72,28 @@ impl Context<'_> {
         });
         lowered.collect()
     }
+
+    /// The value of a term of type `ty` that stands in no rule.
+    pub fn constant(self, term: &ast::Term, ty: TypeId, scope: &Scope) -> Checked<ir::Expr> {
+        check_constant(std::slice::from_ref(term), "this value")?;
+        let clause = resolve::constant(self, scope, term, ty)?;
+        match lower::question(self, &clause, &infer::infer(self, &clause)?)?.1.as_slice() {
+            [ir::Literal { kind: ir::LiteralKind::Equal(_, value), .. }] => Ok(value.clone()),
+            _ => Err(Diagnostic::error("this value is not constant", term.span, "").into()),
+        }
+    }
 }
 
-fn check_fact(fact: &ast::Atom) -> Result<(), Diagnostic> {
+fn check_constant(terms: &[ast::Term], what: &str) -> Result<(), Diagnostic> {
     let mut varying = None;
-    for argument in &fact.arguments {
-        argument.walk(&mut |term| {
+    for whole in terms {
+        whole.walk(&mut |term| {
             use ast::TermKind::{Builtin, Variable, Wildcard};
             if matches!(term.kind, Variable(_) | Wildcard | Builtin(ast::Builtin::Autoinc, _)) {
                 varying.get_or_insert(term.span);
             }
         });
     }
-    let error = |span| Diagnostic::error("argument in fact is not constant", span, "");
+    let error = |span| Diagnostic::error(format!("{what} is not constant"), span, "");
     varying.map(error).map_or(Ok(()), Err)
 }

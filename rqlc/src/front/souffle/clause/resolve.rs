@@ -12,7 +12,7 @@ use crate::diagnostic::{Checked, Diagnostic};
 use crate::front::names::Name;
 use crate::front::souffle::ast;
 use crate::front::souffle::component::Scope;
-use crate::front::souffle::types::Kind;
+use crate::front::souffle::types::{Kind, TypeId};
 use crate::ir::{Comparison, VarId};
 use crate::source::Span;
 
@@ -49,6 +49,25 @@ pub(super) fn question<'a>(
     let (results, patterns) = Default::default();
     let conjunction = Conjunction { conjuncts: body.to_vec(), results, patterns };
     Resolver::new(context, scope).clause(&conjunction, |_, _| Ok(Head::Question))
+}
+
+/// The question `_ = as(value, ty)`. The value has no variables.
+pub(super) fn constant<'a>(
+    context: Context<'_>,
+    scope: &Scope,
+    value: &'a ast::Term,
+    ty: TypeId,
+) -> Checked<Clause<'a>> {
+    let span = value.span;
+    let alone = Conjunction { conjuncts: Vec::new(), results: vec![value], patterns: Vec::new() };
+    Resolver::new(context, scope).clause(&alone, |resolver, frame| {
+        let kind = TermKind::Cast(Box::new(resolver.term(value, frame)?), ty);
+        let (slot, result) = (resolver.slot(), resolver.local(None, span));
+        let sides = [resolver.read(result, span), Term { kind, slot, span }];
+        let kind = LiteralKind::Compare(Comparison::Equal, sides, Vec::new());
+        resolver.body.push(Literal { kind, span });
+        Ok(Head::Question)
+    })
 }
 
 /// What the names and the aggregates of one conjunction mean.
@@ -282,6 +301,9 @@ impl<'c, 'a> Resolver<'c, 'a> {
                 let id = schema.functor(name)?;
                 let arity = schema.signatures[id].parameters.len();
                 TermKind::Call(id, self.arguments(name, arity, arguments, frame)?)
+            }
+            ast::TermKind::Fold(name, operands) => {
+                TermKind::Call(schema.fold(name)?, self.terms(operands, frame)?)
             }
         };
         Ok(Term { kind, slot: self.slot(), span })

@@ -22,7 +22,7 @@ pub(super) fn block(node: &Node<'_>) -> Parsed<Block> {
             Rule::overriding => block.overrides.push(name(&item)),
             Rule::functor => block.functors.push(functor(&item)),
             Rule::pragma => block.pragmas.push(pragma(&item)),
-            // A lattice has no effect until a column asks for it.
+            Rule::lattice => block.lattices.push(lattice(&item)?),
             _ => {}
         }
     }
@@ -42,12 +42,19 @@ pub(super) fn path(node: &Node<'_>) -> Name {
     Name { text: node.children().map(|part| part.text()).collect(), span: node.span() }
 }
 
-fn attributes(parent: &Node<'_>) -> Parsed<Vec<ast::Attribute>> {
-    let attribute = |node: Node<'_>| match node.has(Rule::lattice_mark) {
-        true => Err(unsupported("lattice attributes are", node.span())),
-        false => Ok(ast::Attribute { name: name(&node), ty: path(&node.get(Rule::path)) }),
+fn attributes(parent: &Node<'_>) -> Vec<ast::Attribute> {
+    let attribute = |node: Node<'_>| ast::Attribute {
+        name: name(&node),
+        ty: path(&node.get(Rule::path)),
+        is_lattice: node.has(Rule::lattice_mark),
     };
     parent.all(Rule::attribute).map(attribute).collect()
+}
+
+fn lattice(node: &Node<'_>) -> Parsed<ast::Lattice> {
+    let part = |part: Node<'_>| Ok((name(&part), rule::term(&part.get(Rule::term))?));
+    let parts = node.all(Rule::lattice_part).map(part).collect::<Parsed<_>>()?;
+    Ok(ast::Lattice { ty: name(node), parts })
 }
 
 fn relations(node: &Node<'_>, block: &mut Block) -> Parsed<()> {
@@ -58,7 +65,7 @@ fn relations(node: &Node<'_>, block: &mut Block) -> Parsed<()> {
     let first = ast::Relation {
         name: name(node),
         docs: node.docs(),
-        attributes: attributes(node)?,
+        attributes: attributes(node),
         qualifiers: qualifiers(node)?,
         choice_domains: domains.map(|domain| names(&domain)).collect(),
     };
@@ -107,14 +114,12 @@ fn qualifiers(relation: &Node<'_>) -> Parsed<Vec<(Qualifier, Span)>> {
 
 fn type_declaration(node: &Node<'_>) -> Parsed<ast::TypeDeclaration> {
     let last = node.children().last().expect("a declaration has a name");
-    let branch = |node| Ok(ast::Branch { name: name(&node), fields: attributes(&node)? });
+    let branch = |node| ast::Branch { name: name(&node), fields: attributes(&node) };
     let definition = match last.rule() {
         Rule::path => Definition::Subtype(path(&last)),
         Rule::union => Definition::Union(last.all(Rule::path).map(|each| path(&each)).collect()),
-        Rule::record_type => Definition::Record(attributes(&last)?),
-        Rule::branches => {
-            Definition::Branches(last.all(Rule::branch).map(branch).collect::<Parsed<_>>()?)
-        }
+        Rule::record_type => Definition::Record(attributes(&last)),
+        Rule::branches => Definition::Branches(last.all(Rule::branch).map(branch).collect()),
         _ => {
             let base = if node.has(Rule::dot_number_type) { "number" } else { "symbol" };
             Definition::Subtype(Name { text: base.to_owned(), span: last.span() })

@@ -76,7 +76,7 @@ fn terms(parent: &Node<'_>) -> Parsed<Vec<Term>> {
     parent.all(Rule::term).map(|node| term(&node)).collect()
 }
 
-fn term(node: &Node<'_>) -> Parsed<Term> {
+pub(super) fn term(node: &Node<'_>) -> Parsed<Term> {
     node.fold_operators(
         |operator| infix(operator.text()).0,
         |node| operand(&node),
@@ -160,7 +160,7 @@ fn primary(node: &Node<'_>) -> Parsed<Term> {
         Rule::call => call(node)?,
         Rule::user_call => TermKind::Call(node.get(Rule::name).name(), terms(node)?),
         Rule::aggregate => TermKind::Aggregate(Box::new(aggregate(node)?)),
-        Rule::user_aggregate => return Err(unsupported("user-defined aggregates are", span)),
+        Rule::user_aggregate => user_aggregate(node)?,
         _ => TermKind::Constant(constant(node)?),
     };
     build(kind, span)
@@ -226,9 +226,26 @@ fn aggregate(node: &Node<'_>) -> Parsed<ast::Aggregate> {
         let message = format!("`{name}` takes {} before `:`", count(needs_target.into(), "value"));
         return Err(Diagnostic::error(message, name.span, ""));
     }
-    let body = match node.find(Rule::atom) {
-        Some(only) => Formula::Literal(Box::new(ast::Literal::Atom(atom(&only)?))),
-        None => body(&node.get(Rule::body))?,
+    Ok(ast::Aggregate { aggregator, target, body: aggregated(node)?, span: node.span() })
+}
+
+fn user_aggregate(node: &Node<'_>) -> Parsed<TermKind> {
+    let (name, span) = (node.get(Rule::name).name(), node.span());
+    let Ok([target, start]) = <[Term; 2]>::try_from(terms(node)?) else {
+        return Err(Diagnostic::error(
+            format!("`@@{name}` takes 1 value before `:`"),
+            name.span,
+            "",
+        ));
     };
-    Ok(ast::Aggregate { aggregator, target, body, span: node.span() })
+    let (aggregator, body) = (ast::Aggregator::Collect, aggregated(node)?);
+    let values = ast::Aggregate { aggregator, target: Some(target), body, span };
+    Ok(TermKind::Fold(name, vec![start, build(TermKind::Aggregate(Box::new(values)), span)?]))
+}
+
+fn aggregated(aggregate: &Node<'_>) -> Parsed<Formula> {
+    match aggregate.find(Rule::atom) {
+        Some(only) => Ok(Formula::Literal(Box::new(ast::Literal::Atom(atom(&only)?)))),
+        None => body(&aggregate.get(Rule::body)),
+    }
 }
