@@ -10,7 +10,7 @@ mod text;
 
 use std::path::PathBuf;
 
-use proc_macro::TokenStream;
+use proc_macro::{Span, TokenStream};
 use rqlc::__private::{MARK, expand_file, expand_text};
 
 /// Compiles the RQL program between its braces.
@@ -39,7 +39,10 @@ pub fn rql(input: TokenStream) -> TokenStream {
         Err(mistake) => return refuse(mistake),
     };
     let text = text::Text::of(rules);
-    let code = expand_text(&crate_root(), text.file(), text.as_str(), &settings);
+    let own_file = Span::call_site().local_file().and_then(|file| std::path::absolute(file).ok());
+    let beside = own_file.and_then(|file| Some(file.parent()?.to_owned()));
+    let folders = Vec::from_iter(beside.into_iter().chain([crate_root()]));
+    let code = expand_text(&folders, text.file(), text.as_str(), &settings);
     place::tokens(&code, &|offset| text.token_at(offset))
 }
 

@@ -19,6 +19,10 @@ pub enum Fault {
     UnknownString,
     /// A variable of function type is called before it is given a function.
     UnsetFunction,
+    /// A date does not exist, or lies outside the years 0 to 9999.
+    NoSuchDate,
+    /// A regular expression or the format of a date is malformed.
+    InvalidPattern,
     /// A scope query walks more paths than the limits allow.
     TooManyPaths,
     /// A recursive function takes more stack than its thread can spare.
@@ -36,6 +40,8 @@ impl fmt::Display for Fault {
             Fault::NotANumber => "conversion of a string that spells no number of the type",
             Fault::UnknownString => "cast to a symbol of a number that stands for none",
             Fault::UnsetFunction => "call of a function value that was never set",
+            Fault::NoSuchDate => "a date that does not exist in the years 0 to 9999",
+            Fault::InvalidPattern => "an invalid regular expression or date format",
             Fault::TooManyPaths => "too many paths for a scope query",
             Fault::TooDeep => "recursion too deep for the stack",
             Fault::Stopped => "the run was stopped",

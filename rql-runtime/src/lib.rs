@@ -73,7 +73,10 @@ pub use extension::bigint::BigInt;
 pub use facts::{DateOrder, DecimalMark, ReadOptions};
 pub use limits::{CancelToken, Limits};
 pub use program::{Changes, Event, Program, Transaction};
-pub use value::{DateTime, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError, Shared};
+pub use value::{
+    DateTime, Decimal, Duration, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError,
+    ParseError, Shared,
+};
 
 /// What only generated code, `rqlc` and its driver call. It may change in any release.
 #[doc(hidden)]
@@ -83,7 +86,7 @@ pub mod __private {
     pub use crate::api::{
         Delimited, Encoding, EventSchema, Folds, Instance, IoDirective, IoDirectives, LookupSchema,
     };
-    pub use crate::builtin::{collection, float, integer, number, text, wide};
+    pub use crate::builtin::{collection, date, decimal, float, integer, list, number, text, wide};
     pub use crate::engine::*;
     pub use crate::error::Fault;
     #[cfg(feature = "bigint")]

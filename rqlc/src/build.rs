@@ -69,7 +69,7 @@ impl Build {
         Self { backend, ..self }
     }
 
-    /// Adds a folder in which a Soufflé program's included files are looked for, as `-I` does.
+    /// Adds a folder in which included files are looked for, as `-I` does.
     pub fn include_dir(mut self, directory: impl AsRef<Path>) -> Self {
         self.options.include_directories.push(directory.as_ref().to_owned());
         self

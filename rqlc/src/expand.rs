@@ -1,6 +1,6 @@
 //! The expansions of `rql!` and `include_rql!`, as text with [marks](crate::emit::mark).
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -51,14 +51,19 @@ fn rust_name(lint: Lint) -> String {
     lint.name().replace('-', "_")
 }
 
-/// Compiles RQL that stands in the Rust file `file_name`. Files that it includes are under `root`.
-pub fn expand_text(root: &Path, file_name: &str, text: &str, settings: &Settings) -> String {
+/// Compiles RQL that stands in the Rust file `file_name`. Files that it includes are in `folders`.
+pub fn expand_text(
+    folders: &[PathBuf],
+    file_name: &str,
+    text: &str,
+    settings: &Settings,
+) -> String {
     expand(|sources| {
         let file = sources.add(file_name, text);
         let options = front::Options {
             dialect: Some(Dialect::Rql),
             name: Some("Rules".to_owned()),
-            include_directories: vec![root.to_owned()],
+            include_directories: folders.to_vec(),
             ..front::Options::default()
         };
         let compiled = compile(sources, file, &options, settings);

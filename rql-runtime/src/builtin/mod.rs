@@ -5,8 +5,11 @@
 //! inline, and cost a user's build nothing until a program uses them.
 
 pub mod collection;
+pub mod date;
+pub mod decimal;
 pub mod float;
 pub mod integer;
+pub mod list;
 pub mod number;
 pub mod text;
 pub mod wide;

@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use super::integer::Integer;
 use super::position;
 use crate::error::Fault;
-use crate::value::{DateTime, Type, Values};
+use crate::value::{DateTime, Duration, List, Type, Values};
 
 /// A value of any type, as the word that stands for it.
 pub type Interned<'v> = (&'v Values, &'v Type, u64);
@@ -74,6 +74,27 @@ pub fn split(text: &str, separator: &str) -> Vec<String> {
     text.split(separator).map(str::to_owned).collect()
 }
 
+pub fn join_list(parts: &List<String>, separator: &str) -> String {
+    Vec::from_iter(parts.iter().map(String::as_str)).join(separator)
+}
+
+/// An empty separator parts every character.
+pub fn split_to_list(text: &str, separator: &str) -> List<String> {
+    match separator {
+        "" => text.chars().map(String::from).collect(),
+        _ => text.split(separator).map(String::from).collect(),
+    }
+}
+
+pub fn to_characters(text: &str) -> List<char> {
+    text.chars().collect()
+}
+
+#[inline]
+pub fn code_point(character: char) -> u32 {
+    character.into()
+}
+
 #[inline]
 pub fn replace(text: &str, from: &str, to: &str) -> String {
     text.replace(from, to)
@@ -134,6 +155,10 @@ pub fn hash(text: &str, seed: u64) -> u64 {
 }
 
 pub fn parse_instant(text: &str) -> Option<DateTime> {
+    text.parse().ok()
+}
+
+pub fn parse_duration(text: &str) -> Option<Duration> {
     text.parse().ok()
 }
 

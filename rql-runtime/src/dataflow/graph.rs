@@ -93,13 +93,15 @@ pub type Kernel = fn(&Values, [Packed; 3], &mut Pairs) -> Result<(), Fault>;
 pub type Summary = fn(&Values, &[(u64, u64)]) -> Result<Option<u64>, Fault>;
 
 /// The faults of expressions.
-const FAULTS: [Fault; 8] = [
+const FAULTS: [Fault; 10] = [
     Fault::Overflow,
     Fault::DivisionByZero,
     Fault::OutOfRange,
     Fault::NotANumber,
     Fault::UnknownString,
     Fault::UnsetFunction,
+    Fault::NoSuchDate,
+    Fault::InvalidPattern,
     Fault::TooDeep,
     Fault::Stopped,
 ];

@@ -1,4 +1,6 @@
-//! Regular expressions in the syntax of the `regex` crate. An invalid one matches nothing.
+//! Regular expressions in the syntax of the `regex` crate.
+//!
+//! To the functions named `checked`, an invalid one gives `None`. To the others it matches nothing.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -41,6 +43,31 @@ pub fn all(pattern: &str, text: &str) -> Vec<String> {
         let matches = regex.into_iter().flat_map(|regex| regex.find_iter(text));
         matches.map(|found| found.as_str().to_owned()).collect()
     })
+}
+
+fn checked<T>(pattern: &str, apply: impl FnOnce(&Regex) -> T) -> Option<T> {
+    with(pattern, |regex| regex.ok().map(apply))
+}
+
+pub fn checked_is_found(text: &str, pattern: &str) -> Option<bool> {
+    checked(pattern, |regex| regex.is_match(text))
+}
+
+pub fn checked_all(text: &str, pattern: &str) -> Option<Vec<String>> {
+    checked(pattern, |regex| regex.find_iter(text).map(|found| found.as_str().into()).collect())
+}
+
+/// The groups of the first match, if there is one. A group that took no part is empty.
+pub fn checked_groups(text: &str, pattern: &str) -> Option<Vec<String>> {
+    checked(pattern, |regex| {
+        let found = regex.captures(text);
+        let groups = found.iter().flat_map(|groups| groups.iter().skip(1));
+        groups.map(|group| group.map_or("", |it| it.as_str()).into()).collect()
+    })
+}
+
+pub fn checked_replace(text: &str, pattern: &str, replacement: &str) -> Option<String> {
+    checked(pattern, |regex| regex.replace_all(text, replacement).into_owned())
 }
 
 #[test]

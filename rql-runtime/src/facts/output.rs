@@ -29,6 +29,16 @@ pub enum Format {
 }
 
 impl Format {
+    fn separator(self) -> Option<&'static str> {
+        match self {
+            Format::Tsv => Some("\t"),
+            #[cfg(feature = "driver")]
+            Format::Csv { .. } => Some(","),
+            #[cfg(feature = "driver")]
+            Format::Jsonl => None,
+        }
+    }
+
     pub fn extension(self) -> &'static str {
         match self {
             Format::Tsv => "tsv",
@@ -45,6 +55,8 @@ pub struct Table<'a> {
     pub database: &'a Database,
     pub relation: usize,
     pub format: Format,
+    /// Whether the names of the columns come first. JSON Lines has them in every row.
+    pub has_header: bool,
     /// What stands before and after each row on its line.
     pub margins: (&'a str, &'a str),
 }
@@ -52,10 +64,17 @@ pub struct Table<'a> {
 impl Table<'_> {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let columns = self.database.schema().relations[self.relation].columns;
+        if let Some(separator) =
+            self.format.separator().filter(|_| self.has_header && !columns.is_empty())
+        {
+            let names: Vec<_> = columns.iter().map(|column| column.name).collect();
+            writeln!(out, "{}", names.join(separator))?;
+        }
         write_rows(self.database, self.relation, out, &|number, row, text| {
             text.push_str(self.margins.0);
             spell_row(row, columns, self.format, self.database.values(), text)?;
             if number == 0
+                && !self.has_header
                 && self.format == Format::Tsv
                 && tsv::is_in_doubt(text.as_bytes(), columns)
             {
@@ -148,14 +167,19 @@ fn spell_row(
 }
 
 /// Writes each output to a file in `directory`. None appears until all are written.
-pub fn write_directory(instance: &Instance, directory: &Path, format: Format) -> Result<(), Error> {
+pub fn write_directory(
+    instance: &Instance,
+    directory: &Path,
+    format: Format,
+    has_header: bool,
+) -> Result<(), Error> {
     fs::create_dir_all(directory).map_err(|cause| unwritable(directory, cause))?;
     let (database, mut files) = (&instance.database, AtomicFiles::default());
     let relations = database.schema().relations.iter().enumerate();
     for (relation, schema) in relations.filter(|(_, schema)| schema.is_output) {
         let target = directory.join(format!("{}.{}", schema.name, format.extension()));
         refuse_if_read(instance, &target, false)?;
-        let table = Table { database, relation, format, margins: ("", "") };
+        let table = Table { database, relation, format, has_header, margins: ("", "") };
         files.write(&target, |out| table.write(out))?;
     }
     files.commit()

@@ -128,7 +128,7 @@ pub trait Program: Sized {
             Some(directives) => {
                 facts::store(instance, directives, facts::Destination::Directory(directory))
             }
-            None => facts::write_directory(instance, directory, facts::Format::Tsv),
+            None => facts::write_directory(instance, directory, facts::Format::Tsv, false),
         }
     }
 }

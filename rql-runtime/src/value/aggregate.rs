@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use hashbrown::HashSet;
 
-use super::{Float, Integer, Type, Values};
+use super::{Float, Integer, Rounding, Scalar, Type, Values};
 use crate::error::Fault;
 
 type Outcome = Result<Option<u64>, Fault>;
@@ -154,6 +154,13 @@ pub fn collect(values: &Values, words: &[u64]) -> Option<u64> {
     Some(values.list(words))
 }
 
+/// A summary for [`Sorted`]: the mean of decimals or of durations, whose words are those of an `i64`.
+pub fn exact_mean(_: &Values, words: &[u64]) -> Option<u64> {
+    let total = words.iter().map(|&word| i64::from_word(word).widen()).sum();
+    let count = Some(words.len() as i128).filter(|&count| count > 0)?;
+    Some((Rounding::HalfToEven.divide(total, count) as i64).to_word())
+}
+
 /// A summary for [`Sorted`]: the sum of floats.
 pub fn float_sum<T: Float>(_: &Values, words: &[u64]) -> Option<u64> {
     Some(T::round_from(compensated_sum::<T>(words, 1.0)).to_word())
@@ -182,7 +189,6 @@ fn compensated_sum<T: Float>(words: &[u64], divisor: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::Scalar;
 
     #[test]
     fn only_the_total_of_a_sum_overflows() {

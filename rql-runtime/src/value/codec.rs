@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{DateTime, List, RustValue, Scalar, Values};
+use super::{DateTime, Decimal, Duration, List, RustValue, Scalar, Values};
 
 /// Names a column type, and reads its words. Most types name themselves.
 pub trait Codec {
@@ -99,7 +99,7 @@ macro_rules! scalars {
     )*};
 }
 
-scalars!(bool i8 i16 i32 i64 isize u8 u16 u32 u64 usize f32 f64 char DateTime);
+scalars!(bool i8 i16 i32 i64 isize u8 u16 u32 u64 usize f32 f64 char DateTime Decimal Duration);
 
 impl Codec for String {
     type Value = Self;

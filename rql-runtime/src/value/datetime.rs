@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::calendar::{Date, days_before};
+
 const NANOS_PER_SECOND: i64 = 1_000_000_000;
 const SECONDS_PER_DAY: i64 = 86_400;
 
@@ -101,7 +103,7 @@ impl DateTime {
     }
 
     /// `None` outside the years 0 to 9999.
-    const fn at_or_before(nanos: i128) -> Option<Self> {
+    pub(crate) const fn at_or_before(nanos: i128) -> Option<Self> {
         let mut at = 0;
         while at < ERAS.len() {
             let Era { start, end, step } = ERAS[at];
@@ -136,22 +138,6 @@ impl fmt::Display for ParseDateTimeError {
 }
 
 impl std::error::Error for ParseDateTimeError {}
-
-fn days_in_month(year: i64, month: i64) -> i64 {
-    match month {
-        2 => 28 + i64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
-        4 | 6 | 9 | 11 => 30,
-        _ => 31,
-    }
-}
-
-/// The days from the start of 1970 to the start of `year`.
-const fn days_before(year: i64) -> i64 {
-    const fn leap_years_before(year: i64) -> i64 {
-        (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400
-    }
-    (year - 1970) * 365 + leap_years_before(year) - leap_years_before(1970)
-}
 
 /// The unread part of a text.
 struct Cursor<'t>(&'t [u8]);
@@ -218,15 +204,12 @@ impl FromStr for DateTime {
         if !text.0.is_empty() {
             return Err(MALFORMED);
         }
-        if !(1..=12).contains(&month) || !(1..=days_in_month(year, month)).contains(&day) {
-            return Err(ParseDateTimeError("there is no such date"));
-        }
+        let days =
+            Date { year, month, day }.days().ok_or(ParseDateTimeError("there is no such date"))?;
         // Second 60 is a leap second, which Unix time counts as the next one.
         if hour > 23 || minute > 59 || second > 60 {
             return Err(ParseDateTimeError("there is no such time of day"));
         }
-        let earlier_months: i64 = (1..month).map(|month| days_in_month(year, month)).sum();
-        let days = days_before(year) + earlier_months + day - 1;
         let seconds = days * SECONDS_PER_DAY + (hour * 60 + minute) * 60 + second - offset;
         let total = i128::from(seconds) * i128::from(NANOS_PER_SECOND) + i128::from(nanos);
         Self::from_wide_unix_nanos(total).ok_or_else(|| match Self::at_or_before(total) {
@@ -243,16 +226,7 @@ impl fmt::Display for DateTime {
             (nanos.div_euclid(second) as i64, nanos.rem_euclid(second) as u32);
         let (days, seconds) =
             (seconds.div_euclid(SECONDS_PER_DAY), seconds.rem_euclid(SECONDS_PER_DAY));
-        // This estimate, from the days in 400 years, is never too early.
-        let mut year = 1971 + days * 400 / 146_097;
-        while days_before(year) > days {
-            year -= 1;
-        }
-        let (mut month, mut day) = (1, days - days_before(year) + 1);
-        while day > days_in_month(year, month) {
-            day -= days_in_month(year, month);
-            month += 1;
-        }
+        let Date { year, month, day } = Date::of(days);
         let (hour, minute, second) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
         write!(f, "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")?;
         if fraction != 0 {

@@ -6,11 +6,14 @@
 
 pub mod adapt;
 pub mod aggregate;
+pub(crate) mod calendar;
 mod codec;
 mod collection;
 pub mod convert;
 mod datetime;
 mod debug;
+mod decimal;
+mod duration;
 mod foreign;
 mod function;
 mod host;
@@ -42,6 +45,9 @@ mod watch;
 pub use codec::{Codec, Encode, Encoder, Foreign};
 pub use datetime::{DateTime, ParseDateTimeError};
 pub use debug::{Debuggable, IsDebug, IsOpaque};
+pub use decimal::Decimal;
+pub(crate) use decimal::Rounding;
+pub use duration::Duration;
 pub use foreign::{Opaque, RustValue};
 pub use function::{Function, function, generated};
 pub use host::{Dispatch, FixedDispatch, Given, Host, dispatch};
@@ -54,7 +60,7 @@ pub use ordered::{Order, Ordered};
 pub use parse::excerpt;
 pub use scalar::{Float, Integer, Scalar};
 pub use shared::Shared;
-pub use spelled::{Spelled, Spelling};
+pub use spelled::{ParseError, Spelled, Spelling};
 pub use steps::{Stepped, range, steps};
 #[cfg(feature = "tsv")]
 pub(crate) use token::double_quotes;

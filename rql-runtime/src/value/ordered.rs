@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use super::codec::lend_by_decoding;
-use super::{Codec, Encode, Encoder, Foreign, Scalar, Values};
+use super::{Codec, DateTime, Decimal, Duration, Encode, Encoder, Foreign, Scalar, Values};
 
 /// Compares the values of a column type as rows are sorted.
 pub trait Order: Codec {
@@ -108,7 +108,7 @@ macro_rules! scalars {
     ($($scalar:ty)*) => { orders! { $([] $scalar, |a, b| a.to_word().cmp(&b.to_word());)* } };
 }
 
-scalars!(bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64);
+scalars!(bool i8 i16 i32 i64 isize u8 u16 u32 u64 usize f32 f64 char DateTime Decimal Duration);
 
 macro_rules! tuples {
     ([$($done:tt)*]) => {};

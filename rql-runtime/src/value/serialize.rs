@@ -3,7 +3,7 @@
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{DateTime, List, Shared};
+use super::{DateTime, Decimal, Duration, List, Shared};
 
 impl<T: Serialize> Serialize for List<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -45,4 +45,4 @@ macro_rules! as_text {
         }
     )*};
 }
-as_text!(DateTime);
+as_text!(DateTime Decimal Duration);

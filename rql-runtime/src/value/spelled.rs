@@ -31,3 +31,15 @@ pub trait Spelled: Scalar + Display + FromStr<Err: Display> {
 impl Spelled for char {
     const NAME: &str = "char";
 }
+
+/// The reason that a text is no [`Decimal`](super::Decimal), or no [`Duration`](super::Duration).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseError(pub(super) &'static str);
+
+impl Display for ParseError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+impl std::error::Error for ParseError {}

@@ -30,8 +30,10 @@ impl Default for Pool {
 
 impl Pool {
     pub fn new(threads: usize) -> Self {
-        let processors = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if threads == 0 { processors() } else { threads };
+        // Counting them reads several files, which costs more than a small program's run.
+        static PROCESSORS: OnceLock<usize> = OnceLock::new();
+        let count = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if threads == 0 { *PROCESSORS.get_or_init(count) } else { threads };
         Self { helpers: threads - 1, threads: OnceLock::new(), awake: Arc::default() }
     }
 

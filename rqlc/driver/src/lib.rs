@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod aligned;
 #[cfg(feature = "dataflow")]
 mod cluster;
 mod commands;
@@ -21,7 +22,7 @@ mod stop;
 mod terminal;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use rql_runtime::__private::host::{self, Destination};
@@ -32,7 +33,7 @@ use options::{EXAMPLES, HELP, Options};
 use progress::{Activity, Progress};
 use proof::Proofs;
 use stop::Stop;
-use terminal::{Section, print};
+use terminal::{Section, Style, print};
 
 /// Recursive functions and values take stack in proportion to the data. Pages that are never
 /// touched cost nothing, but a cap on the address space may allow only the smaller size.
@@ -190,7 +191,7 @@ fn answer(
         host::store(instance, directives, to)?;
     } else if let Some(directory) = &options.output {
         instance.run()?;
-        host::write_directory(instance, directory, options.format)?;
+        host::write_directory(instance, directory, options.format, options.writes_header)?;
     } else if asked.is_empty() {
         instance.run()?;
         let relations = instance.database.schema().relations.iter().enumerate();
@@ -198,7 +199,12 @@ fn answer(
         sections.extend(outputs.map(|(relation, _)| Section::Output(relation)));
     }
     sections.extend(asked.into_iter().map(|(question, words)| Section::Answer(question, words)));
-    print(instance, &sections, options.format, &mut io::stdout().lock())?;
+    let style = if io::stdout().is_terminal() && !options.names_format && !options.writes_header {
+        Style::Aligned
+    } else {
+        Style::of(options)
+    };
+    print(instance, &sections, style, &mut io::stdout().lock())?;
     if let Some(profile) = instance.database.set_profiling(false) {
         write!(io::stderr(), "{profile}")?;
     }

@@ -18,7 +18,8 @@ Options:
   -F, --facts DIR            Read each input from NAME.facts, .tsv, .csv or .jsonl here [default: .]
   -D, --output DIR           Write each output to a file here; `-` is standard output [default: -]
   -j, --jobs N               Use at most N threads; 0 or `auto` is one for each processor
-      --format FORMAT        Write results as tsv, csv or jsonl [default: tsv]
+      --format FORMAT        Write results as tsv, csv or jsonl [default: tsv; on a terminal, a table]
+      --write-header         Start CSV and TSV results with the names of their columns
       --no-formula-guard     Do not put an apostrophe before CSV text that a spreadsheet would run
       --encoding NAME        The encoding of files that are not UTF-8, such as windows-1252
       --header yes|no        Whether CSV and TSV files have a header
@@ -54,6 +55,8 @@ pub(super) struct Options {
     pub threads: usize,
     pub limits: Limits,
     pub format: Format,
+    pub names_format: bool,
+    pub writes_header: bool,
     pub conventions: Conventions,
     pub events: Vec<PathBuf>,
     /// The files that the program was compiled from, which no output may replace.
@@ -86,6 +89,8 @@ impl Options {
             threads: 0,
             limits: Limits::default(),
             format: Format::Tsv,
+            names_format: false,
+            writes_header: false,
             conventions: Conventions::default(),
             events: Vec::new(),
             sources: Vec::new(),
@@ -126,15 +131,20 @@ impl Options {
                     let threads = parser.value()?;
                     options.threads = if threads == "auto" { 0 } else { threads.parse()? };
                 }
-                Long(flag @ ("format" | "header" | "delimiter" | "decimal" | "date-order"))
-                    if directives.is_some() =>
-                {
+                Long(
+                    flag @ ("format" | "write-header" | "header" | "delimiter" | "decimal"
+                    | "date-order"),
+                ) if directives.is_some() => {
                     return Err(format!(
                         "this program's directives say how its files are written, not --{flag}"
                     )
                     .into());
                 }
-                Long("format") => options.format = parser.value()?.parse_with(format)?,
+                Long("format") => {
+                    (options.format, options.names_format) =
+                        (parser.value()?.parse_with(format)?, true)
+                }
+                Long("write-header") => options.writes_header = true,
                 Long("no-formula-guard") => is_guarded = false,
                 Long("encoding") => {
                     conventions.encoding =

@@ -16,7 +16,7 @@ use crate::progress::Progress;
 use crate::proof::{self, Proofs};
 pub use crate::question::signature;
 use crate::stop::Stop;
-use crate::terminal::{Section, print};
+use crate::terminal::{Section, Style, print};
 use crate::{load, question, warn_of_patterns};
 
 /// Reads the inputs of a program that has no rules, so that other instances can copy them.
@@ -70,7 +70,12 @@ fn answer(
     let asked = question::asked(instance, questions, &options.reports).map_err(Stop::Usage)?;
     for (question, words) in asked {
         let sections = [Section::Answer(question, words)];
-        print(instance, &sections, options.format, &mut Interruptible(io::stdout().lock(), token))?;
+        print(
+            instance,
+            &sections,
+            Style::of(options),
+            &mut Interruptible(io::stdout().lock(), token),
+        )?;
         let Answer::Rows { answers, .. } = question.answer else { continue };
         let columns = instance.database.schema().relations[answers].columns;
         let names: Vec<_> = columns.iter().map(|column| column.name).collect();

@@ -9,7 +9,23 @@ use rql_runtime::__private::host::{Format, Table, write_cell};
 use rql_runtime::__private::{Answer, Instance, Notation, Question, Scalar, Type, quote_json};
 use rql_runtime::Error;
 
+use crate::aligned;
+use crate::options::Options;
 use crate::stop::Stop;
+
+#[derive(Clone, Copy)]
+pub(super) enum Style {
+    /// Tables, for a person to read.
+    Aligned,
+    /// What a file would hold.
+    Data { format: Format, has_header: bool },
+}
+
+impl Style {
+    pub fn of(options: &Options) -> Self {
+        Style::Data { format: options.format, has_header: options.writes_header }
+    }
+}
 
 /// One result.
 pub(super) enum Section<'q> {
@@ -27,9 +43,13 @@ enum Content {
 pub(super) fn print(
     instance: &mut Instance,
     sections: &[Section<'_>],
-    format: Format,
+    style: Style,
     out: &mut dyn Write,
 ) -> Result<(), Stop> {
+    let format = match style {
+        Style::Aligned => Format::Tsv,
+        Style::Data { format, .. } => format,
+    };
     for (at, section) in sections.iter().enumerate() {
         let (name, content) = evaluate(instance, section)?;
         let (mut before, mut after) = (String::new(), "");
@@ -44,9 +64,14 @@ pub(super) fn print(
         let unprintable = |cause| Stop::Failure(format!("cannot print `{name}`: {cause}"));
         match content {
             Content::Rows(relation) => {
-                let margins = (&*before, after);
-                let table = Table { database: &instance.database, relation, format, margins };
-                table.write(out).map_err(|cause| match cause.kind() {
+                let (database, margins) = (&instance.database, (&*before, after));
+                let written = match style {
+                    Style::Aligned => aligned::write(instance, relation, out),
+                    Style::Data { format, has_header } => {
+                        Table { database, relation, format, has_header, margins }.write(out)
+                    }
+                };
+                written.map_err(|cause| match cause.kind() {
                     io::ErrorKind::Other => unprintable(cause.to_string()),
                     _ => Stop::from(cause),
                 })?;

@@ -17,6 +17,12 @@ pub(super) struct Binder<'p> {
     determined: RefCell<BTreeMap<(RelationId, Columns), Columns>>,
 }
 
+/// Whether `body` binds all its variables by itself, given that its relations are finite.
+pub(crate) fn binds_all(program: &Program, body: &[Literal]) -> bool {
+    let bound = Binder::new(program).closure(body, VarSet::new());
+    body.iter().all(|literal| literal.free_variables().is_subset(&bound))
+}
+
 impl<'p> Binder<'p> {
     pub fn new(program: &'p Program) -> Self {
         let rules = program.rules_by_head();

@@ -13,6 +13,7 @@ mod warnings;
 
 use std::collections::BTreeSet;
 
+pub(crate) use binding::binds_all;
 pub(crate) use warnings::{Lint, Warning, warnings};
 
 use crate::backend::Backend;

@@ -191,7 +191,12 @@ fn describe(binder: &Binder<'_>, rule: &Rule, occurrence: &Unbound<'_>) -> Diagn
         }
         Some(LiteralKind::Aggregate(..)) => (
             "the aggregate is grouped by it, and does not bind it".to_owned(),
-            format!("{bind}, outside the aggregate"),
+            match binder.program.has_group_by {
+                true => {
+                    format!("{bind}, outside the aggregate; or write `by {name}` before its `{{`")
+                }
+                false => format!("{bind}, outside the aggregate"),
+            },
         ),
         Some(LiteralKind::Resolve(..)) => (
             "a scope query needs its value, and does not bind it".to_owned(),

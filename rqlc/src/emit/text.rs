@@ -85,6 +85,7 @@ pub(super) fn constant(expr: &Expr, strings: StringWords<'_>) -> Option<String> 
         (Constant::Int(value), Type::Int(int)) if int.signed => {
             format!("i{}:{value}", int.native_bits())
         }
+        (Constant::Int(units), &Type::DECIMAL | &Type::DURATION) => format!("i64:{units}"),
         (Constant::Int(nanos), Type::DateTime) => format!("t:{nanos}"),
         (Constant::Int(value), _) => value.to_string(),
         (Constant::Float(value), Type::Float(FloatType::F32)) => format!("f32:{:?}", *value as f32),

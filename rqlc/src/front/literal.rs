@@ -94,6 +94,22 @@ fn unescape(escape: &str) -> Option<(char, &str)> {
     })
 }
 
+/// A number, whose literal is `text`, as a `Decimal`. A float has too few digits to go by.
+pub(super) fn decimal(literal: &Constant, text: &str, span: Span) -> Result<Constant, Diagnostic> {
+    const PLACES: usize = 6;
+    let digits = match literal {
+        Constant::Float(value) if text.contains(['e', 'E']) => value.to_string(),
+        Constant::Int(value) => value.to_string(),
+        _ => text.replace(|c: char| c == '_' || c.is_whitespace(), ""),
+    };
+    let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let millionths = format!("{whole}{fraction:0<PLACES$}").parse::<i64>().ok();
+    millionths.filter(|_| fraction.len() <= PLACES).map(|it| Constant::Int(it.into())).ok_or_else(
+        || out_of_range(span, "Decimal").hint("a Decimal has six places, and lies within ±9.2e12"),
+    )
+}
+
 /// The value of a literal as a constant of type `ty`. If it has none, `mistakes` says why.
 pub(super) fn fit(
     literal: &Constant,

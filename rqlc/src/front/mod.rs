@@ -96,7 +96,7 @@ pub(crate) fn lower(
     let why = options.why.as_ref().map(|text| add(WHY, text));
     let query = why.or_else(|| options.query.as_ref().map(|text| add("--query", text)));
     let mut program = on_large_stack(|| match dialect {
-        Dialect::Rql => rql::lower(sources, file, query),
+        Dialect::Rql => rql::lower(sources, file, query, options),
         Dialect::Souffle => souffle::lower(sources, file, query, options),
         Dialect::Ddlog => ddlog::lower(sources, file, query, options),
         Dialect::Textbook => textbook::lower(sources, file, query, options),

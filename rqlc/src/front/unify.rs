@@ -20,7 +20,7 @@ pub(super) const SIZE_LIMIT: usize = 500;
 
 /// The families of types that a type not yet known may come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Class(u8);
+pub(super) struct Class(u16);
 
 impl Class {
     pub const INTEGER: Self = Self(1);
@@ -32,8 +32,12 @@ impl Class {
     pub const LIST: Self = Self(32);
     pub const OTHER: Self = Self(64);
 
-    pub const ANY: Self = Self(u8::MAX);
+    pub const DURATION: Self = Self(128);
+    pub const ANY: Self = Self(u16::MAX);
     pub const NUMBER: Self = Self::INTEGER.or(Self::FLOAT);
+    /// What has a sign, and can be summed.
+    pub const QUANTITY: Self = Self::NUMBER.or(Self::DURATION);
+    pub const TIME: Self = Self::INSTANT.or(Self::DURATION);
     /// What a string literal can stand for.
     pub const TEXT: Self = Self::STRING.or(Self::IDENTIFIER).or(Self::INSTANT);
     pub const SEQUENCE: Self = Self::STRING.or(Self::LIST);
@@ -51,9 +55,12 @@ impl Class {
             Self::ANY => "a value",
             Self::INTEGER => "an integer",
             Self::FLOAT => "a float",
-            Self::NUMBER => "a number",
+            Self::NUMBER | Self::QUANTITY => "a number",
             Self::SEQUENCE => "a string or a list",
             Self::INSTANT => "an instant",
+            Self::DURATION => "a duration",
+            Self::TIME => "an instant or a duration",
+            _ if self == Self::FLOAT.or(Self::DURATION) => "a float",
             _ if self.overlaps(Self::NUMBER) => "a number or an instant",
             _ => "a string",
         }
@@ -270,7 +277,9 @@ impl<H: Head> Unifier<H> {
                 let arguments = arguments.iter().map(|&each| self.spell(each, depth - 1));
                 head.show(&arguments.collect::<Vec<_>>())
             }
-            Shape::Open { class: Class::INTEGER | Class::NUMBER, .. } => "{number}".to_owned(),
+            Shape::Open { class: Class::INTEGER | Class::NUMBER | Class::QUANTITY, .. } => {
+                "{number}".to_owned()
+            }
             Shape::Open { class: Class::FLOAT, .. } => "{float}".to_owned(),
             Shape::Open { class: Class::TEXT | Class::STRING, .. } => "{string}".to_owned(),
             _ => "_".to_owned(),

@@ -110,6 +110,8 @@ impl Linker {
             Type::Int128 { signed: true } => rt::Type::int128::<i128>(true),
             Type::Int128 { signed: false } => rt::Type::int128::<u128>(false),
             Type::Spelled(Spelled::Char) => <char as rt::Spelled>::TYPE,
+            Type::Spelled(Spelled::Decimal) => <rt::Decimal as rt::Spelled>::TYPE,
+            Type::Spelled(Spelled::Duration) => <rt::Duration as rt::Spelled>::TYPE,
             Type::BigInt(width) => {
                 rt::Type::BigInt { width: width.map(|int| (int.signed, int.bits)), digits: &DIGITS }
             }

@@ -80,7 +80,9 @@ impl Aggregator {
     pub fn can_fault(self, result: &Type) -> bool {
         match (self, result) {
             (Aggregator::Count, Type::Int(int)) => int.bits < 64,
-            (Aggregator::Sum(overflow), Type::Int(_)) => overflow == Overflow::Fault,
+            (Aggregator::Sum(overflow), Type::Int(_) | Type::Spelled(_)) => {
+                overflow == Overflow::Fault
+            }
             _ => false,
         }
     }

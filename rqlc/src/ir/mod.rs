@@ -73,6 +73,8 @@ pub(crate) struct Program {
     pub linkage: Option<Linkage>,
     /// Whether the source asks not to be warned about.
     pub is_quiet: bool,
+    /// Whether the language lets an aggregate bind its group, with `by`.
+    pub has_group_by: bool,
     /// Whether commands may leave out named fields, and give unknown ones.
     pub has_lenient_commands: bool,
     pub notation: Notation,

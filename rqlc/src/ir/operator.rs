@@ -16,6 +16,12 @@ pub(crate) enum Operator {
     /// Two integers of one type, except that the amount of a shift may be of any [`Type::Int`](super::Type::Int).
     /// A slice of bits is a shift and a `Convert(Wrap)`; a concatenation converts, shifts and ors.
     Bitwise(Bitwise),
+    /// As a [`Bitwise`] shift, but it faults unless the amount is less than the width.
+    Shift {
+        is_left: bool,
+    },
+    /// The opposite of each bit of an integer.
+    Complement,
     Negate(Overflow),
     Abs,
     /// Two values of one type, compared by value.
@@ -34,6 +40,8 @@ pub(crate) enum Operator {
     /// becomes the least value of a signed type. Only `Wrap` gives a `BigInt` or an odd width,
     /// and a `BigInt` converts only to another.
     Convert(Overflow),
+    /// As Rust's `as`: an integer keeps its low bits, and a float becomes the nearest integer there is.
+    Cast,
     /// The value of the result's type that has the same bits; an interned value's are its id.
     /// It faults if no string has the id. An algebraic value comes only from one of like layout.
     Reinterpret,

@@ -98,6 +98,10 @@ pub(crate) enum FloatType {
 pub(crate) enum Spelled {
     /// A constant is its code point.
     Char,
+    /// A constant is its number of millionths, and its word is that of this `i64`.
+    Decimal,
+    /// The same, of nanoseconds.
+    Duration,
 }
 
 /// A sum or record type. Values are ordered by constructor, then field by field.
@@ -147,6 +151,8 @@ impl ForeignType {
 }
 
 impl Type {
+    pub const DECIMAL: Self = Type::Spelled(Spelled::Decimal);
+    pub const DURATION: Self = Type::Spelled(Spelled::Duration);
     pub const UNIT: Self = Type::Tuple(Vec::new());
 
     /// The integers of a width, which is at least one bit.
@@ -199,6 +205,7 @@ impl Type {
             self,
             Type::Int(IntType { bits: 33.., .. })
                 | Type::Newtype(_, IntType { bits: 33.., .. })
+                | Type::Spelled(Spelled::Decimal | Spelled::Duration)
                 | Type::Float(FloatType::F64)
                 | Type::DateTime
         )

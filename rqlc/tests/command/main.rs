@@ -21,7 +21,9 @@ mod reports;
 mod saving;
 mod scopes;
 mod souffle;
+mod tables;
 mod transactions;
+mod words;
 
 use std::fs;
 use std::path::{Path, PathBuf};

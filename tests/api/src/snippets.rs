@@ -1,5 +1,7 @@
 //! Rust written inside rules.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rql_macros::rql;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -84,4 +86,28 @@ fn the_new_words_are_still_names() {
     rules.context_mut().extend([(Language::Rust, 3), (Language::Other, 4)]);
     rules.run().unwrap();
     assert!(rules.total().iter().eq([7]) && rules.tag().iter().eq([1, 2]));
+}
+
+static HALVINGS: AtomicUsize = AtomicUsize::new(0);
+
+fn half(n: u32) -> u32 {
+    assert_ne!(n, 7, "the condition before the call rejects it");
+    HALVINGS.fetch_add(1, Ordering::Relaxed);
+    n / 2
+}
+
+rql! {
+    program Halving;
+    input relation number(n: u32)
+    output relation rec reached(n) | n = 1 | number(n) and n != 7 and reached(rust { half(n) })
+}
+
+#[test]
+fn a_key_that_rust_computes_is_not_computed_again_for_each_new_row() {
+    let mut halving = Halving::new();
+    halving.number_mut().extend(2..1024);
+    halving.run().unwrap();
+    // The tree under 7 has 1 + 2 + ... + 128 numbers.
+    assert_eq!(halving.reached().len(), 1023 - 255);
+    assert!(HALVINGS.load(Ordering::Relaxed) < 2 * 1024);
 }

@@ -14,6 +14,7 @@ mod scopes;
 mod souffle;
 mod textbook;
 mod values;
+mod words;
 
 /// Checks the rows of a relation, in their sorted order. Rows are compared as they print, so that
 /// a `&str` can stand for a `String`.

@@ -146,7 +146,13 @@ impl Subject {
 
 fn written(instance: &Instance, format: Format) -> String {
     let mut out = Vec::new();
-    let table = Table { database: &instance.database, relation: 0, format, margins: ("", "") };
+    let table = Table {
+        database: &instance.database,
+        relation: 0,
+        format,
+        has_header: false,
+        margins: ("", ""),
+    };
     table.write(&mut out).unwrap();
     String::from_utf8(out).unwrap()
 }

@@ -16,11 +16,12 @@ fn an_output_does_not_replace_the_file_of_an_input() {
         let file = folder.path().join("given").with_extension(format.extension());
         fs::write(&file, text).unwrap();
         let instance = Subject::new(STAFF).load(&file).unwrap();
-        let error = write_directory(&instance, &folder.path().join("."), format).unwrap_err();
+        let error =
+            write_directory(&instance, &folder.path().join("."), format, false).unwrap_err();
         assert!(error.to_string().contains("facts were read from it"), "{error}");
         assert_eq!(fs::read_to_string(&file).unwrap(), text);
         for _ in 0..2 {
-            write_directory(&instance, &folder.path().join("out"), format).unwrap();
+            write_directory(&instance, &folder.path().join("out"), format, false).unwrap();
         }
     }
 }

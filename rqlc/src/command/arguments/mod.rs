@@ -166,9 +166,12 @@ pub(super) struct RunFlags {
     /// Write each output to a file in this folder; `-` is standard output [default: -; for Soufflé, .]
     #[arg(short = 'D', long, alias = "output-dir", value_name = "DIR")]
     pub output: Option<PathBuf>,
-    /// How results are written [default: tsv]
+    /// How results are written [default: tsv; on a terminal, a table]
     #[arg(long, value_parser = ["tsv", "csv", "jsonl"])]
     format: Option<String>,
+    /// Start CSV and TSV results with the names of their columns
+    #[arg(long, conflicts_with_all = ["why", "commands"])]
+    write_header: bool,
     /// Do not put an apostrophe before CSV text that a spreadsheet would run
     #[arg(long)]
     no_formula_guard: bool,
@@ -218,6 +221,7 @@ impl RunFlags {
         let mut flags = self.data.flags(input, true);
         flags.extend(data::given(single));
         flags.extend(self.profile.then(|| "--profile".into()));
+        flags.extend(self.write_header.then(|| "--write-header".into()));
         flags.extend(self.no_formula_guard.then(|| "--no-formula-guard".into()));
         flags.extend(self.no_init_snapshot.then(|| "--no-init-snapshot".into()));
         if !self.report.is_empty() {

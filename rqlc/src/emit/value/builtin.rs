@@ -24,6 +24,7 @@ impl ExprEmitter<'_, '_> {
         match definition.result.1 {
             Failure::Never => call,
             Failure::Fault => quote!(#call?),
+            Failure::InvalidPattern => quote!(#call.ok_or(__rt::Fault::InvalidPattern)?),
             Failure::ZeroDivisor => quote!(#call.ok_or(__rt::Fault::DivisionByZero)?),
         }
     }

@@ -352,6 +352,14 @@ pub(super) fn literal(constant: &Constant, ty: &Type) -> TokenStream {
         (Constant::Decimal(digits), Type::Int128 { .. }) => {
             Literal::u128_suffixed(digits.parse().expect("it is in range")).into_token_stream()
         }
+        (Constant::Int(units), &Type::DECIMAL) => {
+            let units = integer(*units, "i64");
+            quote!(::rql_runtime::Decimal::from_millionths(#units))
+        }
+        (Constant::Int(units), &Type::DURATION) => {
+            let units = integer(*units, "i64");
+            quote!(::rql_runtime::Duration::from_nanos(#units))
+        }
         (Constant::Int(code), Type::Spelled(Spelled::Char)) => {
             char::from_u32(*code as u32).expect("it was a character").into_token_stream()
         }

@@ -239,6 +239,10 @@ impl<'p> ValueEmitter<'p> {
                 let ty = self.descriptor(element);
                 return quote!(__rt::aggregate::Extreme::greatest(#ty));
             }
+            (Aggregator::Sum(_), Type::Spelled(_)) => {
+                return quote!(__rt::aggregate::IntegerSum::<i64, false>::default());
+            }
+            (Aggregator::Mean, Type::Spelled(_)) => quote!(__rt::aggregate::exact_mean),
             (Aggregator::Sum(_), _) => quote!(__rt::aggregate::float_sum::<#to>),
             (Aggregator::Mean, _) => quote!(__rt::aggregate::float_mean::<#from, #to>),
             (Aggregator::Collect, _) => quote!(__rt::aggregate::collect),

@@ -42,7 +42,9 @@ impl ExprEmitter<'_, '_> {
                 let a = self.owned(a);
                 quote!((!#a))
             }
-            (Operator::Show | Operator::Convert(_), [unchanged]) => self.owned(unchanged),
+            (Operator::Show | Operator::Convert(_) | Operator::Cast, [unchanged]) => {
+                self.owned(unchanged)
+            }
             (Operator::Reinterpret, [value]) => {
                 let word = self.word(value);
                 self.values.decode(result, &word)
@@ -76,7 +78,7 @@ impl ExprEmitter<'_, '_> {
 
     fn compare(&mut self, comparison: Comparison, a: &Expr, b: &Expr) -> TokenStream {
         let symbol = comparison_symbol(comparison);
-        if !(self.has_word(a) && self.has_word(b)) && self.has_native_order(&a.ty) {
+        if !(self.has_word(a) && self.has_word(b)) && self.values.has_native_order(&a.ty) {
             let (a, b) = (self.argument(a), self.argument(b));
             return quote!((#a #symbol #b));
         }
@@ -89,7 +91,7 @@ impl ExprEmitter<'_, '_> {
     }
 
     fn extreme(&mut self, is_min: bool, a: &Expr, b: &Expr) -> TokenStream {
-        if self.has_native_order(&a.ty) {
+        if self.values.has_native_order(&a.ty) {
             let (a, b) = (self.owned(a), self.owned(b));
             let pick = if is_min { quote!(min) } else { quote!(max) };
             return quote!(::core::cmp::#pick(#a, #b));
@@ -98,15 +100,6 @@ impl ExprEmitter<'_, '_> {
         let (a, b) = (self.word(a), self.word(b));
         let pick = if is_min { quote!(least) } else { quote!(greatest) };
         self.values.decode(ty, &quote!(__values.#pick(&#descriptor, #a, #b)))
-    }
-
-    /// Whether Rust compares values of `ty` as their words compare. It differs on NaN, may differ on
-    /// a type that is stored as an integer, and cannot see into an opaque one.
-    fn has_native_order(&self, ty: &Type) -> bool {
-        let differs = |ty: &Type| {
-            matches!(ty, Type::Float(_) | Type::Newtype(..)) || self.values.is_opaque(ty)
-        };
-        !self.values.program.holds(ty, differs)
     }
 }
 

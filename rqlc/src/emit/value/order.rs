@@ -40,12 +40,28 @@ impl ValueEmitter<'_> {
 
     /// A function that compares two values of `ty` as rows are sorted.
     pub(super) fn order(&mut self, ty: &Type) -> TokenStream {
-        if !self.program.holds_float(ty) {
+        if self.has_native_order(ty) {
             return quote!(::core::cmp::Ord::cmp);
+        }
+        // These have no `Order`, so their words are compared.
+        if self.program.holds(ty, |it| {
+            matches!(it, Type::Foreign(_) | Type::Newtype(..) | Type::Int128 { .. } | Type::List(_))
+        }) {
+            let [a, b] = [quote!(__a), quote!(__b)].map(|value| self.encode(ty, &value));
+            let (native, ty) = (self.native_type(ty), self.descriptor(ty));
+            return quote!(|__a: &#native, __b: &#native| __values.compare(&#ty, #a, #b));
         }
         self.need_order(ty);
         let codec = self.codec_name(ty);
         quote!(<#codec as __rt::Order>::compare)
+    }
+
+    /// Whether Rust compares values of `ty` as their words compare. It differs on NaN, may differ on
+    /// a type that is stored as an integer, and cannot see into an opaque one.
+    pub(super) fn has_native_order(&self, ty: &Type) -> bool {
+        let differs =
+            |ty: &Type| matches!(ty, Type::Float(_) | Type::Newtype(..)) || self.is_opaque(ty);
+        !self.program.holds(ty, differs)
     }
 
     fn need_order(&mut self, ty: &Type) {

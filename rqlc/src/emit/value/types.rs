@@ -40,6 +40,8 @@ impl ValueEmitter<'_> {
             Type::Int128 { signed: true } => quote!(i128),
             Type::Int128 { signed: false } => quote!(u128),
             Type::Spelled(Spelled::Char) => quote!(char),
+            Type::Spelled(Spelled::Decimal) => quote!(::rql_runtime::Decimal),
+            Type::Spelled(Spelled::Duration) => quote!(::rql_runtime::Duration),
             Type::BigInt(_) => self.bigint.clone(),
             Type::Float(FloatType::F32) => quote!(f32),
             Type::Float(FloatType::F64) => quote!(f64),

@@ -21,6 +21,8 @@ pub(super) struct Module {
     pub question: Option<Expr>,
     /// The words of the declarations that could not be parsed, which may have declared any of them.
     pub unparsed_words: BTreeSet<String>,
+    /// Whether an included file could not be read, which may have declared anything.
+    pub lacks_file: bool,
 }
 
 /// The `program` line.
@@ -107,6 +109,19 @@ pub(super) struct Relation {
     pub clauses: Vec<Expr>,
 }
 
+impl Module {
+    pub fn additions_to<'m>(
+        &'m self,
+        relation: &'m Relation,
+    ) -> impl Iterator<Item = &'m Addition> {
+        self.additions.iter().filter(|addition| addition.relation.text == relation.name.text)
+    }
+
+    pub fn has_clauses(&self, relation: &Relation) -> bool {
+        !relation.clauses.is_empty() || self.additions_to(relation).next().is_some()
+    }
+}
+
 impl Relation {
     /// The name of the attribute that is called `text`, where the relation has it.
     pub fn attribute(&self, text: &str) -> Option<&Name> {
@@ -114,9 +129,11 @@ impl Relation {
     }
 }
 
-/// Clauses that an entry at the prompt adds to a relation, with parameters of their own.
+/// Clauses that `relation extend`, or an entry at the prompt, adds to a relation.
 pub(super) struct Addition {
     pub relation: Name,
+    pub is_rec: bool,
+    /// Its own names for the columns.
     pub parameters: Vec<Name>,
     pub clauses: Vec<Expr>,
 }
@@ -190,9 +207,12 @@ pub(super) enum ExprKind {
     Aggregate {
         aggregator: Name,
         value: Option<Box<Expr>>,
+        /// The names of the variables that it binds to each group.
+        by: Vec<Expr>,
         over: Box<Expr>,
     },
     And(Vec<Expr>),
+    Or(Vec<Expr>),
     Not(Box<Expr>),
     /// An element and a collection.
     Member(Box<[Expr; 2]>),
@@ -279,6 +299,7 @@ impl ExprKind {
             Self::Group(items)
             | Self::List(items)
             | Self::Operate(_, _, items)
+            | Self::Or(items)
             | Self::And(items) => items.iter().collect(),
             Self::Record(_, entries) => entries.iter().map(|(_, value)| value).collect(),
             Self::Field(inner, _) | Self::Annotated(inner, _) | Self::Match(inner, _) => {
@@ -325,7 +346,7 @@ impl Expr {
     pub fn free_names(&self, which: Names) -> Vec<&Name> {
         let operands = match &self.kind {
             ExprKind::Name(name) => return vec![name],
-            ExprKind::Aggregate { .. } if which == Names::OuterValues => return Vec::new(),
+            ExprKind::Aggregate { by, .. } if which == Names::OuterValues => by.iter().collect(),
             ExprKind::Apply(function, arguments)
                 if which != Names::All && function.as_name().is_some() =>
             {

@@ -14,11 +14,13 @@ use crate::source::{FileId, Sources};
 
 /// `question` holds a conjunction whose answers are to be printed.
 pub(super) fn lower(
-    sources: &Sources,
+    sources: &mut Sources,
     file: FileId,
     question: Option<FileId>,
+    options: &super::Options,
 ) -> Checked<ir::Program> {
-    let (module, syntax_errors) = parse::parse(sources, file, question);
+    let (module, syntax_errors) =
+        parse::parse(sources, (file, &options.include_directories), question);
     let typed = infer::infer(&module, syntax_errors)?;
     lower::lower(sources, &module, &typed)
 }

@@ -37,7 +37,10 @@ impl unify::Head for Head {
     fn class(&self) -> Class {
         match self {
             Head::Scalar(ir::Type::Int(_) | ir::Type::Int128 { .. }) => Class::INTEGER,
-            Head::Scalar(ir::Type::Float(_)) => Class::FLOAT,
+            Head::Scalar(ir::Type::Float(_) | ir::Type::Spelled(ir::Spelled::Decimal)) => {
+                Class::FLOAT
+            }
+            Head::Scalar(ir::Type::Spelled(ir::Spelled::Duration)) => Class::DURATION,
             Head::Scalar(ir::Type::String) => Class::STRING,
             Head::Scalar(ir::Type::DateTime) => Class::INSTANT,
             Head::Identifier(_) => Class::IDENTIFIER,
@@ -74,6 +77,8 @@ pub(super) fn scalar_name(scalar: &ir::Type) -> String {
         ir::Type::Int(int) => int.rust_name(),
         ir::Type::Int128 { signed } => (if *signed { "i128" } else { "u128" }).to_owned(),
         ir::Type::Spelled(ir::Spelled::Char) => "char".to_owned(),
+        ir::Type::Spelled(ir::Spelled::Decimal) => "Decimal".to_owned(),
+        ir::Type::Spelled(ir::Spelled::Duration) => "Duration".to_owned(),
         ir::Type::Float(ir::FloatType::F64) => "Float".to_owned(),
         ir::Type::Float(ir::FloatType::F32) => "f32".to_owned(),
         ir::Type::Bool => "Bool".to_owned(),
@@ -168,10 +173,17 @@ pub(super) enum ClauseKind {
     Atom(usize, Vec<Expr>),
     Event(Box<EventClause>),
     Not(Subquery),
+    Any(Vec<Subquery>),
     Equal(Expr, Expr),
     Condition(Expr),
     Member(Expr, Generator),
-    Aggregate { result: Expr, aggregator: Aggregator, value: Option<Expr>, over: Subquery },
+    Aggregate {
+        result: Expr,
+        aggregator: Aggregator,
+        value: Option<Expr>,
+        over: Subquery,
+        binds_group: bool,
+    },
     Resolve(Expr, Box<Resolution>),
 }
 
@@ -201,6 +213,8 @@ pub(super) struct EventClause {
 
 pub(super) struct Subquery {
     pub locals: Vec<LocalId>,
+    /// Those, and the variables of all that is inside it.
+    pub all_locals: std::ops::Range<LocalId>,
     pub body: Vec<Clause>,
 }
 
@@ -244,6 +258,8 @@ pub(super) enum ExprKind {
     List(Vec<Expr>),
     Field(Box<Expr>, String),
     Operate(Operator, Vec<Expr>),
+    /// The list comes first among the arguments.
+    Iterate(Iteration, Vec<Expr>),
     Lambda(Vec<Arm>),
     Apply(Box<Expr>, Vec<Expr>),
     If(Box<[Expr; 3]>),
@@ -252,6 +268,17 @@ pub(super) enum ExprKind {
         relation: usize,
         reducer: Box<Arm>,
     },
+}
+
+/// A built-in function that is a loop over a list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Iteration {
+    Map,
+    Filter,
+    Fold,
+    Any,
+    All,
+    Sum,
 }
 
 pub(super) struct Arm {

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rql_runtime::__private::{self as rt, Fault, Scalar, Values};
-use rql_runtime::{BigInt, DateTime, List};
+use rql_runtime::{BigInt, DateTime, Decimal, Duration, List};
 
 use crate::interpret::value::{Value, ill_typed};
 
@@ -94,7 +94,7 @@ pub(super) mod names {
 
     pub use rql_runtime::__private::wide::Exact;
     pub use rql_runtime::__private::{Fault, Values};
-    pub use rql_runtime::{BigInt, DateTime, List};
+    pub use rql_runtime::{BigInt, DateTime, Decimal, Duration, List};
 
     pub(in crate::interpret) type T = super::Value;
     pub(in crate::interpret) type U = super::Value;
@@ -105,6 +105,7 @@ pub(super) mod names {
     pub enum Interned {}
     pub enum Texts {}
     pub enum Quotient {}
+    pub struct Search<A>(std::marker::PhantomData<A>);
 }
 
 /// The type of a parameter in the table.
@@ -151,6 +152,8 @@ parameters! { 'a;
     &mut BTreeSet<Value> => &'a mut BTreeSet<Value>: Held(Value::Set(set)) => Arc::make_mut(set);
     &Map => &'a Map: Held(Value::Map(map)) => map;
     &mut Map => &'a mut Map: Held(Value::Map(map)) => Arc::make_mut(map);
+    &List<String> => &'a List<String>: list => converted(list, |text| text.text().to_owned());
+    &List<List<Value>> => &'a List<List<Value>>: lists => converted(lists, |it| List::from_iter(it.elements()));
     &Vec<String> => &'a Vec<String>: vector => converted(vector, |text| text.text().to_owned());
     &Vec<u8> => &'a Vec<u8>: vector => converted(vector, |byte| u8::from_word(byte.word()));
     &Vec<u16> => &'a Vec<u16>: vector => converted(vector, |unit| u16::from_word(unit.word()));
@@ -165,19 +168,19 @@ parameters! { 'a;
 
 type Map = BTreeMap<Value, Value>;
 
-/// The vector in `argument`, with elements of a Rust type.
-fn converted<'a, A: 'static>(
+/// The list or vector in `argument`, with elements of a Rust type.
+fn converted<'a, A, Elements: FromIterator<A> + 'static>(
     argument: &'a mut Argument<'_>,
     convert: impl Fn(Value) -> A,
-) -> &'a Vec<A> {
-    let elements: Vec<A> = argument.value().elements().map(convert).collect();
+) -> &'a Elements {
+    let elements: Elements = argument.value().elements().map(convert).collect();
     *argument = Argument::Converted(Box::new(elements));
-    let Argument::Converted(vector) = argument else { ill_typed() };
-    vector.downcast_ref().expect("it has just been put there")
+    let Argument::Converted(elements) = argument else { ill_typed() };
+    elements.downcast_ref().expect("it has just been put there")
 }
 
 /// What a built-in can give, or hold in what it gives.
-pub(super) trait IntoValue {
+pub(super) trait IntoValue: Clone + 'static {
     /// Whether the value is always a [`Value::Word`], and is also the word of its row.
     const IS_WORD: bool = false;
 
@@ -199,7 +202,7 @@ macro_rules! words {
     )*};
 }
 
-words!(bool i8 i16 i32 i64 u8 u16 u32 u64 char DateTime);
+words!(bool i8 i16 i32 i64 u8 u16 u32 u64 char DateTime Decimal Duration);
 
 macro_rules! values {
     ($([$($generic:ident),*] $ty:ty: $pattern:pat => $value:expr;)*) => {$(
@@ -222,7 +225,11 @@ values! {
     [] i128: number => BigInt::from(number).into_value();
     [] u128: number => BigInt::from(number).into_value();
     [] String: text => Value::Text(Arc::new(text));
-    [] List<Value>: list => Value::List(list);
+    // A list of values is kept as it is, with the tail that it shares.
+    [A] List<A>: list => Value::List(match <dyn Any>::downcast_ref::<List<Value>>(&list) {
+        Some(values) => values.clone(),
+        None => list.iter().cloned().map(A::into_value).collect(),
+    });
     [] BTreeSet<Value>: set => Value::Set(Arc::new(set));
     [A] Vec<A>: vector => Value::Vector(Arc::new(vector.into_iter().map(A::into_value).collect()));
     [A] Option<A>: held => Value::record(held.is_some().into(), held.map(A::into_value));
@@ -264,5 +271,14 @@ impl Outcome for names::Quotient {
 
     fn check(returned: Option<BigInt>) -> Result<BigInt, Fault> {
         returned.ok_or(Fault::DivisionByZero)
+    }
+}
+
+impl<A: IntoValue> Outcome for names::Search<A> {
+    type Returned = Option<A>;
+    type Success = A;
+
+    fn check(returned: Option<A>) -> Result<A, Fault> {
+        returned.ok_or(Fault::InvalidPattern)
     }
 }

@@ -331,6 +331,7 @@ fn constant_value(constant: &Constant, ty: &Type) -> Value {
             Value::BigInt(Arc::new(rt::bigint::parse(digits, None).unwrap_or_default()))
         }
         (Constant::Int(code), Type::Spelled(Spelled::Char)) => Value::Word(*code as u64),
+        (Constant::Int(units), Type::Spelled(_)) => Value::Word((*units as i64).to_word()),
         (Constant::Int(exact), Type::BigInt(_) | Type::Int128 { .. }) => {
             Value::BigInt(Arc::new((*exact).into()))
         }

@@ -72,7 +72,9 @@ impl ExprCompiler {
                 let a = self.word(a);
                 code(move |env| Ok((a(env)? == 0).to_word()))
             }
-            (Operator::Show | Operator::Convert(_), [unchanged]) => return self.compile(unchanged),
+            (Operator::Show | Operator::Convert(_) | Operator::Cast, [unchanged]) => {
+                return self.compile(unchanged);
+            }
             (Operator::Reinterpret, [value]) => self.word(value),
             (Operator::Matches | Operator::Mismatches, [text, pattern]) => {
                 let (text, pattern) = (self.text(text), self.word(pattern));

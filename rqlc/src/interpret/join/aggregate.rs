@@ -78,6 +78,10 @@ impl JoinCompiler {
             }
             (Aggregator::Min, _) => return Box::new(move || Box::new(Extreme::least(ty))),
             (Aggregator::Max, _) => return Box::new(move || Box::new(Extreme::greatest(ty))),
+            (Aggregator::Sum(_), Type::Spelled(_)) => {
+                return fresh::<aggregate::IntegerSum<i64, false>>();
+            }
+            (Aggregator::Mean, Type::Spelled(_)) => aggregate::exact_mean,
             (Aggregator::Sum(_), _) => with_number!(F: result => aggregate::float_sum::<F>),
             (Aggregator::Mean, _) => with_number!(@float From: element => {
                 with_number!(F: result => aggregate::float_mean::<From, F>)

@@ -11,6 +11,15 @@ impl Operator {
         Some(match (self, result) {
             (Self::Builtin(builtin), _) => builtin,
             (_, Type::Int128 { .. }) if let Some(builtin) = self.on_128_bits() => builtin,
+            (_, &Type::DECIMAL) if let Some(builtin) = self.on_decimals() => builtin,
+            (_, &Type::DURATION) if let Some(builtin) = self.on_durations() => builtin,
+            (Self::Shift { is_left: true }, _) => CheckedShiftLeft,
+            (Self::Shift { is_left: false }, _) => CheckedShiftRight,
+            (Self::Complement, _) => BitNot,
+            (Self::Cast, Type::Int(_)) if matches!(from, Some(Type::Float(_))) => {
+                SaturatingFromFloat
+            }
+            (Self::Cast, _) => return conversion(from?, result, Overflow::Wrap),
             (Self::Arithmetic(operation, overflow), _) => {
                 arithmetic(operation, overflow, &operands[1], result)
             }
@@ -35,6 +44,8 @@ impl Operator {
             (Self::Show, _) if from != Some(&Type::String) => Show,
             (Self::Parse, Type::Option(parsed)) if **parsed == Type::DateTime => ParseInstant,
             (Self::Parse, Type::Option(it)) if matches!(**it, Type::Int128 { .. }) => ParseWide,
+            (Self::Parse, Type::Option(parsed)) if **parsed == Type::DECIMAL => ParseDecimal,
+            (Self::Parse, Type::Option(parsed)) if **parsed == Type::DURATION => ParseDuration,
             (Self::Parse, _) => ParseNumber,
             _ => return None,
         })
@@ -52,7 +63,32 @@ impl Operator {
             Self::Bitwise(Bitwise::And) => WideAnd,
             Self::Bitwise(Bitwise::Or) => WideOr,
             Self::Bitwise(Bitwise::Xor) => WideXor,
-            Self::Not => WideNot,
+            Self::Shift { is_left: true } => WideShiftLeft,
+            Self::Shift { is_left: false } => WideShiftRight,
+            Self::Complement => WideNot,
+            _ => return None,
+        })
+    }
+
+    fn on_decimals(self) -> Option<Builtin> {
+        Some(match self {
+            Self::Arithmetic(Arithmetic::Add, _) => DecimalAdd,
+            Self::Arithmetic(Arithmetic::Subtract, _) => DecimalSubtract,
+            Self::Arithmetic(Arithmetic::Multiply, _) => DecimalMultiply,
+            Self::Arithmetic(Arithmetic::Divide, _) => DecimalDivide,
+            Self::Arithmetic(Arithmetic::Remainder, _) => DecimalRemainder,
+            Self::Negate(_) => DecimalNegate,
+            Self::Abs => DecimalAbs,
+            _ => return None,
+        })
+    }
+
+    fn on_durations(self) -> Option<Builtin> {
+        Some(match self {
+            Self::Arithmetic(Arithmetic::Add, _) => DurationAdd,
+            Self::Arithmetic(Arithmetic::Subtract, _) => DurationSubtract,
+            Self::Negate(_) => DurationNegate,
+            Self::Abs => DurationAbs,
             _ => return None,
         })
     }
@@ -107,11 +143,17 @@ fn float_comparison(comparison: Comparison) -> Builtin {
     }
 }
 
-/// `None` between big integers, which differ only in the width that the result is cut to.
+/// `None` between decimals, and between big integers, which differ only in the width that the result is cut to.
 fn conversion(from: &Type, to: &Type, overflow: Overflow) -> Option<Builtin> {
     let is_checked = overflow == Overflow::Fault;
     let pick = |checked, wrapping| if is_checked { checked } else { wrapping };
     Some(match (from, to) {
+        (&Type::DECIMAL, &Type::DECIMAL) => return None,
+        (Type::Float(_), &Type::DECIMAL) => DecimalFromFloat,
+        (_, &Type::DECIMAL) => DecimalFromInteger,
+        (&Type::DECIMAL, Type::Float(_)) => DecimalToFloat,
+        (&Type::DECIMAL, Type::Int128 { .. }) => DecimalToWide,
+        (&Type::DECIMAL, _) => DecimalToInteger,
         (Type::Float(_), Type::Int128 { .. }) => pick(WideCheckedFromFloat, WideFromFloat),
         (_, Type::Int128 { .. }) => pick(WideCheckedFromInteger, WideFromInteger),
         (Type::Int128 { .. }, Type::Int(_)) => pick(WideCheckedToInteger, WideToInteger),

@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use crate::ir::{IntType, Type};
+use crate::ir::{IntType, Spelled, Type};
 
 /// A type of the core language that may have variables in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,7 @@ pub(crate) enum Shape {
     BigInt,
     String,
     DateTime,
+    Spelled(Spelled),
     Tuple(&'static [Shape]),
     List(&'static Shape),
     Option(&'static Shape),
@@ -64,6 +65,8 @@ pub(crate) enum Failure {
     Fault,
     /// It returns `None` for a zero divisor.
     ZeroDivisor,
+    /// It returns `None` for an invalid pattern.
+    InvalidPattern,
 }
 
 /// The type of each variable, in one use of a built-in.
@@ -80,6 +83,7 @@ impl Shape {
             | (Shape::BigInt, Type::BigInt(_))
             | (Shape::String, Type::String)
             | (Shape::DateTime, Type::DateTime) => true,
+            (Shape::Spelled(spelled), Type::Spelled(other)) => spelled == *other,
             (Shape::Int(int), Type::Int(other)) => int == *other,
             (Shape::Tuple(shapes), Type::Tuple(types)) => {
                 shapes.len() == types.len()
@@ -135,6 +139,8 @@ pub(super) mod names {
     pub enum U {}
     pub enum BigInt {}
     pub enum DateTime {}
+    pub enum Decimal {}
+    pub enum Duration {}
     pub enum Interned {}
     pub enum Bits {}
     pub enum Texts {}
@@ -143,6 +149,7 @@ pub(super) mod names {
     pub enum Fault {}
     pub enum Quotient {}
     pub struct List<A>(super::PhantomData<A>);
+    pub struct Search<A>(super::PhantomData<A>);
     pub struct Key<A>(super::PhantomData<A>);
     pub struct Order<A>(super::PhantomData<A>);
 }
@@ -183,6 +190,9 @@ shapes! {
     [] BigInt = Shape::BigInt;
     [] String = Shape::String;
     [] DateTime = Shape::DateTime;
+    [] char = Shape::Spelled(Spelled::Char);
+    [] Decimal = Shape::Spelled(Spelled::Decimal);
+    [] Duration = Shape::Spelled(Spelled::Duration);
     [] () = Shape::Tuple(&[]);
     [A, B] (A, B) = Shape::Tuple(&[A::SHAPE, B::SHAPE]);
     [A] List<A> = Shape::List(&A::SHAPE);
@@ -217,5 +227,6 @@ describe!(IsParameter::PARAMETER: Parameter {
 describe!(IsResult::RESULT: (Shape, Failure) {
     [A] A = (A::SHAPE, Failure::Never);
     [A] Result<A, Fault> = (A::SHAPE, Failure::Fault);
+    [A] Search<A> = (A::SHAPE, Failure::InvalidPattern);
     [] Quotient = (Shape::BigInt, Failure::ZeroDivisor);
 });

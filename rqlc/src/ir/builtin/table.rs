@@ -18,7 +18,8 @@
 //! | `Bits` | the bits of a number, or the id of any other value |
 //! | `Texts` | all remaining operands, which are strings |
 //! | `Order<T>`, `Width`, `&Values` | no operand: the order of `T`, the bits of the result's type, the interned values |
-//! | `Result<R, Fault>`, `Quotient` | a result that can fault; the latter is `None` for a zero divisor |
+//! | `Result<R, Fault>` | a result that can fault |
+//! | `Quotient`, `Search<R>` | an extension's `Option`, which is `None` for a zero divisor, or for an invalid pattern |
 
 /// Passes the table to the macro `$consumer`.
 macro_rules! builtins {
@@ -157,6 +158,63 @@ macro_rules! builtins {
             Powi = float::powi<F>(number: F, exponent: i32) -> F;
             MulAdd = float::mul_add<F>(number: F, factor: F, term: F) -> F;
 
+            DecimalAdd = decimal::add(a: Decimal, b: Decimal) -> Result<Decimal, Fault>;
+            DecimalSubtract = decimal::subtract(a: Decimal, b: Decimal) -> Result<Decimal, Fault>;
+            DecimalMultiply = decimal::multiply(a: Decimal, b: Decimal) -> Result<Decimal, Fault>;
+            DecimalDivide = decimal::divide(a: Decimal, b: Decimal) -> Result<Decimal, Fault>;
+            DecimalRemainder = decimal::remainder(a: Decimal, b: Decimal) -> Result<Decimal, Fault>;
+            DecimalNegate = decimal::negate(a: Decimal) -> Result<Decimal, Fault>;
+            DecimalAbs = decimal::abs(a: Decimal) -> Result<Decimal, Fault>;
+            Round = decimal::round(number: Decimal, places: i64) -> Result<Decimal, Fault>;
+            RoundEven = decimal::round_even(number: Decimal, places: i64) -> Result<Decimal, Fault>;
+            Floor = decimal::floor(number: Decimal, places: i64) -> Result<Decimal, Fault>;
+            Ceil = decimal::ceil(number: Decimal, places: i64) -> Result<Decimal, Fault>;
+            FormatDecimal = decimal::format(number: Decimal, places: i64) -> Result<String, Fault>;
+            FormatGrouped = decimal::format_grouped(
+                number: Decimal, places: i64, mark: &str, point: &str
+            ) -> Result<String, Fault>;
+            ParseDecimal = decimal::parse(text: &str) -> Option<Decimal>;
+            DecimalFromInteger = decimal::from_integer(whole: Exact) -> Result<Decimal, Fault>;
+            DecimalFromFloat = decimal::from_float(number: f64) -> Result<Decimal, Fault>;
+            DecimalToInteger = decimal::to_integer<I>(number: Decimal) -> Result<I, Fault>;
+            DecimalToWide = decimal::to_wide<W>(number: Decimal) -> Result<W, Fault>;
+            DecimalToFloat = decimal::to_float<F>(number: Decimal) -> F;
+
+            Year = date::year(instant: DateTime) -> i64;
+            Quarter = date::quarter(instant: DateTime) -> i64;
+            Month = date::month(instant: DateTime) -> i64;
+            Day = date::day(instant: DateTime) -> i64;
+            DayOfYear = date::day_of_year(instant: DateTime) -> i64;
+            Weekday = date::weekday(instant: DateTime) -> i64;
+            Week = date::week(instant: DateTime) -> i64;
+            Hour = date::hour(instant: DateTime) -> i64;
+            Minute = date::minute(instant: DateTime) -> i64;
+            Second = date::second(instant: DateTime) -> i64;
+            StartOfDay = date::start_of_day(instant: DateTime) -> DateTime;
+            StartOfMonth = date::start_of_month(instant: DateTime) -> DateTime;
+            StartOfYear = date::start_of_year(instant: DateTime) -> DateTime;
+            StartOfWeek = date::start_of_week(instant: DateTime) -> Result<DateTime, Fault>;
+            Date = date::date(year: i64, month: i64, day: i64) -> Result<DateTime, Fault>;
+            AddMonths = date::add_months(instant: DateTime, count: i64) -> Result<DateTime, Fault>;
+            Later = date::later(instant: DateTime, by: Duration) -> Result<DateTime, Fault>;
+            Earlier = date::earlier(instant: DateTime, by: Duration) -> Result<DateTime, Fault>;
+            Since = date::since(end: DateTime, start: DateTime) -> Result<Duration, Fault>;
+            FormatDate = date::format(instant: DateTime, pattern: &str) -> Result<String, Fault>;
+            DurationAdd = date::add(a: Duration, b: Duration) -> Result<Duration, Fault>;
+            DurationSubtract = date::subtract(a: Duration, b: Duration) -> Result<Duration, Fault>;
+            DurationNegate = date::negate(a: Duration) -> Result<Duration, Fault>;
+            DurationAbs = date::abs(a: Duration) -> Result<Duration, Fault>;
+            Weeks = date::weeks(count: i64) -> Result<Duration, Fault>;
+            InWeeks = date::in_weeks(length: Duration) -> i64;
+            Days = date::days(count: i64) -> Result<Duration, Fault>;
+            InDays = date::in_days(length: Duration) -> i64;
+            Hours = date::hours(count: i64) -> Result<Duration, Fault>;
+            InHours = date::in_hours(length: Duration) -> i64;
+            Minutes = date::minutes(count: i64) -> Result<Duration, Fault>;
+            InMinutes = date::in_minutes(length: Duration) -> i64;
+            Seconds = date::seconds(count: i64) -> Result<Duration, Fault>;
+            InSeconds = date::in_seconds(length: Duration) -> i64;
+
             Concatenate = text::concatenate(parts: Texts) -> String;
             ByteLength = text::length<I>(text: &str) -> I;
             CountCharacters = text::count_characters(text: &str) -> i64;
@@ -168,6 +226,10 @@ macro_rules! builtins {
             EndsWith = text::ends_with(text: &str, end: &str) -> bool;
             JoinTexts = text::join(parts: &Vec<String>, separator: &str) -> String;
             Split = text::split(text: &str, separator: &str) -> Vec<String>;
+            JoinList = text::join_list(parts: &List<String>, separator: &str) -> String;
+            SplitToList = text::split_to_list(text: &str, separator: &str) -> List<String>;
+            ToCharacters = text::to_characters(text: &str) -> List<char>;
+            CodePoint = text::code_point(character: char) -> u32;
             Replace = text::replace(text: &str, from: &str, to: &str) -> String;
             Trim = text::trim(text: &str) -> String;
             Lowercase = text::lowercase(text: &str) -> String;
@@ -179,6 +241,7 @@ macro_rules! builtins {
             DecodeUtf16 = text::decode_utf16(units: &Vec<u16>) -> (bool, String);
             Hash = text::hash(text: &str, seed: u64) -> u64;
             ParseInstant = text::parse_instant(text: &str) -> Option<DateTime>;
+            ParseDuration = text::parse_duration(text: &str) -> Option<Duration>;
             Show = text::show(value: Interned) -> String;
             Describe = text::describe(value: Interned) -> String;
             TextFromId = text::from_id(id: Bits, values: &Values) -> Result<String, Fault>;
@@ -191,6 +254,26 @@ macro_rules! builtins {
             PatternIsFound = patterns::is_found(pattern: &str, text: &str) -> bool;
             PatternFirst = patterns::first(pattern: &str, text: &str) -> Option<String>;
             PatternAll = patterns::all(pattern: &str, text: &str) -> Vec<String>;
+            IsFound = patterns::checked_is_found(text: &str, pattern: &str) -> Search<bool>;
+            FindAll = patterns::checked_all(text: &str, pattern: &str) -> Search<Vec<String>>;
+            Groups = patterns::checked_groups(text: &str, pattern: &str) -> Search<Vec<String>>;
+            ReplaceAll =
+                patterns::checked_replace(text: &str, pattern: &str, with: &str) -> Search<String>;
+
+            ListToVector = list::to_vector(list: &List<T>) -> Vec<T>;
+            ListFromVector = list::from_vector(vector: &Vec<T>) -> List<T>;
+            First = list::first(list: &List<T>) -> Option<T>;
+            Last = list::last(list: &List<T>) -> Option<T>;
+            ListNth = list::nth(list: &List<T>, at: i64) -> Option<T>;
+            Take = list::take(list: &List<T>, count: i64) -> List<T>;
+            TakeFromEnd = list::take_from_end(list: &List<T>, count: i64) -> List<T>;
+            Skip = list::skip(list: &List<T>, count: i64) -> List<T>;
+            ReverseList = list::reverse(list: &List<T>) -> List<T>;
+            SortList = list::sort(list: &List<T>, order: Order<T>) -> List<T>;
+            Distinct = list::distinct(list: &List<T>, order: Order<T>) -> List<T>;
+            ZipLists = list::zip(left: &List<T>, right: &List<U>) -> List<(T, U)>;
+            Enumerate = list::enumerate(list: &List<T>) -> List<(i64, T)>;
+            Flatten = list::flatten(lists: &List<List<T>>) -> List<T>;
 
             ListLength = collection::list_length(list: &List<T>) -> i64;
             Append = collection::append(front: &List<T>, back: &List<T>) -> List<T>;

@@ -72,10 +72,7 @@ impl Helpers {
     ) -> Helper {
         let &Atom { relation: source, span, .. } = body[0].as_atom().expect("the atom is first");
         let declare = |program: &mut Program, suffix: &str, width: usize| {
-            let columns = variables.iter_enumerated().take(width).map(|(id, variable)| Column {
-                name: variable.name.clone().unwrap_or_else(|| format!("_{}", id.index())),
-                ty: variable.ty.clone(),
-            });
+            let columns = variables.indices().take(width).map(|id| column(id, &variables));
             let name = format!("{}/{suffix}", program.relations[source].name);
             program.relations.push(Relation::internal(name, columns.collect(), span))
         };
@@ -108,4 +105,10 @@ impl Helpers {
         derive(keyed, widths[1], guarded);
         Helper { keyed, faulty }
     }
+}
+
+/// A helper's column for a variable.
+pub(super) fn column(id: VarId, variables: &Variables) -> Column {
+    let name = variables[id].name.clone().unwrap_or_else(|| format!("_{}", id.index()));
+    Column { name, ty: variables[id].ty.clone() }
 }

@@ -17,6 +17,7 @@
 mod conjunction;
 mod flatten;
 mod helper;
+mod prefix;
 
 use std::collections::BTreeMap;
 
@@ -51,7 +52,7 @@ pub(super) fn index_computed_keys(program: &mut Program, starts: Starts) {
         let rewriter = Rewriter {
             program,
             helpers: &mut helpers,
-            is_recursive: &|relation| dependencies.component_of[relation] == stratum,
+            is_recursive: &|relation| dependencies.component_of.get(relation) == Some(&stratum),
             only_grows: only_grows[rule.head.relation],
             starts,
             partial_helpers: 0,
@@ -83,12 +84,14 @@ impl Rewriter<'_> {
         let is_delicate = |literal: &Literal| literal.needs_guard(self.program);
         if rule.effect != Effect::Derive
             || rule.body.is_empty()
-            || rule.find(computes).is_none()
             || rule.find(Expr::is_serial).is_some()
-            || rule.body.iter().any(is_delicate)
         {
             return None;
         }
+        if rule.body.iter().any(is_delicate) {
+            return self.store_prefixes(rule);
+        }
+        rule.find(computes)?;
         let Rule { mut body, mut variables, .. } = rule.clone();
         self.conjunction(&mut body, None, &mut variables);
         self.has_changed.then(|| Rule { body, variables, head: rule.head.clone(), ..*rule })

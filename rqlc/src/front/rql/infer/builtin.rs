@@ -1,14 +1,14 @@
-//! The built-in types, constructors, functions and aggregators. A program's own declarations
+//! The built-in types, constructors, operators and aggregators. A program's own declarations
 //! hide them.
 
 use super::Checker;
 use crate::front::rql::typed::{Head, Signature};
 use crate::front::unify::Class;
-use crate::ir::{Aggregator, Builtin, FloatType, IntType, Operator, Overflow, Spelled, Type};
+use crate::ir::{Aggregator, FloatType, IntType, Operator, Overflow, Spelled, Type};
 use crate::source::Span;
 
-const INT: Type = Type::Int(IntType::I64);
-const FLOAT: Type = Type::Float(FloatType::F64);
+pub(super) const INT: Type = Type::Int(IntType::I64);
+pub(super) const FLOAT: Type = Type::Float(FloatType::F64);
 pub(super) const AGENT: Head = Head::Identifier("Agent");
 pub(super) const CONTRACT: Head = Head::Identifier("ContractInstance");
 
@@ -23,6 +23,8 @@ pub(super) const TYPES: &[(&str, Head, usize)] = &[
     ("Bool", Head::Scalar(Type::Bool), 0),
     ("String", Head::Scalar(Type::String), 0),
     ("DateTime", Head::Scalar(Type::DateTime), 0),
+    ("Duration", Head::Scalar(Type::DURATION), 0),
+    ("Decimal", Head::Scalar(Type::DECIMAL), 0),
     ("Agent", AGENT, 0),
     ("ContractInstance", CONTRACT, 0),
     ("List", Head::List, 1),
@@ -51,27 +53,18 @@ pub(in crate::front::rql) fn type_named(name: &str) -> Option<(Head, usize)> {
     TYPES.iter().find(|each| each.0 == name).map(|(_, head, count)| (head.clone(), *count))
 }
 
+/// The hint for a generic type of Rust's that has another name here.
+pub(in crate::front::rql) fn rust_type_hint(name: &str, argument: &str) -> Option<String> {
+    let own = match name {
+        "Vec" | "List" => "List",
+        "Option" | "Maybe" => "Maybe",
+        _ => return None,
+    };
+    Some(format!("write `{own} {argument}`"))
+}
+
 pub(super) const CONSTRUCTORS: &[&str] =
     &["Nil", "Cons", "None", "Some", "True", "False", "PathEmpty", "PathStep"];
-
-/// A function's operator, and its result type where the operator leaves that open.
-pub(super) const FUNCTIONS: &[(&str, Operator, Option<Type>)] = &[
-    ("abs", Operator::Abs, None),
-    ("min", Operator::Min, None),
-    ("max", Operator::Max, None),
-    ("convert", Operator::Convert(Overflow::Fault), None),
-    ("toInt", Operator::Convert(Overflow::Fault), Some(INT)),
-    ("toFloat", Operator::Convert(Overflow::Fault), Some(FLOAT)),
-    ("length", Operator::Length, None),
-    ("substring", Operator::Builtin(Builtin::Characters), None),
-    ("contains", Operator::Builtin(Builtin::Contains), None),
-    ("startsWith", Operator::Builtin(Builtin::StartsWith), None),
-    ("endsWith", Operator::Builtin(Builtin::EndsWith), None),
-    ("uppercase", Operator::Builtin(Builtin::Uppercase), None),
-    ("lowercase", Operator::Builtin(Builtin::Lowercase), None),
-    ("show", Operator::Show, None),
-    ("parse", Operator::Parse, None),
-];
 
 pub(super) const AGGREGATORS: &[(&str, Aggregator)] = &[
     ("count", Aggregator::Count),
@@ -80,6 +73,9 @@ pub(super) const AGGREGATORS: &[(&str, Aggregator)] = &[
     ("max", Aggregator::Max),
     ("mean", Aggregator::Mean),
     ("collect", Aggregator::Collect),
+    // These two take a part of the list.
+    ("top", Aggregator::Collect),
+    ("bottom", Aggregator::Collect),
 ];
 
 impl Checker<'_> {
@@ -107,43 +103,28 @@ impl Checker<'_> {
         Some((number, Signature { parameters, result }))
     }
 
-    pub(super) fn built_in_function(
-        &mut self,
-        name: &str,
-        at: Span,
-    ) -> Option<(Operator, Signature)> {
-        let (_, operator, result) = FUNCTIONS.iter().find(|each| each.0 == name)?;
-        let mut signature = self.operator_signature(*operator, at);
-        if let Some(result) = result {
-            signature.result = self.scalar(result.clone(), at);
-        }
-        Some((*operator, signature))
-    }
-
     pub(super) fn operator_signature(&mut self, operator: Operator, at: Span) -> Signature {
-        let [any, number, sequence] =
-            [Class::ANY, Class::NUMBER, Class::SEQUENCE].map(|class| self.open(class, at));
+        let [any, number, quantity, integer, sequence] =
+            [Class::ANY, Class::NUMBER, Class::QUANTITY, Class::INTEGER, Class::SEQUENCE]
+                .map(|class| self.open(class, at));
         let [bool, int, string] = [Type::Bool, INT, Type::String].map(|ty| self.scalar(ty, at));
         let (parameters, result) = match operator {
             Operator::Arithmetic(..) => (vec![number, number], number),
-            Operator::Negate(_) | Operator::Abs => (vec![number], number),
+            Operator::Negate(_) | Operator::Abs => (vec![quantity], quantity),
+            Operator::Bitwise(_) => (vec![integer, integer], integer),
+            Operator::Shift { .. } => (vec![integer, self.open(Class::INTEGER, at)], integer),
+            Operator::Complement => (vec![integer], integer),
             Operator::Compare(_) => (vec![any, any], bool),
             Operator::Min | Operator::Max => (vec![any, any], any),
             Operator::And | Operator::Or => (vec![bool, bool], bool),
             Operator::Not => (vec![bool], bool),
-            Operator::Convert(_) => (vec![number], self.open(Class::NUMBER, at)),
+            Operator::Convert(_) | Operator::Cast => (vec![number], self.open(Class::NUMBER, at)),
             Operator::Concat => (vec![sequence, sequence], sequence),
             Operator::Length => (vec![sequence], int),
-            Operator::Builtin(Builtin::Characters) => (vec![string, int, int], string),
-            Operator::Builtin(Builtin::Contains)
-            | Operator::Builtin(Builtin::StartsWith)
-            | Operator::Builtin(Builtin::EndsWith) => (vec![string, string], bool),
-            Operator::Builtin(Builtin::Uppercase) | Operator::Builtin(Builtin::Lowercase) => {
-                (vec![string], string)
-            }
+            Operator::Builtin(builtin) => return self.table_signature(builtin, at),
             Operator::Show => (vec![any], string),
             Operator::Parse => {
-                let value = self.open(Class::NUMBER.or(Class::INSTANT), at);
+                let value = self.open(Class::NUMBER.or(Class::TIME), at);
                 (vec![string], self.known(Head::Maybe, vec![value], at))
             }
             _ => unreachable!("the language has no spelling for {operator:?}"),
@@ -153,11 +134,11 @@ impl Checker<'_> {
 
     /// Its parameter, if it has one, is the type of the values that it summarises.
     pub(super) fn aggregator_signature(&mut self, aggregator: Aggregator, at: Span) -> Signature {
-        let [any, number] = [Class::ANY, Class::NUMBER].map(|class| self.open(class, at));
+        let [any, number] = [Class::ANY, Class::QUANTITY].map(|class| self.open(class, at));
         let (parameters, result) = match aggregator {
             Aggregator::Count => (vec![], self.open(Class::INTEGER, at)),
             Aggregator::Sum(_) => (vec![number], number),
-            Aggregator::Mean => (vec![number], self.open(Class::FLOAT, at)),
+            Aggregator::Mean => (vec![number], self.open(Class::FLOAT.or(Class::DURATION), at)),
             Aggregator::Collect => (vec![any], self.known(Head::List, vec![any], at)),
             _ => (vec![any], any),
         };

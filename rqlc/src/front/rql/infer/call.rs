@@ -1,6 +1,7 @@
 //! Names in expressions, and their application to arguments.
 
 use super::expr::fold_in_clause;
+use super::function::FUNCTIONS;
 use super::types::event_as_value;
 use super::{Checker, Global, builtin};
 use crate::diagnostic::Diagnostic;
@@ -45,9 +46,8 @@ impl<'m> Checker<'m> {
                 return self.call(name, signature, arguments, |all| ExprKind::Extern(index, all));
             }
             _ => match self.built_in_function(&name.text, name.span) {
-                Some((operator, signature)) => {
-                    return self
-                        .call(name, signature, arguments, |all| ExprKind::Operate(operator, all));
+                Some((function, signature)) => {
+                    return self.call(name, signature, arguments, |all| function.applied(all));
                 }
                 None => return self.not_a_value(name, arguments, span),
             },
@@ -92,7 +92,7 @@ impl<'m> Checker<'m> {
             }
             None => {
                 let bound = self.scope.bound.iter().map(|(name, _)| *name);
-                let built_in = builtin::FUNCTIONS.iter().map(|(name, ..)| *name);
+                let built_in = FUNCTIONS.iter().map(|(name, ..)| *name);
                 let kind = if arguments.is_empty() { "name" } else { "function" };
                 name.unknown(kind, bound.chain(self.globals.keys().copied()).chain(built_in))
             }

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use super::function::FUNCTIONS;
 use super::scope::Frame;
-use super::{Checker, Global, builtin};
+use super::{Checker, Global};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
 use crate::front::rql::ast::{self, ExprKind as Written, Names};
 use crate::front::rql::typed::*;
 use crate::front::unify::{Class, Shape, Ty};
-use crate::ir::{Comparison, ForeignRole, Operator, Type};
-use crate::source::Span;
+use crate::ir::{Bitwise, Comparison, ForeignRole, Operator, Type};
 
 impl<'m> Checker<'m> {
     /// Gives the innermost conjunction the variables that `parts` use outside braces.
@@ -37,7 +37,7 @@ impl<'m> Checker<'m> {
     /// Collects the names that stand alone for a column of an atom or a field of an event.
     fn find_column_names(&self, clause: &'m ast::Expr, found: &mut BTreeSet<&'m str>) {
         let columns = match (&clause.ungrouped().kind, self.as_atom(clause.ungrouped())) {
-            (Written::And(parts), _) => {
+            (Written::And(parts) | Written::Or(parts), _) => {
                 return parts.iter().for_each(|part| self.find_column_names(part, found));
             }
             (Written::Event(parts), _) => [parts[0].kind.operands(), vec![&parts[1]]].concat(),
@@ -58,6 +58,11 @@ impl<'m> Checker<'m> {
         let written = written.ungrouped();
         let kind = match &written.kind {
             Written::And(parts) => return parts.iter().for_each(|part| self.clause(part)),
+            Written::Or(parts) => {
+                let alternatives = parts.iter().map(|part| self.subquery(|this| this.clause(part)));
+                Some(ClauseKind::Any(alternatives.collect()))
+            }
+            _ if let Some(error) = self.operator_on_atoms(written) => return self.report(error),
             Written::Not(inner) => Some(ClauseKind::Not(self.subquery(|this| this.clause(inner)))),
             Written::Event(parts) => self.event_clause(&parts[0], &parts[1]),
             Written::Resolve(query) => self.resolution(query, written.span),
@@ -78,10 +83,39 @@ impl<'m> Checker<'m> {
     }
 
     pub(super) fn subquery(&mut self, fill: impl FnOnce(&mut Self)) -> Subquery {
+        let first = self.typed.locals.next_idx();
         self.scope.frames.push(Frame::default());
         fill(self);
         let Frame { locals, body, .. } = self.scope.frames.pop().expect("it was just pushed");
-        Subquery { locals, body }
+        Subquery { locals, all_locals: first..self.typed.locals.next_idx(), body }
+    }
+
+    /// The error for an atom under `!`, `&&` or the like, which take values and not clauses.
+    fn operator_on_atoms(&self, written: &'m ast::Expr) -> Option<Diagnostic> {
+        let Written::Operate(operator, at, operands) = &written.ungrouped().kind else {
+            return None;
+        };
+        let word = match operator {
+            Operator::Not | Operator::Complement => "not",
+            Operator::And | Operator::Bitwise(Bitwise::And) => "and",
+            Operator::Or | Operator::Bitwise(Bitwise::Or) => "or",
+            _ => return None,
+        };
+        let mut atoms = operands.iter().filter_map(|operand| self.as_atom(operand.ungrouped()));
+        // A built-in function may have the name of a relation.
+        let Some((_, name, _)) = atoms.find(|it| FUNCTIONS.iter().all(|each| each.0 != it.1.text))
+        else {
+            return operands.iter().find_map(|operand| self.operator_on_atoms(operand));
+        };
+        let error = Diagnostic::error(
+            format!("the relation `{name}` is not a value"),
+            *at,
+            "this takes values",
+        );
+        Some(error.hint(match word {
+            "not" => format!("write `not {name}(...)`"),
+            _ => format!("join clauses with `{word}`"),
+        }))
     }
 
     /// `x: Type` alone only gives a type, unless that is `Bool`.
@@ -118,9 +152,9 @@ impl<'m> Checker<'m> {
         }
         if let Some((name, arguments)) = written.as_call()
             && self.global(name).is_none()
-            && builtin::FUNCTIONS.iter().all(|(function, ..)| *function != name.text)
+            && FUNCTIONS.iter().all(|(function, ..)| *function != name.text)
         {
-            let functions = builtin::FUNCTIONS.iter().map(|(function, ..)| *function);
+            let functions = FUNCTIONS.iter().map(|(function, ..)| *function);
             let error = name.unknown("relation", self.globals.keys().copied().chain(functions));
             self.report_unknown(name, error);
             self.discard(arguments, written.span);
@@ -156,59 +190,8 @@ impl<'m> Checker<'m> {
         (Generator::List(self.expect(written, list)), item)
     }
 
-    fn extern_in_role(&self, name: &Name, role: ForeignRole) -> Option<usize> {
+    pub(super) fn extern_in_role(&self, name: &Name, role: ForeignRole) -> Option<usize> {
         let Global::Extern(index) = self.global(name)? else { return None };
         (self.module.externs[index].role == role).then_some(index)
-    }
-
-    /// Adds the clause that `result` is the value of an aggregate.
-    pub(super) fn aggregate(&mut self, result: Expr, written: &'m ast::Expr) {
-        let Written::Aggregate { aggregator: name, value: summarised, over } = &written.kind else {
-            unreachable!("only aggregates are passed here");
-        };
-        let Some((aggregator, signature)) = self.aggregator(name) else { return };
-        let summarised = summarised.as_deref();
-        if summarised.is_some() == signature.parameters.is_empty() {
-            return self.report(misshapen_aggregate(name, summarised.map(|value| value.span)));
-        }
-        let mut value = None;
-        let over = self.subquery(|this| {
-            this.declare_variables(&[&**over].into_iter().chain(summarised).collect::<Vec<_>>());
-            this.clause(over);
-            value = summarised.map(|value| this.expect(value, signature.parameters[0]));
-        });
-        self.unify(signature.result, result.ty, written.span);
-        let kind = ClauseKind::Aggregate { result, aggregator, value, over };
-        self.scope.frame().body.push(Clause { kind, span: written.span });
-    }
-
-    fn aggregator(&mut self, name: &Name) -> Option<(Aggregator, Signature)> {
-        if let Some(index) = self.extern_in_role(name, ForeignRole::Aggregator) {
-            return Some((Aggregator::Extern(index), self.typed.externs[index].clone()));
-        }
-        if let Some(&(_, built_in)) = builtin::AGGREGATORS.iter().find(|each| each.0 == name.text) {
-            return Some((
-                Aggregator::BuiltIn(built_in),
-                self.aggregator_signature(built_in, name.span),
-            ));
-        }
-        let externs =
-            self.module.externs.iter().filter(|each| each.role == ForeignRole::Aggregator);
-        let known = externs.map(|each| each.name.text.as_str());
-        let error =
-            name.unknown("aggregator", known.chain(builtin::AGGREGATORS.iter().map(|each| each.0)));
-        self.report_unknown(name, error);
-        None
-    }
-}
-
-fn misshapen_aggregate(name: &Name, value: Option<Span>) -> Diagnostic {
-    match value {
-        Some(value) => Diagnostic::error(format!("`{name}` takes no value"), value, "not needed")
-            .hint(format!("write `{name} {{ ... }}`")),
-        None => {
-            Diagnostic::error(format!("`{name}` needs a value to summarise"), name.span, "has none")
-                .hint(format!("write `{name}(value) {{ ... }}`"))
-        }
     }
 }

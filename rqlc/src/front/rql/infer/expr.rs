@@ -1,12 +1,13 @@
 //! The types of expressions and patterns.
 
+use super::sum::OpenSum;
 use super::{Checker, Global};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::{self, Name};
 use crate::front::rql::ast::{self, Definition, ExprKind as Written};
 use crate::front::rql::typed::{Arm, Expr, ExprKind, Head};
 use crate::front::unify::{Class, Shape, Ty};
-use crate::ir::{Arithmetic, Constant, Operator, Spelled, Type};
+use crate::ir::{Arithmetic, Builtin, Constant, IntType, Operator, Spelled, Type};
 use crate::source::Span;
 
 /// An access to `field` of a `record` whose type is not yet known.
@@ -20,6 +21,10 @@ impl<'m> Checker<'m> {
     /// An expression that must have the `expected` type.
     pub(super) fn expect(&mut self, written: &'m ast::Expr, expected: Ty) -> Expr {
         let expr = self.expr(written);
+        self.conform(expr, expected)
+    }
+
+    fn conform(&mut self, expr: Expr, expected: Ty) -> Expr {
         if let Err(mut clash) = self.typed.unifier.unify(expr.ty, expected, expr.span) {
             if let ExprKind::Local(id) = expr.kind
                 && let first = self.typed.locals[id].span
@@ -79,7 +84,10 @@ impl<'m> Checker<'m> {
             }
             Written::Operate(operator, at, operands) => self.operation(*operator, *at, operands),
             Written::Not(inner) => self.operation(Operator::Not, span, std::slice::from_ref(inner)),
-            Written::And(parts) => return self.all_true(parts),
+            Written::And(parts) => return self.connect(Operator::And, parts),
+            Written::Or(parts) => {
+                return self.conditionally(|this| this.connect(Operator::Or, parts));
+            }
             Written::Lambda(arms) => {
                 let parameter = self.open(Class::ANY, arms[0].pattern.span);
                 let (arms, result) = self.arms(arms, parameter);
@@ -143,13 +151,36 @@ impl<'m> Checker<'m> {
         operands: &'m [ast::Expr],
     ) -> (ExprKind, Ty) {
         let signature = self.operator_signature(operator, at);
-        let reported = self.diagnostics.len();
-        let operands = match operator {
+        let mut operands: Vec<Expr> = match operator {
             Operator::Or => {
-                self.conditionally(|this| this.expect_each(operands, &signature.parameters))
+                self.conditionally(|this| operands.iter().map(|it| this.expr(it)).collect())
             }
-            _ => self.expect_each(operands, &signature.parameters),
+            _ => operands.iter().map(|operand| self.expr(operand)).collect(),
         };
+        if let Operator::Arithmetic(kind @ (Arithmetic::Add | Arithmetic::Subtract), _) = operator {
+            let (is_difference, result) = (kind == Arithmetic::Subtract, self.open(Class::ANY, at));
+            let typed = [0, 1].map(|at| (operands[at].ty, operands[at].span));
+            if self.sum_of_times(
+                OpenSum { is_difference, operands: typed, result, at },
+                !self.scope.is_val,
+            ) {
+                return (ExprKind::Operate(operator, operands), result);
+            }
+        }
+        let is_char = |ty| {
+            matches!(
+                self.typed.unifier.shape(ty),
+                Shape::Known(Head::Scalar(Type::Spelled(Spelled::Char)), _)
+            )
+        };
+        if operator == Operator::Cast && is_char(operands[0].ty) {
+            let (span, ty) = (operands[0].span, self.scalar(Type::Int(IntType::U32), at));
+            let kind = ExprKind::Operate(Operator::Builtin(Builtin::CodePoint), operands);
+            operands = vec![Expr { kind, ty, span }];
+        }
+        let reported = self.diagnostics.len();
+        let typed = operands.into_iter().zip(signature.parameters);
+        let operands: Vec<Expr> = typed.map(|(operand, ty)| self.conform(operand, ty)).collect();
         let is_sequence =
             |operand: &Expr| self.typed.unifier.class(operand.ty).overlaps(Class::SEQUENCE);
         if matches!(operator, Operator::Arithmetic(Arithmetic::Add, _))
@@ -167,16 +198,16 @@ impl<'m> Checker<'m> {
         (ExprKind::Operate(operator, operands), signature.result)
     }
 
-    /// `and` inside an expression. The tree is balanced, so that any number of parts is safe.
-    fn all_true(&mut self, parts: &'m [ast::Expr]) -> Expr {
+    /// `and` or `or` inside an expression. The tree is balanced, so that any number of parts is safe.
+    fn connect(&mut self, connective: Operator, parts: &'m [ast::Expr]) -> Expr {
         let span = parts[0].span.to(parts[parts.len() - 1].span);
         let ty = self.scalar(Type::Bool, span);
         if let [only] = parts {
             return self.expect(only, ty);
         }
         let (left, right) = parts.split_at(parts.len() / 2);
-        let operands = vec![self.all_true(left), self.all_true(right)];
-        Expr { kind: ExprKind::Operate(Operator::And, operands), ty, span }
+        let operands = vec![self.connect(connective, left), self.connect(connective, right)];
+        Expr { kind: ExprKind::Operate(connective, operands), ty, span }
     }
 
     /// Arms that match a value of type `matched`, and the type of their bodies.

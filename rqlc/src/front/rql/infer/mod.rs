@@ -3,22 +3,25 @@
 //! A relation has one type for the whole program, to which its clauses and its uses all
 //! contribute. A `val` is generic in whatever its definition leaves open.
 
+mod aggregate;
 mod builtin;
 mod call;
 mod clause;
 mod event;
 mod expr;
+mod function;
 mod recursion;
 mod relation;
 mod resolution;
 mod scope;
 mod snippet;
+mod sum;
 mod types;
 mod val;
 
 use std::collections::BTreeMap;
 
-pub(super) use builtin::type_named;
+pub(super) use builtin::{rust_type_hint, type_named};
 
 use super::ast;
 use super::typed::{self, Expr, ExprKind, Head, Signature};
@@ -40,6 +43,7 @@ pub(super) fn infer(module: &ast::Module, diagnostics: Vec<Diagnostic>) -> Check
     checker.infer_relations();
     checker.infer_queries();
     checker.settle_fields();
+    checker.settle_sums();
     checker.check_recursive_relations();
     // An earlier mistake leaves types open that would otherwise be known.
     if checker.diagnostics.is_empty() {
@@ -73,6 +77,7 @@ struct Checker<'m> {
     aliases: BTreeMap<usize, Option<Ty>>,
     /// Field accesses on values whose types were not yet known.
     open_fields: Vec<expr::OpenField<'m>>,
+    open_sums: Vec<sum::OpenSum>,
     /// The type and the place of each value that Rust gives, and the variable that it is, if any.
     rust_results: Vec<(Ty, Span, Option<&'m Name>)>,
     scope: scope::Scope<'m>,
@@ -99,6 +104,7 @@ impl<'m> Checker<'m> {
             event_names: BTreeMap::new(),
             aliases: BTreeMap::new(),
             open_fields: Vec::new(),
+            open_sums: Vec::new(),
             rust_results: Vec::new(),
             scope: scope::Scope::default(),
         }
@@ -128,7 +134,17 @@ impl<'m> Checker<'m> {
         globals.extend(externs.iter().enumerate().map(|(at, it)| (&it.name, Global::Extern(at))));
         globals.extend(queries.iter().map(|it| (&it.name, Global::Query)));
         globals.sort_by_key(|(name, _)| name.span);
-        self.diagnostics.extend(names::duplicates("name", globals.iter().map(|(name, _)| *name)));
+        for error in names::duplicates("name", globals.iter().map(|(name, _)| *name)) {
+            let is_relation = |span| relations.iter().any(|relation| relation.name.span == span);
+            self.report(
+                match is_relation(error.primary.span) && is_relation(error.related[0].span) {
+                    true => {
+                        error.hint("give it another clause after `|`, or with `relation extend`")
+                    }
+                    false => error,
+                },
+            );
+        }
         for (name, global) in globals {
             self.globals.entry(&name.text).or_insert(global);
         }
@@ -159,7 +175,7 @@ impl<'m> Checker<'m> {
 
     /// Reports a name as unknown, unless a declaration with a syntax error may be to blame.
     fn report_unknown(&mut self, name: &Name, error: Diagnostic) {
-        if !self.module.unparsed_words.contains(&name.text) {
+        if !self.module.lacks_file && !self.module.unparsed_words.contains(&name.text) {
             self.report(error);
         }
     }

@@ -22,7 +22,9 @@ impl Checker<'_> {
             .map(|(written, typed)| {
                 let mut uses = Vec::new();
                 typed.rules.iter().for_each(|rule| find_atoms(&rule.body, &mut uses));
-                Declaration { name: &written.name, is_rec: written.is_rec, uses }
+                let is_rec =
+                    written.is_rec || self.module.additions_to(written).any(|it| it.is_rec);
+                Declaration { name: &written.name, is_rec, uses }
             })
             .collect();
         self.groups("relation", &declarations);
@@ -69,6 +71,7 @@ fn find_atoms(body: &[Clause], found: &mut Vec<(usize, Span)>) {
             ClauseKind::Not(over) | ClauseKind::Aggregate { over, .. } => {
                 find_atoms(&over.body, found)
             }
+            ClauseKind::Any(each) => each.iter().for_each(|one| find_atoms(&one.body, found)),
             _ => {}
         }
     }

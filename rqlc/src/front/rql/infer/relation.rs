@@ -2,7 +2,7 @@
 
 use super::expr::record_fields;
 use super::scope::{Frame, Scope};
-use super::{Checker, Global};
+use super::{Checker, Global, type_named};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::{self, Name};
 use crate::front::rql::ast::{self, Names};
@@ -13,7 +13,8 @@ impl<'m> Checker<'m> {
     pub(super) fn declare_relations(&mut self) {
         for relation in &self.module.relations {
             let ast::Relation { name, parameters, .. } = relation;
-            if relation.clauses.is_empty() && !relation.is_input {
+            let reported = self.diagnostics.len();
+            if !relation.is_input && !self.module.has_clauses(relation) {
                 let error = Diagnostic::error(
                     format!("`{name}` has no clauses"),
                     name.span,
@@ -24,6 +25,14 @@ impl<'m> Checker<'m> {
                 );
             }
             let columns = self.columns(&parameters.iter().collect::<Vec<_>>());
+            if self.diagnostics.len() > reported
+                && let Some(hint) = types_for_names(relation)
+            {
+                self.diagnostics.truncate(reported);
+                let error =
+                    Diagnostic::error("a column needs a name", parameters[0].name.span, "a type");
+                self.report(error.hint(hint));
+            }
             if let [first, second] = columns.as_slice()
                 && relation.attribute("eqrel").is_some()
             {
@@ -36,8 +45,7 @@ impl<'m> Checker<'m> {
 
     fn columns(&mut self, parameters: &[&'m ast::Parameter]) -> Vec<Column> {
         self.scope = Scope::default();
-        self.diagnostics
-            .extend(names::duplicates("parameter", parameters.iter().map(|each| &each.name)));
+        self.require_distinct(parameters.iter().map(|each| &each.name));
         let column = |ast::Parameter { name, ty, .. }: &'m ast::Parameter| {
             if name.text == "_" {
                 self.report(Diagnostic::error("a parameter needs a name", name.span, "not a name"));
@@ -47,6 +55,13 @@ impl<'m> Checker<'m> {
             Column { name: name.clone(), ty }
         };
         parameters.iter().copied().map(column).collect()
+    }
+
+    fn require_distinct(&mut self, parameters: impl IntoIterator<Item = &'m Name>) {
+        let hint =
+            "a head has distinct names: write `(a, b)` there, and add `and b = a` to the clause";
+        let repeats = names::duplicates("parameter", parameters);
+        self.diagnostics.extend(repeats.into_iter().map(|error| error.hint(hint)));
     }
 
     pub(super) fn relation_names(&self) -> Vec<&'m str> {
@@ -60,9 +75,10 @@ impl<'m> Checker<'m> {
             let head: Vec<&Name> = relation.parameters.iter().map(|each| &each.name).collect();
             self.add_clauses(index, &head, &relation.clauses);
         }
-        for ast::Addition { relation, parameters, clauses } in &self.module.additions {
+        for ast::Addition { relation, parameters, clauses, .. } in &self.module.additions {
+            self.require_distinct(parameters);
             let Some(&Global::Relation(index)) = self.globals.get(relation.text.as_str()) else {
-                self.report(relation.unknown("relation", self.relation_names()));
+                self.report_unknown(relation, relation.unknown("relation", self.relation_names()));
                 continue;
             };
             match self.typed.relations[index].columns.len() {
@@ -179,8 +195,26 @@ impl<'m> Checker<'m> {
             if unifier.variables(*ty).into_iter().any(|open| unifier.class(open) == Class::ANY) {
                 let message = format!("cannot infer the type of `{name}`");
                 let error = Diagnostic::error(message, name.span, "nothing decides its type");
-                self.diagnostics.push(error.hint(format!("annotate it, as in `{name}: Int`")));
+                let mut relations = self.module.relations.iter();
+                let own = relations
+                    .find(|it| it.parameters.first().is_some_and(|it| it.name.span == name.span));
+                match own.and_then(types_for_names) {
+                    Some(hint) => self.diagnostics.push(error.hint(hint)),
+                    None if type_named(&name.text).is_some() && !self.diagnostics.is_empty() => {}
+                    None => self
+                        .diagnostics
+                        .push(error.hint(format!("annotate it, as in `{name}: Int`"))),
+                }
             }
         }
     }
+}
+
+/// The hint for `edge(u32, u32)`, as other languages declare a relation.
+fn types_for_names(relation: &ast::Relation) -> Option<String> {
+    let is_type = |it: &ast::Parameter| it.ty.is_none() && type_named(&it.name.text).is_some();
+    let columns = relation.parameters.iter().zip(('a'..='z').cycle());
+    let columns: Vec<_> = columns.map(|(ty, name)| format!("{name}: {}", ty.name)).collect();
+    (!columns.is_empty() && relation.parameters.iter().all(is_type))
+        .then(|| format!("write `input relation {}({})`", relation.name, columns.join(", ")))
 }

@@ -155,7 +155,9 @@ impl<'m> Checker<'m> {
             return Err(event_as_value(name));
         }
         let built_in = builtin::TYPES.iter().map(|(name, ..)| *name);
-        Err(name.unknown("type", self.type_names.keys().copied().chain(built_in)))
+        let mut error = name.unknown("type", self.type_names.keys().copied().chain(built_in));
+        error.hint = builtin::rust_type_hint(text, "a").or(error.hint);
+        Err(error)
     }
 
     /// A use of a declared constructor: the types of its fields, and of the value that it builds.

@@ -9,7 +9,8 @@ use crate::diagnostic::Diagnostic;
 use crate::front::rql::typed::{self, ExprKind as Typed};
 use crate::front::{exhaustive, literal};
 use crate::ir::{
-    self, Arm, Expr, ExprKind, FunctionId, Operator, Pattern, RelationId, Type, VarId,
+    self, Arithmetic, Arm, Builtin, Constant, Expr, ExprKind, FunctionId, Operator, Pattern,
+    RelationId, Type, VarId,
 };
 use crate::source::Span;
 
@@ -72,8 +73,9 @@ impl<'m> Lowerer<'m> {
             }
             Typed::List(items) => return list(self.exprs(items), &ty, span),
             Typed::Wildcard => unreachable!("inference refuses `_` as a value"),
-            Typed::Literal(value) => {
-                ExprKind::Constant(literal::fit(value, &ty, span, &mut self.diagnostics))
+            Typed::Literal(value) => ExprKind::Constant(self.constant(value, &ty, span)),
+            Typed::Iterate(iteration, operands) => {
+                self.iteration(*iteration, operands, ty.clone(), span).kind
             }
             Typed::Local(id) => ExprKind::Variable(self.local(*id)),
             Typed::Extern(index, operands) => {
@@ -95,11 +97,19 @@ impl<'m> Lowerer<'m> {
             }
             Typed::Operate(operator, operands) => {
                 let operands = self.exprs(operands);
-                self.check_operand(*operator, &operands[0]);
-                ExprKind::Operate(*operator, operands)
+                self.check_operands(*operator, &operands);
+                operation(*operator, operands, &ty, span)
             }
         };
         arguments.into_iter().fold(Expr { kind, ty, span }, apply)
+    }
+
+    fn constant(&mut self, value: &Constant, ty: &Type, span: Span) -> Constant {
+        if *ty != Type::DECIMAL {
+            return literal::fit(value, ty, span, &mut self.diagnostics);
+        }
+        let fitted = literal::decimal(value, self.sources.text(span), span);
+        fitted.map_err(|error| self.report(error)).unwrap_or(Constant::Int(0))
     }
 
     fn field_position(&self, record: &Type, name: &str) -> usize {
@@ -114,8 +124,13 @@ impl<'m> Lowerer<'m> {
         position.unwrap_or_default()
     }
 
-    fn check_operand(&mut self, operator: Operator, operand: &Expr) {
+    fn check_operands(&mut self, operator: Operator, operands: &[Expr]) {
+        let operand = &operands[0];
+        if let (Operator::Shift { .. }, [_, amount]) = (operator, operands) {
+            self.refuse_128_bits(&amount.ty, amount.span, "the amount of a shift");
+        }
         if matches!(operator, Operator::Compare(_) | Operator::Min | Operator::Max | Operator::Show)
+            || matches!(operator, Operator::Builtin(Builtin::SortList | Builtin::Distinct))
         {
             self.refuse_function(&operand.ty, operand.span, "this operand");
         }
@@ -230,7 +245,7 @@ impl<'m> Lowerer<'m> {
             Typed::Local(id) => Pattern::Bind(self.local(*id)),
             Typed::Literal(value) => {
                 let ty = self.ty(pattern.ty, pattern.span);
-                Pattern::Constant(literal::fit(value, &ty, pattern.span, &mut self.diagnostics))
+                Pattern::Constant(self.constant(value, &ty, pattern.span))
             }
             _ => Pattern::Wildcard,
         }
@@ -270,12 +285,34 @@ impl<'m> Lowerer<'m> {
     }
 }
 
+/// The core language has operators only on values of one type, and its extensions give vectors.
+fn operation(operator: Operator, mut operands: Vec<Expr>, result: &Type, span: Span) -> ExprKind {
+    let is_instant = |at: usize| operands.get(at).is_some_and(|it| it.ty == Type::DateTime);
+    let builtin = match (operator, is_instant(0), is_instant(1)) {
+        (Operator::Arithmetic(..), true, true) => Builtin::Since,
+        (Operator::Arithmetic(Arithmetic::Subtract, _), true, _) => Builtin::Earlier,
+        (Operator::Arithmetic(..), true, _) => Builtin::Later,
+        (Operator::Arithmetic(..), _, true) => {
+            operands.reverse();
+            Builtin::Later
+        }
+        (Operator::Builtin(Builtin::FindAll | Builtin::Groups), ..) => {
+            let (kind, item) =
+                (ExprKind::Operate(operator, operands), result.arguments()[0].clone());
+            operands = vec![Expr { kind, ty: Type::Vector(Box::new(item)), span }];
+            Builtin::ListFromVector
+        }
+        _ => return ExprKind::Operate(operator, operands),
+    };
+    ExprKind::Operate(Operator::Builtin(builtin), operands)
+}
+
 /// Stands where a mistake has been reported, or until the real expression is known.
 pub(super) fn placeholder(span: Span) -> Expr {
     Expr::tuple(Vec::new(), span)
 }
 
-fn bind(pattern: Pattern, value: Expr, body: Expr) -> Expr {
+pub(super) fn bind(pattern: Pattern, value: Expr, body: Expr) -> Expr {
     let (ty, span) = (body.ty.clone(), body.span);
     Expr { kind: ExprKind::Match(Box::new(value), vec![Arm { pattern, body }]), ty, span }
 }

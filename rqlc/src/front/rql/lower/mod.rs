@@ -1,12 +1,14 @@
 //! From the typed tree to the core language. Generic types and vals get an instance for each of
 //! the types at which they are used.
 
+mod aggregate;
 mod attribute;
 mod automaton;
 mod event;
 mod expr;
 mod function;
 mod interface;
+mod iteration;
 mod resolution;
 mod rule;
 mod types;
@@ -25,9 +27,10 @@ pub(super) fn lower(
     typed: &typed::Module,
 ) -> Checked<ir::Program> {
     let mut lowerer = Lowerer {
+        sources,
         module,
         typed,
-        program: ir::Program::empty(),
+        program: ir::Program { has_group_by: true, ..ir::Program::empty() },
         diagnostics: Vec::new(),
         adts: HashMap::new(),
         paths: HashMap::new(),
@@ -44,7 +47,7 @@ pub(super) fn lower(
     lowerer.lower_events();
     lowerer.export_vals();
     lowerer.lower_rules();
-    lowerer.lower_queries(sources);
+    lowerer.lower_queries();
     lowerer.lower_instances();
     let program = lowerer.program.clone();
     lowerer.check_unused_vals();
@@ -56,6 +59,7 @@ type Instance = (usize, Vec<Type>);
 
 /// Relations and `extern` functions keep their numbers in the core language.
 struct Lowerer<'m> {
+    sources: &'m Sources,
     module: &'m ast::Module,
     typed: &'m typed::Module,
     program: ir::Program,

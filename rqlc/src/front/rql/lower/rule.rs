@@ -1,9 +1,10 @@
 //! Relations, queries and their rules.
 
 use super::{Body, Lowerer, attribute};
-use crate::front::rql::typed::{self, Aggregator, ClauseKind, Generator};
+use crate::front::nesting;
+use crate::front::rql::typed::{self, ClauseKind, Generator};
 use crate::ir::{self, Atom, FunctionId, Literal, LiteralKind, Output, RelationId, VarId};
-use crate::source::{Sources, Span};
+use crate::source::Span;
 
 impl<'m> Lowerer<'m> {
     pub(super) fn lower_relations(&mut self) {
@@ -17,7 +18,7 @@ impl<'m> Lowerer<'m> {
             relation.may_be_infinite = !written.is_input;
             if written.is_output {
                 relation.output = Output::Yes;
-            } else if !marks_outputs && !written.clauses.is_empty() {
+            } else if !marks_outputs && self.module.has_clauses(written) {
                 relation.output = Output::IfFinite;
             }
             let (view, mistakes) = attribute::apply(written, &mut relation);
@@ -40,13 +41,13 @@ impl<'m> Lowerer<'m> {
         }
     }
 
-    pub(super) fn lower_queries(&mut self, sources: &Sources) {
+    pub(super) fn lower_queries(&mut self) {
         for (index, typed::Query { argument_count, relation }) in
             self.typed.queries.iter().enumerate()
         {
             let declared = self.module.queries.get(index);
             let span = declared.map_or(relation.rules[0].span, |query| query.name.span);
-            let name = sources.text(span).to_owned();
+            let name = self.sources.text(span).to_owned();
             let (given, wanted) = relation.columns.split_at(*argument_count);
             let [given, wanted] = [given, wanted].map(|columns| self.columns(columns));
             let arguments = self.add_relation(format!("{name}.arguments"), given, span);
@@ -89,10 +90,14 @@ impl<'m> Lowerer<'m> {
 
     /// Adds to `locals` the variables made for what the clauses leave unsaid.
     fn clauses(&mut self, clauses: &'m [typed::Clause], locals: &mut Vec<VarId>) -> Vec<Literal> {
-        clauses
-            .iter()
-            .map(|clause| Literal { kind: self.clause(clause, locals), span: clause.span })
-            .collect()
+        let mut body = Vec::new();
+        for clause in clauses {
+            if let ClauseKind::Aggregate { over, binds_group: true, .. } = &clause.kind {
+                body.push(Literal { kind: self.groups(over), span: clause.span });
+            }
+            body.push(Literal { kind: self.clause(clause, locals), span: clause.span });
+        }
+        body
     }
 
     fn clause(&mut self, clause: &'m typed::Clause, locals: &mut Vec<VarId>) -> LiteralKind {
@@ -113,22 +118,9 @@ impl<'m> Lowerer<'m> {
             ClauseKind::Member(element, generator) => {
                 LiteralKind::Member(self.matched(element), self.generator(generator))
             }
-            ClauseKind::Aggregate { result, aggregator, value, over } => {
-                let aggregator = match aggregator {
-                    Aggregator::BuiltIn(built_in) => *built_in,
-                    Aggregator::Extern(index) => ir::Aggregator::Foreign(FunctionId::new(*index)),
-                };
-                let (over, value) =
-                    (self.subquery(over), value.as_ref().map(|value| self.matched(value)));
-                if let ir::Aggregator::Count | ir::Aggregator::Sum(_) | ir::Aggregator::Mean =
-                    aggregator
-                {
-                    let ty = value
-                        .as_ref()
-                        .map_or_else(|| self.ty(result.ty, result.span), |it| it.ty.clone());
-                    self.refuse_128_bits(&ty, clause.span, "this aggregate");
-                }
-                LiteralKind::Aggregate(self.expr(result), ir::Aggregate { aggregator, value, over })
+            ClauseKind::Any(alternatives) => self.disjunction(alternatives, clause.span),
+            ClauseKind::Aggregate { result, aggregator, value, over, .. } => {
+                self.aggregate(result, aggregator, value.as_ref(), over, clause.span)
             }
             ClauseKind::Resolve(result, query) => match self.resolution(query) {
                 Some(query) => LiteralKind::Resolve(self.expr(result), Box::new(query)),
@@ -137,8 +129,28 @@ impl<'m> Lowerer<'m> {
         }
     }
 
+    /// Tests alone become one test, so that the rule need not be copied for each.
+    fn disjunction(&mut self, alternatives: &'m [typed::Subquery], span: Span) -> LiteralKind {
+        let alternatives: Vec<_> = alternatives.iter().map(|one| self.subquery(one)).collect();
+        let test = |one: &ir::Subquery| match &one.body[..] {
+            [Literal { kind: LiteralKind::Condition(test), .. }] if one.locals.is_empty() => {
+                Some(test.clone())
+            }
+            _ => None,
+        };
+        let either = |a, b| {
+            let kind = ir::ExprKind::Operate(ir::Operator::Or, vec![a, b]);
+            ir::Expr { kind, ty: ir::Type::Bool, span }
+        };
+        let tests: Option<Vec<_>> = alternatives.iter().map(test).collect();
+        let one = tests
+            .filter(|all| all.len() <= nesting::LIMIT)
+            .and_then(|all| all.into_iter().reduce(either));
+        one.map_or(LiteralKind::Any(alternatives), LiteralKind::Condition)
+    }
+
     /// An expression whose value is compared with others.
-    fn matched(&mut self, expr: &'m typed::Expr) -> ir::Expr {
+    pub(super) fn matched(&mut self, expr: &'m typed::Expr) -> ir::Expr {
         let expr = self.expr(expr);
         self.refuse_function(&expr.ty, expr.span, "a value in a clause");
         expr

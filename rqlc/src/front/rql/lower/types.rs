@@ -194,6 +194,7 @@ fn default(class: Class) -> Type {
         _ if class.overlaps(Class::INTEGER) => Type::Int(IntType::I64),
         _ if class.overlaps(Class::FLOAT) => Type::Float(FloatType::F64),
         _ if class.overlaps(Class::STRING) => Type::String,
+        Class::DURATION => Type::DURATION,
         _ => Type::DateTime,
     }
 }

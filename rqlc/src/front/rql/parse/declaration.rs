@@ -5,14 +5,17 @@ use syn::parse::Parse;
 use super::expr::expr;
 use super::{Node, Parsed, Rule, rust};
 use crate::diagnostic::Diagnostic;
+use crate::front::literal;
 use crate::front::names::Name;
 use crate::front::rql::ast::*;
-use crate::ir::{Docs, ForeignRole, Join, RustCode, TypeParameter};
+use crate::ir::{Constant, Docs, ForeignRole, Join, RustCode, TypeParameter};
 
 /// Gathers declarations into a module.
 #[derive(Default)]
 pub(super) struct Reader {
     pub module: Module,
+    /// The files to include, as they are named.
+    pub includes: Vec<Name>,
     /// The kind of the `rec` declaration that a `with` here would continue.
     open_group: Option<Rule>,
     follows_mistake: bool,
@@ -48,6 +51,12 @@ impl Reader {
                 module.types.extend(header.parameters.iter().map(type_of_parameter));
                 module.headers.push(header);
             }
+            Rule::include => {
+                let (text, span) = (node.get(Rule::string).text(), node.get(Rule::string).span());
+                if let Constant::String(text) = literal::string(&text[1..text.len() - 1], span)? {
+                    self.includes.push(Name { text, span });
+                }
+            }
             Rule::context => {
                 let ty = rust::code(syn::Type::parse, &node.get(Rule::rust_code), "type")?;
                 module.contexts.push((node.get(Rule::name).name(), ty));
@@ -61,7 +70,7 @@ impl Reader {
                 is_output: node.has(Rule::kw_output),
                 is_rec,
                 parameters: parameters(&node.get(Rule::parameters)),
-                clauses: node.all(Rule::formula).map(expr).collect::<Parsed<_>>()?,
+                clauses: clauses(&node)?,
             }),
             Rule::query => {
                 let lists: Vec<Node> = node.all(Rule::parameters).collect();
@@ -70,7 +79,7 @@ impl Reader {
                     docs,
                     arguments: parameters(&lists[0]),
                     answers: parameters(&lists[1]),
-                    clauses: node.all(Rule::formula).map(expr).collect::<Parsed<_>>()?,
+                    clauses: clauses(&node)?,
                 });
             }
             Rule::val => module.vals.push(Val {
@@ -82,6 +91,14 @@ impl Reader {
             }),
             Rule::extern_function => module.externs.push(extern_function(&node, docs)?),
             _ => module.types.push(type_declaration(&node, docs, rust_attributes)?),
+        }
+        if let Some(extend) = node.find(Rule::kw_extend) {
+            let written =
+                module.relations.pop().filter(|it| only_adds_clauses(it) && !it.is_output);
+            module.additions.push(addition(written.ok_or_else(|| {
+                Diagnostic::error("`extend` adds clauses, and nothing else", extend.span(), "")
+                    .hint("types, roles and attributes stand where the relation is declared")
+            })?));
         }
         Ok(())
     }
@@ -108,6 +125,27 @@ impl Reader {
         self.open_group = is_rec.then(|| node.rule());
         Ok(is_rec)
     }
+}
+
+/// An `or` between whole clauses means what `|` does.
+fn clauses(node: &Node) -> Parsed<Vec<Expr>> {
+    let alternatives = |clause: Expr| match clause.kind {
+        ExprKind::Or(alternatives) => alternatives,
+        _ => vec![clause],
+    };
+    let written = node.all(Rule::formula).map(expr).collect::<Parsed<Vec<_>>>()?;
+    Ok(written.into_iter().flat_map(alternatives).collect())
+}
+
+pub(super) fn only_adds_clauses(relation: &Relation) -> bool {
+    let is_plain = relation.parameters.iter().all(|it| it.merge.is_none() && it.ty.is_none());
+    let has_attributes = !(relation.attributes.is_empty() && relation.rust_attributes.is_empty());
+    is_plain && !relation.is_input && !has_attributes && !relation.clauses.is_empty()
+}
+
+pub(super) fn addition(Relation { name, is_rec, parameters, clauses, .. }: Relation) -> Addition {
+    let parameters = parameters.into_iter().map(|parameter| parameter.name).collect();
+    Addition { relation: name, is_rec, parameters, clauses }
 }
 
 fn header(node: &Node, docs: Docs, rust_attributes: Vec<RustCode>) -> Parsed<Header> {

@@ -6,9 +6,9 @@ use super::{Node, Parsed, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
 use crate::front::operator::{arithmetic, comparison};
-use crate::front::rql::ast::{Arm, Expr, ExprKind};
+use crate::front::rql::ast::{Arm, Expr, ExprKind, Type, TypeKind};
 use crate::front::{literal, nesting};
-use crate::ir::{Constant, Operator, Overflow};
+use crate::ir::{Bitwise, Constant, Operator, Overflow};
 use crate::source::Span;
 
 pub(super) fn expr(node: Node) -> Parsed<Expr> {
@@ -18,18 +18,18 @@ pub(super) fn expr(node: Node) -> Parsed<Expr> {
     let arms =
         || node.all(Rule::arm).map(|each| arm(&each, each.get(Rule::expr))).collect::<Parsed<_>>();
     let kind = match node.rule() {
-        Rule::formula if node.has(Rule::kw_and) => ExprKind::And(all(Rule::clause)?),
-        Rule::formula => return one(Rule::clause),
-        Rule::clause => return clause(&node),
-        Rule::expr => return node.fold_operators(|each| operator(each).1, expr, binary),
+        Rule::formula | Rule::inner_formula => return formula(&node),
+        Rule::expr | Rule::inner_expr => {
+            return node.fold_operators(|each| operator(each).1, expr, binary);
+        }
         Rule::operand => return operand(&node),
         Rule::application if node.has(Rule::snippet) => super::rust::snippet(&node.first())?,
         Rule::character => ExprKind::Character(literal::character(node.text(), span)?),
         Rule::application => return application(&node),
         Rule::pattern => return pattern(&node),
         Rule::identifier | Rule::capital | Rule::word if node.text() == "_" => ExprKind::Wildcard,
-        Rule::identifier | Rule::capital | Rule::word => ExprKind::Name(node.name()),
-        Rule::group => ExprKind::Group(all(Rule::formula)?),
+        Rule::identifier | Rule::name | Rule::capital | Rule::word => ExprKind::Name(node.name()),
+        Rule::group => ExprKind::Group(all(Rule::inner_formula)?),
         Rule::group_pattern => ExprKind::Group(all(Rule::pattern)?),
         Rule::list => ExprKind::List(all(Rule::expr)?),
         Rule::list_pattern => {
@@ -94,10 +94,26 @@ fn entry(node: Node) -> Parsed<(Name, Expr)> {
     Ok((node.first().name(), expr(value)?))
 }
 
+/// `and` binds more tightly than `or`.
+fn formula(node: &Node) -> Parsed<Expr> {
+    let join = |mut parts: Vec<Expr>, kind: fn(Vec<Expr>) -> ExprKind| match &parts[..] {
+        [first, .., last] => {
+            let span = first.span.to(last.span);
+            build(kind(parts), span)
+        }
+        _ => Ok(parts.remove(0)),
+    };
+    let children: Vec<Node> = node.children().collect();
+    let alternatives = children.split(|child| child.rule() == Rule::kw_or).map(|parts| {
+        join(parts.iter().step_by(2).map(clause).collect::<Parsed<_>>()?, ExprKind::And)
+    });
+    join(alternatives.collect::<Parsed<_>>()?, ExprKind::Or)
+}
+
 fn clause(node: &Node) -> Parsed<Expr> {
     let mut clause = match node.find(Rule::resolution) {
         Some(query) => resolution(&query)?,
-        None => expr(node.get(Rule::expr))?,
+        None => expr(node.find(Rule::expr).unwrap_or_else(|| node.get(Rule::inner_expr)))?,
     };
     if let Some(membership) = node.find(Rule::membership) {
         let mut collection = expr(membership.get(Rule::expr))?;
@@ -127,8 +143,12 @@ fn operator(node: &Node) -> (Operator, u8) {
         "||" => (Operator::Or, 1),
         "&&" => (Operator::And, 2),
         "++" => (Operator::Concat, 4),
-        symbol @ ("+" | "-") => (compute(symbol), 5),
-        symbol @ ("*" | "/" | "%") => (compute(symbol), 6),
+        "|" => (Operator::Bitwise(Bitwise::Or), 5),
+        "^" => (Operator::Bitwise(Bitwise::Xor), 6),
+        "&" => (Operator::Bitwise(Bitwise::And), 7),
+        symbol @ ("<<" | ">>") => (Operator::Shift { is_left: symbol == "<<" }, 8),
+        symbol @ ("+" | "-") => (compute(symbol), 9),
+        symbol @ ("*" | "/" | "%") => (compute(symbol), 10),
         symbol => (Operator::Compare(comparison(symbol)), 3),
     }
 }
@@ -153,7 +173,16 @@ fn binary(left: Expr, node: Node, right: Expr) -> Parsed<Expr> {
 fn operand(node: &Node) -> Parsed<Expr> {
     let signs: Vec<Node> = node.all(Rule::negation).collect();
     let bare = expr(node.children().nth(signs.len()).expect("something follows the signs"))?;
-    annotate(signs.iter().try_rfold(bare, |inner, sign| negate(sign, inner))?, node)
+    let signed = signs.iter().try_rfold(bare, |inner, sign| negate(sign, inner))?;
+    annotate(node.all(Rule::cast).try_fold(signed, |inner, to| cast(inner, &to))?, node)
+}
+
+/// `x as T` is a cast whose result has the type `T`.
+fn cast(inner: Expr, node: &Node) -> Parsed<Expr> {
+    let (name, span) = (node.get(Rule::number_type).name(), inner.span.to(node.span()));
+    let cast = build(ExprKind::Operate(Operator::Cast, node.first().span(), vec![inner]), span)?;
+    let ty = Type { span: name.span, kind: TypeKind::Named(name, Vec::new()) };
+    build(ExprKind::Annotated(Box::new(cast), ty), span)
 }
 
 fn annotate(inner: Expr, node: &Node) -> Parsed<Expr> {
@@ -163,8 +192,11 @@ fn annotate(inner: Expr, node: &Node) -> Parsed<Expr> {
 
 fn negate(sign: &Node, inner: Expr) -> Parsed<Expr> {
     let span = sign.span().to(inner.span);
-    let operator =
-        if sign.text() == "-" { Operator::Negate(Overflow::Fault) } else { Operator::Not };
+    let operator = match sign.text() {
+        "-" => Operator::Negate(Overflow::Fault),
+        "~" => Operator::Complement,
+        _ => Operator::Not,
+    };
     if let (Operator::Negate(_), ExprKind::Literal(value)) = (operator, &inner.kind)
         && let Some(value) = literal::negated(value)
     {
@@ -200,7 +232,7 @@ fn application(node: &Node) -> Parsed<Expr> {
     }
     let applied = apply(parts)?;
     match node.find(Rule::matches) {
-        Some(matches) => aggregate(applied, &matches),
+        Some(matches) => aggregate(applied, node.find(Rule::grouping), &matches),
         None => Ok(applied),
     }
 }
@@ -219,7 +251,7 @@ fn apply(mut parts: Vec<Expr>) -> Parsed<Expr> {
     build(kind, span)
 }
 
-fn aggregate(head: Expr, matches: &Node) -> Parsed<Expr> {
+fn aggregate(head: Expr, grouping: Option<Node>, matches: &Node) -> Parsed<Expr> {
     let span = head.span;
     let (aggregator, value) = match head.kind {
         ExprKind::Name(name) => (Some(name), None),
@@ -233,5 +265,6 @@ fn aggregate(head: Expr, matches: &Node) -> Parsed<Expr> {
             .hint("an aggregate looks like `count { ... }` or `sum(value) { ... }`")
     })?;
     let over = Box::new(expr(matches.get(Rule::formula))?);
-    build(ExprKind::Aggregate { aggregator, value, over }, span.to(matches.span()))
+    let by = grouping.iter().flat_map(|it| it.all(Rule::name)).map(expr).collect::<Parsed<_>>()?;
+    build(ExprKind::Aggregate { aggregator, value, by, over }, span.to(matches.span()))
 }

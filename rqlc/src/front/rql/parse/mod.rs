@@ -4,17 +4,23 @@
 mod declaration;
 mod entry;
 mod expr;
+mod habit;
+mod include;
 mod outline;
 mod resolution;
 mod rust;
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
 
 use super::ast::Module;
 use crate::diagnostic::Diagnostic;
 use crate::front::syntax::{self, Described, Fragment};
 use crate::source::{FileId, Sources};
 
+use declaration::Reader;
 use grammar::{Grammar, Rule};
-use outline::{chunks, guard};
+use outline::{Chunk, chunks, guard, names_or};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -25,28 +31,62 @@ mod grammar {
 type Node<'s> = syntax::Node<'s, Rule>;
 type Parsed<T> = Result<T, Diagnostic>;
 
-/// The declarations that are well formed, and the mistakes in the others.
+/// The declarations that are well formed, in `file` and in the files that it includes, and the
+/// mistakes in the others. Included files are also looked for in `folders`.
 pub(super) fn parse(
-    sources: &Sources,
-    file: FileId,
+    sources: &mut Sources,
+    (file, folders): (FileId, &[PathBuf]),
     question: Option<FileId>,
 ) -> (Module, Vec<Diagnostic>) {
-    let mut reader = declaration::Reader::default();
-    let mut diagnostics = Vec::new();
+    let (mut reader, mut diagnostics) = (Reader::default(), Vec::new());
+    let (mut unread, mut has_or_name) = (VecDeque::from([file]), false);
+    while let Some(file) = unread.pop_front() {
+        has_or_name |= read(sources, file, &mut reader, &mut diagnostics);
+        for name in std::mem::take(&mut reader.includes) {
+            match include::open(sources, &name, folders) {
+                Ok(included) => unread.extend(included),
+                Err(error) => {
+                    reader.module.lacks_file = true;
+                    diagnostics.push(error);
+                }
+            }
+        }
+    }
+
+    let mut module = reader.module;
+    if let Some(question) = question.map(|file| Fragment::whole(sources, file)) {
+        let chunks = chunks(question, &mut diagnostics);
+        let names_or = has_or_name || names_or(&chunks);
+        let rule = if names_or { Rule::question_naming_or } else { Rule::question };
+        let parsed = parse_as(rule, question, &chunks).and_then(|it| expr::expr(it.first()));
+        module.question = parsed.map_err(|error| diagnostics.push(error)).ok();
+    }
+    (module, diagnostics)
+}
+
+/// Reads the declarations of one file, and tells whether it has `or` as a name.
+fn read(
+    sources: &Sources,
+    file: FileId,
+    reader: &mut Reader,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> bool {
+    let mut has_or_name = false;
     for part in sources.parts(file) {
         let (text, is_typed) = (Fragment::whole(sources, file).part(part), sources.is_typed(part));
-        let chunks = chunks(text, &mut diagnostics);
+        let mut chunks = chunks(text, diagnostics);
         if is_typed && text.parse::<Grammar, _>(Rule::fact_start).is_ok() {
-            let facts = guard(&chunks)
-                .and_then(|()| parse_as(Rule::facts, text))
+            let facts = parse_as(Rule::facts, text, &chunks)
                 .and_then(|facts| facts.all(Rule::fact).map(entry::fact).collect::<Parsed<_>>());
             let facts: Vec<_> = facts.map_err(|error| diagnostics.push(error)).unwrap_or_default();
             reader.module.additions.extend(facts);
             continue;
         }
+        diagnostics.extend(habit::misplaced_roles(&mut chunks));
+        has_or_name |= names_or(&chunks);
+        let rule = if has_or_name { Rule::declaration_naming_or } else { Rule::declaration };
         for chunk in chunks {
-            let parsed = guard(std::slice::from_ref(&chunk))
-                .and_then(|()| parse_as(Rule::declaration, chunk.fragment))
+            let parsed = parse_as(rule, chunk.fragment, std::slice::from_ref(&chunk))
                 .and_then(|declaration| reader.add(&declaration));
             if let Err(error) = parsed {
                 diagnostics.push(error);
@@ -56,31 +96,18 @@ pub(super) fn parse(
             }
         }
     }
-    let mut module = reader.module;
-    if let Some(question) = question.map(|file| Fragment::whole(sources, file)) {
-        let parsed = guard(&chunks(question, &mut diagnostics))
-            .and_then(|()| parse_as(Rule::question, question))
-            .and_then(|question| expr::expr(question.first()));
-        module.question = parsed.map_err(|error| diagnostics.push(error)).ok();
-    }
-    (module, diagnostics)
+    has_or_name
 }
 
-fn parse_as(rule: Rule, text: Fragment<'_>) -> Parsed<Node<'_>> {
+/// `chunks` are those of `text`.
+fn parse_as<'s>(rule: Rule, text: Fragment<'s>, chunks: &[Chunk<'s>]) -> Parsed<Node<'s>> {
+    guard(chunks)?;
+    chunks.iter().find_map(habit::stray_rule).map_or(Ok(()), Err)?;
     text.parse::<Grammar, _>(rule).map_err(|error| {
-        let found = text.part(error.primary.span);
-        let onward = &text.text()[found.span.start - text.span.start..];
-        let hint = match found.text() {
-            "=" if onward.starts_with("==") => "equality is written `=`",
-            "=" if onward.starts_with("=>") => "a case is written `pattern -> result`",
-            ":" if onward.starts_with(":-") => "a clause starts with `|`",
-            "\"" if onward.matches('"').count() == 1 => "this string is never closed",
-            "and" | "not" if text.text().starts_with("val") => {
-                "outside brackets, a `val` uses `&&`, `||` and `!`"
-            }
-            _ => return error,
-        };
-        error.hint(hint)
+        match chunks.iter().find(|chunk| chunk.fragment.span.contains(error.primary.span)) {
+            Some(chunk) => habit::explain(error, chunk),
+            None => error,
+        }
     })
 }
 
@@ -91,9 +118,9 @@ impl Described for Rule {
             declaration | relation | val | query | type_declaration | extern_type => {
                 "a declaration"
             }
-            formula | clause | question => "a clause",
+            formula | inner_formula | clause | inner_clause | question => "a clause",
             fact => "a fact",
-            expr | operand | application => "an expression",
+            expr | inner_expr | operand | application => "an expression",
             pattern | arm => "a pattern",
             full_type | applied_type | extern_parameter => "a type",
             identifier | name | word | parameter => "a name",
@@ -109,6 +136,7 @@ impl Described for Rule {
             rust_code => "a Rust path",
             operator => "an operator",
             kw_and => "`and`",
+            kw_or => "`or`",
             kw_do => "`do`",
             kw_else => "`else`",
             kw_in => "`in`",

@@ -1,4 +1,6 @@
 mod errors;
+mod habits;
 mod limits;
 mod lowering;
 mod scopes;
+mod words;
