@@ -16,7 +16,7 @@ pub(crate) fn is_unfinished(dialect: Dialect, entry: &str) -> bool {
     count(['(', '[', '{']) > count([')', ']', '}'])
         || [",", ":-", "←", "|", "=", "->"].iter().any(|connective| code.ends_with(connective))
         || match dialect {
-            Dialect::Rql => lacks_clauses || words.last() == Some(&"and"),
+            Dialect::Rql => lacks_clauses || matches!(words[..], [.., "and" | "or"]),
             Dialect::Souffle => code.ends_with(';'),
             Dialect::Ddlog | Dialect::Textbook => false,
         }

@@ -23,6 +23,7 @@ mod scopes;
 mod souffle;
 mod tables;
 mod transactions;
+mod tutorial;
 mod words;
 
 use std::fs;

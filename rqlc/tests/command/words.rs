@@ -14,13 +14,13 @@ fn every_case_of_the_compiled_tests_holds() {
 #[test]
 fn a_value_that_does_not_exist_is_an_error_of_its_rule() {
     for (value, cause) in [
-        ("date(2023, 2, 28 + n)", "no such date"),
-        ("date(9999, 12, 31) + days(n)", "no such date"),
+        ("date(2023, 2, 28 + n)", "does not exist"),
+        ("date(9999, 12, 31) + days(n)", "does not exist"),
         ("weeks(n << 40)", "overflow"),
         ("toDecimal(n) * 9e12 * 2", "overflow"),
         ("toDecimal(n) / 0", "division by zero"),
-        (r#"matches(show(n), "(")"#, "pattern"),
-        (r#"formatDate(date(2024, 1, n), "%Q")"#, "pattern"),
+        (r#"matches(show(n), "(")"#, "invalid regular expression"),
+        (r#"formatDate(date(2024, 1, n), "%Q")"#, "date format"),
     ] {
         let rules = format!("output relation o(x) | n in 1..2 and x = {value}");
         let error = Folder::new(&[("p.rql", &rules)]).fails(1, &["p.rql"]);

@@ -1,8 +1,10 @@
 //! The languages, feature by feature, compiled by the macros and run.
 
 #![forbid(unsafe_code)]
+#![expect(deprecated, reason = "the macros warn in this way of the programs' lone variables")]
 
 mod aggregates;
+mod billing;
 mod ddlog;
 mod embedding;
 mod events;

@@ -66,8 +66,8 @@ pub(crate) struct Input {
     /// Do not give this warning; may be repeated
     #[arg(long, value_name = "NAME", value_parser = warning_names())]
     wno: Vec<String>,
-    /// Look for a Soufflé program's included files here too
-    #[arg(short = 'I', long, value_name = "DIR", help_heading = SOUFFLE)]
+    /// Look for included files here too
+    #[arg(short = 'I', long, value_name = "DIR")]
     include_dir: Vec<PathBuf>,
     /// Define macros, such as 'DEBUG DEPTH=3'
     #[arg(short = 'M', long = "macro", value_name = "MACROS", help_heading = SOUFFLE)]
