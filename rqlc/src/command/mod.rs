@@ -7,6 +7,7 @@ mod executable;
 mod functions;
 mod interrupt;
 mod library_crate;
+mod lsp;
 mod messages;
 mod output;
 mod package;
@@ -74,6 +75,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
     match command {
         Command::Run { input, run } => return run::run(sources, input, &run),
         Command::Repl { input, data } => return repl::repl(&input, &data),
+        Command::Lsp { .. } => return lsp::serve(),
         Command::Check { input, message_format: MessageFormat::Text } => {
             drop(accept(sources, &input)?)
         }

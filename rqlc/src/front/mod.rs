@@ -4,6 +4,7 @@ mod ddlog;
 #[cfg(feature = "cli")]
 pub(crate) mod entry;
 mod exhaustive;
+pub(crate) mod index;
 mod instant;
 mod literal;
 mod names;
@@ -81,6 +82,7 @@ pub(crate) struct Options {
     pub allows_missing_facts: bool,
     /// The keys and values of pragmas that override the program's own.
     pub pragmas: Vec<(String, String)>,
+    pub index: index::Recorder,
 }
 
 /// What messages call the text of [`Options::why`].

@@ -2,7 +2,9 @@
 
 mod decode;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use decode::{Decoder, unify_lines};
 use index_vec::IndexVec;
@@ -56,6 +58,13 @@ const PROMPT: &str = "prompt";
 pub(crate) struct Sources {
     pub files: IndexVec<FileId, SourceFile>,
     pub decoder: Decoder,
+    /// What an editor holds in the place of some files, by their [`identity`].
+    pub unsaved: HashMap<PathBuf, Arc<str>>,
+}
+
+/// The same for every path of one file.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 impl Sources {
@@ -114,7 +123,11 @@ impl Sources {
 
     /// Adds the file at `path`, which messages will call `name`. The error is a whole message.
     pub fn read(&mut self, name: impl Into<String>, path: &Path) -> Result<FileId, String> {
-        let file = self.add(name, self.decoder.read(path)?);
+        let text = match self.unsaved.get(&identity(path)) {
+            Some(text) => text.to_string(),
+            None => self.decoder.read(path)?,
+        };
+        let file = self.add(name, text);
         self.files[file].path = Some(path.to_owned());
         Ok(file)
     }

@@ -14,6 +14,7 @@ mod facts;
 mod functors;
 mod interpreter;
 mod limits;
+mod lsp;
 mod overwriting;
 mod proofs;
 mod repl;

@@ -43,6 +43,11 @@ Examples:
   rqlc gen graph.rql -o src/graph.rs    # a module of your crate
   rqlc gen graph.rql --crate graph      # a crate of its own";
 
+pub(super) const LSP: &str = "\
+Examples:
+  rqlc lsp                                 # the command to give to your editor
+  echo 'src/main.dl -M DEBUG' > .rqlc      # the flags that it is to check a program with";
+
 pub(super) const CACHE: &str = "\
 Examples:
   rqlc cache          # where it is, what it holds, and its limit

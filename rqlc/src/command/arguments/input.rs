@@ -174,6 +174,7 @@ impl Input {
             skips_preprocessor: self.no_preprocessor,
             allows_missing_facts: self.no_warn,
             pragmas: self.pragma.iter().map(pragma).collect(),
+            index: Default::default(),
         }
     }
 }

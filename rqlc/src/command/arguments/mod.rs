@@ -113,6 +113,13 @@ pub(super) enum Command {
         #[arg(long = "crate", value_name = "DIR", conflicts_with = "output")]
         package: Option<PathBuf>,
     },
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    #[command(after_help = examples::LSP)]
+    Lsp {
+        /// Some editors always say so
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Show what the cache of compiled programs holds, or clear it
     #[command(after_help = examples::CACHE)]
     Cache {

@@ -1,6 +1,7 @@
 //! The front end for Differential Datalog.
 
 mod ast;
+mod index;
 mod infer;
 mod lower;
 mod modules;
@@ -36,6 +37,7 @@ pub(super) fn lower(
             .indexes
             .push(ast::Index { binds_variables, ..parse::question(sources, file)? });
     }
+    options.index.record(|index| index::record(&modules, index));
     let schema = schema::Schema::new(&modules)?;
     lower::lower(sources, &schema, &infer::infer(&schema)?)
 }

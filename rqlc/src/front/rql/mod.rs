@@ -1,6 +1,7 @@
 //! The front end for RQL.
 
 mod ast;
+mod index;
 mod infer;
 mod lower;
 mod parse;
@@ -21,6 +22,7 @@ pub(super) fn lower(
 ) -> Checked<ir::Program> {
     let (module, syntax_errors) =
         parse::parse(sources, (file, &options.include_directories), question);
+    options.index.record(|index| index::record(&module, index));
     let typed = infer::infer(&module, syntax_errors)?;
     lower::lower(sources, &module, &typed)
 }

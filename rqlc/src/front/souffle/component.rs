@@ -53,6 +53,10 @@ pub(super) struct Items<'a> {
     pub directives: Vec<Scoped<'a, ast::Directive>>,
     /// Each rule, with those of its heads that are not overridden.
     pub rules: Vec<(Scoped<'a, ast::Rule>, Vec<&'a ast::Atom>)>,
+    pub instances: Vec<Scoped<'a, ast::Instance>>,
+    pub overrides: Vec<Scoped<'a, Name>>,
+    /// Each use of a component, with the name where that is declared.
+    pub components: Vec<(Scoped<'a, ComponentType>, &'a Name)>,
 }
 
 pub(super) fn instantiate(program: &Block) -> Checked<Items<'_>> {
@@ -240,6 +244,8 @@ impl<'a> Expansion<'a> {
         self.items.types.extend(scoped(&block.types, &scope));
         self.items.lattices.extend(scoped(&block.lattices, &scope));
         self.items.relations.extend(scoped(&block.relations, &scope));
+        self.items.instances.extend(scoped(&block.instances, &scope));
+        self.items.overrides.extend(scoped(&block.overrides, &scope));
         self.items.directives.extend(scoped(&block.directives, &scope));
         let stays = |head: &&ast::Atom| overridden.iter().all(|o| o.text != head.relation.text);
         for rule in scoped(&block.rules, &scope) {
@@ -252,9 +258,9 @@ impl<'a> Expansion<'a> {
     /// Adds the items of the component that `used` names in `outer`, under `prefix`.
     fn component(
         &mut self,
-        used: &ComponentType,
+        used: &'a ComponentType,
         places: &[Place],
-        outer: &Scope,
+        outer: &Rc<Scope>,
         prefix: String,
         overridden: &[&'a Name],
     ) -> Result<(), Diagnostic> {
@@ -267,6 +273,8 @@ impl<'a> Expansion<'a> {
                 .hint("a component cannot contain an instance of itself"));
         }
         let id = self.library.resolve(places, &outer.substitute(&used.name))?;
+        let declared = &self.library.components[id].0.signature.name;
+        self.items.components.push((Scoped { item: used, scope: outer.clone() }, declared));
         let Block { types, relations, directives, rules, .. } = self.library.block(Some(id));
         self.copied += 1 + types.len() + relations.len() + directives.len() + rules.len();
         if self.copied > MAX_ITEMS {

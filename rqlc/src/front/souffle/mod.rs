@@ -4,6 +4,7 @@ mod ast;
 mod clause;
 mod component;
 mod fold;
+mod index;
 mod io;
 mod lattice;
 mod numbering;
@@ -48,6 +49,7 @@ pub(super) fn lower(
     let written = parse::program(text)?;
     let settings = Settings::new(options, &written.pragmas);
     let items = component::instantiate(&written)?;
+    options.index.record(|index| index::record(&written, &items, index));
 
     let mut program = ir::Program { has_total_functions: true, ..ir::Program::empty() };
     program.notation = ir::Notation::Marked;

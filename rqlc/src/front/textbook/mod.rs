@@ -2,6 +2,7 @@
 
 mod ast;
 mod files;
+mod index;
 mod infer;
 mod lower;
 mod parse;
@@ -30,6 +31,7 @@ pub(super) fn lower(
     let statements =
         parsed.filter_map(|parsed| parsed.map_err(|error| diagnostics.push(error)).ok());
     let statements: Vec<ast::Statement> = statements.collect();
+    options.index.record(|index| index::record(&statements, index));
 
     let types = infer::infer(&statements, (sources, file), options, diagnostics)?;
     lower::lower(sources, &statements, &types, question)

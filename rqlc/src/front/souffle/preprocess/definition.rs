@@ -4,8 +4,10 @@ use std::rc::Rc;
 
 use super::Outcome;
 use super::token::{Kind, Token, trim};
+use crate::front::names::Name;
 
 pub(super) struct Macro {
+    pub name: Name,
     /// `None` if it is used without parentheses.
     pub parameters: Option<Vec<Rc<str>>>,
     /// Whether the last parameter takes all the remaining arguments.
@@ -28,7 +30,8 @@ pub(super) enum Part {
 impl Macro {
     /// The macro whose `name` is followed by `rest`.
     pub fn new(name: &Token, rest: &[Token]) -> Outcome<Self> {
-        let mut definition = Self { parameters: None, is_variadic: false, body: Vec::new() };
+        let mut definition =
+            Self { name: name.name(), parameters: None, is_variadic: false, body: Vec::new() };
         let mut body = rest;
         if rest.first().is_some_and(|first| first.is("(")) {
             let close = rest.iter().position(|token| token.is(")"));

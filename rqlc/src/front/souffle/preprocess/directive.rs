@@ -8,6 +8,7 @@ use super::definition::Macro;
 use super::files::Files;
 use super::token::{Kind, Token, spell, trim};
 use super::{Outcome, condition};
+use crate::front::index::{self, Recorder};
 use crate::source::FileId;
 
 /// The C preprocessor.
@@ -18,6 +19,7 @@ pub(super) struct Preprocessor<'a, 's> {
     pub active: HashSet<Rc<str>>,
     /// How many arguments are being expanded, each within the one before.
     pub depth: usize,
+    pub index: Recorder,
     /// The files being read, the innermost last.
     open: Vec<OpenFile>,
     once: HashSet<FileId>,
@@ -46,9 +48,9 @@ impl OpenFile {
 }
 
 impl<'a, 's> Preprocessor<'a, 's> {
-    pub fn new(files: &'a mut Files<'s>) -> Self {
+    pub fn new(files: &'a mut Files<'s>, index: Recorder) -> Self {
         let (macros, active, open, once) = Default::default();
-        Self { files, macros, active, depth: 0, open, once }
+        Self { files, macros, active, depth: 0, index, open, once }
     }
 
     /// Reads `tokens` before the rest of the current file.
@@ -91,6 +93,13 @@ impl<'a, 's> Preprocessor<'a, 's> {
 
     fn obey(&mut self, name: &Token, rest: &[Token]) -> Outcome<()> {
         let is_read = self.file().is_read();
+        if ["define", "undef", "if", "elif"].iter().any(|start| name.text.starts_with(start)) {
+            self.index.record(|index| {
+                for word in rest.iter().filter(|token| token.kind == Kind::Word) {
+                    index.macro_words.entry(word.text.to_string()).or_default().push(word.span);
+                }
+            });
+        }
         match &*name.text {
             "if" | "ifdef" | "ifndef" => {
                 let holds = is_read && self.test(name, rest)?;
@@ -119,6 +128,7 @@ impl<'a, 's> Preprocessor<'a, 's> {
 
     pub fn define(&mut self, directive: &Token, rest: &[Token]) -> Outcome<()> {
         let name = macro_name(directive, rest)?;
+        self.index.record(|index| _ = index.declare(&name.name(), index::Kind::Macro));
         self.macros.insert(name.text.clone(), Rc::new(Macro::new(name, &rest[1..])?));
         Ok(())
     }

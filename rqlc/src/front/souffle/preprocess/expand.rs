@@ -7,6 +7,7 @@ use super::definition::{Macro, Part};
 use super::directive::Preprocessor;
 use super::files::MOST_NESTED;
 use super::token::{Kind, Token, spell, trim};
+use crate::front::index;
 use crate::front::names::count;
 use crate::source::Span;
 
@@ -82,6 +83,10 @@ impl Preprocessor<'_, '_> {
                 output.push(name);
                 continue;
             };
+            self.index.record(|index| {
+                let symbol = index.declare(&definition.name, index::Kind::Macro);
+                index.mention(&name.name(), symbol);
+            });
             let result = self.substitute(&definition.body, &mut call)?;
             self.active.insert(name.text.clone());
             input.pending.push(Pending::End(name.text));

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Outcome;
 use super::token::{Token, lex};
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, Sources, Span, identity};
 
 /// How deep files may include each other, and macros may stand in each other's arguments.
 pub(super) const MOST_NESTED: usize = 200;
@@ -47,7 +47,7 @@ impl<'a> Files<'a> {
             error(format!("cannot find the included file `{name}`"))
                 .hint("it is looked for beside this file, and then in each folder of -I")
         })?;
-        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let identity = identity(&path);
         if let Some(&file) = self.known.get(&identity) {
             return Ok(file);
         }

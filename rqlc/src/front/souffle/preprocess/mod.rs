@@ -33,7 +33,7 @@ pub(super) fn preprocess(
     let mut files = Files::new(sources, file, &options.include_directories);
     let mut tokens = lex(files.sources, file, !options.skips_preprocessor)?;
     if !options.skips_preprocessor {
-        let mut preprocessor = Preprocessor::new(&mut files);
+        let mut preprocessor = Preprocessor::new(&mut files, options.index.clone());
         let word_size = format!("RAM_DOMAIN_SIZE={}", if options.wide { 64 } else { 32 });
         for definition in options.macros.iter().chain([&word_size]) {
             predefine(&mut preprocessor, definition)?;

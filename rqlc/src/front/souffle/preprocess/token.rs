@@ -6,6 +6,7 @@ use pest::Parser;
 
 use super::Outcome;
 use crate::diagnostic::Diagnostic;
+use crate::front::names::Name;
 use crate::source::{FileId, Sources, Span};
 
 pub(super) use grammar::{Grammar, Rule};
@@ -54,6 +55,10 @@ impl Token {
 
     pub fn is_blank(&self) -> bool {
         matches!(self.kind, Kind::Blank | Kind::Newline)
+    }
+
+    pub fn name(&self) -> Name {
+        Name { text: self.text.to_string(), span: self.span }
     }
 
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
