@@ -54,6 +54,7 @@ mod files;
 #[cfg(feature = "functors")]
 mod functors;
 mod limits;
+mod outlined;
 mod program;
 mod scopes;
 #[cfg(all(unix, feature = "driver"))]
@@ -108,6 +109,10 @@ pub mod __private {
     pub use crate::functors::{Functor, Functors};
     pub use crate::storage::{Chunk, End, Set, SetBuffer, Sink, View, Word};
     pub use crate::value::*;
+
+    pub mod outlined {
+        pub use crate::outlined::*;
+    }
 
     pub mod tables {
         pub use crate::tables::*;

@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 use crate::check::{Lint, Warning};
 use crate::diagnostic::{Checked, Diagnostic};
 pub use crate::emit::MARK;
-use crate::emit::mark;
+use crate::emit::{Audience, Inlining, mark};
 use crate::pipeline::{self, Accepted};
 use crate::source::{FileId, Sources, Span};
 use crate::{Backend, Dialect, Error, front, stack};
@@ -136,7 +136,8 @@ fn compile(
     // Rust code can read an input that no rule does.
     let inputs = || program.relations.iter().filter(|relation| relation.is_input);
     warnings.retain(|it| inputs().all(|input| input.span != it.diagnostic.primary.span));
-    Ok((Accepted::new(program, settings.backend)?.library(sources), warnings))
+    let accepted = Accepted::new(program, settings.backend)?;
+    Ok((accepted.library(sources, Audience::Macro, Inlining::IfSmall), warnings))
 }
 
 /// A macro can point at one place only, so the others are quoted with their lines.

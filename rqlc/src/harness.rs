@@ -1,7 +1,8 @@
 //! The command's ways to run a program, for the property tests, which have too many programs to
 //! start a process for each. In both functions, the extension of `name` tells the language of `text`.
 
-use crate::pipeline::Accepted;
+use crate::emit::{Audience, Inlining};
+use crate::pipeline::{Accepted, pretty};
 use crate::source::Sources;
 use crate::{Backend, Error, front};
 
@@ -18,11 +19,12 @@ pub fn interpret(
     Ok(move || program.instance())
 }
 
-/// The source of a library with the joins that `rqlc run -c` compiles: each instance runs only once.
+/// The source of a library with the joins that `rqlc run -c` compiles for a large program: they
+/// call outlined kernels, and each instance runs only once.
 pub fn compile_for_one_run(name: &str, text: &str) -> Result<String, Error> {
     crate::stack::on_own_thread(|| {
         let (accepted, sources) = accept(name, text)?;
-        Ok(accepted.for_one_run().library_file(&sources))
+        Ok(pretty(accepted.for_one_run().library(&sources, Audience::Compiler, Inlining::Never)))
     })
 }
 

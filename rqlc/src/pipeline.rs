@@ -5,9 +5,9 @@ use proc_macro2::TokenStream;
 use crate::backend::Backend;
 use crate::check::Warning;
 use crate::diagnostic::Checked;
-use crate::emit::Audience;
 #[cfg(feature = "cli")]
 use crate::emit::Extensions;
+use crate::emit::{Audience, Inlining};
 #[cfg(feature = "cli")]
 use crate::interpret::{Interpreted, needs_rustc};
 use crate::plan::{Planned, Runs};
@@ -126,20 +126,21 @@ impl Accepted {
         on_large_stack(|| crate::plan::dot(&self.program))
     }
 
-    /// The items through which Rust code uses the program, for a macro.
-    pub fn library(&self, sources: &Sources) -> TokenStream {
-        self.items(sources, Audience::Macro)
-    }
-
     /// The library as a file that a person can read, which shows the rule and the plan of each join.
     pub fn library_file(&self, sources: &Sources) -> String {
-        pretty(self.items(sources, Audience::Reader))
+        pretty(self.library(sources, Audience::Reader, Inlining::IfSmall))
     }
 
-    fn items(&self, sources: &Sources, audience: Audience) -> TokenStream {
+    /// The items through which Rust code uses the program.
+    pub fn library(
+        &self,
+        sources: &Sources,
+        audience: Audience,
+        inlining: Inlining,
+    ) -> TokenStream {
         on_large_stack(|| {
             let (program, plan) = self.clone().planned();
-            emit::library(&program, &plan, sources, audience)
+            emit::library(&program, (&plan, inlining), sources, audience)
         })
     }
 

@@ -47,10 +47,10 @@ impl Operands {
         if old { context.old(relation, index) } else { context.all(relation, index) }
     }
 
-    /// The word of one of its constants.
+    /// The words of its constants.
     #[inline]
-    pub fn word(&self, at: usize) -> u64 {
-        self.words[at]
+    pub fn words<const N: usize>(&self) -> &'static [u64; N] {
+        self.words.first_chunk().expect("a function is given the operands of its shape")
     }
 
     /// The text of one of its tables of [facts](super::facts).

@@ -17,7 +17,6 @@ pub(crate) enum Audience {
     Reader,
     /// Only rustc sees it. Comments would slow a macro down, and would make an executable depend on
     /// how its rules are laid out.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command builds"))]
     Compiler,
     /// The same, by way of a macro, which gives [marked](super::mark) tokens the places of the user's.
     Macro,

@@ -33,7 +33,7 @@ impl Constants {
     /// The word of a constant that is spelled `field` in a table, if a join is being emitted.
     pub fn operand(&mut self, field: String) -> Option<TokenStream> {
         let position = append(&mut self.operands.as_mut()?.words, field);
-        Some(quote!(__operands.word(#position)))
+        Some(quote!(__constants[#position]))
     }
 
     /// The word of a string, such as `__STR_LYON`.

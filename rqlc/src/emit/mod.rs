@@ -36,12 +36,13 @@ pub(crate) use extension::{Extension, Extensions};
 pub use mark::MARK;
 pub(crate) use mark::mark;
 use native::Function;
+pub(crate) use native::Inlining;
 use value::{ValueEmitter, lint_allowances};
 
 /// The program's type, and the types of its values and events.
 pub(crate) fn library(
     program: &Program,
-    plan: &Planned,
+    (plan, inlining): (&Planned, Inlining),
     sources: &Sources,
     audience: Audience,
 ) -> TokenStream {
@@ -54,7 +55,7 @@ pub(crate) fn library(
         const __EXTENSIONS: __rt::Extensions = __rt::Extensions::ENABLED;
     };
     let define = |functions: &[Function]| functions.iter().map(Function::item).collect();
-    assemble(api, &runtime, (plan, define), Commentator { sources, audience }, values)
+    assemble(api, &runtime, (plan, inlining, define), Commentator { sources, audience }, values)
 }
 
 /// The source of an executable.
@@ -86,7 +87,13 @@ pub(crate) fn executable(
         own_joins = functions.len() - portable.len();
         items
     };
-    let code = assemble(main, &extension::from_crates(linked), (plan, define), comments, values);
+    let code = assemble(
+        main,
+        &extension::from_crates(linked),
+        (plan, Inlining::IfSmall, define),
+        comments,
+        values,
+    );
     if let Planned::Dataflow(graph) = plan {
         own_joins = graph.nodes.len();
     }
@@ -106,7 +113,7 @@ fn fingerprint<'t>(texts: impl Iterator<Item = &'t str>) -> u64 {
 fn assemble(
     api: Api,
     runtime: &TokenStream,
-    (plan, define): (&Planned, impl FnOnce(&[Function]) -> TokenStream),
+    (plan, inlining, define): (&Planned, Inlining, impl FnOnce(&[Function]) -> TokenStream),
     comments: Commentator<'_>,
     mut values: ValueEmitter<'_>,
 ) -> TokenStream {
@@ -114,7 +121,7 @@ fn assemble(
     let directives = directives::table(values.program().directives.as_ref());
     let schema = match plan {
         Planned::Native(plan) => {
-            let (schema, functions) = native::items(plan, comments, &mut values);
+            let (schema, functions) = native::items((plan, inlining), comments, &mut values);
             [define(&functions), schema].into_iter().collect()
         }
         Planned::Dataflow(graph) => dataflow::items(graph, comments, &mut values),

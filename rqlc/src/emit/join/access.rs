@@ -15,9 +15,9 @@ impl JoinEmitter<'_, '_> {
             Access::Scan(scan) => self.scan(scan, rest),
             Access::Contains { source, key, last, negated } => {
                 let (source, key, last) =
-                    (self.source(*source), self.variables(key), self.variable(*last));
+                    (self.source(*source), self.key(key), self.variable(*last));
                 let not = negated.then(|| quote!(!));
-                quote!(if #not #source.contains([#(#key),*], #last) { #rest })
+                quote!(if #not #source.contains(#key, #last) { #rest })
             }
             Access::Intersect { set, source, key } => {
                 let pieces = self.pieces(*source, key);
@@ -71,15 +71,15 @@ impl JoinEmitter<'_, '_> {
             let pieces = self.pieces(scan.source, &scan.prefix);
             return quote!(for #set in #pieces { #rest });
         }
-        let (source, prefix) = (self.source(scan.source), self.variables(&scan.prefix));
+        let (source, prefix) = (self.source(scan.source), self.key(&scan.prefix));
         let shape = [bound, bound + scan.columns.len(), scan.width].map(number);
         let groups = match self.limits(scan.bounds) {
             Some(limits) if let Some((column, floor)) = scan.floor => {
                 let (column, floor) = (number(column), self.variable(floor));
-                quote!(#source.groups_reaching::<#(#shape),*>([#(#prefix),*], #limits, (#column, #floor)))
+                quote!(#source.groups_reaching::<#(#shape),*>(#prefix, #limits, (#column, #floor)))
             }
-            Some(limits) => quote!(#source.groups_between::<#(#shape),*>([#(#prefix),*], #limits)),
-            None => quote!(#source.groups::<#(#shape),*>([#(#prefix),*])),
+            Some(limits) => quote!(#source.groups_between::<#(#shape),*>(#prefix, #limits)),
+            None => quote!(#source.groups::<#(#shape),*>(#prefix)),
         };
         let known = (0..bound).map(|_| quote!(_));
         let (columns, rest) = self.slots(&scan.columns, rest);
@@ -97,8 +97,8 @@ impl JoinEmitter<'_, '_> {
     }
 
     fn pieces(&mut self, source: Source, key: &[VarId]) -> TokenStream {
-        let (source, key) = (self.source(source), self.variables(key));
-        quote!(#source.sets([#(#key),*]))
+        let (source, key) = (self.source(source), self.key(key));
+        quote!(#source.sets(#key))
     }
 
     /// Replaces a set by the result of an operation on it, and goes on unless that is empty.

@@ -18,7 +18,17 @@ use crate::ir::VarId;
 use crate::plan::{Access, Bounds, Constructor, Form, Frame, IndexId, Join, Slot, Step, flow};
 pub(super) use shape::Shape;
 
+/// How the joins of a program reach storage.
+pub(super) struct Kernels {
+    /// The type of the words there.
+    pub word: Ident,
+    /// Whether they call the kernels of `rql-runtime/src/outlined.rs`, and inline none.
+    pub are_outlined: bool,
+}
+
 struct JoinEmitter<'j, 'p> {
+    /// The type of stored words, if the kernels are outlined.
+    outlined: Option<&'j Ident>,
     values: &'j mut ValueEmitter<'p>,
     rule: Frame<'j>,
     /// What the body turns out to use, to be declared before it. Each is in the order of first use,
@@ -32,18 +42,27 @@ struct JoinEmitter<'j, 'p> {
     has_looped: bool,
 }
 
-/// The function of a join on words of type `word`, and the text of the operands to call it with.
+/// The function of a join, and the text of the operands to call it with.
 pub(super) fn function(
     values: &mut ValueEmitter<'_>,
     rule: Frame<'_>,
     join: &Join,
-    word: &TokenStream,
+    Kernels { word, are_outlined }: &Kernels,
 ) -> (Shape, String) {
     values.constants.operands = Some(Operands::default());
     let mut emitter = JoinEmitter::new(values, rule);
+    emitter.outlined = are_outlined.then_some(word);
     let write = emitter.write(join);
     let body = emitter.steps(&join.steps, write);
     let (declarations, views) = (emitter.declarations(), emitter.views);
+    let Operands { words, texts } = values.constants.operands.take().expect("they were set above");
+    let constants = (!words.is_empty()).then(|| number(words.len())).into_iter();
+    let wrappers = are_outlined.then(|| {
+        quote! {
+            let __start = __rt::outlined::Outlined(&__start);
+            let mut __sink = __rt::outlined::Outlined(__sink);
+        }
+    });
     let code = quote! {
         <'a>(
             __context: __rt::Context<'a, #word>,
@@ -52,12 +71,13 @@ pub(super) fn function(
             __operands: &__rt::tables::Operands,
         ) -> ::core::result::Result<(), __rt::Fault> {
             let __values = __context.values();
+            #(let __constants = __operands.words::<#constants>();)*
+            #wrappers
             #declarations
             #body
             ::core::result::Result::Ok(())
         }
     };
-    let Operands { words, texts } = values.constants.operands.take().expect("they were set above");
     let mut operands = Text::default();
     operands.list(&views, |text, &((id, old), _)| text.index(id).flag(old));
     operands.fields(words).list(&texts, |text, it| text.string(it));
@@ -97,25 +117,47 @@ pub(super) fn kernel(
 impl<'j, 'p> JoinEmitter<'j, 'p> {
     fn new(values: &'j mut ValueEmitter<'p>, rule: Frame<'j>) -> Self {
         let (views, buffers, resolvers, constants) = Default::default();
-        Self { values, rule, views, buffers, resolvers, constants, next_name: 0, has_looped: false }
+        Self {
+            outlined: None,
+            values,
+            rule,
+            views,
+            buffers,
+            resolvers,
+            constants,
+            next_name: 0,
+            has_looped: false,
+        }
     }
 
     fn write(&mut self, join: &Join) -> TokenStream {
-        let (key, set) = (self.variables(&join.key), self.set(join.last));
+        let last = (join.form == Form::Value).then_some(join.last);
+        let columns = Vec::from_iter(join.key.iter().copied().chain(last));
+        let (key, set) = (self.key(&columns), self.set(join.last));
         match join.form {
-            Form::Value => {
-                let last = self.variable(join.last);
-                quote!(__sink.row([#(#key,)* #last]);)
-            }
-            Form::StoredSet => quote!(__sink.stored_set([#(#key),*], #set);),
-            Form::ComputedSet => quote!(__sink.computed_set([#(#key),*], #set);),
+            Form::Value => quote!(__sink.row(#key);),
+            Form::StoredSet => quote!(__sink.stored_set(#key, #set);),
+            Form::ComputedSet => quote!(__sink.computed_set(#key, #set);),
+        }
+    }
+
+    /// Some columns, as the kernels take them.
+    fn key(&mut self, columns: &[VarId]) -> TokenStream {
+        let columns = self.variables(columns);
+        match self.outlined {
+            Some(word) => quote!(&[#(#columns as #word),*]),
+            None => quote!([#(#columns),*]),
         }
     }
 
     fn declarations(&mut self) -> TokenStream {
         let views = self.views.iter().enumerate().map(|(position, (_, name))| {
             let position = number(position);
-            quote!(let #name = __operands.view(__context, #position);)
+            let view = quote!(__operands.view(__context, #position));
+            match self.outlined {
+                Some(_) => quote!(let #name = __rt::outlined::Outlined(#view);),
+                None => quote!(let #name = #view;),
+            }
         });
         let constants = self.constants.iter().map(|id| {
             let (name, value) = (variable(*id, self.rule.variables), &self.rule.constants[id]);
@@ -125,7 +167,8 @@ impl<'j, 'p> JoinEmitter<'j, 'p> {
             quote!(let #name: u64 = #word;)
         });
         let (buffers, resolvers) = (&self.buffers, &self.resolvers);
-        quote!(#(#views)* #(#constants)* #(let mut #buffers = __rt::SetBuffer::default();)* #(#resolvers)*)
+        let buffer = self.outlined.map_or(quote!(SetBuffer), |_| quote!(outlined::Buffer));
+        quote!(#(#views)* #(#constants)* #(let mut #buffers = __rt::#buffer::default();)* #(#resolvers)*)
     }
 
     /// Statements that run `innermost` for each match of `steps`.
