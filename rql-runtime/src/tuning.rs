@@ -14,12 +14,38 @@ use std::time::Duration;
 /// repeated derivations take; more save merges.
 pub(crate) const SPILL_WORDS: CutOff<usize> = CutOff { usual: 1 << 17, shrunk: 24 };
 
+/// A sink keeps its rows together until it holds this many words. Fewer are sorted too soon for
+/// threads to help, and cutting them into shards would only multiply the overhead.
+pub(crate) const SMALL_SINK_WORDS: CutOff<usize> = CutOff { usual: 1 << 15, shrunk: 16 };
+
+/// Likewise, a batch of up to this many entries is one run.
+pub(crate) const SMALL_BATCH_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 13, shrunk: 6 };
+
+/// An index moves its common stack to its shards once a run there has more entries than this.
+pub(crate) const COMMON_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 18, shrunk: 24 };
+
+/// The sets of a small sink are sorted as rows, if they have no more values than this on average.
+pub(crate) const VALUES_PER_FLAT_SET: CutOff<u32> = CutOff { usual: 6, shrunk: 2 };
+
+/// The indexes of a stratum get memtables from this round on. In fewer rounds, rows are not merged
+/// often enough to pay for hashing them.
+pub(crate) const MEMTABLE_ROUND: CutOff<u64> = CutOff { usual: 8, shrunk: 0 };
+
+/// A memtable becomes a run once it has room for this many entries. A larger one saves merges and
+/// searches, takes twice the memory of a run, and leaves the cache.
+pub(crate) const MEMTABLE_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 14, shrunk: 12 };
+
+/// It does so too once one set has this many, since an insertion moves half of them.
+pub(crate) const MEMTABLE_SET_ENTRIES: u32 = 1 << 9;
+
 /// A 64 × 64 tile is transposed whole if it has this many rows. That costs the same however few it
 /// has, so below this they are moved one by one.
 pub(crate) const MIN_ROWS_PER_TILE: CutOff<u64> = CutOff { usual: 96, shrunk: 3 };
 
-/// Fewer rows than this are sorted by comparison, which needs no pass to measure and pack them.
-/// It is at least 8, so that a digit has a bit.
+/// Fewer rows than this are sorted as they are, which needs no pass to measure and pack them.
+pub(crate) const MIN_PACKED_ROWS: usize = 8;
+
+/// Fewer packed rows than this are sorted by comparison. It is at least 8, so that a digit has a bit.
 pub(crate) const MIN_RADIX_ROWS: CutOff<usize> = CutOff { usual: 96, shrunk: 8 };
 
 /// The widest digit of the radix sort. Wider ones save passes, until the counters leave the cache.
@@ -36,6 +62,9 @@ pub(crate) const WINDOW_WORDS_PER_ENTRY: u64 = 12;
 /// leaves fewer runs for a lookup to search, and copies each row more often.
 pub(crate) const RUN_GROWTH: usize = 3;
 
+/// The same for the run that a memtable becomes. Those come seldom, and serve many lookups each.
+pub(crate) const FLUSH_GROWTH: usize = 6;
+
 /// A run with this many keys gets a directory. For fewer, a search is as quick as a table.
 pub(crate) const MIN_DIRECTORY_KEYS: CutOff<usize> = CutOff { usual: 16, shrunk: 2 };
 
@@ -45,6 +74,9 @@ pub(crate) const TASKS: usize = 128;
 /// The fewest entries that a task of a join starts from. It is low, since one entry may lead to any
 /// amount of work.
 pub(crate) const JOIN_GRAIN: CutOff<usize> = CutOff { usual: 4, shrunk: 1 };
+
+/// The same for a join that starts from a delta. Those are so many that each one's overhead counts.
+pub(crate) const DELTA_GRAIN: CutOff<usize> = CutOff { usual: 64, shrunk: 1 };
 
 /// The fewest entries that a task reorders. It is high, so that few tiles are cut apart.
 pub(crate) const PERMUTATION_GRAIN: CutOff<usize> = CutOff { usual: 1 << 13, shrunk: 12 };
@@ -131,12 +163,20 @@ pub enum Event {
     SharedTasks,
     /// The values that no row holds were released.
     Release,
+    /// A memtable became a run.
+    Flush,
 }
 
 impl Event {
     /// Every kind.
-    pub const ALL: [Self; 5] =
-        [Self::Spill, Self::Transpose, Self::RadixSort, Self::SharedTasks, Self::Release];
+    pub const ALL: [Self; 6] = [
+        Self::Spill,
+        Self::Transpose,
+        Self::RadixSort,
+        Self::SharedTasks,
+        Self::Release,
+        Self::Flush,
+    ];
 
     #[inline]
     pub(crate) fn count(self) {

@@ -16,6 +16,8 @@ use crate::tuning::{INDEXING_COST, ORDER_MARGIN, SAMPLE_ROWS};
 #[derive(Default)]
 pub(super) struct Estimator {
     samples: BTreeMap<usize, Sample>,
+    /// The chance of equality of two columns, with the sizes at which they were sampled for it.
+    chances: BTreeMap<[ColumnId; 2], ([usize; 2], f64)>,
 }
 
 #[derive(Default)]
@@ -79,9 +81,22 @@ impl Estimator {
         left: ColumnId,
         right: ColumnId,
     ) -> f64 {
-        for relation in [left.relation, right.relation] {
-            self.samples.entry(relation).or_default().refresh(&tables[relation]);
+        let sizes = [left, right].map(|ColumnId { relation, .. }| {
+            let sample = self.samples.entry(relation).or_default();
+            sample.refresh(&tables[relation]);
+            sample.rows
+        });
+        match self.chances.get(&[left, right]) {
+            Some(&(sampled_at, chance)) if sampled_at == sizes => chance,
+            _ => {
+                let chance = self.compare_samples(left, right);
+                self.chances.insert([left, right], (sizes, chance));
+                chance
+            }
         }
+    }
+
+    fn compare_samples(&self, left: ColumnId, right: ColumnId) -> f64 {
         let [a, b] = [left, right].map(|id| {
             self.samples[&id.relation].columns.get(id.column).map_or(&[][..], Vec::as_slice)
         });

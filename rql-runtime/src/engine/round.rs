@@ -5,11 +5,11 @@ use std::sync::Mutex;
 
 use super::context::Context;
 use super::growth::Growth;
-use super::schema::{Join, Rule, Stratum, Variant};
+use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use crate::Error;
 use crate::error::Fault;
 use crate::storage::{Batch, BatchUsage, Chunk, Index, Layout, Run, Word, permute};
-use crate::tuning::{JOIN_GRAIN, PERMUTATION_GRAIN};
+use crate::tuning::{DELTA_GRAIN, JOIN_GRAIN, PERMUTATION_GRAIN};
 use crate::workers::{Effort, Workers, lock};
 
 /// A variant of a rule, and the rows that it starts from.
@@ -115,9 +115,10 @@ impl<'a, W: Word> Round<'a, W> {
                 .skips_repeats
                 .then(|| history.entry(stage.join).or_insert_with(|| Index::new(layout)));
             let mut rows = self.perform(job.rule.head, &tasks, layout, earlier.as_deref())?;
-            earlier
-                .into_iter()
-                .for_each(|earlier| earlier.add(self.workers, rows.copy(self.workers)));
+            if let Some(earlier) = earlier {
+                earlier.open_memtable();
+                earlier.add(self.workers, rows.copy(self.workers));
+            }
             if !stage.handover.is_sorted() {
                 rows = permute(self.workers, rows.runs(), stage.handover, layout);
             }
@@ -179,10 +180,14 @@ impl<'a, W: Word> Round<'a, W> {
         let task = |chunk| Task::Join(job.rule, join, chunk);
         let driver = job.variant.driver.map(|id| self.context.tables[id.relation].index(id.index));
         let first = tasks.list.len();
+        let is_recursive = |id: IndexId| self.stratum.relations.binary_search(&id.relation).is_ok();
+        let grain =
+            if job.variant.driver.is_some_and(is_recursive) { DELTA_GRAIN } else { JOIN_GRAIN }
+                .get();
         match (&job.start, driver) {
-            (Start::Rows(rows), _) => tasks.add(rows.runs(), JOIN_GRAIN.get(), task),
-            (Start::All, Some(driver)) => tasks.add(driver.runs(), JOIN_GRAIN.get(), task),
-            (Start::Delta, Some(driver)) => tasks.add(driver.delta_runs(), JOIN_GRAIN.get(), task),
+            (Start::Rows(rows), _) => tasks.add(rows.runs(), grain, task),
+            (Start::All, Some(driver)) => tasks.add(driver.runs(), grain, task),
+            (Start::Delta, Some(driver)) => tasks.add(driver.delta_runs(), grain, task),
             (Start::Finished(_), _) | (_, None) => unreachable!("the job has no rows to scan"),
         }
         if job.variant.takes_ids {

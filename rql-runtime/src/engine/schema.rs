@@ -172,7 +172,7 @@ pub struct Probe {
 }
 
 /// One column of one relation.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ColumnId {
     /// The relation.
     pub relation: usize,

@@ -23,6 +23,7 @@ use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
 use crate::Error;
 use crate::storage::{Batch, Index, Layout, Word};
+use crate::tuning::MEMTABLE_ROUND;
 use crate::value::Values;
 use crate::workers::Workers;
 
@@ -91,6 +92,7 @@ impl<W: Word> Fixpoint<'_, W> {
         let (mut derived, mut changed, mut due) = (Vec::new(), Vec::new(), Vec::new());
         let budget = Budget::new(self.stratum, self.tables, values);
         self.check(budget.as_ref())?;
+        let memtable_round = MEMTABLE_ROUND.get();
         for round in 0.. {
             self.evaluate(&memo, round, &mut jobs, Wanted::NewRows, &mut derived)?;
             frontiers.iter_mut().for_each(|frontier| self.defer(frontier, &mut derived));
@@ -98,6 +100,9 @@ impl<W: Word> Fixpoint<'_, W> {
             for (relation, new) in derived.drain(..).filter(|(_, new)| !new.is_empty()) {
                 rows += new.len();
                 self.update(relation, |table, workers| table.commit(workers, values, new));
+                if round >= memtable_round {
+                    self.tables[relation].open_memtables();
+                }
                 changed.push(relation);
             }
             self.subsume(&memo, round)?;
@@ -117,8 +122,7 @@ impl<W: Word> Fixpoint<'_, W> {
             }
         }
         for &relation in self.stratum.relations {
-            self.update(relation, Table::retire);
-            self.tables[relation].replaced = 0;
+            self.update(relation, Table::finish);
         }
         Ok(())
     }

@@ -8,14 +8,16 @@
 //! ```
 
 use super::index::Index;
-use super::layout::Layout;
+use super::layout::{COMMON, Layout};
+use super::merge::union_all;
 use super::run::{Chunk, Run};
 use super::sink::{Bucket, Sink};
 use super::word::Word;
-use crate::tuning::{ROW_GRAIN, TASKS};
+use crate::tuning::{ROW_GRAIN, SMALL_BATCH_ENTRIES, TASKS};
 use crate::workers::{Effort, Workers};
 
-/// Distinct rows in one column order: a sealed run, never empty, for each of some shards.
+/// Distinct rows in one column order: a sealed run, never empty, for each of some stacks. A small batch
+/// is one run, for the common stack.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Batch<W> {
     pub(super) runs: Vec<(usize, Run<W>)>,
@@ -30,18 +32,46 @@ impl<W: Word> Batch<W> {
         (tasks, effort): (usize, Effort),
         produce: impl Fn(usize, &mut Sink<'a, W>) + Sync,
     ) -> Self {
-        let sinks =
+        let (mut own, mut others) =
             workers.fold(tasks, effort, || Sink::new(layout), |sink, task| produce(task, sink));
-        let mut buckets = sinks.map(Sink::into_buckets).reduce(concatenate).unwrap_or_default();
-        buckets.sort_by_key(|bucket| bucket.shard);
+        if own.is_large() || others.iter().any(Sink::is_large) {
+            others.iter_mut().chain([&mut own]).for_each(Sink::disperse);
+        }
+        let mut buckets = own.into_buckets();
+        buckets.extend(others.into_iter().flat_map(Sink::into_buckets));
+        buckets.sort_by_key(|bucket| bucket.stack);
         let effort = Effort::of(buckets.iter().map(Bucket::weight).sum());
-        let shards = buckets.chunk_by_mut(|a, b| a.shard == b.shard);
-        Self::from_runs(workers.map(shards, effort, |buckets| {
-            let (shard, mut run) = (buckets[0].shard, Bucket::drain(buckets));
-            known.inspect(|known| known.remove_known(shard, &mut run));
+        let stacks = buckets.chunk_by_mut(|a, b| a.stack == b.stack);
+        let batch = Self::from_runs(workers.map(stacks, effort, |buckets| {
+            let (stack, mut run) = (buckets[0].stack, Bucket::drain(buckets));
+            known.inspect(|known| known.remove_known(stack, &mut run));
             run.seal();
-            (shard, run)
-        }))
+            (stack, run)
+        }));
+        batch.shaped_by_size(layout)
+    }
+
+    /// The same rows, in shards just if they are many. How the sinks held them depends on the threads,
+    /// and the order in which joins meet rows must not.
+    fn shaped_by_size(mut self, layout: Layout) -> Self {
+        let is_small = self.runs().map(Run::entries).sum::<usize>() <= SMALL_BATCH_ENTRIES.get();
+        match &self.runs[..] {
+            [(COMMON, run)] if !is_small && layout.is_sharded() => self.runs = run.disperse(layout),
+            _ if is_small && self.is_sharded() => {
+                let mut run = union_all(self.runs.drain(..).map(|(_, run)| run).collect());
+                if let Some(run) = &mut run {
+                    run.layout = layout.unsharded();
+                    run.seal();
+                }
+                self.runs.extend(run.map(|run| (COMMON, run)));
+            }
+            _ => {}
+        }
+        self
+    }
+
+    pub(super) fn is_sharded(&self) -> bool {
+        self.runs.first().is_some_and(|&(stack, _)| stack != COMMON)
     }
 
     /// The batch of flat `rows`, which may repeat.
@@ -57,7 +87,7 @@ impl<W: Word> Batch<W> {
 
     /// A copy of the rows of `index`.
     pub fn of(index: &Index<W>) -> Self {
-        Self::from_runs(index.merged_shards().collect())
+        Self::from_runs(index.clone().into_runs(&Workers::new(1)))
     }
 
     pub fn copy(&self, workers: &Workers) -> Self {
@@ -91,21 +121,21 @@ impl<W: Word> Batch<W> {
             return self;
         }
         let effort = self.effort();
-        Self::from_runs(workers.map(self.runs, effort, |(shard, mut run)| {
-            known.remove_known(shard, &mut run);
+        Self::from_runs(workers.map(self.runs, effort, |(stack, mut run)| {
+            known.remove_known(stack, &mut run);
             run.seal();
-            (shard, run)
+            (stack, run)
         }))
     }
 
     /// The rows that `known` holds.
     pub fn within(&self, workers: &Workers, known: &Index<W>) -> Self {
-        Self::from_runs(workers.map(&self.runs, self.effort(), |(shard, run)| {
+        Self::from_runs(workers.map(&self.runs, self.effort(), |(stack, run)| {
             let [mut held, mut absent] = [run.clone(), run.clone()];
-            known.remove_known(*shard, &mut absent);
-            held.remove_all(&absent);
+            known.remove_known(*stack, &mut absent);
+            held.remove_all(&absent, |_| ());
             held.seal();
-            (*shard, held)
+            (*stack, held)
         }))
     }
 
@@ -115,20 +145,15 @@ impl<W: Word> Batch<W> {
         workers: &Workers,
         split: impl Fn(&Run<W>) -> [Run<W>; 2] + Sync,
     ) -> (Self, Self) {
-        let pairs = workers.map(&self.runs, self.effort(), |(shard, run)| {
+        let pairs = workers.map(&self.runs, self.effort(), |(stack, run)| {
             let [mut first, mut second] = split(run);
             first.seal();
             second.seal();
-            ((*shard, first), (*shard, second))
+            ((*stack, first), (*stack, second))
         });
         let (first, second) = pairs.into_iter().unzip();
         (Self::from_runs(first), Self::from_runs(second))
     }
-}
-
-fn concatenate<T>(mut first: Vec<T>, mut second: Vec<T>) -> Vec<T> {
-    first.append(&mut second);
-    first
 }
 
 impl<'a, W: Word> Chunk<'a, W> {

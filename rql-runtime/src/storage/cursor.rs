@@ -6,7 +6,7 @@ use super::word::{BLOCK_BITS, Word};
 /// A place among the rows of an index. It borrows nothing, and so is the same for words of any width.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Cursor {
-    shard: usize,
+    stack: usize,
     run: usize,
     group: usize,
     entry: usize,
@@ -15,15 +15,15 @@ pub(crate) struct Cursor {
 }
 
 impl<W: Word> Index<W> {
-    /// The key and the last value of the row at `cursor`, which moves past it.
+    /// The key and the last value of the row at `cursor`, which moves past it. No memtable may be open.
     pub fn next_row(&self, cursor: &mut Cursor) -> Option<(&[W], u64)> {
         loop {
-            let Some(run) = self.shards.get(cursor.shard)?.get(cursor.run) else {
-                *cursor = Cursor { shard: cursor.shard + 1, ..Cursor::default() };
+            let Some(run) = self.stacks.get(cursor.stack)?.get(cursor.run) else {
+                *cursor = Cursor { stack: cursor.stack + 1, ..Cursor::default() };
                 continue;
             };
             let Some(mask) = run.masks.get(cursor.entry) else {
-                *cursor = Cursor { shard: cursor.shard, run: cursor.run + 1, ..Cursor::default() };
+                *cursor = Cursor { stack: cursor.stack, run: cursor.run + 1, ..Cursor::default() };
                 continue;
             };
             let unread = mask & !cursor.read;

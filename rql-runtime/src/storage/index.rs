@@ -8,32 +8,41 @@
 //! [900, 100, 20]    add 15 →    [900, 100, 20, 15]    next round →    [900, 135]
 //! ```
 //!
-//! A lookup searches every run of one shard, of which there are logarithmically few.
+//! Large batches go to a stack for each shard. Small ones are not worth cutting up, so they go to one
+//! *common* stack, by way of a [`Memtable`] if there are many. Once that stack is large, it is *dispersed*
+//! over the shards. A lookup searches the stack of its shard, the common stack and the memtable.
 
 use super::batch::Batch;
-use super::layout::{GOLDEN_RATIO, Layout};
+use super::layout::{COMMON, GOLDEN_RATIO, Layout};
+use super::memtable::Memtable;
 use super::merge::{settle, union_all};
 use super::run::Run;
 use super::search::gallop;
 use super::set::Set;
+use super::view::View;
 use super::word::{BLOCK_BITS, Bits, Word};
+use crate::tuning::{COMMON_ENTRIES, Event, FLUSH_GROWTH, RUN_GROWTH};
 use crate::workers::{Effort, Workers};
 
-/// For each shard, a stack of disjoint sealed runs, largest first.
+/// Stacks of disjoint sealed runs, largest first.
 ///
 /// The rows added last are the *delta* until the next addition or [`Self::retire`]: they stay in runs
-/// of their own, on top, so that a join can start from them alone or leave them out.
+/// of their own, on top, so that a join can start from them alone or leave them out. While the delta is
+/// in shards, so is every row.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Index<W> {
     pub layout: Layout,
-    /// Empty until a row arrives.
-    pub(super) shards: Vec<Vec<Run<W>>>,
-    /// A bit for each shard that has ever had a run.
+    /// The common stack, and those of the shards once they are used.
+    pub(super) stacks: Vec<Vec<Run<W>>>,
+    pub(super) memtable: Option<Box<Memtable<W>>>,
+    /// A bit for each stack that may have a run.
     pub(super) occupied: u64,
-    /// A bit for each shard whose top run is of the delta.
+    /// A bit for each stack whose top run is of the delta.
     pub(super) delta: u64,
     rows: usize,
     added_since_compaction: usize,
+    /// Whether it is known to be searched by ranges, which a memtable cannot serve.
+    needs_order: bool,
 }
 
 impl<W: Word> Index<W> {
@@ -47,7 +56,8 @@ impl<W: Word> Index<W> {
 
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
-        self.runs().map(Run::bytes).sum()
+        let runs = self.stacks.iter().flatten().map(Run::bytes);
+        runs.chain(self.memtable.as_deref().map(Memtable::bytes)).sum()
     }
 
     pub fn delta_len(&self) -> usize {
@@ -58,30 +68,46 @@ impl<W: Word> Index<W> {
         self.delta != 0
     }
 
+    /// Every row. With an open memtable, this takes a sort.
     pub fn runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
-        self.shards.iter().flatten()
+        self.stacks.iter().flatten().chain(self.memtable.as_deref().map(Memtable::sorted))
     }
 
     pub fn delta_runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
-        Bits(self.delta).filter_map(|shard| self.shards[shard].last())
+        Bits(self.delta).filter_map(|stack| self.stacks[stack].last())
     }
 
     pub fn old_runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
-        Bits(self.occupied).flat_map(|shard| self.runs_of(shard, self.delta))
+        let stacked = Bits(self.occupied).flat_map(|stack| self.runs_of(stack, self.delta));
+        stacked.chain(self.memtable.as_deref().map(Memtable::sorted))
     }
 
-    /// The runs of a shard, without the top one if the shard's bit is set in `hidden`.
+    /// The runs of a stack, without the top one if the stack's bit is set in `hidden`.
     #[inline(always)]
-    pub(super) fn runs_of(&self, shard: usize, hidden: u64) -> &[Run<W>] {
-        let Some(stack) = self.shards.get(shard) else { return &[] };
-        &stack[..stack.len() - (hidden >> shard & 1) as usize]
+    pub(super) fn runs_of(&self, stack: usize, hidden: u64) -> &[Run<W>] {
+        let Some(runs) = self.stacks.get(stack) else { return &[] };
+        &runs[..runs.len() - (hidden >> stack & 1) as usize]
+    }
+
+    /// A bit for each stack that may have keys which start with `prefix`.
+    #[inline(always)]
+    pub(super) fn stacks_for(&self, prefix: &[W]) -> u64 {
+        match prefix.first() {
+            Some(first) if self.has_shards() => {
+                self.occupied & (1 << self.layout.stack(first.get()) | 1 << COMMON)
+            }
+            _ => self.occupied,
+        }
+    }
+
+    #[inline(always)]
+    fn has_shards(&self) -> bool {
+        self.occupied > 1 << COMMON
     }
 
     /// The pieces of the set of `key`.
     pub fn sets<'a>(&'a self, key: &'a [W]) -> impl Iterator<Item = Set<'a, W>> {
-        let shard = key.first().map_or(0, |first| self.layout.shard(first.get()));
-        let runs = self.runs_of(shard, 0).iter();
-        runs.flat_map(|run| run.find(key, key.len()).map(|group| run.set(group)))
+        View::all(self).pieces(key)
     }
 
     pub fn contains(&self, row: &[W]) -> bool {
@@ -98,7 +124,7 @@ impl<W: Word> Index<W> {
             ((spread ^ spread >> 32) % widest_gap) as usize
         });
         let mut skip = 0;
-        for (key, set) in self.runs().flat_map(Run::iter) {
+        let mut draw = |(key, set): (&[W], Set<'_, W>)| {
             for (block, &mask) in set.blocks.iter().zip(set.masks) {
                 let mut bits = Bits(mask);
                 while skip < bits.0.count_ones() as usize {
@@ -107,97 +133,200 @@ impl<W: Word> Index<W> {
                 }
                 skip -= bits.0.count_ones() as usize;
             }
-        }
+        };
+        self.stacks.iter().flatten().flat_map(Run::iter).for_each(&mut draw);
+        self.memtable.iter().flat_map(|memtable| memtable.iter()).for_each(draw);
     }
 
     /// Adds rows that the index does not hold. They are then the whole delta.
     pub fn add(&mut self, workers: &Workers, batch: Batch<W>) {
         self.retire(workers);
-        if self.shards.is_empty() && !batch.is_empty() {
-            self.shards.resize_with(self.layout.shard_count(), Vec::new);
+        if batch.is_sharded() {
+            self.disperse(workers);
         }
-        for (shard, run) in batch.runs {
+        for (stack, run) in batch.runs {
             self.rows += run.rows;
             self.added_since_compaction += run.rows;
-            self.delta |= 1 << shard;
-            self.shards[shard].push(run);
+            self.delta |= 1 << stack;
+            self.stack_mut(stack).push(run);
         }
-        self.occupied |= self.delta;
+    }
+
+    fn stack_mut(&mut self, stack: usize) -> &mut Vec<Run<W>> {
+        if stack >= self.stacks.len() {
+            self.stacks.resize_with(stack + 1, Vec::new);
+        }
+        self.occupied |= 1 << stack;
+        &mut self.stacks[stack]
     }
 
     /// Makes the delta rows old.
     pub fn retire(&mut self, workers: &Workers) {
-        let effort = Effort::of(self.delta_runs().map(Run::entries).sum());
-        let delta = std::mem::take(&mut self.delta);
-        self.for_shards(workers, delta, effort, |_, stack| {
-            if settle(stack) {
-                stack.last_mut().into_iter().for_each(Run::seal);
+        if self.delta != 1 << COMMON {
+            let effort = Effort::of(self.delta_runs().map(Run::entries).sum());
+            let delta = std::mem::take(&mut self.delta);
+            return self.for_stacks(workers, delta, effort, |_, runs| settle(runs, RUN_GROWTH));
+        }
+        if self.memtable.as_ref().is_some_and(|memtable| memtable.was_sorted()) {
+            self.needs_order = true;
+            self.close_memtable();
+        }
+        self.delta = 0;
+        let common = &mut self.stacks[COMMON];
+        match &mut self.memtable {
+            Some(memtable) => {
+                common.pop().inspect(|delta| memtable.insert(delta));
+                if !memtable.is_full() {
+                    return;
+                }
+                self.flush_memtable();
             }
+            None => settle(common, RUN_GROWTH),
+        }
+        if self.stacks[COMMON].first().is_some_and(|run| run.entries() > COMMON_ENTRIES.get()) {
+            self.disperse(workers);
+        }
+    }
+
+    /// Readies the index for many small additions, until [`Self::close_memtable`].
+    pub fn open_memtable(&mut self) {
+        if self.memtable.is_none() && !self.needs_order {
+            self.memtable = Some(Box::new(Memtable::new(self.layout)));
+        }
+    }
+
+    pub fn close_memtable(&mut self) {
+        self.flush_memtable();
+        self.memtable = None;
+    }
+
+    /// Moves the rows of the memtable to the common stack, beneath the delta.
+    fn flush_memtable(&mut self) {
+        let flushed = self.memtable.as_mut().map(|memtable| memtable.flush());
+        let Some(run) = flushed.filter(|run| run.rows > 0) else { return };
+        Event::Flush.count();
+        let has_delta = self.delta == 1 << COMMON;
+        let common = self.stack_mut(COMMON);
+        let delta = common.pop_if(|_| has_delta);
+        common.push(run);
+        settle(common, FLUSH_GROWTH);
+        common.extend(delta);
+    }
+
+    /// Moves every row to its shard, if the layout has shards.
+    fn disperse(&mut self, workers: &Workers) {
+        if !self.layout.is_sharded() {
+            return;
+        }
+        self.flush_memtable();
+        let Some(mut common) = self.stacks.get_mut(COMMON).map(std::mem::take) else { return };
+        let delta = common.pop_if(|_| self.delta == 1 << COMMON);
+        (self.occupied, self.delta) = (self.occupied & !(1 << COMMON), self.delta & !(1 << COMMON));
+        let (layout, mut grown) = (self.layout, 0);
+        for (stack, run) in union_all(common).into_iter().flat_map(|it| it.disperse(layout)) {
+            self.stack_mut(stack).push(run);
+            grown |= 1 << stack;
+        }
+        self.for_stacks(workers, grown, Effort::Unknown, |_, runs| settle(runs, RUN_GROWTH));
+        for (stack, run) in delta.into_iter().flat_map(|it| it.disperse(layout)) {
+            self.stack_mut(stack).push(run);
+            self.delta |= 1 << stack;
+        }
+    }
+
+    /// Leaves a lookup one run to search, which is as cheap as it gets. Does nothing until enough
+    /// rows have been added to pay for it.
+    pub fn compact(&mut self, workers: &Workers) {
+        if self.added_since_compaction * 4 > self.rows {
+            self.merge_all(workers);
+        }
+    }
+
+    fn merge_all(&mut self, workers: &Workers) {
+        (self.delta, self.added_since_compaction) = (0, 0);
+        self.close_memtable();
+        if self.has_shards() {
+            self.disperse(workers);
+        }
+        let split = Bits(self.occupied).filter(|&stack| self.stacks[stack].len() > 1);
+        let split = split.fold(0, |stacks, stack| stacks | 1 << stack);
+        self.for_stacks(workers, split, Effort::Unknown, |_, runs| {
+            *runs = Vec::from_iter(union_all(std::mem::take(runs)));
+            runs.iter_mut().for_each(Run::seal);
         });
     }
 
-    /// Merges each shard into one run, which makes lookups as cheap as they get. Does nothing
-    /// until enough rows have been added to pay for it.
-    pub fn compact(&mut self, workers: &Workers) {
-        if self.added_since_compaction * 4 <= self.rows {
-            return;
-        }
-        (self.delta, self.added_since_compaction) = (0, 0);
-        let split = Bits(self.occupied).filter(|&shard| self.shards[shard].len() > 1);
-        let split = split.fold(0, |shards, shard| shards | 1 << shard);
-        self.for_shards(workers, split, Effort::Unknown, |_, stack| {
-            *stack = Vec::from_iter(union_all(std::mem::take(stack)));
-            stack.iter_mut().for_each(Run::seal);
-        });
+    /// Its rows as one sealed run for each stack that has any.
+    pub(super) fn into_runs(mut self, workers: &Workers) -> Vec<(usize, Run<W>)> {
+        self.merge_all(workers);
+        let stacks = self.stacks.into_iter().enumerate();
+        let mut runs: Vec<_> =
+            stacks.filter_map(|(at, mut runs)| Some((at, runs.pop()?))).collect();
+        runs.iter_mut().filter(|(_, run)| run.holes > 0).for_each(|(_, run)| run.seal());
+        runs
     }
 
     /// Removes the rows of `batch`, and tells how many of them the index held.
     pub fn remove(&mut self, workers: &Workers, batch: &Batch<W>) -> usize {
-        let touched = batch.runs.iter().fold(0, |shards, (shard, _)| shards | 1 << shard);
-        let touched = touched & self.occupied;
-        let rows = |index: &Self| -> usize {
-            Bits(touched).flat_map(|shard| &index.shards[shard]).map(|run| run.rows).sum()
-        };
-        let before = rows(self);
-        self.for_shards(workers, touched, batch.effort(), |shard, stack| {
-            let at = gallop(0..batch.runs.len(), |at| batch.runs[at].0 < shard);
-            stack.iter_mut().for_each(|run| run.retract(&batch.runs[at].1));
-        });
-        let removed = before - rows(self);
+        let mut removed = 0;
+        if let [(COMMON, rows)] = &batch.runs[..] {
+            if self.memtable.as_ref().is_some_and(|it| it.has_representatives() || it.was_sorted())
+            {
+                self.close_memtable();
+            }
+            removed += self.memtable.as_mut().map_or(0, |memtable| memtable.remove(rows));
+            if self.has_shards() {
+                removed += self.retract(workers, &Batch { runs: rows.disperse(self.layout) });
+            }
+        } else if batch.is_sharded() {
+            self.disperse(workers);
+        }
+        removed += self.retract(workers, batch);
         self.rows -= removed;
         removed
     }
 
-    /// Empties the rows of `run`, which is of `shard`, that the index holds.
-    pub(super) fn remove_known(&self, shard: usize, run: &mut Run<W>) {
-        for known in self.runs_of(shard, 0) {
-            run.remove_all(known);
+    /// Removes the rows of each run of `batch` from the stack that it is for, and counts them.
+    fn retract(&mut self, workers: &Workers, batch: &Batch<W>) -> usize {
+        let touched = batch.runs.iter().fold(0, |stacks, (stack, _)| stacks | 1 << stack);
+        let touched = touched & self.occupied;
+        let rows = |index: &Self| -> usize {
+            Bits(touched).flat_map(|stack| &index.stacks[stack]).map(|run| run.rows).sum()
+        };
+        let before = rows(self);
+        self.for_stacks(workers, touched, batch.effort(), |stack, runs| {
+            let at = gallop(0..batch.runs.len(), |at| batch.runs[at].0 < stack);
+            runs.iter_mut().for_each(|run| run.retract(&batch.runs[at].1));
+        });
+        before - rows(self)
+    }
+
+    /// Empties the rows of `run`, which is for `stack`, that the index holds.
+    pub(super) fn remove_known(&self, stack: usize, run: &mut Run<W>) {
+        // Runs of one stack are in one order, and are merged. In the others, each key is looked up.
+        let elsewhere = if stack == COMMON { !(1 << COMMON) } else { 1 << COMMON };
+        if self.memtable.is_some() || self.occupied & elsewhere != 0 {
+            run.remove_found(View::all(self), elsewhere);
+        }
+        for known in self.runs_of(stack, 0) {
             if run.holes * 2 > run.entries() {
                 run.fill_holes();
             }
+            run.remove_all(known, |_| ());
         }
     }
 
-    /// A sealed copy of each shard that has a run.
-    pub(super) fn merged_shards(&self) -> impl Iterator<Item = (usize, Run<W>)> {
-        Bits(self.occupied).filter_map(|shard| {
-            let mut run = union_all(self.shards[shard].clone())?;
-            run.seal();
-            Some((shard, run))
-        })
-    }
-
-    fn for_shards(
+    fn for_stacks(
         &mut self,
         workers: &Workers,
-        shards: u64,
+        stacks: u64,
         effort: Effort,
         work: impl Fn(usize, &mut Vec<Run<W>>) + Sync,
     ) {
-        if shards.count_ones() <= 1 {
-            return Bits(shards).for_each(|shard| work(shard, &mut self.shards[shard]));
+        if stacks.count_ones() <= 1 {
+            return Bits(stacks).for_each(|stack| work(stack, &mut self.stacks[stack]));
         }
-        let chosen = self.shards.iter_mut().enumerate().filter(|(at, _)| shards >> at & 1 != 0);
-        workers.map(chosen, effort, |(shard, stack)| work(shard, stack));
+        let chosen = self.stacks.iter_mut().enumerate().filter(|(at, _)| stacks >> at & 1 != 0);
+        workers.map(chosen, effort, |(stack, runs)| work(stack, runs));
     }
 }

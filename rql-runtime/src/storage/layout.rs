@@ -8,6 +8,8 @@ use super::word::{BLOCK_BITS, IN_BLOCK};
 
 const SHARD_BITS: u32 = 4;
 pub(super) const SHARDS: usize = 1 << SHARD_BITS;
+/// The stack of the runs that are not cut into shards. Those of the shards follow it.
+pub(super) const COMMON: usize = 0;
 /// Multiplying by it spreads nearby numbers over the high bits.
 pub(super) const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
 
@@ -34,8 +36,24 @@ impl Layout {
         self.width + 1
     }
 
-    pub(super) fn shard_count(self) -> usize {
-        1 << self.shard_bits
+    pub(super) fn is_sharded(self) -> bool {
+        self.shard_bits > 0
+    }
+
+    /// The layout of the same rows in one run.
+    pub(super) fn unsharded(self) -> Self {
+        Self { shard_bits: 0, ..self }
+    }
+
+    /// The stack of the runs of `shard`.
+    #[inline(always)]
+    pub(super) fn stack_of(self, shard: usize) -> usize {
+        shard + usize::from(self.is_sharded())
+    }
+
+    #[inline(always)]
+    pub(super) fn stack(self, first: u64) -> usize {
+        self.stack_of(self.shard(first))
     }
 
     #[inline(always)]

@@ -11,11 +11,12 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::augmentation::Augmentation;
+use super::layout::{Layout, SHARDS};
 use super::run::Run;
 use super::search::{compare, for_each_common, gallop};
 use super::set::Set;
+use super::view::View;
 use super::word::{Word, specialize};
-use crate::tuning::RUN_GROWTH;
 
 impl<W: Word> Run<W> {
     /// The rows of both runs, not yet sealed.
@@ -28,7 +29,7 @@ impl<W: Word> Run<W> {
         let (groups, entries) = (self.groups() + other.groups(), self.entries() + other.entries());
         let mut merged = Self::with_capacity(self.layout, groups, entries);
         let width = self.layout.width;
-        specialize!(width in [1, 2] => merged.push_union(&self, &other, width));
+        specialize!(width in [1, 2, 3] => merged.push_union(&self, &other, width));
         merged
     }
 
@@ -90,17 +91,20 @@ impl<W: Word> Run<W> {
         self.push_entries(Set { blocks: &rest.blocks[from..], masks: &rest.masks[from..] });
     }
 
-    /// Empties, in place, the rows that `other` holds too. The cost follows the smaller run.
-    pub(super) fn remove_all(&mut self, other: &Self) {
+    /// Empties, in place, the rows that `other` holds too, and shows `removed` their masks. The cost
+    /// follows the smaller run.
+    pub(super) fn remove_all(&mut self, other: &Self, mut removed: impl FnMut(u64)) {
         let width = self.layout.width;
-        specialize!(width in [0, 1, 2] => {
+        specialize!(width in [0, 1, 2, 3] => {
             let (mut i, mut j) = (0, 0);
             while i < self.groups() && j < other.groups() {
                 match compare(self.key(i, width), other.key(j, width)) {
                     Ordering::Less => i = self.seek(i + 1, other.key(j, width)),
                     Ordering::Greater => j = other.seek(j + 1, self.key(i, width)),
                     Ordering::Equal => {
-                        self.remove_from_group(i, other.set(j));
+                        let extent = self.extent(i);
+                        let (blocks, masks) = (&self.blocks[extent.clone()], &mut self.masks[extent]);
+                        self.holes += subtract(blocks, masks, other.set(j), &mut removed);
                         (i, j) = (i + 1, j + 1);
                     }
                 }
@@ -108,47 +112,102 @@ impl<W: Word> Run<W> {
         });
     }
 
-    #[inline(always)]
-    fn remove_from_group(&mut self, group: usize, values: Set<'_, W>) {
-        let extent = self.extent(group);
-        let masks = &mut self.masks[extent.clone()];
-        for_each_common(&self.blocks[extent], values.blocks, |i, j| {
-            let kept = masks[i] & !values.masks[j];
-            self.holes += usize::from(kept == 0 && masks[i] != 0);
-            masks[i] = kept;
+    /// Empties the rows that `known` holds in its memtable or in some of its `stacks`.
+    pub(super) fn remove_found(&mut self, known: View<'_, W>, stacks: u64) {
+        let width = self.layout.width;
+        specialize!(width in [1, 2, 3] => {
+            for group in 0..self.groups() {
+                let extent = self.extent(group);
+                let (blocks, masks) = (&self.blocks[extent.clone()], &mut self.masks[extent]);
+                for piece in known.pieces_in(stacks, &self.keys[group * width..][..width]) {
+                    self.holes += subtract(blocks, masks, piece, &mut |_| ());
+                }
+            }
         });
     }
 
     /// Removes rows from a sealed run, closing up its holes once they are half of it.
     pub(super) fn retract(&mut self, rows: &Self) {
-        let mut absent = rows.clone();
-        absent.remove_all(self);
-        self.rows -= rows.count_rows() - absent.count_rows();
-        self.remove_all(rows);
+        let mut removed = 0;
+        self.remove_all(rows, |mask| removed += mask.count_ones() as usize);
+        if removed == 0 {
+            return;
+        }
+        self.rows -= removed;
         self.augmentation = Augmentation::default();
         if self.holes * 2 > self.entries() {
             self.seal();
         }
     }
+
+    /// The rows of an unsharded run, as a sealed run for each stack of `layout` that gets any.
+    pub(super) fn disperse(&self, layout: Layout) -> Vec<(usize, Self)> {
+        let mut shards: [_; SHARDS] = std::array::from_fn(|_| Self::new(layout));
+        let mut start = 0;
+        while start < self.groups() {
+            let shard_of = |group| layout.shard(self.key(group, layout.width)[0].get());
+            let shard = shard_of(start);
+            let end = (start..self.groups()).find(|&group| shard_of(group) != shard);
+            let end = end.unwrap_or(self.groups());
+            shards[shard].push_groups(self, start..end);
+            start = end;
+        }
+        let shards = shards.into_iter().enumerate().filter(|(_, run)| run.entries() > 0);
+        let sealed = shards.map(|(shard, mut run)| {
+            run.holes = self.holes;
+            run.seal();
+            (layout.stack_of(shard), run)
+        });
+        sealed.filter(|(_, run)| run.rows > 0).collect()
+    }
 }
 
-/// Merges the top of a stack of runs until their sizes fall geometrically, which bounds both the
-/// number of runs and the merges of any row by a logarithm. Tells whether it merged any.
-pub(super) fn settle<W: Word>(stack: &mut Vec<Run<W>>) -> bool {
+/// Clears from a set the values of `other`, and tells how many masks that empties.
+#[inline(always)]
+fn subtract<W: Word>(
+    blocks: &[W],
+    masks: &mut [u64],
+    other: Set<'_, W>,
+    removed: &mut impl FnMut(u64),
+) -> usize {
+    let mut emptied = 0;
+    for_each_common(blocks, other.blocks, |i, j| {
+        removed(masks[i] & other.masks[j]);
+        let kept = masks[i] & !other.masks[j];
+        emptied += usize::from(kept == 0 && masks[i] != 0);
+        masks[i] = kept;
+    });
+    emptied
+}
+
+/// Merges the top of a stack of sealed runs until each is `growth` times the size of the next. That
+/// bounds both the number of runs and the merges of any row by a logarithm.
+pub(super) fn settle<W: Word>(stack: &mut Vec<Run<W>>, growth: usize) {
+    if merge_top(stack, growth) {
+        stack.last_mut().into_iter().for_each(Run::seal);
+    }
+}
+
+/// As [`settle`], but seals nothing. Tells whether the top run is a new one.
+pub(super) fn merge_top<W: Word>(stack: &mut Vec<Run<W>>, growth: usize) -> bool {
     let Some(mut top) = stack.pop() else { return false };
     let height = stack.len();
-    while let Some(below) = stack.pop_if(|below| below.entries() < RUN_GROWTH * top.entries()) {
+    while let Some(below) = stack.pop_if(|below| below.entries() < growth * top.entries()) {
         top = below.union(top);
     }
-    let merged = stack.len() < height;
+    let is_new = stack.len() < height && top.entries() > 0;
     if top.entries() > 0 {
         stack.push(top);
     }
-    merged
+    is_new
 }
 
-/// The union of any number of runs, smallest first; `None` if there is none.
+/// The union of any number of runs, in a balanced tree of merges; `None` if there is none.
 pub(super) fn union_all<W: Word>(mut runs: Vec<Run<W>>) -> Option<Run<W>> {
-    runs.sort_unstable_by_key(Run::entries);
-    runs.into_iter().reduce(Run::union)
+    loop {
+        runs.sort_unstable_by_key(|run| std::cmp::Reverse(run.entries()));
+        let smallest = runs.pop()?;
+        let Some(second) = runs.pop() else { return Some(smallest) };
+        runs.push(smallest.union(second));
+    }
 }

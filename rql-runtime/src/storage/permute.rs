@@ -56,7 +56,7 @@ impl<'a, W: Word> Chunk<'a, W> {
                 Event::Transpose.count();
                 self.transpose_band(band, order, &mut row, sink);
             } else {
-                specialize!(width in [1, 2] => {
+                specialize!(width in [1, 2, 3] => {
                     self.permute_rows(band, order, &mut row[..=width], sink)
                 });
             }

@@ -1,14 +1,15 @@
 //! Where a join puts what it derives: the first phase of an *external merge sort*, in memory.
 //!
-//! Rows are appended to a bucket for their shard, in any order and with repeats. A full bucket *spills*:
-//! it is sorted into a run, which drops the repeats.
+//! Rows are appended to a bucket, in any order and with repeats. A sink starts with one bucket, and
+//! has one for each shard once it is large. A full bucket *spills*: it is sorted into a run, which
+//! drops the repeats.
 //!
 //! ```text
 //! (4, 1) (1, 2) (4, 1) (1, {2, 3})       →       1: {2, 3}    4: {1}
 //! ```
 
-use super::layout::{Layout, SHARDS};
-use super::merge::{settle, union_all};
+use super::layout::{COMMON, Layout, SHARDS};
+use super::merge::{merge_top, union_all};
 use super::run::Run;
 use super::search::compare;
 use super::set::Set;
@@ -16,31 +17,37 @@ use super::sort::sorted_run;
 use super::union::united_run;
 use super::usage::{BatchUsage, BucketUsage};
 use super::word::Word;
-use crate::tuning::{Event, SPILL_WORDS};
+use crate::tuning::{Event, RUN_GROWTH, SMALL_SINK_WORDS, SPILL_WORDS, VALUES_PER_FLAT_SET};
 
 /// What a set costs a bucket, in words.
 const SET_WORDS: usize = 8;
+
+/// The room for rows that a bucket starts with, which saves growing it several times.
+const FIRST_WORDS: usize = 120;
 
 /// One thread's derived rows for one index, unsorted and with repeats.
 ///
 /// A set that lives in an index is noted by reference. Its values are not touched until all the
 /// sets of its key are united.
 pub struct Sink<'a, W> {
+    /// That of its buckets. It has no shards while the sink is small.
     layout: Layout,
+    /// That of the index.
+    target: Layout,
     /// For each shard, one more than the position of its bucket, or zero. Small rounds touch few.
     slots: [u8; SHARDS],
     buckets: Vec<Bucket<'a, W>>,
     first_limit: usize,
     /// Is told what the sink holds, if the run has limits.
     pub(crate) batch_usage: Option<&'a BatchUsage<'a>>,
-    /// [`Bucket::spill`]. Called through a pointer so that it is compiled here, once, and not in
+    /// [`Self::make_room`]. Called through a pointer so that it is compiled here, once, and not in
     /// each program.
-    spill: fn(&mut Bucket<'a, W>),
+    make_room: fn(&mut Self, usize),
 }
 
 /// What a sink holds for one shard.
 pub(super) struct Bucket<'a, W> {
-    pub shard: usize,
+    pub stack: usize,
     rows: Vec<W>,
     lent: Vec<Set<'a, W>>,
     /// For each streak of `lent` sets with one key: that key, and where the streak starts.
@@ -56,13 +63,38 @@ pub(super) struct Bucket<'a, W> {
 impl<'a, W: Word> Sink<'a, W> {
     pub(crate) fn new(layout: Layout) -> Self {
         Self {
-            layout,
+            layout: layout.unsharded(),
+            target: layout,
             slots: [0; SHARDS],
             buckets: Vec::new(),
             first_limit: SPILL_WORDS.get(),
             batch_usage: None,
-            spill: Bucket::spill,
+            make_room: Self::make_room,
         }
+    }
+
+    /// Whether sorting it is enough work to be done shard by shard.
+    pub(super) fn is_large(&self) -> bool {
+        let entries = self.buckets.iter().flat_map(|it| &it.lent).map(|set| set.blocks.len());
+        self.layout.is_sharded() || entries.sum::<usize>() > SMALL_SINK_WORDS.get()
+    }
+
+    /// Gives each shard a bucket of its own, if the index has shards.
+    pub(super) fn disperse(&mut self) {
+        if std::mem::replace(&mut self.layout, self.target) == self.target {
+            return;
+        }
+        self.slots = [0; SHARDS];
+        let Some(all) = self.buckets.pop() else { return };
+        all.rows.chunks_exact(self.layout.arity()).for_each(|row| self.push_row(row));
+        for (key, sets) in all.lent_streaks() {
+            sets.iter().for_each(|&set| self.lend_set(key, set));
+        }
+        all.copied.iter().for_each(|(key, set)| self.copy_set(key, set));
+    }
+
+    fn make_room(&mut self, bucket: usize) {
+        if self.layout == self.target { self.buckets[bucket].spill() } else { self.disperse() }
     }
 
     pub(super) fn into_buckets(self) -> Vec<Bucket<'a, W>> {
@@ -159,29 +191,73 @@ impl<'a, W: Word> Sink<'a, W> {
         if self.slots[shard] == 0 {
             self.open_bucket(shard);
         }
-        let bucket = &mut self.buckets[usize::from(self.slots[shard]) - 1];
+        let position = usize::from(self.slots[shard]) - 1;
+        let bucket = &mut self.buckets[position];
         if push(bucket) >= bucket.limit {
-            (self.spill)(bucket);
+            (self.make_room)(self, position);
         }
     }
 
     #[cold]
     fn open_bucket(&mut self, shard: usize) {
+        let is_final = self.layout == self.target;
+        self.buckets.reserve_exact(if self.layout.is_sharded() {
+            SHARDS - self.buckets.len()
+        } else {
+            1
+        });
         self.buckets.push(Bucket {
-            shard,
-            rows: Vec::new(),
+            stack: self.layout.stack_of(shard),
+            rows: Vec::with_capacity(FIRST_WORDS),
             streaks: Vec::new(),
             lent: Vec::new(),
             copied: Run::new(self.layout),
             spilled: Vec::new(),
-            limit: self.first_limit,
+            limit: if is_final { self.first_limit } else { SMALL_SINK_WORDS.get() },
             usage: self.batch_usage.map(|batch_usage| BucketUsage::new(batch_usage, shard)),
         });
         self.slots[shard] = self.buckets.len() as u8;
     }
 }
 
-impl<W: Word> Bucket<'_, W> {
+impl<'a, W: Word> Bucket<'a, W> {
+    /// Each streak of lent sets, with its key.
+    fn lent_streaks(&self) -> impl Iterator<Item = (&[W], &[Set<'a, W>])> {
+        let width = self.copied.layout.width;
+        let (streaks, start) =
+            (self.streaks.chunks_exact(width + 1), move |it: &[W]| it[width].get() as usize);
+        let ends = streaks.clone().skip(1).map(start).chain([self.lent.len()]);
+        streaks
+            .zip(ends)
+            .map(move |(streak, end)| (&streak[..width], &self.lent[start(streak)..end]))
+    }
+
+    /// Turns its sets into rows, if they have so few values that sorting those is cheaper than uniting them.
+    fn flatten_small_sets(&mut self) {
+        let sets = self.lent.len() + self.copied.groups();
+        let mut masks = self.lent.iter().flat_map(|set| set.masks).chain(&self.copied.masks);
+        let most = sets as u32 * VALUES_PER_FLAT_SET.get();
+        if sets == 0
+            || masks.try_fold(most, |left, mask| left.checked_sub(mask.count_ones())).is_none()
+        {
+            return;
+        }
+        let mut rows = std::mem::take(&mut self.rows);
+        let lent =
+            self.lent_streaks().flat_map(|(key, sets)| sets.iter().map(move |&set| (key, set)));
+        for (key, set) in lent.chain(self.copied.iter()) {
+            set.values().for_each(|value| rows.extend(key.iter().copied().chain([W::new(value)])));
+        }
+        self.rows = rows;
+        self.forget_sets();
+    }
+
+    fn forget_sets(&mut self) {
+        self.streaks.clear();
+        self.lent.clear();
+        self.copied = self.copied.blank();
+    }
+
     /// Roughly how many words sorting the bucket will touch.
     pub fn weight(&self) -> usize {
         let spilled = self.spilled.iter().map(Run::entries).sum::<usize>();
@@ -196,11 +272,9 @@ impl<W: Word> Bucket<'_, W> {
             self.limit *= 2;
         }
         self.spilled.push(run);
-        settle(&mut self.spilled);
+        merge_top(&mut self.spilled, RUN_GROWTH);
         self.rows.clear();
-        self.streaks.clear();
-        self.lent.clear();
-        self.copied = self.copied.blank();
+        self.forget_sets();
         if let (Some(usage), [largest, ..]) = (&self.usage, &mut self.spilled[..]) {
             // A run is counted once, when it is new or has been merged.
             if largest.rows == 0 {
@@ -217,6 +291,9 @@ impl<W: Word> Bucket<'_, W> {
 
     /// All the rows of some buckets of one shard; there is at least one bucket.
     pub fn drain(buckets: &mut [Self]) -> Run<W> {
+        if buckets[0].stack == COMMON {
+            buckets.iter_mut().for_each(Self::flatten_small_sets);
+        }
         let pending = Self::sort_pending(buckets);
         if buckets[0].has_given_up() {
             return pending.blank();
@@ -255,14 +332,7 @@ impl<W: Word> Bucket<'_, W> {
             keyed.push(W::new(streaks.len() as u64));
             streaks.push(streak);
         };
-        for bucket in buckets {
-            let mut rows = bucket.streaks.chunks_exact(layout.arity()).peekable();
-            let start = |row: &[W]| row[layout.width].get() as usize;
-            while let Some(row) = rows.next() {
-                let end = rows.peek().map_or(bucket.lent.len(), |next| start(next));
-                add(&row[..layout.width], &bucket.lent[start(row)..end]);
-            }
-        }
+        buckets.iter().flat_map(Self::lent_streaks).for_each(|(key, streak)| add(key, streak));
         copied().zip(copied_sets.chunks(1)).for_each(|((key, _), streak)| add(key, streak));
         rows.union(united_run(layout, &keyed, &streaks, buckets[0].usage.as_ref()))
     }

@@ -15,18 +15,21 @@ use super::layout::Layout;
 use super::run::Run;
 use super::search::compare;
 use super::word::{BLOCK_BITS, IN_BLOCK, Word, specialize};
-use crate::tuning::{BITMAP_WORDS_PER_ROW, Event, MAX_DIGIT_BITS, MIN_RADIX_ROWS};
+use crate::tuning::{BITMAP_WORDS_PER_ROW, Event, MAX_DIGIT_BITS, MIN_PACKED_ROWS, MIN_RADIX_ROWS};
+
+/// Room for this many groups is taken at once. A large run may have far fewer groups than entries.
+const MAX_RESERVED_GROUPS: usize = 1 << 12;
 
 /// The run of the rows in `parts`, which are flat, in any order, and all of one shard.
 pub(super) fn sorted_run<W: Word>(layout: Layout, parts: &[&[W]]) -> Run<W> {
     let width = layout.width;
-    specialize!(width in [0, 1, 2] => sorted_run_of_width(layout, width, parts))
+    specialize!(width in [0, 1, 2, 3] => sorted_run_of_width(layout, width, parts))
 }
 
 #[inline(always)]
 fn sorted_run_of_width<W: Word>(layout: Layout, width: usize, parts: &[&[W]]) -> Run<W> {
     let count = parts.iter().map(|part| part.len() / (width + 1)).sum::<usize>();
-    if count >= MIN_RADIX_ROWS.get() {
+    if count >= MIN_PACKED_ROWS {
         let packing = Packing::measure(layout, width, parts);
         let bitmap_bits = (count as u64 * BITMAP_WORDS_PER_ROW).ilog2() + BLOCK_BITS;
         if packing.bits <= bitmap_bits {
@@ -143,7 +146,7 @@ impl Packing {
         capacity: usize,
         entries: impl Iterator<Item = (P, u64)>,
     ) -> Run<W> {
-        let mut run = Run::with_capacity(self.layout, 0, capacity);
+        let mut run = Run::with_capacity(self.layout, capacity.min(MAX_RESERVED_GROUPS), capacity);
         let value_bits = self.fields[width].mask.count_ones();
         // In two steps, since the last column may fill the integer.
         let key_of = |packed: P| packed >> (value_bits - 1) >> 1;
@@ -189,7 +192,9 @@ impl Packing {
         for part in parts {
             packed.extend(part.chunks_exact(width + 1).map(|row| self.pack::<W, P>(row)));
         }
-        if !packed.is_sorted() {
+        if count < MIN_RADIX_ROWS.get() {
+            packed.sort_unstable();
+        } else if !packed.is_sorted() {
             Event::RadixSort.count();
             radix_sort(&mut packed, &mut vec![P::from(0); count], self.bits, MIN_RADIX_ROWS.get());
         }

@@ -12,6 +12,7 @@ use std::ops::Range;
 
 use super::augmentation::End;
 use super::index::Index;
+use super::memtable::{Chain, Memtable};
 use super::run::{Run, widen};
 use super::search::{bisect, gallop};
 use super::set::Set;
@@ -22,7 +23,7 @@ use crate::tuning::MIN_TREE_GROUPS;
 #[derive(Debug)]
 pub struct View<'a, W> {
     index: &'a Index<W>,
-    /// A bit for each shard whose top run is left out.
+    /// A bit for each stack whose top run is left out.
     hidden: u64,
 }
 
@@ -55,7 +56,7 @@ impl<'a, W: Word> View<'a, W> {
     ) -> impl Iterator<Item = ([u64; L], Set<'a, W>)> {
         let prefix = prefix.map(W::new);
         let search = Shaped::<W, P, L, K> { prefix, range: None };
-        Groups::new(self.runs(&prefix), search).map(|(key, set)| (widen(key), set))
+        Groups::new(self, search).map(|(key, set)| (widen(key), set))
     }
 
     /// As [`Self::groups`], for the keys whose column after the prefix is in `low..=high`.
@@ -68,7 +69,7 @@ impl<'a, W: Word> View<'a, W> {
     ) -> impl Iterator<Item = ([u64; L], Set<'a, W>)> {
         let prefix = prefix.map(W::new);
         let search = Shaped::<W, P, L, K> { prefix, range: Some((low, high)) };
-        Groups::new(self.runs(&prefix), search).map(|(key, set)| (widen(key), set))
+        Groups::new(self, search).map(|(key, set)| (widen(key), set))
     }
 
     /// As [`Self::groups_between`], without the keys whose rows are all below `floor` in a later
@@ -94,9 +95,8 @@ impl<'a, W: Word> View<'a, W> {
         used: usize,
         (column, floor): (usize, u64),
     ) -> impl Iterator<Item = (&'a [W], Set<'a, W>)> {
-        let (runs, width) = (self.runs(prefix.as_ref()), self.index.layout.width);
-        let among = Unshaped { prefix, range: Some(range), used, width };
-        Groups::new(runs, Reaching { among, column, floor })
+        let among = Unshaped { prefix, range: Some(range), used, width: self.index.layout.width };
+        Groups::new(self, Reaching { among, column, floor })
     }
 
     /// As [`Self::groups`] or, with a `range`, as [`Self::groups_between`]. Keys are cut to `used`.
@@ -107,23 +107,29 @@ impl<'a, W: Word> View<'a, W> {
         range: Option<(u64, u64)>,
         used: usize,
     ) -> impl Iterator<Item = (&'a [W], Set<'a, W>)> {
-        let (runs, width) = (self.runs(prefix.as_ref()), self.index.layout.width);
-        Groups::new(runs, Unshaped { prefix, range, used, width })
+        Groups::new(self, Unshaped { prefix, range, used, width: self.index.layout.width })
     }
 
     /// The pieces of the set of `key`.
     #[inline]
     pub fn sets<const K: usize>(self, key: [u64; K]) -> impl Iterator<Item = Set<'a, W>> {
-        let key = key.map(W::new);
-        pieces(self.runs_of_key(&key), move |run| find::<W, K, K>(run, &key))
+        self.find_pieces(u64::MAX, key.map(W::new), find::<W, K, K>)
     }
 
     /// As [`Self::sets`].
     #[inline(always)]
     pub fn pieces(self, key: impl AsRef<[W]>) -> impl Iterator<Item = Set<'a, W>> {
-        pieces(self.runs_of_key(key.as_ref()), move |run| {
-            run.find(key.as_ref(), key.as_ref().len())
-        })
+        self.pieces_in(u64::MAX, key)
+    }
+
+    /// As [`Self::pieces`], in the memtable and in the stacks whose bit is set.
+    #[inline(always)]
+    pub(super) fn pieces_in(
+        self,
+        stacks: u64,
+        key: impl AsRef<[W]>,
+    ) -> impl Iterator<Item = Set<'a, W>> {
+        self.find_pieces(stacks, key, |run, key| run.find(key.as_ref(), key.as_ref().len()))
     }
 
     /// Whether the row of `key` and `value` is there.
@@ -132,45 +138,46 @@ impl<'a, W: Word> View<'a, W> {
         self.sets(key).any(|set| set.contains(value))
     }
 
+    /// The set of the group that `find` gives in each run, if it has rows, and that of the memtable.
     #[inline(always)]
-    fn runs_of_key(self, key: &[W]) -> &'a [Run<W>] {
-        let shard = key.first().map_or(0, |first| self.index.layout.shard(first.get()));
-        self.index.runs_of(shard, self.hidden)
-    }
-
-    #[inline(always)]
-    pub(super) fn runs(self, prefix: &[W]) -> Runs<'a, W> {
-        let (current, shards) = match prefix {
-            [] => (&[][..], self.index.occupied),
-            _ => (self.runs_of_key(prefix), 0),
-        };
-        Runs { view: self, current: current.iter(), shards: Bits(shards) }
-    }
-}
-
-/// The set of the group that `find` gives in each of `runs`, if it has rows.
-#[inline(always)]
-fn pieces<'a, W: Word>(
-    runs: &'a [Run<W>],
-    find: impl Fn(&Run<W>) -> Range<usize>,
-) -> impl Iterator<Item = Set<'a, W>> {
-    let mut runs = runs.iter();
-    std::iter::from_fn(move || {
-        loop {
-            let run = runs.next()?;
-            let set = find(run).next().map(|group| run.set(group));
-            if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
-                return set;
+    fn find_pieces<Key: AsRef<[W]>>(
+        self,
+        stacks: u64,
+        key: Key,
+        find: impl Fn(&Run<W>, &Key) -> Range<usize>,
+    ) -> impl Iterator<Item = Set<'a, W>> {
+        let mut runs = self.runs(key.as_ref());
+        runs.stacks.0 &= stacks;
+        let mut memtable = self.index.memtable.as_deref();
+        std::iter::from_fn(move || {
+            while let Some(run) = runs.next() {
+                let set = find(run, &key).next().map(|group| run.set(group));
+                if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
+                    return set;
+                }
             }
-        }
-    })
+            memtable.take()?.get(key.as_ref())
+        })
+    }
+
+    #[inline(always)]
+    fn runs(self, prefix: &[W]) -> Runs<'a, W> {
+        Runs { view: self, current: [].iter(), stacks: Bits(self.index.stacks_for(prefix)) }
+    }
+
+    /// As [`Self::runs`], and the memtable's rows as one more.
+    #[inline(always)]
+    pub(super) fn all_runs(self, prefix: &[W]) -> Runs<'a, W> {
+        let sorted = self.index.memtable.as_deref().map(Memtable::sorted);
+        Runs { current: sorted.map_or(&[][..], std::slice::from_ref).iter(), ..self.runs(prefix) }
+    }
 }
 
 /// The runs that a lookup must search.
 pub(super) struct Runs<'a, W> {
     view: View<'a, W>,
     current: std::slice::Iter<'a, Run<W>>,
-    shards: Bits,
+    stacks: Bits,
 }
 
 impl<'a, W: Word> Runs<'a, W> {
@@ -180,7 +187,7 @@ impl<'a, W: Word> Runs<'a, W> {
             if let Some(run) = self.current.next() {
                 return Some(run);
             }
-            self.current = self.view.index.runs_of(self.shards.next()?, self.view.hidden).iter();
+            self.current = self.view.index.runs_of(self.stacks.next()?, self.view.hidden).iter();
         }
     }
 }
@@ -189,6 +196,9 @@ impl<'a, W: Word> Runs<'a, W> {
 trait Search<W> {
     /// How many key columns are read, and how many there are.
     fn shape(&self) -> (usize, usize);
+
+    /// The columns that are given, and whether the next is searched by a range.
+    fn prefix(&self) -> (&[W], bool);
 
     fn find(&self, run: &Run<W>) -> Range<usize>;
 
@@ -206,6 +216,10 @@ struct Reaching<S> {
 impl<W: Word, S: Search<W>> Search<W> for Reaching<S> {
     fn shape(&self) -> (usize, usize) {
         self.among.shape()
+    }
+
+    fn prefix(&self) -> (&[W], bool) {
+        self.among.prefix()
     }
 
     fn find(&self, run: &Run<W>) -> Range<usize> {
@@ -232,6 +246,11 @@ impl<W: Word, const P: usize, const L: usize, const K: usize> Search<W> for Shap
     }
 
     #[inline(always)]
+    fn prefix(&self) -> (&[W], bool) {
+        (&self.prefix, self.range.is_some())
+    }
+
+    #[inline(always)]
     fn find(&self, run: &Run<W>) -> Range<usize> {
         let groups = find::<W, P, K>(run, &self.prefix);
         self.range.map_or(groups.clone(), |range| within(run, groups, P, range))
@@ -249,6 +268,11 @@ impl<W: Word, Prefix: AsRef<[W]>> Search<W> for Unshaped<Prefix> {
     #[inline(always)]
     fn shape(&self) -> (usize, usize) {
         (self.used, self.width)
+    }
+
+    #[inline(always)]
+    fn prefix(&self) -> (&[W], bool) {
+        (self.prefix.as_ref(), self.range.is_some())
     }
 
     #[inline(always)]
@@ -283,12 +307,18 @@ struct Groups<'a, W, S> {
     search: S,
     run: Option<&'a Run<W>>,
     groups: Range<usize>,
+    /// What the memtable has, which comes last.
+    chain: Option<Chain<'a, W>>,
 }
 
-impl<'a, W, S> Groups<'a, W, S> {
+impl<'a, W: Word, S: Search<W>> Groups<'a, W, S> {
     #[inline(always)]
-    fn new(runs: Runs<'a, W>, search: S) -> Self {
-        Self { runs, search, run: None, groups: 0..0 }
+    fn new(view: View<'a, W>, search: S) -> Self {
+        let (prefix, is_ranged) = search.prefix();
+        let runs = if is_ranged { view.all_runs(prefix) } else { view.runs(prefix) };
+        let memtable = view.index.memtable.as_deref().filter(|_| !is_ranged);
+        let chain = memtable.map(|memtable| memtable.scan(prefix, search.shape().0));
+        Self { runs, search, run: None, groups: 0..0, chain }
     }
 }
 
@@ -305,7 +335,7 @@ impl<'a, W: Word, S: Search<W>> Iterator for Groups<'a, W, S> {
                     return found;
                 }
             }
-            let run = self.runs.next()?;
+            let Some(run) = self.runs.next() else { return self.chain.as_mut()?.next() };
             (self.run, self.groups) = (Some(run), self.search.find(run));
         }
     }

@@ -41,7 +41,7 @@ impl Workers {
     }
 
     /// Does each of `0..tasks` once, on a state that its thread made by `start`, and returns
-    /// those states. Tasks are begun in ascending order.
+    /// those states, the caller's first. Tasks are begun in ascending order.
     #[cfg_attr(not(feature = "threads"), expect(unused_variables))]
     pub fn fold<S: Send>(
         &self,
@@ -49,15 +49,15 @@ impl Workers {
         effort: Effort,
         start: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, usize) + Sync,
-    ) -> impl Iterator<Item = S> {
+    ) -> (S, Vec<S>) {
         let mut own = start();
         #[cfg(feature = "threads")]
         if tasks > 1 && self.pool.has_helpers() {
             let others = self.pool.share(tasks, effort, &mut own, &start, &work);
-            return std::iter::once(own).chain(others);
+            return (own, others);
         }
         (0..tasks).for_each(|task| work(&mut own, task));
-        std::iter::once(own).chain(Vec::new())
+        (own, Vec::new())
     }
 
     fn has_helpers(&self) -> bool {
@@ -82,11 +82,11 @@ impl Workers {
         let Some(second) = items.next() else { return vec![work(first)] };
         let items = [first, second].into_iter().chain(items);
         let slots: Vec<_> = items.map(|item| std::sync::Mutex::new(Some(item))).collect();
-        let states = self.fold(slots.len(), effort, Vec::new, |results, task| {
+        let (mut results, others) = self.fold(slots.len(), effort, Vec::new, |results, task| {
             let item = lock(&slots[task]).take().expect("each task is done once");
             results.push((task, work(item)));
         });
-        let mut results: Vec<(usize, R)> = states.flatten().collect();
+        results.extend(others.into_iter().flatten());
         results.sort_by_key(|&(task, _)| task);
         results.into_iter().map(|(_, result)| result).collect()
     }
