@@ -7,7 +7,6 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-#[cfg(feature = "threads")]
 use std::time::Duration;
 
 /// A sink sorts a bucket into a run once it holds this many words. Fewer bound the memory that
@@ -138,6 +137,25 @@ pub(crate) const REPLACEMENTS_PER_ROW: usize = 2;
 /// for their constants would cost more than starting them.
 pub(crate) const ROWS_PER_TRIGGER: usize = 64;
 
+/// A stratum follows the deletions from a relation if they are at most one in this many of its rows.
+pub(crate) const FOLLOWED_SHARE: CutOff<usize> = CutOff { usual: 4, shrunk: 0 };
+
+/// Fewer removed rows than this are always recorded, since they may yet be derived again.
+pub(crate) const MIN_FORGOTTEN_ROWS: usize = 1 << 10;
+
+/// Following a deletion is given up once more than one in this many of a stratum's rows are in doubt.
+pub(crate) const DOUBTED_SHARE: CutOff<usize> = CutOff { usual: 4, shrunk: 2 };
+
+/// It is also given up after this fraction of the time that deriving the stratum takes.
+pub(crate) const UPKEEP_TIME_SHARE: u32 = 5;
+
+/// But not before this long, within which the clock says little.
+pub(crate) const MIN_UPKEEP_TIME: CutOff<Duration> =
+    CutOff { usual: Duration::from_micros(200), shrunk: Duration::from_secs(3600) };
+
+/// Doubted rows are checked in parts that double in size from this.
+pub(crate) const FIRST_CHECKED_ROWS: usize = 16;
+
 pub(crate) struct CutOff<T> {
     usual: T,
     shrunk: T,
@@ -165,17 +183,23 @@ pub enum Event {
     Release,
     /// A memtable became a run.
     Flush,
+    /// A deletion removed rows from a stratum that was not derived anew.
+    Retraction,
+    /// Following a deletion was given up.
+    Restart,
 }
 
 impl Event {
     /// Every kind.
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 8] = [
         Self::Spill,
         Self::Transpose,
         Self::RadixSort,
         Self::SharedTasks,
         Self::Release,
         Self::Flush,
+        Self::Retraction,
+        Self::Restart,
     ];
 
     #[inline]

@@ -1,11 +1,10 @@
 //! Measuring a stratum between its rounds, for the limits and for whoever watches the run.
 
 use super::growth::Growth;
-use super::round::History;
 use super::schema::Stratum;
 use super::table::Table;
 use crate::Error;
-use crate::storage::{Index, Word};
+use crate::storage::Word;
 use crate::value::Values;
 
 /// The measuring of one evaluation of a stratum.
@@ -31,18 +30,17 @@ impl Budget {
         (watch.is_armed() || watch.observer.is_some()).then_some(budget)
     }
 
-    /// Fails if the run is past a limit.
+    /// Fails if the run is past a limit, with what it holds beside the tables.
     pub fn check<W: Word>(
         &self,
         tables: &[Table<W>],
-        history: &History<W>,
+        working_bytes: impl Fn() -> usize,
         values: &Values,
     ) -> Result<(), Error> {
         let growth = Growth::largest(self.stratum, tables);
         values.watch.observer.iter().for_each(|observe| observe(Some((growth.name, growth.rows))));
         if values.watch.limits.memory.is_some() {
-            let stages: usize = history.values().map(Index::bytes).sum();
-            values.watch.set_row_bytes(self.other_bytes + self.own_bytes(tables) + stages);
+            values.watch.set_row_bytes(self.other_bytes + self.own_bytes(tables) + working_bytes());
         }
         values.check(growth.rows, 0).map_or(Ok(()), |cause| Err(growth.error(cause, values)))
     }

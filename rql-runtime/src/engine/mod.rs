@@ -10,7 +10,8 @@
 //! | [`Database`], which the rest of the crate uses | `database`, and its methods in `edit` and `cluster` |
 //! | The tables together, whatever the width of their words | `store`, implemented by `state` |
 //! | What derives rows: native joins, or a dataflow | `backend` |
-//! | Semi-naive evaluation, for the native back end | `stratum`, `round`, `estimate`, `budget` |
+//! | Deletion, for the native back end | `retraction` |
+//! | Semi-naive evaluation, for the native back end | `stratum`, `round`, `estimate`, `budget`, `rank` |
 //! | One relation | `table`, `pending`, `policy`, `journal`, `snapshot` |
 
 mod agenda;
@@ -30,8 +31,10 @@ mod keys;
 mod pending;
 mod policy;
 mod profile;
+mod rank;
 mod relation;
 mod release;
+mod retraction;
 mod round;
 mod rows;
 mod schema;
@@ -39,6 +42,7 @@ mod schema;
 mod share;
 mod snapshot;
 mod state;
+mod stopwatch;
 mod store;
 mod stratum;
 mod table;

@@ -107,7 +107,8 @@ impl<'a, W: Word> Tasks<'a, W> {
 impl<'a, W: Word> Round<'a, W> {
     /// Runs the stages of `job` before its last, which then starts from their result.
     pub fn advance(self, job: &mut Job<W>, history: &mut History<W>) -> Result<(), Error> {
-        for stage in job.variant.stages {
+        let stages = if job.result().is_some() { &[] } else { job.variant.stages };
+        for stage in stages {
             let layout = Layout::new(stage.handover.len(), false);
             let mut tasks = Tasks::default();
             self.add_job(&mut tasks, job, stage.join);
@@ -134,6 +135,13 @@ impl<'a, W: Word> Round<'a, W> {
         let count = rows.len();
         job.start = Start::Finished(rows);
         Ok(count)
+    }
+
+    /// The rows of `arity` columns that the last stage of `job` writes for no relation.
+    pub fn collect(self, job: &Job<W>, arity: usize) -> Result<Batch<W>, Error> {
+        let mut tasks = Tasks::default();
+        self.add_job(&mut tasks, job, job.variant.join);
+        self.perform(job.rule.head, &tasks, Layout::new(arity, false), None)
     }
 
     /// The wanted rows, in primary order, that the last stages of `jobs` derive for their `relation`.

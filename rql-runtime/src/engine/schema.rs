@@ -68,10 +68,34 @@ pub struct Stratum {
     /// Rules whose head is removed. The first start of each is the row that is subsumed, the
     /// second the row that subsumes it, and any others are its other atoms of this stratum.
     pub subsumptions: &'static [Rule],
+    /// Rules that start from the changed rows of a negated, aggregated or queried relation. Each gives
+    /// the rows whose derivations those can concern.
+    pub revisits: &'static [Rule],
+    /// One for each rule that reads a relation.
+    pub checks: &'static [Check],
+    /// `None` if it is derived anew after a deletion, and has no revisits or checks.
+    pub upkeep: Option<Upkeep>,
     /// The relations that nothing reads after it, in a program that runs only once.
     pub frees: &'static [usize],
     /// Those of its relations whose rows may wait for better ones.
     pub best_first: &'static [BestFirst],
+}
+
+/// What finds the derivations that one rule has for given rows of its head.
+pub struct Check {
+    /// It starts from those rows, and writes each followed by its premises, in declared column order.
+    pub rule: Rule,
+    /// The relation of each recursive atom.
+    pub premises: &'static [usize],
+}
+
+/// When a row of a lattice is in doubt.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Upkeep {
+    /// When it loses a derivation, as any other row is.
+    ByRow,
+    /// When its key loses one, of whatever value.
+    ByKey,
 }
 
 /// A recursive relation with a `min` or `max` column, whose result is the same in whatever order its
@@ -87,7 +111,7 @@ pub struct BestFirst {
 pub struct Dependency {
     /// The relation.
     pub relation: usize,
-    /// Whether the stratum can continue from new rows of it, as opposed to starting over.
+    /// Whether the stratum can continue from its changes, as opposed to starting over.
     pub continues: bool,
 }
 

@@ -224,6 +224,7 @@ impl<W: Word> Store for State<W> {
         self.backend.keep_values(values, marks);
         for (table, watcher) in self.tables.iter_mut().zip(&self.watchers) {
             table.keep_values(values, marks);
+            table.forget_removals();
             // What the user's code computed from the rows may hold other words.
             watcher.inspect(|&reader| table.invalidate(reader));
         }
@@ -240,8 +241,14 @@ impl<W: Word> Store for State<W> {
             !table.schema.columns.is_empty() && !matches!(table.policy(), Policy::Equivalence(_));
         match table.catch_up(reader) {
             Unseen::Nothing => Change::Unchanged,
-            Unseen::Growth(growth) if is_listed => Change::Grown(table.flatten(&growth)),
-            Unseen::Growth(_) | Unseen::Everything => Change::Replaced,
+            Unseen::Rows(rows) => match &*rows {
+                [added, removed] if added.len() + removed.len() == 0 => Change::Unchanged,
+                [added, removed] if is_listed && removed.len() == 0 => {
+                    Change::Grown(table.flatten(added))
+                }
+                _ => Change::Replaced,
+            },
+            Unseen::Everything => Change::Replaced,
         }
     }
 }

@@ -14,10 +14,12 @@ use std::time::Instant;
 
 use super::agenda::Agenda;
 use super::budget::Budget;
+use super::change::Difference;
 use super::context::{Context, Memo};
 use super::estimate::Estimator;
 use super::frontier::Frontier;
 use super::profile::Profile;
+use super::rank::Ranks;
 use super::round::{History, Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
@@ -37,6 +39,14 @@ pub(super) struct Fixpoint<'a, W: 'static> {
     pub profile: Option<&'a mut Profile>,
     pub estimator: &'a mut Estimator,
     pub history: History<W>,
+    pub ranks: &'a mut Option<Ranks<W>>,
+}
+
+impl Stratum {
+    /// The number of rows of its relations.
+    pub(super) fn rows<W: Word>(&self, tables: &[Table<W>]) -> usize {
+        self.relations.iter().map(|&relation| tables[relation].primary().len()).sum()
+    }
 }
 
 impl<W: Word> Fixpoint<'_, W> {
@@ -55,35 +65,54 @@ impl<W: Word> Fixpoint<'_, W> {
                     self.update(relation, |table, workers| table.complete(workers, index));
                     Start::All
                 }
-                None => {
-                    Start::Rows(Batch::from_rows(self.workers, Layout::new(1, false), &[W::new(0)]))
-                }
+                None => self.empty_row(),
             };
             jobs.push(self.job(rule, variant, start));
         }
         self.iterate(jobs)
     }
 
-    /// Adds what follows from `growth`: new rows of relations that the stratum reads.
-    pub fn continue_from(mut self, growth: &[(usize, Index<W>)]) -> Result<(), Error> {
-        let mut jobs = Vec::new();
-        for (grown, rows) in growth {
-            for (rule, variant) in self.cheapest_variants(|_, driver| driver == *grown) {
-                if let Some(driver) = variant.driver.filter(|_| self.can_derive(variant)) {
-                    let rows = self.tables[*grown].reorder(self.workers, rows.runs(), driver.index);
-                    jobs.push(self.job(rule, variant, Start::Rows(rows)));
+    fn empty_row(&self) -> Start<W> {
+        Start::Rows(Batch::from_rows(self.workers, Layout::new(1, false), &[W::new(0)]))
+    }
+
+    /// The jobs of the rules of `relation` that read nothing.
+    pub fn fact_jobs(&self, relation: usize) -> Vec<Job<W>> {
+        let rules = self.stratum.rules.iter().filter(|rule| rule.head == relation);
+        let variants = rules.filter_map(|rule| Some((rule, rule.starts.first()?.first()?)));
+        let facts = variants.filter(|(_, it)| it.driver.is_none() && it.reads.is_empty());
+        facts.map(|(rule, variant)| Job { rule, variant, start: self.empty_row() }).collect()
+    }
+
+    /// Adds what follows from `jobs`, and from `changes` to relations that the stratum reads.
+    pub fn continue_from(
+        mut self,
+        changes: &[Difference<W>],
+        mut jobs: Vec<Job<W>>,
+    ) -> Result<(), Error> {
+        let Stratum { rules, revisits, .. } = *self.stratum;
+        for Difference { relation, added, removed } in changes {
+            let starts = [(rules, added), (revisits, added), (revisits, removed)];
+            for (rules, rows) in starts.into_iter().filter(|(_, rows)| !rows.is_empty()) {
+                for variant in self.cheapest_variants(rules, |_, driver| driver == *relation) {
+                    jobs.extend(self.job_from(variant, rows));
                 }
             }
         }
         self.iterate(jobs)
     }
 
+    /// Removes rows that `relation` holds.
+    pub fn remove(&mut self, relation: usize, rows: &Batch<W>) {
+        self.update(relation, |table, workers| table.remove(workers, rows));
+        self.ranks.iter_mut().for_each(|ranks| ranks.forget(self.workers, relation, rows));
+    }
+
     /// Runs `jobs`, and then the recursive rules until they derive nothing new.
     fn iterate(mut self, mut jobs: Vec<Job<W>>) -> Result<(), Error> {
         let (memo, values) = (Memo::default(), self.values);
         let relations = self.stratum.relations;
-        let size = |&relation: &usize| self.tables[relation].primary().len();
-        let mut rows: usize = relations.iter().map(size).sum();
+        let mut rows = self.stratum.rows(self.tables);
         let (mut agenda, mut rows_when_chosen) = (Agenda::default(), 0);
         let mut frontiers: Vec<_> = self.stratum.best_first.iter().map(Frontier::new).collect();
         let is_limited = |&relation: &usize| self.tables[relation].schema.size_limit.is_some();
@@ -97,7 +126,16 @@ impl<W: Word> Fixpoint<'_, W> {
             self.evaluate(&memo, round, &mut jobs, Wanted::NewRows, &mut derived)?;
             frontiers.iter_mut().for_each(|frontier| self.defer(frontier, &mut derived));
             changed.drain(..).for_each(|relation| self.update(relation, Table::retire));
+            self.ranks.take_if(|ranks| !ranks.advance());
             for (relation, new) in derived.drain(..).filter(|(_, new)| !new.is_empty()) {
+                if let Some(ranks) = self.ranks {
+                    ranks.record(
+                        self.workers,
+                        relation,
+                        self.tables[relation].primary().layout,
+                        &new,
+                    );
+                }
                 rows += new.len();
                 self.update(relation, |table, workers| table.commit(workers, values, new));
                 if round >= memtable_round {
@@ -108,8 +146,8 @@ impl<W: Word> Fixpoint<'_, W> {
             self.subsume(&memo, round)?;
             self.check(budget.as_ref())?;
             // Join orders are chosen again each time that the stratum has grown by half.
-            if rows > rows_when_chosen + rows_when_chosen / 2 {
-                let variants = self.cheapest_variants(Self::derives);
+            if !changed.is_empty() && rows > rows_when_chosen + rows_when_chosen / 2 {
+                let variants = self.cheapest_variants(self.stratum.rules, Self::derives);
                 (agenda, rows_when_chosen) = (Agenda::new(variants, self.tables), rows);
             }
             if !limited.iter().any(|&relation| self.has_reached_limit(relation)) {
@@ -136,7 +174,11 @@ impl<W: Word> Fixpoint<'_, W> {
     }
 
     fn check(&self, budget: Option<&Budget>) -> Result<(), Error> {
-        budget.map_or(Ok(()), |budget| budget.check(self.tables, &self.history, self.values))
+        budget.map_or(Ok(()), |budget| {
+            let stages = || self.history.values().map(Index::bytes).sum::<usize>();
+            let other_bytes = || stages() + self.ranks.as_ref().map_or(0, Ranks::bytes);
+            budget.check(self.tables, other_bytes, self.values)
+        })
     }
 
     /// Applies the subsuming rules, in three steps. First go the new rows that any row subsumes.
@@ -160,7 +202,7 @@ impl<W: Word> Fixpoint<'_, W> {
     }
 
     /// Drains `jobs`, and appends their rows for each of their heads to `results`.
-    fn evaluate(
+    pub fn evaluate(
         &mut self,
         memo: &Memo,
         number: u64,
@@ -189,6 +231,20 @@ impl<W: Word> Fixpoint<'_, W> {
         Ok(())
     }
 
+    /// The rows of a job that writes `arity` columns for no relation.
+    pub fn evaluate_unstored(
+        &mut self,
+        memo: &Memo,
+        mut job: Job<W>,
+        arity: usize,
+    ) -> Result<Batch<W>, Error> {
+        let context = Context { tables: self.tables, values: self.values, memo };
+        let Self { stratum, joins, workers, .. } = *self;
+        let round = Round { context, stratum, joins, workers, wanted: Wanted::AllRows };
+        round.advance(&mut job, &mut self.history)?;
+        round.collect(&job, arity)
+    }
+
     fn update(&mut self, relation: usize, change: impl FnOnce(&mut Table<W>, &Workers)) {
         let began = self.profile.is_some().then(Instant::now);
         change(&mut self.tables[relation], self.workers);
@@ -197,16 +253,13 @@ impl<W: Word> Fixpoint<'_, W> {
         }
     }
 
-    /// The best way to start each rule from each of its atoms whose relation `is_wanted`.
-    fn cheapest_variants(
+    /// The best way to start each of `rules` from each of its atoms whose relation `is_wanted`.
+    pub fn cheapest_variants(
         &mut self,
+        rules: &'static [Rule],
         is_wanted: impl Fn(&Self, usize) -> bool,
     ) -> Vec<(&'static Rule, &'static Variant)> {
-        let starts = self
-            .stratum
-            .rules
-            .iter()
-            .flat_map(|rule| rule.starts.iter().map(move |start| (rule, start)));
+        let starts = rules.iter().flat_map(|rule| rule.starts.iter().map(move |it| (rule, it)));
         let chosen = starts.filter_map(|(rule, start)| {
             start[0].driver.filter(|driver| is_wanted(self, driver.relation))?;
             Some((rule, self.estimator.cheapest(self.tables, start.iter())?))
@@ -239,6 +292,20 @@ impl<W: Word> Fixpoint<'_, W> {
         }
         self.update(relation, |table, workers| table.cover_delta(workers, index));
         Some(self.job(rule, variant, Start::Delta))
+    }
+
+    /// The job that starts from `rows` of the variant's driver, if it can derive anything.
+    pub fn job_from(
+        &mut self,
+        (rule, variant): (&'static Rule, &'static Variant),
+        rows: &Batch<W>,
+    ) -> Option<Job<W>> {
+        let IndexId { relation, index } = variant.driver.filter(|_| self.can_derive(variant))?;
+        let rows = match index {
+            0 => rows.copy(self.workers),
+            _ => self.tables[relation].reorder(self.workers, rows.runs(), index),
+        };
+        Some(self.job(rule, variant, Start::Rows(rows)))
     }
 
     /// A job, with the indexes that it reads made ready.

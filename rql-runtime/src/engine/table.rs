@@ -1,6 +1,6 @@
 //! One relation: its indexes, kept in step, and its readers, kept informed.
 
-use super::change::Unseen;
+use super::change::{Unseen, is_upheaval};
 use super::journal::{Journal, Sign};
 use super::policy::Policy;
 use super::relation::{Merge, RelationSchema};
@@ -137,6 +137,11 @@ impl<W: Word> Table<W> {
         self.journals().next().is_some()
     }
 
+    /// Whether anything records its changes.
+    fn is_watched(&self) -> bool {
+        self.has_journal() || self.readers.iter().any(Unseen::is_recording)
+    }
+
     /// About what its indexes and its journals take.
     pub fn bytes(&self) -> usize {
         let journals = self.journals().map(|journal| journal.bytes(self.schema.columns.len()));
@@ -231,14 +236,18 @@ impl<W: Word> Table<W> {
         let primary = &self.indexes[0].0;
         let (added, outdated) =
             self.policy.resolve(workers, values, self.schema, primary, candidates);
-        // A class only ever grows, whichever value stands for it.
-        if self.remove_rows(workers, &outdated) && !matches!(self.schema.merge, Merge::Equivalence)
-        {
+        if matches!(self.schema.merge, Merge::Equivalence) {
+            // A class only ever grows, whichever value stands for it, so nobody is told.
+            self.remove_from_indexes(workers, &outdated);
+        } else {
             self.replaced += outdated.len();
-            self.invalidate_readers();
+            self.remove(workers, &outdated);
         }
-        self.notify_growth(workers, &added);
-        self.note(Sign::Added, &added);
+        self.note(workers, Sign::Added, &added);
+        self.add_to_indexes(workers, added);
+    }
+
+    fn add_to_indexes(&mut self, workers: &Workers, added: Batch<W>) {
         self.drop_partial_indexes();
         for index in 1..self.indexes.len() {
             if self.is_complete(index) {
@@ -272,11 +281,45 @@ impl<W: Word> Table<W> {
 
     /// Removes rows given in the primary order.
     pub fn remove(&mut self, workers: &Workers, rows: &Batch<W>) {
-        if self.remove_rows(workers, rows) {
-            self.policy.release(self.schema, rows);
-            self.drop_partial_indexes();
-            self.invalidate_readers();
+        if rows.is_empty() {
+            return;
         }
+        self.policy.release(self.schema, rows);
+        if self.is_watched() {
+            let held = rows.within(workers, self.primary());
+            self.remove_from_indexes(workers, &held);
+            self.note(workers, Sign::Removed, &held);
+        } else {
+            self.remove_from_indexes(workers, rows);
+        }
+    }
+
+    /// Takes out rows that it holds and puts in some that it lacks, without a word to anyone. The
+    /// caller swaps them back.
+    pub fn swap_rows(&mut self, workers: &Workers, out: &Batch<W>, back: &Batch<W>) {
+        self.remove_from_indexes(workers, out);
+        self.add_to_indexes(workers, back.copy(workers));
+        self.retire(workers);
+    }
+
+    pub fn is_lattice(&self) -> bool {
+        matches!(self.policy, Policy::Lattice(_))
+    }
+
+    /// Its rows that are among `rows`, or that agree with one in all but the column of a lattice.
+    pub fn rows_with_keys_of(&self, workers: &Workers, rows: &Batch<W>) -> Batch<W> {
+        if !self.is_lattice() {
+            return rows.within(workers, self.primary());
+        }
+        let held = |run: &Run<W>| {
+            let mut held = run.blank();
+            for (key, _) in run.iter() {
+                let values = self.primary().sets(key).flat_map(|set| set.values());
+                values.for_each(|value| held.push_row(key, value));
+            }
+            [held, run.blank()]
+        };
+        rows.split(workers, held).0
     }
 
     pub fn clear(&mut self, workers: &Workers) {
@@ -292,7 +335,7 @@ impl<W: Word> Table<W> {
     /// Empties the relation, to be derived anew and then given to [`Self::reconcile`].
     pub fn set_aside(&mut self) -> Previous<W> {
         self.copy_classes_on_write();
-        let is_compared = self.has_journal() || self.readers.iter().any(Unseen::is_recording);
+        let is_compared = self.is_watched();
         let Self { mut indexes, readers, journal, snapshot, .. } =
             std::mem::replace(self, Self::new(self.schema));
         let rows = is_compared.then(|| indexes.swap_remove(0).0);
@@ -306,13 +349,14 @@ impl<W: Word> Table<W> {
         self.snapshot = previous.snapshot;
         let Some(before) = previous.rows else { return };
         let added = Batch::of(self.primary()).without(workers, &before);
-        self.note(Sign::Added, &added);
-        if before.len() + added.len() == self.primary().len() {
-            return self.notify_growth(workers, &added);
+        let removed = before.len() + added.len() - self.primary().len();
+        if is_upheaval(removed, self.primary().len()) {
+            self.readers.fill_with(|| Unseen::Everything);
         }
-        self.invalidate_readers();
-        if self.has_journal() {
-            self.note(Sign::Removed, &Batch::of(&before).without(workers, self.primary()));
+        self.note(workers, Sign::Added, &added);
+        if removed > 0 && self.is_watched() {
+            let removed = Batch::take(workers, before).without(workers, self.primary());
+            self.note(workers, Sign::Removed, &removed);
         }
     }
 
@@ -334,7 +378,10 @@ impl<W: Word> Table<W> {
         }
     }
 
-    fn note(&mut self, sign: Sign, rows: &Batch<W>) {
+    /// Tells the readers and the journals of rows that really came or went.
+    fn note(&mut self, workers: &Workers, sign: Sign, rows: &Batch<W>) {
+        let primary = &self.indexes[0].0;
+        self.readers.iter_mut().for_each(|reader| reader.note(workers, primary, sign, rows));
         if !self.has_journal() || matches!(self.policy, Policy::Equivalence(_)) {
             return;
         }
@@ -360,21 +407,23 @@ impl<W: Word> Table<W> {
         self.readers[reader] = Unseen::Everything;
     }
 
-    /// Tells whether any of the rows was there.
-    fn remove_rows(&mut self, workers: &Workers, rows: &Batch<W>) -> bool {
-        if self.has_journal() {
-            self.note(Sign::Removed, &rows.within(workers, self.primary()));
-        }
+    /// Makes the readers start over that have yet to see a removed row, whose values may be released.
+    pub fn forget_removals(&mut self) {
+        let lagging = self.readers.iter_mut().filter(|reader| reader.has_removals());
+        lagging.for_each(|reader| *reader = Unseen::Everything);
+    }
+
+    fn remove_from_indexes(&mut self, workers: &Workers, rows: &Batch<W>) {
         if rows.is_empty() || self.indexes[0].0.remove(workers, rows) == 0 {
-            return false;
+            return;
         }
+        self.drop_partial_indexes();
         for index in 1..self.indexes.len() {
             if self.is_complete(index) {
                 let reordered = self.reorder(workers, rows.runs(), index);
                 self.indexes[index].0.remove(workers, &reordered);
             }
         }
-        true
     }
 
     fn drop_partial_indexes(&mut self) {
@@ -383,16 +432,5 @@ impl<W: Word> Table<W> {
                 (*index, *coverage) = (Index::new(index.layout), Coverage::Nothing);
             }
         }
-    }
-
-    fn notify_growth(&mut self, workers: &Workers, added: &Batch<W>) {
-        if !added.is_empty() {
-            let primary = &self.indexes[0].0;
-            self.readers.iter_mut().for_each(|reader| reader.grow(workers, primary, added));
-        }
-    }
-
-    fn invalidate_readers(&mut self) {
-        self.readers.fill_with(|| Unseen::Everything);
     }
 }

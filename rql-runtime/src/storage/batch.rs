@@ -87,7 +87,20 @@ impl<W: Word> Batch<W> {
 
     /// A copy of the rows of `index`.
     pub fn of(index: &Index<W>) -> Self {
-        Self::from_runs(index.clone().into_runs(&Workers::new(1)))
+        Self::take(&Workers::new(1), index.clone())
+    }
+
+    pub fn take(workers: &Workers, index: Index<W>) -> Self {
+        Self::from_runs(index.into_runs(workers))
+    }
+
+    /// The rows, flat and in order within each run.
+    pub fn to_rows(&self) -> Vec<W> {
+        let mut rows = Vec::new();
+        for (key, set) in self.runs().flat_map(Run::iter) {
+            set.values().for_each(|value| rows.extend(key.iter().copied().chain([W::new(value)])));
+        }
+        rows
     }
 
     pub fn copy(&self, workers: &Workers) -> Self {

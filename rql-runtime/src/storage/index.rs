@@ -50,6 +50,12 @@ impl<W: Word> Index<W> {
         Self { layout, ..Self::default() }
     }
 
+    pub fn of(workers: &Workers, layout: Layout, rows: Batch<W>) -> Self {
+        let mut index = Self::new(layout);
+        index.add(workers, rows);
+        index
+    }
+
     pub fn len(&self) -> usize {
         self.rows
     }

@@ -45,6 +45,11 @@ impl Layout {
         Self { shard_bits: 0, ..self }
     }
 
+    /// The layout of keys that have `more` columns at their end, with each row in the same shard.
+    pub(super) fn widened(self, more: usize) -> Self {
+        Self { width: self.width + more, ..self }
+    }
+
     /// The stack of the runs of `shard`.
     #[inline(always)]
     pub(super) fn stack_of(self, shard: usize) -> usize {

@@ -2,7 +2,8 @@
 
 use super::reader::{Decode, Reader, decode_fields};
 use crate::engine::{
-    BestFirst, ColumnId, Dependency, IndexId, Probe, Read, Rule, Stage, Stratum, Trigger, Variant,
+    BestFirst, Check, ColumnId, Dependency, IndexId, Probe, Read, Rule, Stage, Stratum, Trigger,
+    Upkeep, Variant,
 };
 use crate::storage::End;
 
@@ -12,7 +13,8 @@ pub fn strata(texts: &[&'static str]) -> &'static [Stratum] {
 }
 
 decode_fields! {
-    Stratum { relations, dependencies, rules, subsumptions, frees, best_first }
+    Stratum { relations, dependencies, rules, subsumptions, revisits, checks, upkeep, frees, best_first }
+    Check { rule, premises }
     Dependency { relation, continues }
     BestFirst { relation, end }
     Rule { place, head, starts }
@@ -28,5 +30,11 @@ decode_fields! {
 impl Decode for End {
     fn decode(text: &mut Reader) -> Self {
         if text.read() { Self::Greatest } else { Self::Least }
+    }
+}
+
+impl Decode for Upkeep {
+    fn decode(text: &mut Reader) -> Self {
+        if text.read() { Self::ByKey } else { Self::ByRow }
     }
 }

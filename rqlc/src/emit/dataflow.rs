@@ -10,7 +10,7 @@ use super::value::ValueEmitter;
 use super::{schema, strata};
 use crate::ir::{Merge, RelationId, Type};
 use crate::plan::flow::{Graph, Kernel, Node, NodeId, Operator, Phase, Summariser, print_node};
-use crate::plan::{Index, Runs, Stratum};
+use crate::plan::{Index, Runs, Stratum, Upkeep};
 
 /// The items that define `static __SCHEMA`.
 pub(super) fn items(
@@ -30,6 +30,7 @@ pub(super) fn items(
         dependencies: read.iter().map(|&id| (id, true)).collect(),
         rules: Vec::new(),
         best_first: Vec::new(),
+        upkeep: Upkeep::None,
     });
     let strata: Vec<_> = strata.collect();
     let (strata, _) = strata::encode(

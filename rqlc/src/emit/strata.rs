@@ -1,8 +1,8 @@
 //! The table of strata, rules and variants. The interpreter gives the runtime this very text.
 
 use super::text::{StringWords, Text, constant};
-use crate::ir::{Effect, Program, RelationId};
-use crate::plan::{End, Plan, Probe, RulePlan, Stratum, Variant};
+use crate::ir::{Program, RelationId};
+use crate::plan::{End, Plan, Probe, Role, RulePlan, Stratum, Upkeep, Variant};
 use crate::source::Sources;
 
 /// One stage of a variant of a rule.
@@ -40,10 +40,19 @@ impl<'p> Encoder<'_, 'p> {
         text.list(&own.dependencies, |text, (id, &continues)| {
             text.field(id.index()).flag(continues)
         });
-        for effect in [Effect::Derive, Effect::Subsume] {
-            let rules = own.rules.iter().filter(|rule| rule.effect == effect);
+        for role in [Role::Derive, Role::Subsume, Role::Revisit] {
+            let rules = own.rules.iter().filter(|rule| rule.role == role);
             text.list(rules, |text, rule| self.rule(text, rule));
         }
+        let checks = own.rules.iter().filter_map(|rule| match &rule.role {
+            Role::Check(premises) => Some((rule, premises)),
+            _ => None,
+        });
+        text.list(checks, |text, (rule, premises)| {
+            self.rule(text, rule).fields(premises.iter().map(|id| id.index()))
+        });
+        let by_key = (own.upkeep != Upkeep::None).then_some(own.upkeep == Upkeep::ByKey);
+        text.option(by_key, Text::flag);
         text.fields(frees.iter().map(|id| id.index()));
         text.list(&own.best_first, |text, &(id, end)| {
             text.field(id.index()).flag(end == End::Greatest)

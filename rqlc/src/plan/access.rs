@@ -25,14 +25,15 @@ pub(super) fn lower(
     indexes: &Indexes,
 ) -> Stratum<Variant> {
     let rules = stratum.rules.into_iter().map(|rule| {
-        let RulePlan { head, span, variables, constants, effect, is_recursive, variants } = rule;
+        let RulePlan { head, span, variables, constants, role, is_recursive, variants } = rule;
         let frame = Frame { variables: &variables, constants: &constants };
-        let lower = |logical| lower_variant(program, logical, (frame, head), indexes);
+        let stored = (!matches!(role, Role::Check(_))).then_some(head);
+        let lower = |logical| lower_variant(program, logical, (frame, stored), indexes);
         let variants = variants.into_iter().map(lower).collect();
-        RulePlan { head, span, variables, constants, effect, is_recursive, variants }
+        RulePlan { head, span, variables, constants, role, is_recursive, variants }
     });
-    let Stratum { relations, dependencies, best_first, .. } = stratum;
-    Stratum { relations, dependencies, rules: rules.collect(), best_first }
+    let Stratum { relations, dependencies, best_first, upkeep, .. } = stratum;
+    Stratum { relations, dependencies, rules: rules.collect(), best_first, upkeep }
 }
 
 /// A declared column in which the driver has a constant whose word needs no interning.
@@ -45,10 +46,11 @@ fn trigger(driver: &Lookup, rule: Frame<'_>) -> Option<(usize, VarId)> {
     })
 }
 
+/// Its rows are written in the order of an index of `head`, or else in that of its output.
 fn lower_variant(
     program: &Program,
     logical: LogicalVariant,
-    (rule, head): (Frame<'_>, RelationId),
+    (rule, head): (Frame<'_>, Option<RelationId>),
     indexes: &Indexes,
 ) -> Variant {
     let mut lookups = logical.stages[0].steps.iter().filter_map(Step::as_lookup);
@@ -64,23 +66,23 @@ fn lower_variant(
             .map(|set_variable| set_variable.variable);
         // Only the column that is written last can be written as a set.
         let mut acceptable = essential.map_or_else(|| output.clone(), |variable| vec![variable]);
-        if stages.is_empty() {
+        let mut order = Vec::from_iter(0..output.len());
+        if let Some(head) = head.filter(|_| stages.is_empty()) {
             let column = essential.and_then(|variable| sole_position(&output, variable));
             let need =
                 column.map(|column| Need::ending_in(column, output.len())).unwrap_or_default();
             target = serving(indexes, head, &need).index;
-            acceptable =
-                Vec::from_iter(indexes[head][target].order.last().map(|&column| output[column]));
+            order.clone_from(&indexes[head][target].order);
+        }
+        if stages.is_empty() {
+            acceptable = Vec::from_iter(order.last().map(|&column| output[column]));
         }
         acceptable.retain(|&variable| sole_position(&output, variable).is_some());
         let ending = Ending { wanted: output.iter().copied().collect(), acceptable };
         let (steps, carried) = Lowering::run(indexes, steps, ending);
         let (mut key, handover) = match stages.front_mut() {
             Some(next) => hand_over(next, carried.map(|(variable, _)| variable)),
-            None => (
-                indexes[head][target].order.iter().map(|&column| output[column]).collect(),
-                Vec::new(),
-            ),
+            None => (order.iter().map(|&column| output[column]).collect(), Vec::new()),
         };
         let last = key.pop().expect("a row has a column");
         joins.push(Join {

@@ -99,13 +99,18 @@ struct Collector {
 }
 
 pub(super) fn select(program: &Program, strata: &[Stratum<LogicalVariant>]) -> Indexes {
-    let requests = program.relations.iter().map(|_| Requests::default()).collect();
-    let mut collector = Collector { requests, weight: 0 };
-    for rule in strata.iter().flat_map(|stratum| &stratum.rules) {
-        rule.variants.iter().for_each(|logical| collector.variant(logical, rule.head));
-    }
-    let relations = program.relations.iter().zip(collector.requests);
-    let indexes = relations.map(|(relation, mut requests)| {
+    let collect = |is_for_deletions: bool| {
+        let requests = program.relations.iter().map(|_| Requests::default()).collect();
+        let mut collector = Collector { requests, weight: 0 };
+        for rule in strata.iter().flat_map(|stratum| &stratum.rules) {
+            let wanted =
+                |it: &&LogicalVariant| (it.frequency == Frequency::Deletions) == is_for_deletions;
+            rule.variants.iter().filter(wanted).for_each(|it| collector.variant(it, rule.head));
+        }
+        collector.requests
+    };
+    let relations = program.relations.iter().zip(collect(false)).zip(collect(true));
+    let indexes = relations.map(|((relation, mut requests), mut late)| {
         let arity = relation.stored_arity();
         // The runtime merges values in the last column of the primary index.
         let merged_column = match relation.merge {
@@ -115,7 +120,14 @@ pub(super) fn select(program: &Program, strata: &[Stratum<LogicalVariant>]) -> I
         };
         let primary = merged_column.map(|column| Need::ending_in(column, arity));
         requests.needs.extend(primary.clone().map(|need| (need, u64::from(u32::MAX))));
-        requests.indexes(arity, relation.is_padded(), &primary.unwrap_or_default())
+        let mut indexes =
+            requests.indexes(arity, relation.is_padded(), &primary.unwrap_or_default());
+        // What deletions need comes after, so that a program without them runs as if they could not be.
+        late.needs.retain(|need, _| !indexes.iter().any(|index| need.is_served_by(index)));
+        if !late.needs.is_empty() {
+            indexes.extend(late.indexes(arity, relation.is_padded(), &Need::default()));
+        }
+        indexes
     });
     indexes.collect()
 }
@@ -124,7 +136,7 @@ impl Collector {
     fn variant(&mut self, logical: &LogicalVariant, head: RelationId) {
         // A more frequent variant outweighs many rarer ones, and a first guess its alternatives.
         self.weight = match logical.frequency {
-            Frequency::LaterRuns => 1,
+            Frequency::Deletions | Frequency::LaterRuns => 1,
             Frequency::FirstRun => 1 << 8,
             Frequency::EveryRound => 1 << 12,
         } >> if logical.is_likeliest { 0 } else { 6 };

@@ -23,6 +23,8 @@ pub(super) struct LogicalVariant {
 /// How often a variant runs, least first. The oftener, the more say it has in choosing indexes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Frequency {
+    /// Only when rows are deleted. It has no say, and takes further indexes if it must.
+    Deletions,
     /// Only to continue from new facts.
     LaterRuns,
     FirstRun,

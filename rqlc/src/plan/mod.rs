@@ -11,7 +11,7 @@
 //! 5. [`index`] finds, for all rules at once, the fewest column orders that serve every lookup.
 //! 6. [`access`] turns lookups into scans and set operations on those indexes.
 //!
-//! For the dataflow back end, [`flow`] takes over after the second. `docs/architecture.md` follows one
+//! If the program can run again, [`upkeep`] adds clauses that go through the same passes. For the dataflow back end, [`flow`] takes over after the second. `docs/architecture.md` follows one
 //! rule through them all.
 
 mod access;
@@ -30,12 +30,13 @@ mod set_variable;
 mod split;
 mod step;
 mod tree;
+mod upkeep;
 mod variants;
 
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[cfg(feature = "cli")]
 pub(crate) use print::dot::dot;
@@ -45,7 +46,9 @@ pub(crate) use step::*;
 pub(crate) use tree::*;
 
 use crate::backend::Backend;
-use crate::ir::{Dependencies, Merge, Output, Polarity, Program, RelationId, Rule, for_each_atom};
+use crate::ir::{
+    Dependencies, Effect, Merge, Output, Polarity, Program, RelationId, Rule, for_each_atom,
+};
 use crate::source::Sources;
 use clause::Clause;
 use lookup::LogicalVariant;
@@ -85,8 +88,15 @@ impl Planned {
 
 /// Plans a program that was checked and rewritten for the native back end.
 pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
-    let logical =
-        |(members, rules): (Vec<_>, Vec<_>)| plan_stratum(program, &members, &rules, runs);
+    // Each question replaces the arguments, so what depends on those has nothing to keep.
+    let mut asked: BTreeSet<_> = program.queries.iter().map(|query| query.arguments).collect();
+    let logical = |(members, rules): (Vec<_>, Vec<_>)| {
+        let stratum = plan_stratum(program, &members, &rules, runs, &asked);
+        if stratum.dependencies.keys().any(|id| asked.contains(id)) {
+            asked.extend(members);
+        }
+        stratum
+    };
     let mut strata: Vec<Stratum<LogicalVariant>> = strata(program).map(logical).collect();
     set_variable::choose(program, &mut strata);
     let indexes = index::select(program, &strata);
@@ -131,6 +141,7 @@ fn plan_stratum(
     members: &[RelationId],
     rules: &[&Rule],
     runs: Runs,
+    asked: &BTreeSet<RelationId>,
 ) -> Stratum<LogicalVariant> {
     let clauses = clause::flatten_all(program, rules);
     let is_short = |clause: &Clause| clause.atoms().count() <= variants::LONG_RULE;
@@ -139,23 +150,48 @@ fn plan_stratum(
         && monotone::is_order_free(program, members, &clauses);
     let best_first = monotone::best_first(program, members, &clauses);
     let only_grows = members.iter().all(|&id| program.relations[id].merge == Merge::Union);
-    let mut dependencies = BTreeMap::new();
+    let mut reads = Vec::new();
     for rule in rules {
-        for_each_atom(&rule.body, &mut |atom, polarity| {
-            if !members.contains(&atom.relation) {
-                *dependencies.entry(atom.relation).or_insert(can_continue) &=
-                    polarity == Polarity::Positive;
-            }
-        });
+        for_each_atom(&rule.body, &mut |atom, polarity| reads.push((atom.relation, polarity)));
     }
+    // An equivalence forgets a representative without telling its readers.
+    let is_kept = |id: &RelationId| program.relations[*id].merge != Merge::Equivalence;
+    let can_retract = can_continue
+        && program.numbering.is_none()
+        && members.iter().all(is_kept)
+        && reads.iter().all(|(id, _)| is_kept(id) && !asked.contains(id));
+    let upkeep = match can_retract {
+        false => Upkeep::None,
+        true if monotone::is_strict(program, members, &clauses) => Upkeep::ByRow,
+        true => Upkeep::ByKey,
+    };
+    let revisits = can_retract.then(|| upkeep::revisits(program, rules));
+    let mut dependencies = BTreeMap::new();
+    for (id, polarity) in reads.into_iter().filter(|(id, _)| !members.contains(id)) {
+        *dependencies.entry(id).or_insert(can_continue) &= polarity == Polarity::Positive
+            || revisits.as_ref().is_some_and(|it| !it.unlinked.contains(&id));
+    }
+    let derivations = clauses.into_iter().map(|clause| match clause.effect {
+        Effect::Derive => (clause, Role::Derive),
+        Effect::Subsume => (clause, Role::Subsume),
+    });
+    let revisits = revisits.into_iter().flat_map(|it| it.clauses).map(|it| (it, Role::Revisit));
+    let checks = rules.iter().filter(|_| can_retract);
+    let checks = checks.filter_map(|rule| upkeep::check(program, rule, members));
+    let checks = checks.map(|(clause, premises)| (clause, Role::Check(premises)));
     let context = StratumContext { stratum: members, continues: &dependencies, only_grows };
-    let rules = clauses.into_iter().map(|clause| plan_rule(clause, &context)).collect();
-    Stratum { relations: members.to_vec(), dependencies, rules, best_first }
+    let rules = derivations.chain(revisits).chain(checks);
+    let rules = rules.map(|(clause, role)| plan_rule(clause, role, &context)).collect();
+    Stratum { relations: members.to_vec(), dependencies, rules, best_first, upkeep }
 }
 
-fn plan_rule(clause: Clause, context: &StratumContext<'_>) -> RulePlan<LogicalVariant> {
-    let variants = variants::plan(&clause, context);
-    let is_recursive = clause.is_recursive_in(context.stratum);
-    let Clause { head, span, variables, constants, effect, .. } = clause;
-    RulePlan { head, span, variables, constants, effect, is_recursive, variants }
+fn plan_rule(clause: Clause, role: Role, context: &StratumContext<'_>) -> RulePlan<LogicalVariant> {
+    let (variants, is_recursive) = match role {
+        Role::Derive | Role::Subsume => {
+            (variants::plan(&clause, context), clause.is_recursive_in(context.stratum))
+        }
+        Role::Revisit | Role::Check(_) => (variants::for_upkeep(&clause, context.stratum), false),
+    };
+    let Clause { head, span, variables, constants, .. } = clause;
+    RulePlan { head, span, variables, constants, role, is_recursive, variants }
 }

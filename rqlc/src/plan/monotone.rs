@@ -7,7 +7,7 @@
 //! ```
 
 use super::clause::Clause;
-use super::goal::GoalKind;
+use super::goal::{Goal, GoalKind};
 use super::lookup::sole_position;
 use super::tree::End;
 use crate::ir::*;
@@ -45,6 +45,41 @@ pub(super) fn best_first(
         && clauses.iter().any(|clause| clause.is_recursive_in(stratum))
         && is_order_free(program, stratum, clauses);
     if applies { ends } else { Vec::new() }
+}
+
+/// Whether no value of a lattice can rest on a worse one that it has replaced. The row that a key
+/// holds then has a derivation from rows that are still there, and no other derivation matters to it.
+///
+/// That is so if recursion only adds to the value: a cycle that improved it once would do so for ever.
+pub(super) fn is_strict(program: &Program, stratum: &[RelationId], clauses: &[Clause]) -> bool {
+    stratum.iter().all(|&id| match program.relations[id].merge {
+        Merge::Lattice { join: Join::Foreign(_) | Join::Function(_), .. } => false,
+        Merge::Lattice { column, .. } => {
+            stratum.len() == 1 && clauses.iter().all(|clause| only_adds(clause, column))
+        }
+        _ => true,
+    })
+}
+
+/// Whether the head's `column` is a sum of integers, with that column of each recursive atom in it.
+fn only_adds(clause: &Clause, column: usize) -> bool {
+    fn is_term(expr: &Expr, value: VarId) -> bool {
+        match &expr.kind {
+            ExprKind::Operate(Operator::Arithmetic(Arithmetic::Add, _), terms) => {
+                !matches!(expr.ty, Type::Float(_)) && terms.iter().any(|term| is_term(term, value))
+            }
+            _ => expr.as_variable() == Some(value),
+        }
+    }
+    let result = clause.arguments[column];
+    let feeds_result = |value| {
+        let sums = |goal: &Goal| matches!(&goal.kind, GoalKind::Let(id, sum) if *id == result && is_term(sum, value));
+        value == result || clause.goals.iter().any(sums)
+    };
+    clause.goals.iter().all(|goal| match &goal.kind {
+        GoalKind::Atom(id, arguments) if *id == clause.head => feeds_result(arguments[column]),
+        _ => true,
+    })
 }
 
 /// Whether whatever a clause derives from a value that is later improved, it derives as well or

@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 
 use super::Runs;
 use super::step::{Bounds, Slot, Step};
-use crate::ir::{Effect, Expr, RelationId, VarId, Variables};
+use crate::ir::{Expr, RelationId, VarId, Variables};
 use crate::source::Span;
 
 #[derive(Debug)]
@@ -48,6 +48,29 @@ pub(crate) struct Stratum<V> {
     pub rules: Vec<RulePlan<V>>,
     /// The relations whose rows may wait for better ones, and which words are the better.
     pub best_first: Vec<(RelationId, End)>,
+    pub upkeep: Upkeep,
+}
+
+/// How a stratum follows deletions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Upkeep {
+    /// It is derived anew.
+    None,
+    /// A row is in doubt when it loses a derivation.
+    ByRow,
+    /// A lattice's row is in doubt when its key loses a derivation, of whatever value.
+    ByKey,
+}
+
+/// What the rows that a rule finds are for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Derive,
+    Subsume,
+    /// They may have come or gone with a change to a nested atom.
+    Revisit,
+    /// Each is a given row of the head, and then its premises, of these relations.
+    Check(Vec<RelationId>),
 }
 
 /// One end of a column's values.
@@ -64,7 +87,7 @@ pub(crate) struct RulePlan<V> {
     pub variables: Variables,
     /// Variables that are bound throughout.
     pub constants: BTreeMap<VarId, Expr>,
-    pub effect: Effect,
+    pub role: Role,
     pub is_recursive: bool,
     /// A subsuming rule has two: from the row that is subsumed, and from the one that subsumes it.
     pub variants: Vec<V>,

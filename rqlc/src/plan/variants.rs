@@ -24,6 +24,9 @@ use crate::ir::{Effect, RelationId, VarId};
 /// The most variants that the runtime chooses among at once. Each is more code to compile.
 const MAX_ALTERNATIVES: usize = 4;
 
+/// The same for the joins that only a deletion runs.
+const MAX_UPKEEP_ALTERNATIVES: usize = 3;
+
 /// A rule with more atoms than this gets only the variants that it must have, since the code and
 /// the planning for all of them would grow with the square of its length or faster.
 pub(super) const LONG_RULE: usize = 16;
@@ -94,6 +97,21 @@ pub(super) fn plan(clause: &Clause, context: &StratumContext<'_>) -> Vec<Logical
         }
     }
     variants
+}
+
+/// The variants of a revisit or a check, which start from its first atom.
+pub(super) fn for_upkeep(clause: &Clause, stratum: &[RelationId]) -> Vec<LogicalVariant> {
+    let (first, driver) = clause.atoms().next().expect("it has a driver");
+    let orders = orders(clause, Some(first), stratum, MAX_UPKEEP_ALTERNATIVES);
+    let variant = |(rank, steps): (usize, Steps)| LogicalVariant {
+        start: 0,
+        driver: Some(driver),
+        frequency: Frequency::Deletions,
+        is_likeliest: rank == 0,
+        probes: probes(&steps, clause),
+        stages: split(steps, clause, false),
+    };
+    orders.into_iter().enumerate().map(variant).collect()
 }
 
 /// The only order of a rule, for a back end that cannot choose at run time. With no data to go by, it

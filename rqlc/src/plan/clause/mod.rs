@@ -68,7 +68,7 @@ fn unnamed(expr: &Expr) -> Variable {
     Variable { name: None, ty: expr.ty.clone(), span: expr.span }
 }
 
-fn flatten(program: &Program, rule: &Rule) -> Clause {
+pub(super) fn flatten(program: &Program, rule: &Rule) -> Clause {
     let mut flattener = Flattener {
         program,
         variables: rule.variables.clone(),

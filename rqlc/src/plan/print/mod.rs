@@ -74,7 +74,15 @@ impl<'p> Printer<'p> {
             ),
         );
         for rule in &stratum.rules {
-            self.line(1, format!("{} at {}", self.name(rule.head), self.sources.place(rule.span)));
+            let purpose = match rule.role {
+                Role::Derive | Role::Subsume => "",
+                Role::Revisit => "revisit of ",
+                Role::Check(_) => "check of ",
+            };
+            self.line(
+                1,
+                format!("{purpose}{} at {}", self.name(rule.head), self.sources.place(rule.span)),
+            );
             for (position, variant) in rule.variants.iter().enumerate() {
                 let before = position.checked_sub(1).map(|before| &rule.variants[before]);
                 let or = if before.is_some_and(|before| before.start == variant.start) {
@@ -83,10 +91,13 @@ impl<'p> Printer<'p> {
                     ""
                 };
                 let start = self.start(variant, 0);
-                self.line(
-                    2,
-                    format!("{or}from {}{start}", if variant.starts_over { "" } else { "new " }),
-                );
+                let rows = match rule.role {
+                    Role::Revisit => "changed ",
+                    Role::Check(_) => "doubted ",
+                    _ if variant.starts_over => "",
+                    _ => "new ",
+                };
+                self.line(2, format!("{or}from {rows}{start}"));
                 (0..variant.joins.len()).for_each(|at| self.join((rule, variant, at), 3));
             }
         }
@@ -108,10 +119,11 @@ impl<'p> Printer<'p> {
     ) {
         let (join, is_last) = (&variant.joins[position], position + 1 == variant.joins.len());
         let target = match is_last {
+            true if matches!(rule.role, Role::Check(_)) => "derivations".to_owned(),
             true => self.index(IndexId { relation: rule.head, index: variant.target }),
             false => self.start(variant, position + 1),
         };
-        let removes = rule.effect == ir::Effect::Subsume && is_last;
+        let removes = rule.role == Role::Subsume && is_last;
         let verb = if removes { "remove from" } else { "union into" };
         let start = self.start(variant, position);
         let mut own = JoinPrinter { printer: self, rule: rule.frame(), start };
