@@ -32,7 +32,7 @@
 //! | `tsv`, by default | Tab-separated fact files |
 //! | `csv`, `jsonl` | Facts and events from CSV and from JSON Lines |
 //! | `encoding` | Files in code pages and other legacy encodings |
-//! | `serde` | `Serialize` and `Deserialize` for the types that generated ones hold |
+//! | `serde` | `Serialize` and `Deserialize` for the types that generated ones hold, and your own types in saved states |
 //! | `dataflow` | Programs compiled for the dataflow back end |
 //! | `gzip`, `sqlite`, `regex` | Compressed files, databases and `match` in Soufflé programs |
 //! | `bigint`, `patterns` | Integers of more than 64 bits, and the `regex` module, in DDlog programs |
@@ -56,6 +56,7 @@ mod functors;
 mod limits;
 mod outlined;
 mod program;
+mod saved;
 mod scopes;
 #[cfg(all(unix, feature = "driver"))]
 mod signals;
@@ -135,6 +136,7 @@ pub mod __private {
         #[cfg(unix)]
         pub use crate::files::abandon_all;
         pub use crate::limits::token_of_flag;
+        pub use crate::saved::{load, save};
         #[cfg(unix)]
         pub use crate::signals::terminating_signals;
         pub use crate::workers::lock;

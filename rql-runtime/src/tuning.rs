@@ -153,6 +153,9 @@ pub(crate) const UPKEEP_TIME_SHARE: u32 = 5;
 pub(crate) const MIN_UPKEEP_TIME: CutOff<Duration> =
     CutOff { usual: Duration::from_micros(200), shrunk: Duration::from_secs(3600) };
 
+/// What deriving a row is taken to cost, in a stratum that was loaded and never derived.
+pub(crate) const GUESSED_ROW_TIME: Duration = Duration::from_nanos(30);
+
 /// Doubted rows are checked in parts that double in size from this.
 pub(crate) const FIRST_CHECKED_ROWS: usize = 16;
 

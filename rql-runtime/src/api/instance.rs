@@ -5,7 +5,7 @@ use std::fmt;
 use super::context::Contextual;
 use super::lookup::Lookups;
 use super::{Columns, Folds, Found, IoDirectives, KeyedMut, LookupSchema, Relation, RelationMut};
-use crate::engine::{Database, Journal, Schema};
+use crate::engine::{Database, Journal, Restored, Schema};
 use crate::error::{Error, Fault};
 #[cfg(feature = "tsv")]
 use crate::files::FileSet;
@@ -22,7 +22,6 @@ pub struct EventSchema {
 /// One instance of a program.
 pub struct Instance {
     pub database: Database,
-    #[cfg(feature = "tsv")]
     pub(crate) events: &'static [EventSchema],
     /// `None` if files are found by the names of the relations.
     #[cfg(feature = "tsv")]
@@ -37,7 +36,8 @@ pub struct Instance {
     pub(super) folds: Folds,
     lookups: Lookups,
     pub(super) context: Option<Contextual>,
-    appended: u64,
+    /// How many events it has been given.
+    pub(crate) appended: u64,
 }
 
 impl Instance {
@@ -49,7 +49,6 @@ impl Instance {
     ) -> Self {
         Self {
             database: Database::new(schema),
-            #[cfg(feature = "tsv")]
             events,
             #[cfg(feature = "tsv")]
             directives,
@@ -73,6 +72,12 @@ impl Instance {
     pub fn with_host(mut self, host: FixedDispatch) -> Self {
         self.database.values_mut().hosts.fixed = Some(host);
         self
+    }
+
+    /// Whether facts, events or rules were read from `file`.
+    #[cfg(feature = "driver")]
+    pub fn has_read(&self, file: &std::path::Path) -> bool {
+        self.fact_files.contains(file) || self.source_files.contains(file)
     }
 
     pub fn schema(&self) -> &'static Schema {
@@ -105,6 +110,18 @@ impl Instance {
 
     pub(crate) fn roll_back(&mut self) {
         self.moving(Database::roll_back);
+    }
+
+    /// As [`Database::restore`], for a state that had been given this many events.
+    pub(crate) fn restore(
+        &mut self,
+        relations: &[Restored<'_>],
+        strata: &[usize],
+        appended: u64,
+    ) -> Result<(), Error> {
+        self.moving(|database| database.restore(relations, strata))?;
+        self.appended = appended;
+        Ok(())
     }
 
     /// Does something after which inputs and outputs show other rows.

@@ -4,6 +4,7 @@ use crate::engine::Database;
 use crate::value::{Type, Values};
 
 /// Distinct rows in ascending order of their values.
+#[derive(Clone)]
 pub struct SortedRows {
     types: Vec<Type>,
     words: Vec<u64>,
@@ -37,6 +38,10 @@ impl SortedRows {
         let types: Vec<_> = columns.iter().map(|column| column.ty).collect();
         database.values().sort_rows(&types, &mut words);
         Self { types, words, len }
+    }
+
+    pub(super) fn arity(&self) -> usize {
+        self.types.len()
     }
 
     pub fn len(&self) -> usize {

@@ -104,13 +104,11 @@ impl Database {
         outcome
     }
 
-    #[cfg(feature = "tsv")]
     pub(crate) fn workers(&self) -> &Workers {
         &self.workers
     }
 
     /// The threads that may intern the values of a file.
-    #[cfg(feature = "tsv")]
     pub(crate) fn loaders(&self) -> Workers {
         if self.schema.shows_ids { Workers::new(1) } else { self.workers.clone() }
     }
@@ -140,10 +138,13 @@ impl Database {
 
     /// Brings every output up to date.
     pub fn run(&mut self) -> Result<(), Error> {
-        let relations = self.schema.relations;
-        let outputs: Vec<_> = (0..relations.len()).filter(|&at| relations[at].is_output).collect();
         self.store.drop_snapshots();
-        self.evaluate(&outputs)
+        self.evaluate(&self.outputs())
+    }
+
+    pub(super) fn outputs(&self) -> Vec<usize> {
+        let relations = self.schema.relations;
+        (0..relations.len()).filter(|&at| relations[at].is_output).collect()
     }
 
     /// Brings `wanted` up to date for a question. Inputs and outputs still show the last run.

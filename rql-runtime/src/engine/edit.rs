@@ -49,7 +49,6 @@ impl Database {
         self.keys[relation].get(key)
     }
 
-    #[cfg(feature = "driver")]
     pub fn is_in_transaction(&self) -> bool {
         self.is_in_transaction
     }
@@ -155,13 +154,13 @@ impl Database {
         }
     }
 
-    fn key_of(&self, relation: usize, row: &[u64]) -> Result<Option<u64>, Error> {
+    pub(super) fn key_of(&self, relation: usize, row: &[u64]) -> Result<Option<u64>, Error> {
         let schema = &self.schema().relations[relation];
         let key = schema.key.as_ref().map(|key| (key.of)(row, &self.values)).transpose();
         key.map_err(|fault| Error::new(format!("{fault} in the key of `{}`", schema.name)))
     }
 
-    fn duplicate_key(&self, relation: usize, word: u64) -> Error {
+    pub(super) fn duplicate_key(&self, relation: usize, word: u64) -> Error {
         let schema = &self.schema().relations[relation];
         let shown = schema.key.as_ref().map(|key| self.values.show(&key.ty, word));
         Error::new(format!(

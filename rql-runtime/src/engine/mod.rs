@@ -7,7 +7,7 @@
 //!
 //! | layer | modules |
 //! |---|---|
-//! | [`Database`], which the rest of the crate uses | `database`, and its methods in `edit` and `cluster` |
+//! | [`Database`], which the rest of the crate uses | `database`, and its methods in `edit`, `restore` and `cluster` |
 //! | The tables together, whatever the width of their words | `store`, implemented by `state` |
 //! | What derives rows: native joins, or a dataflow | `backend` |
 //! | Deletion, for the native back end | `retraction` |
@@ -34,6 +34,7 @@ mod profile;
 mod rank;
 mod relation;
 mod release;
+mod restore;
 mod retraction;
 mod round;
 mod rows;
@@ -50,6 +51,7 @@ mod table;
 pub use context::Context;
 pub use database::Database;
 pub use journal::{Journal, Sign};
+pub(crate) use pending::Restored;
 pub use relation::*;
 pub use schema::*;
 pub use store::Change;

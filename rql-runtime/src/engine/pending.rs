@@ -1,21 +1,26 @@
 //! Changes to an input relation that wait for the next run.
 
-#[cfg(feature = "tsv")]
 use std::sync::Mutex;
 
 use super::journal::Sign;
 use super::table::Table;
-#[cfg(feature = "tsv")]
 use crate::Error;
 use crate::storage::{Batch, Word};
 use crate::value::Values;
 use crate::workers::Workers;
-#[cfg(feature = "tsv")]
 use crate::workers::{Effort, lock};
 
 /// Appends the flat rows of one part of a load.
-#[cfg(feature = "tsv")]
-pub(crate) type Fill<'a> = &'a (dyn Fn(usize, &Values, &mut Vec<u64>) -> Result<(), Error> + Sync);
+type Filler<'a> = dyn Fn(usize, &Values, &mut Vec<u64>) -> Result<(), Error> + Sync + 'a;
+
+pub(crate) type Fill<'a> = &'a Filler<'a>;
+
+/// The rows of one relation in a saved state. If it has no columns, each part stands for its one row.
+pub(crate) struct Restored<'a> {
+    pub relation: usize,
+    pub parts: usize,
+    pub fill: Box<Filler<'a>>,
+}
 
 /// Edits in the order they were made. Rows are in the primary order.
 #[derive(Clone, Default)]
@@ -30,7 +35,6 @@ type Observer<'o, W> = &'o mut dyn FnMut(Sign, &Batch<W>);
 enum Edit<W> {
     Insert(Vec<W>),
     Remove(Vec<W>),
-    #[cfg(feature = "tsv")]
     Load(Batch<W>),
 }
 
@@ -54,7 +58,6 @@ impl<W: Word> Edits<W> {
     }
 
     /// Inserts the rows of every part, or, if one fails, none.
-    #[cfg(feature = "tsv")]
     pub fn load(
         &mut self,
         (workers, values): (&Workers, &Values),
@@ -63,6 +66,10 @@ impl<W: Word> Edits<W> {
         fill: Fill<'_>,
     ) -> Result<(), Error> {
         let (order, layout) = (table.schema.indexes[0].order, table.primary().layout);
+        if table.schema.columns.is_empty() {
+            (0..parts).for_each(|_| self.insert([W::default()].into_iter()));
+            return Ok(());
+        }
         let failure = Mutex::new(None::<(usize, Error)>);
         let spare = Mutex::new(Vec::new());
         let batch = Batch::collect(workers, layout, None, (parts, Effort::Heavy), |part, sink| {
@@ -120,7 +127,6 @@ impl<W: Word> Edits<W> {
                     continue;
                 }
                 Edit::Insert(rows) => Batch::from_rows(workers, layout, &rows),
-                #[cfg(feature = "tsv")]
                 Edit::Load(batch) => batch,
             };
             let added = inserted.without(workers, table.primary());

@@ -17,6 +17,9 @@ pub struct Schema {
     /// Whether its results show the ids of interned values, or serial numbers. Those must then be
     /// given out in a fixed order, and never be used again.
     pub shows_ids: bool,
+    /// The same for two programs only if one can use the rows that the other derived. `None` if those
+    /// depend on more than the rules, such as on the user's own code.
+    pub fingerprint: Option<u64>,
     /// Whether it was compiled for one run, and gives wrong results after further edits.
     pub runs_once: bool,
     /// Whether commands are read as in DDlog, where unknown named fields are ignored and missing

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::backend::{Backend, Native, Update};
 use super::change::Unseen;
 use super::journal::Journal;
-use super::pending::Edits;
+use super::pending::{Edits, Restored};
 use super::policy::Policy;
 use super::profile::Profile;
 use super::rows::arrange;
@@ -125,6 +125,35 @@ impl<W: Word> Store for State<W> {
     fn restart(&mut self, relation: usize) {
         let stratum = self.schema.strata.iter().position(|it| it.relations.contains(&relation));
         stratum.into_iter().for_each(|stratum| self.backend.restart(stratum));
+    }
+
+    fn current_strata(&self, wanted: &[usize]) -> Vec<usize> {
+        let is_current =
+            |&at: &usize| self.backend.is_current(&self.schema.strata[at], at, &self.tables);
+        self.strata_for(wanted).into_iter().filter(is_current).collect()
+    }
+
+    fn restore(
+        &mut self,
+        (workers, values): (&Workers, &Arc<Values>),
+        relations: &[Restored<'_>],
+        strata: &[usize],
+    ) -> Result<(), Error> {
+        let read = |Restored { relation, parts, fill }: &Restored<'_>| {
+            let mut edits = Edits::default();
+            edits.clear();
+            edits.load((workers, values), &self.tables[*relation], *parts, fill).map(|()| edits)
+        };
+        let all = relations.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        relations.iter().zip(all).for_each(|(it, edits)| self.edits[it.relation] = edits);
+        if !strata.is_empty() {
+            self.drop_snapshots();
+            self.run((workers, values), &[])?;
+        }
+        for &position in strata {
+            self.backend.adopt(&self.schema.strata[position], position, &mut self.tables);
+        }
+        Ok(())
     }
 
     fn duplicate(&self) -> Box<dyn Store> {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::journal::Journal;
 #[cfg(feature = "tsv")]
 use super::pending::Fill;
+use super::pending::Restored;
 use super::profile::Profile;
 use crate::storage::Cursor;
 use crate::value::{Marks, Values};
@@ -51,6 +52,15 @@ pub(super) trait Store: Send + Sync {
     fn run(&mut self, resources: (&Workers, &Arc<Values>), wanted: &[usize]) -> Result<(), Error>;
     /// Makes the next run derive the stratum of `relation` anew.
     fn restart(&mut self, relation: usize);
+    /// The strata that `wanted` depend on, and that have seen every change to what they read.
+    fn current_strata(&self, wanted: &[usize]) -> Vec<usize>;
+    /// Replaces the rows of `relations`, all or none, and takes `strata` to be up to date.
+    fn restore(
+        &mut self,
+        resources: (&Workers, &Arc<Values>),
+        relations: &[Restored<'_>],
+        strata: &[usize],
+    ) -> Result<(), Error>;
     fn duplicate(&self) -> Box<dyn Store>;
     fn set_threads(&mut self, threads: usize);
     fn set_limits(&mut self, limits: &Limits);

@@ -402,6 +402,10 @@ impl<W: Word> Table<W> {
         std::mem::take(&mut self.readers[reader])
     }
 
+    pub fn is_seen_by(&self, reader: usize) -> bool {
+        matches!(self.readers[reader], Unseen::Nothing)
+    }
+
     /// Makes `reader` start over.
     pub fn invalidate(&mut self, reader: usize) {
         self.readers[reader] = Unseen::Everything;

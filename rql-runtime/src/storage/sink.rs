@@ -121,7 +121,6 @@ impl<'a, W: Word> Sink<'a, W> {
 
     /// Adds flat rows of facts, taking column `i` from their column `order[i]`. They have
     /// `width` columns, and one past those holds zero.
-    #[cfg(feature = "tsv")]
     pub(crate) fn push_rows(&mut self, rows: &[u64], width: usize, order: &[usize]) {
         // Facts seldom repeat, so sorting them in parts would only add merges.
         self.first_limit = usize::MAX;

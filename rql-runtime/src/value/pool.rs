@@ -88,7 +88,6 @@ impl<T> Pool<T> {
     ///
     /// A lookup is a chain of cache misses, and a lock keeps one lookup's misses from overlapping
     /// the next one's. So this takes each lock once, and makes a pass for each link of the chain.
-    #[cfg(any(test, feature = "tsv"))]
     pub fn candidates(&self, keys: impl Iterator<Item: Hash>) -> Vec<Option<(u32, &T)>> {
         let mut searches: Vec<Vec<(usize, u32)>> = vec![Vec::new(); SHARDS];
         let mut ids = Vec::new();

@@ -2,7 +2,6 @@
 //!
 //! Those that arrive together share one allocation, which spares each the allocator's overhead.
 
-#[cfg(any(test, feature = "tsv"))]
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -57,7 +56,6 @@ impl Strings {
     }
 
     /// The id of each of `texts`: faster than one at a time, if there are many.
-    #[cfg(any(test, feature = "tsv"))]
     pub fn intern_all(&self, texts: &[Cow<'_, str>]) -> Vec<u64> {
         let known = self.find_all(texts);
         let (mut page, mut starts) = (String::new(), HashMap::new());
@@ -119,7 +117,6 @@ impl Strings {
     }
 
     /// The ids of most of those of `texts` that have one.
-    #[cfg(any(test, feature = "tsv"))]
     fn find_all(&self, texts: &[Cow<'_, str>]) -> Vec<Option<u64>> {
         const GROUP: usize = 64;
         let found = self.pool.candidates(texts.iter().map(|text| text.as_bytes()));

@@ -6,7 +6,7 @@ use std::ops::Deref;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
-use super::{Notation, RustValue, Spelling, Values};
+use super::{Json, Notation, RustValue, Spelling, Values};
 
 /// The type of a column or field.
 #[derive(Clone, Copy)]
@@ -36,6 +36,7 @@ pub enum Type {
     Foreign {
         name: &'static str,
         compare: fn(&Values, u64, u64) -> Ordering,
+        json: fn() -> Option<Json>,
     },
 }
 
@@ -100,16 +101,17 @@ impl Adt {
 
 impl Type {
     /// Describes the user's type `T`.
-    pub const fn foreign<T: RustValue>(name: &'static str) -> Self {
+    pub const fn foreign<T: RustValue>(name: &'static str, json: fn() -> Option<Json>) -> Self {
         Type::Foreign {
             name,
+            json,
             compare: |values, a, b| values.foreign::<T>(a).cmp(values.foreign(b)),
         }
     }
 
     /// Describes a user's type that depends on a parameter of the program.
     pub const fn opaque(name: &'static str) -> Self {
-        Type::Foreign { name, compare: Values::compare_foreign }
+        Type::Foreign { name, compare: Values::compare_foreign, json: || None }
     }
 
     /// Describes `i128` or `u128`, which are too wide for a word.

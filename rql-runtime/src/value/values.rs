@@ -1,6 +1,5 @@
 //! The interned values of one program instance.
 
-#[cfg(any(test, feature = "tsv"))]
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -95,7 +94,6 @@ impl Values {
     }
 
     /// The word of each of `texts`: faster than one at a time, if there are many.
-    #[cfg(any(test, feature = "tsv"))]
     pub(crate) fn intern_all(&self, texts: &[Cow<'_, str>]) -> Vec<u64> {
         self.strings.intern_all(texts)
     }

@@ -18,6 +18,7 @@ pub mod prompt;
 pub mod proof;
 pub mod quantity;
 mod question;
+mod state;
 mod stop;
 mod terminal;
 
@@ -106,10 +107,15 @@ fn run(
     if options.wants_help {
         return help(instance, questions);
     }
-    if options.commands.is_some() && instance.database.schema().runs_once {
-        return Err(Stop::Usage(
-            "to take --commands, build this program with --interactive".into(),
-        ));
+    let mut stateful =
+        [("commands", &options.commands), ("load", &options.load), ("save", &options.save)]
+            .into_iter();
+    if let Some((flag, _)) = stateful.find(|(_, file)| file.is_some())
+        && instance.database.schema().runs_once
+    {
+        return Err(Stop::Usage(format!(
+            "to take --{flag}, build this program with --interactive"
+        )));
     }
     if options.why.is_some() && proofs.is_none() {
         return Err(Stop::Usage("a built program has no proofs; use `rqlc run --why`".into()));
@@ -124,7 +130,7 @@ fn run(
     instance.database.set_limits(options.limits.clone());
     instance.database.set_profiling(options.wants_profile);
     #[cfg(unix)]
-    if options.output.is_some() || instance.directives.is_some() {
+    if options.output.is_some() || options.save.is_some() || instance.directives.is_some() {
         interrupt::clean_up_on_signals();
     }
     #[cfg(feature = "dataflow")]
@@ -133,14 +139,26 @@ fn run(
     }
     #[cfg(feature = "dataflow")]
     if let Some(cluster) = options.cluster.cluster(options.threads, fingerprint)? {
+        if options.load.is_some() || options.save.is_some() {
+            return Err(Stop::Usage("a cluster takes neither --load nor --save".into()));
+        }
         return cluster::take_part(instance, &cluster, &options, |instance| {
             answer(instance, questions, asked, &options)
         });
     }
+    options.load.iter().try_for_each(|file| state::load(instance, file))?;
     load(instance, &options)?;
-    match proofs.zip(options.why.as_ref()) {
+    let outcome = match proofs.zip(options.why.as_ref()) {
         Some((proofs, why)) => proof::prove(instance, proofs, why, options.why_steps),
         None => answer(instance, questions, asked, &options),
+    };
+    match (&options.save, outcome) {
+        // A script that lost its reader may not have come to its end.
+        (Some(_), Err(Stop::ClosedPipe)) if options.commands.is_some() => {
+            Err(Stop::Failure("the output was closed, so the state was not saved".into()))
+        }
+        (Some(file), Ok(()) | Err(Stop::ClosedPipe)) => state::save(instance, file),
+        (_, outcome) => outcome,
     }
 }
 
@@ -158,7 +176,8 @@ fn load(instance: &mut Instance, options: &Options) -> Result<(), Error> {
 
 fn read(instance: &mut Instance, options: &Options) -> Result<(), Error> {
     options.sources.iter().for_each(|file| instance.source_files.insert(file));
-    if options.commands.is_none() || options.names_facts {
+    options.commands.iter().for_each(|file| instance.source_files.insert(file));
+    if options.names_facts || (options.commands.is_none() && options.load.is_none()) {
         host::load_directory(instance, &options.facts, &options.conventions)?;
     }
     options

@@ -30,6 +30,8 @@ Options:
       --report NAME [ARG]... Print the result of a `val` or a query
       --commands FILE        Obey DDlog's commands from a file; `-` is standard input
       --no-init-snapshot     Do not print the outputs before the first command
+      --load FILE            Start from a saved state, and read facts only if -F is given
+      --save FILE            Save the state at the end
       --max-rows N           Stop if a derived relation grows past N rows
       --max-memory SIZE      Stop if rows and values take more than SIZE, such as 500M or 2G
       --max-time TIME        Stop if deriving takes longer than TIME, such as 30s or 10m
@@ -46,9 +48,11 @@ pub(super) const EXAMPLES: [(&str, &str); 3] = [
 
 pub(super) struct Options {
     pub facts: PathBuf,
-    /// Whether `facts` was given. With commands, no facts are read otherwise.
+    /// Whether `facts` was given. With commands or a saved state, no facts are read otherwise.
     pub names_facts: bool,
     pub commands: Option<PathBuf>,
+    pub load: Option<PathBuf>,
+    pub save: Option<PathBuf>,
     pub shows_snapshot: bool,
     /// `None` for standard output.
     pub output: Option<PathBuf>,
@@ -85,6 +89,8 @@ impl Options {
                 .map(Into::into),
             names_facts: false,
             commands: None,
+            load: None,
+            save: None,
             shows_snapshot: true,
             threads: 0,
             limits: Limits::default(),
@@ -179,6 +185,8 @@ impl Options {
                 }
                 Long("why-steps") => options.why_steps = parser.value()?.parse()?,
                 Long("commands") => options.commands = Some(parser.value()?.into()),
+                Long("load") => options.load = Some(parser.value()?.into()),
+                Long("save") => options.save = Some(parser.value()?.into()),
                 Long("no-init-snapshot") => options.shows_snapshot = false,
                 Long("max-rows") => options.limits = options.limits.rows(parser.value()?.parse()?),
                 Long("max-memory") => {

@@ -20,7 +20,7 @@ pub(super) fn run(
     mut input: Input,
     run: &RunFlags,
 ) -> Result<ExitCode, Failure> {
-    input.interactive |= run.commands.is_some();
+    input.interactive |= run.keeps_state();
     input.why.clone_from(&run.why);
     input.is_scripted = !io::stderr().is_terminal();
     let (opt_level, mut flags) = (run.optimisation.level(), run.data_flags(&input));

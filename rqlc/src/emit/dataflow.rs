@@ -62,7 +62,8 @@ pub(super) fn items(
         quote!(__flow::Origin { place: #place, head: #head })
     });
     let (functions, faults) = (emitter.functions, option(graph.faults.map(position)));
-    let schema = schema::table(program, relations, &strata, Runs::Many, quote!(Dataflow(&__GRAPH)));
+    let schema =
+        schema::table(program, relations, &strata, (Runs::Many, None), quote!(Dataflow(&__GRAPH)));
     quote! {
         use __rt::dataflow as __flow;
 

@@ -80,5 +80,5 @@ pub(super) fn items(
         false => quote!(::core::default::Default::default()),
     };
     let joins = quote!(#width(__rt::tables::bind(&[#(#names),*], &[#(#bindings),*], #linkage)));
-    (schema::table(program, relations, &strata, plan.runs, joins), functions)
+    (schema::table(program, relations, &strata, (plan.runs, plan.fingerprint), joins), functions)
 }

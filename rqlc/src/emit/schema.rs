@@ -12,12 +12,12 @@ pub(super) fn table(
     program: &Program,
     relations: Vec<TokenStream>,
     strata: &[String],
-    runs: Runs,
+    (runs, fingerprint): (Runs, Option<u64>),
     joins: TokenStream,
 ) -> TokenStream {
     let (runs_once, shows_ids) = (runs == Runs::Once, program.numbering.is_some());
     let has_lenient_commands = program.has_lenient_commands;
-    let notation = notation(program);
+    let (notation, fingerprint) = (notation(program), option(fingerprint));
     quote! {
         static __RELATIONS: &[__rt::RelationSchema] = &[#(#relations),*];
 
@@ -26,6 +26,7 @@ pub(super) fn table(
             relations: __RELATIONS,
             strata: __rt::tables::strata(&[#(#strata),*]),
             shows_ids: #shows_ids,
+            fingerprint: #fingerprint,
             runs_once: #runs_once,
             has_lenient_commands: #has_lenient_commands,
             notation: const { #notation },

@@ -126,7 +126,7 @@ impl Linker {
             Type::Option(held) => rt::Type::Option(self.descriptor(held)),
             Type::Adt(id) => rt::Type::Adt(self.adts[*id]),
             // Only a type that is declared and never used can hold one.
-            Type::Foreign(id) => rt::Type::foreign::<()>(&self.program.foreign_types[*id].name),
+            Type::Foreign(id) => rt::Type::opaque(&self.program.foreign_types[*id].name),
             Type::Function(..) => unreachable!("a function has no word"),
         });
         known().insert(ty.clone(), descriptor);

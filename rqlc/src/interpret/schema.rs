@@ -32,6 +32,7 @@ pub(super) fn schema(
         relations: leak_all(relations.map(|(one, indexes)| relation(linker, one, indexes))),
         strata,
         shows_ids: program.numbering.is_some(),
+        fingerprint: plan.fingerprint,
         runs_once: plan.runs == Runs::Once,
         has_lenient_commands: program.has_lenient_commands,
         notation: notation(program),

@@ -44,3 +44,69 @@ impl Fold {
         (has_words && program.folded_in(&self.next).is_empty()).then_some(inputs)
     }
 }
+
+/// An operation whose applications to a state give one result in any order.
+#[derive(Clone, Copy)]
+enum Combiner {
+    Sum,
+    Least,
+    Greatest,
+}
+
+impl Fold {
+    /// Whether the order of the rows cannot change the result, as when each adds an integer to the state.
+    pub fn is_commutative(&self, program: &Program) -> bool {
+        matches!(self.initial.ty, Type::Int(_) | Type::DateTime)
+            && !self.next.needs_guard(program)
+            && [Combiner::Sum, Combiner::Least, Combiner::Greatest]
+                .iter()
+                .any(|combiner| combiner.is_all_of(&self.next, self.state))
+    }
+}
+
+impl Combiner {
+    /// Whether `expr` is `state`, perhaps combined with values that do not depend on it.
+    fn is_all_of(self, expr: &Expr, state: VarId) -> bool {
+        let combines =
+            |own: &Expr, other: &Expr| self.is_all_of(own, state) && ignores(other, state);
+        match (&expr.kind, self) {
+            (ExprKind::Operate(Operator::Arithmetic(Arithmetic::Add, _), both), Self::Sum)
+            | (ExprKind::Operate(Operator::Min, both), Self::Least)
+            | (ExprKind::Operate(Operator::Max, both), Self::Greatest) => {
+                combines(&both[0], &both[1]) || combines(&both[1], &both[0])
+            }
+            (ExprKind::Operate(Operator::Arithmetic(Arithmetic::Subtract, _), both), Self::Sum) => {
+                combines(&both[0], &both[1])
+            }
+            (ExprKind::Apply(function, argument), _) => {
+                combines(argument, function) && self.is_all_that_is_done_by(function, state)
+            }
+            (ExprKind::Variable(id), _) => *id == state,
+            _ => in_each_branch(expr, state, |branch| self.is_all_of(branch, state)),
+        }
+    }
+
+    fn is_all_that_is_done_by(self, function: &Expr, state: VarId) -> bool {
+        match &function.kind {
+            ExprKind::Lambda(parameter, body) => self.is_all_of(body, *parameter),
+            _ => in_each_branch(function, state, |it| self.is_all_that_is_done_by(it, state)),
+        }
+    }
+}
+
+fn ignores(expr: &Expr, state: VarId) -> bool {
+    !expr.free_variables().contains(&state)
+}
+
+/// Whether `expr` is a choice that does not depend on `state`, among branches that all pass `test`.
+fn in_each_branch(expr: &Expr, state: VarId, test: impl Fn(&Expr) -> bool) -> bool {
+    match &expr.kind {
+        ExprKind::If { condition, then, otherwise } => {
+            ignores(condition, state) && test(then) && test(otherwise)
+        }
+        ExprKind::Match(value, arms) => {
+            ignores(value, state) && arms.iter().all(|it| test(&it.body))
+        }
+        _ => false,
+    }
+}

@@ -16,6 +16,7 @@
 
 mod access;
 mod clause;
+mod fingerprint;
 pub(crate) mod flow;
 mod goal;
 mod index;
@@ -105,7 +106,8 @@ pub(crate) fn plan(program: &Program, runs: Runs) -> Plan {
     let strata =
         strata.into_iter().map(|stratum| access::lower(program, stratum, &indexes)).collect();
     let is_wide = program.relations.iter().flat_map(|r| &r.columns).any(|c| c.ty.is_wide());
-    let mut plan = Plan { runs, indexes, strata, last_readers, is_wide };
+    let fingerprint = (runs == Runs::Many).then(|| fingerprint::fingerprint(program)).flatten();
+    let mut plan = Plan { runs, fingerprint, indexes, strata, last_readers, is_wide };
     plan.is_wide |= plan.hands_over_wide_values();
     plan
 }

@@ -12,6 +12,8 @@ use crate::source::Span;
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub runs: Runs,
+    /// Present if derived rows can be saved, and loaded by a program that has the same.
+    pub fingerprint: Option<u64>,
     /// The first index of each relation is its *primary* one: it always exists, and derived rows
     /// are checked against it. The others are built when first needed.
     pub indexes: Indexes,

@@ -22,6 +22,7 @@ mod reports;
 mod saving;
 mod scopes;
 mod souffle;
+mod states;
 mod tables;
 mod transactions;
 mod tutorial;

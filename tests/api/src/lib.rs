@@ -34,9 +34,13 @@ mod reports;
 #[cfg(test)]
 mod rust_types;
 #[cfg(test)]
+mod saving;
+#[cfg(test)]
 mod snippets;
 #[cfg(test)]
 mod transactions;
+#[cfg(test)]
+mod upkeep;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust.md")]

@@ -283,8 +283,10 @@ impl Evaluator<'_> {
         values: &[Value],
         state: &mut Match,
     ) -> Result<bool, Failure> {
-        let mut pairs = patterns.iter().zip(values);
-        pairs.try_fold(true, |so_far, (pattern, value)| {
+        // A computed argument may use a variable that a later one binds.
+        let mut pairs = Vec::from_iter(patterns.iter().zip(values));
+        pairs.sort_by_key(|(pattern, _)| matches!(pattern, Expr::Apply(..)));
+        pairs.into_iter().try_fold(true, |so_far, (pattern, value)| {
             Ok(so_far && self.unify(pattern, value, state)?)
         })
     }

@@ -89,7 +89,18 @@ impl<'p> Facts<'p> {
 
     /// A few insertions, and removals too if `removes`.
     pub fn next_edits(&mut self, removes: bool) -> Vec<Edit> {
-        let edits = (0..self.random.usize(2..=4 + self.spread.rows() / 6)).map(|_| {
+        let count = self.random.usize(2..=4 + self.spread.rows() / 6);
+        self.edits(count, removes)
+    }
+
+    /// One or two edits. Insertions are the likelier, so that relations do not run dry.
+    pub fn small_edits(&mut self) -> Vec<Edit> {
+        let (count, removes) = (self.random.usize(1..=2), self.random.usize(..3) > 0);
+        self.edits(count, removes)
+    }
+
+    fn edits(&mut self, count: usize, removes: bool) -> Vec<Edit> {
+        let edits = (0..count).map(|_| {
             let relation = self.random.usize(..self.inputs.len());
             let present = self.random.choice(&self.inputs[relation]).cloned();
             match (self.random.usize(..if removes { 60 } else { 20 }), present) {

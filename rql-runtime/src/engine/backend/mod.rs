@@ -13,7 +13,7 @@ pub(super) use native::Native;
 
 use super::pending::Edits;
 use super::profile::Profile;
-use super::schema::Schema;
+use super::schema::{Schema, Stratum};
 use super::table::Table;
 use crate::value::{Marks, Values};
 use crate::workers::Workers;
@@ -31,6 +31,15 @@ pub(super) trait Backend<W>: Any + Send + Sync {
 
     /// Makes the next update derive a stratum anew, whatever has changed in the tables.
     fn restart(&mut self, stratum: usize);
+
+    /// Whether the tables of the stratum at `position` hold all that it knows, and are up to date with
+    /// those that it reads.
+    fn is_current(&self, _stratum: &Stratum, _position: usize, _tables: &[Table<W>]) -> bool {
+        false
+    }
+
+    /// Takes the rows that the tables of a stratum hold to be what it derives.
+    fn adopt(&mut self, _stratum: &Stratum, _position: usize, _tables: &mut [Table<W>]) {}
 
     /// Marks the values that it holds outside the tables.
     fn keep_values(&mut self, _values: &Arc<Values>, _marks: &mut Marks) {}

@@ -14,7 +14,7 @@ use crate::engine::stopwatch::Stopwatch;
 use crate::engine::stratum::Fixpoint;
 use crate::engine::table::Table;
 use crate::storage::Word;
-use crate::tuning::{Event, FOLLOWED_SHARE, MIN_UPKEEP_TIME, UPKEEP_TIME_SHARE};
+use crate::tuning::{Event, FOLLOWED_SHARE, GUESSED_ROW_TIME, MIN_UPKEEP_TIME, UPKEEP_TIME_SHARE};
 
 pub(in crate::engine) struct Native<W: 'static> {
     joins: &'static [Join<W>],
@@ -45,6 +45,22 @@ impl<W: Word> Backend<W> for Native<W> {
             }
         }
         strata.iter().try_for_each(|&position| self.update_stratum(position, &mut update))
+    }
+
+    fn is_current(&self, stratum: &Stratum, position: usize, tables: &[Table<W>]) -> bool {
+        let Progress { is_finished, readers, .. } = &self.strata[position];
+        let mut reads = stratum.dependencies.iter().zip(readers);
+        *is_finished && reads.all(|(on, &reader)| tables[on.relation].is_seen_by(reader))
+    }
+
+    fn adopt(&mut self, stratum: &Stratum, position: usize, tables: &mut [Table<W>]) {
+        let (progress, rows) = (&mut self.strata[position], stratum.rows(tables));
+        for (on, &reader) in stratum.dependencies.iter().zip(&progress.readers) {
+            tables[on.relation].catch_up(reader);
+        }
+        progress.cost =
+            (GUESSED_ROW_TIME.saturating_mul(rows.try_into().unwrap_or(u32::MAX)), rows);
+        (progress.is_finished, progress.ranks) = (true, None);
     }
 
     fn duplicate(&self) -> Box<dyn Backend<W>> {

@@ -196,6 +196,12 @@ pub(super) struct RunFlags {
     /// Do not print the outputs before the first command
     #[arg(long, requires = "commands")]
     no_init_snapshot: bool,
+    /// Start from a saved state, and read facts only if -F is given
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["why", "executable"])]
+    load: Option<PathBuf>,
+    /// Save the facts, events and derived rows at the end
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["why", "executable"])]
+    save: Option<PathBuf>,
     #[command(flatten)]
     data: DataFlags,
     /// Print the cost of each rule and relation to standard error
@@ -218,11 +224,18 @@ fn fact(text: &str) -> Result<String, &'static str> {
 }
 
 impl RunFlags {
+    /// Whether the program must be able to run more than once.
+    pub fn keeps_state(&self) -> bool {
+        self.commands.is_some() || self.load.is_some() || self.save.is_some()
+    }
+
     /// The command line of the compiled program.
     pub fn data_flags(&self, input: &Input) -> Vec<OsString> {
         let single = [
             ("-D", self.output.clone().map(OsString::from)),
             ("--commands", self.commands.clone().map(OsString::from)),
+            ("--load", self.load.clone().map(OsString::from)),
+            ("--save", self.save.clone().map(OsString::from)),
             ("--format", self.format.clone().map(OsString::from)),
         ];
         let mut flags = self.data.flags(input, true);

@@ -19,11 +19,12 @@ impl ExprEmitter<'_, '_> {
         let tests: TokenStream = tests.collect();
         let next = self.owned(&fold.next);
         let step = quote!(|#state, __row| { #tests ::core::result::Result::Ok(#next) });
+        let is_commutative = fold.is_commutative(self.values.program);
         match key {
-            None => quote!(__folds.fold(#relation, #initial, #step)?),
+            None => quote!(__folds.fold(__values, #relation, #initial, #step)?),
             Some(key) => quote!(({
                 let __initial = #initial;
-                __folds.resume(#relation, &[#(#key),*], __initial, #step)?
+                __folds.resume(__values, #relation, (&[#(#key),*], #is_commutative), __initial, #step)?
             })),
         }
     }

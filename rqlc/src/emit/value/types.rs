@@ -167,7 +167,11 @@ impl ValueEmitter<'_> {
             }
             Type::Foreign(id) => {
                 let (name, native) = (&self.program.foreign_types[*id].name, self.native_type(ty));
-                quote!(__rt::Type::foreign::<#native>(#name))
+                quote!(__rt::Type::foreign::<#native>(#name, || {
+                    #[allow(unused_imports)]
+                    use __rt::{HasJson as _, LacksJson as _};
+                    (&__rt::JsonProbe::<#native>::NEW).json()
+                }))
             }
             Type::Function(..) => unreachable!("a function has no word"),
         }

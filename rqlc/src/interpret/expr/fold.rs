@@ -15,7 +15,9 @@ impl ExprCompiler {
         let columns = fold.row.iter().zip(&program.relations[fold.relation].columns);
         let row: Vec<_> = columns.map(|(pattern, it)| self.word_pattern(pattern, &it.ty)).collect();
         let (state, next) = (self.bind(fold.state), self.value(&fold.next));
+        let is_commutative = fold.is_commutative(program);
         code(move |env| {
+            let values = env.values;
             let (folds, initial) = (env.folds.expect("only a report folds"), initial(env)?);
             let mut key = inputs.as_ref().map(|inputs| run_all(inputs, env)).transpose()?;
             if let Some(key) = &mut key {
@@ -30,8 +32,10 @@ impl ExprCompiler {
                 next(env).map_err(Exit::fault)
             };
             Ok(match key {
-                Some(key) => folds.resume(relation, &key, initial, step)?,
-                None => folds.fold(relation, initial, step)?,
+                Some(key) => {
+                    folds.resume(values, relation, (&key, is_commutative), initial, step)?
+                }
+                None => folds.fold(values, relation, initial, step)?,
             })
         })
     }

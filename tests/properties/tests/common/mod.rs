@@ -5,7 +5,7 @@ pub mod subject;
 use std::fs;
 use std::path::Path;
 
-use rql_oracle::{Facts, Failure, Program, Row, Rows, Spread, evaluate};
+use rql_oracle::{Edit, Facts, Failure, Program, Row, Rows, Spread, evaluate};
 use rql_runtime::Program as _;
 use subject::Subject;
 
@@ -17,17 +17,24 @@ pub enum Usage {
     /// Batches of edits alternate with queries and runs.
     Edits,
     /// Each commit's changes must be the difference between two fresh runs, and a transaction that
-    /// fails or is dropped must change nothing.
+    /// fails or is dropped must change nothing. Now and then the state moves to a new instance.
     Transactions,
 }
 
 /// After the first facts, whether each further batch of edits may remove rows.
 const REMOVES: [bool; 3] = [false, true, false];
 
+/// How many rounds of one or two edits follow those. Such are followed, where more are derived anew.
+const SMALL_ROUNDS: usize = 4;
+
+const TRANSACTIONS: usize = 20;
+
 /// One use of one instance.
 pub struct Trial<'p> {
     pub program: &'p Program,
     pub subject: Subject,
+    /// Makes another instance.
+    pub start: &'p dyn Fn() -> Subject,
     pub facts: Facts<'p>,
 }
 
@@ -89,9 +96,10 @@ impl Trial<'_> {
     }
 
     fn check_edits(&mut self, tally: &mut Tally) -> Result<(), String> {
-        for round in 0..=REMOVES.len() {
+        for round in 0..=REMOVES.len() + SMALL_ROUNDS {
             let edits = match round {
                 0 => self.facts.first_edits(),
+                _ if round > REMOVES.len() => self.facts.small_edits(),
                 _ => self.facts.next_edits(REMOVES[round - 1]),
             };
             let expected = match evaluate(self.program, &self.facts.inputs) {
@@ -111,11 +119,14 @@ impl Trial<'_> {
 
     fn check_transactions(&mut self, tally: &mut Tally) -> Result<(), String> {
         let Ok(mut before) = evaluate(self.program, &self.facts.inputs) else { return Ok(()) };
-        for round in 0..4 {
+        for round in 0..TRANSACTIONS {
             let inputs = self.facts.inputs.clone();
-            let edits =
-                if round == 0 { self.facts.first_edits() } else { self.facts.next_edits(true) };
-            let (commits, after) = (round != 2, evaluate(self.program, &self.facts.inputs));
+            let edits = match round {
+                0 => self.facts.first_edits(),
+                1..4 => self.facts.next_edits(true),
+                _ => self.facts.small_edits(),
+            };
+            let (commits, after) = (round % 5 != 2, evaluate(self.program, &self.facts.inputs));
             if after == Err(Failure::Unsuitable) {
                 break;
             }
@@ -138,8 +149,27 @@ impl Trial<'_> {
                 }
             }
             self.check_outputs(&before).map_err(in_round)?;
+            if round % 8 == 7 {
+                self.move_state().and_then(|()| self.check_run(Some(&before))).map_err(in_round)?;
+            }
         }
         Ok(())
+    }
+
+    /// Goes on with an instance that has loaded the state. What is saved must not depend on the way to it,
+    /// and holds the relations that are no outputs too.
+    fn move_state(&mut self) -> Result<(), String> {
+        let (saved, mut fresh) = (self.subject.saved(), (self.start)());
+        for (input, rows) in self.facts.inputs.iter().enumerate() {
+            rows.iter().rev().for_each(|row| fresh.edit(&Edit::Insert(input, row.clone())));
+        }
+        fresh.run().map_err(|error| error.to_string())?;
+        self.subject = (self.start)();
+        self.subject.load(&saved[..]).map_err(|error| error.to_string())?;
+        if fresh.saved() != saved {
+            return Err("a fresh run saves other bytes".to_owned());
+        }
+        (self.subject.saved() == saved).then_some(()).ok_or("loading changes the state".to_owned())
     }
 
     /// `expected` is `None` if the run must fault.

@@ -40,6 +40,13 @@ struct Words(Vec<u64>);
 
 impl Columns for Words {
     type Row = Words;
+    type Lent<'p> = Words;
+    type Words = [u64; 0];
+    const BLANK: [u64; 0] = [];
+
+    fn lend(words: &[u64], values: &Values) -> Words {
+        Self::decode(words, values)
+    }
 
     fn decode(words: &[u64], _: &Values) -> Words {
         Words(words.to_vec())
@@ -55,6 +62,11 @@ impl AsRow<Words> for Words {
 }
 
 impl Subject {
+    pub fn on_threads(mut self, threads: usize) -> Self {
+        self.set_threads(threads);
+        self
+    }
+
     pub fn edit(&mut self, edit: &Edit) {
         let (Edit::Insert(input, _) | Edit::Remove(input, _) | Edit::Clear(input)) = edit;
         let id = self.id(&format!("r{input}"));
@@ -72,6 +84,12 @@ impl Subject {
 
     pub fn run(&mut self) -> Result<(), Error> {
         self.instance_mut().run()
+    }
+
+    pub fn saved(&mut self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.save(&mut bytes).unwrap();
+        bytes
     }
 
     /// The rows of an output in the order they come, and its length as reported.

@@ -8,7 +8,6 @@ use common::subject::Subject;
 use common::{Tally, Trial, Usage, suitable_facts};
 use rql_oracle::{Dialect, Hints, Spread, generate};
 use rql_runtime::__private::tuning::{Counts, shrunk};
-use rql_runtime::Program;
 
 /// What an unoptimised dataflow gets through quickly.
 const SMALL_SPREADS: [Spread; 2] = [Spread::Few, Spread::Extreme];
@@ -26,8 +25,8 @@ fn check(
         for threads in [1, 2] {
             let data = 16 * seed + 2 * spread as u64 + threads as u64;
             let Some(facts) = suitable_facts(program, spread, data) else { continue };
-            let mut trial = Trial { program, subject: start(), facts };
-            trial.subject.set_threads(threads);
+            let start = &|| start().on_threads(threads);
+            let mut trial = Trial { program, subject: start(), start, facts };
             let mut check = || trial.check(usage, &mut tally);
             let outcome = if threads == 1 { check() } else { shrunk(&Counts::default(), check) };
             if let Err(difference) = outcome {

@@ -16,7 +16,6 @@ use common::{Tally, Trial, Usage, suitable_facts};
 use rql_oracle::{Dialect, Hints, Program, Spread, generate};
 use rql_runtime::__private::Instance;
 use rql_runtime::__private::tuning::{Counts, Event, shrunk};
-use rql_runtime::Program as _;
 
 /// A few have no data that the oracle can evaluate, which leaves more than a thousand.
 const SEEDS: Range<u64> = 0..1022;
@@ -89,8 +88,8 @@ impl Setup {
         let start = rqlc::__private::interpret(&name, &source, self.usage != Usage::OneRun)
             .map_err(|mistakes| format!("it is refused:\n{mistakes}"))?;
         let Some(facts) = suitable_facts(program, self.spread, self.seed) else { return Ok(()) };
-        let mut trial = Trial { program, subject: Subject(Box::new(Interpreted(start()))), facts };
-        trial.subject.set_threads(self.threads);
+        let start = &|| Subject(Box::new(Interpreted(start()))).on_threads(self.threads);
+        let mut trial = Trial { program, subject: start(), start, facts };
         let mut check = || trial.check(self.usage, tally);
         let outcome = if self.has_shrunk_cut_offs { shrunk(counts, check) } else { check() };
         outcome.map_err(|difference| {
@@ -138,8 +137,9 @@ fn check(dialect: Dialect, usage: Usage) {
         assert!(tally.filled_outputs * 2 > tally.outputs, "most outputs are empty");
         assert!(dialect == Dialect::Souffle || tally.faults > 0, "no run faults");
         for (event, count) in events {
-            // Values are released only after a later run.
-            let is_due = usage != Usage::OneRun || !matches!(event, Event::Release);
+            let needs_later_run =
+                matches!(event, Event::Release | Event::Retraction | Event::Restart);
+            let is_due = usage != Usage::OneRun || !needs_later_run;
             assert!(count > 0 || !is_due, "no {event:?} happened");
         }
     }
