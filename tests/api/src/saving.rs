@@ -210,12 +210,3 @@ fn rust_types_go_through_serde_or_are_refused() {
         .to_string()
         .starts_with("`Handle` cannot be saved"));
 }
-
-#[test]
-fn write_sample() {
-    std::fs::write(
-        concat!(env!("CARGO_MANIFEST_DIR"), "/states/format-1.state"),
-        saved(&mut shop()),
-    )
-    .unwrap();
-}

@@ -48,6 +48,7 @@ pub(super) fn order(
         varying: BTreeMap::new(),
         wanted: clause.arguments.iter().copied().collect(),
         is_cold: false,
+        takes_runner_up: matches!(strategy, Strategy::RunnerUp),
     };
     scope.order(Purpose::Matches)
 }
@@ -74,6 +75,8 @@ struct Scope<'v, 'c> {
     wanted: VarSet,
     /// Whether it only runs to confirm a fault.
     is_cold: bool,
+    /// Whether the next choice between atoms goes to the second best.
+    takes_runner_up: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,7 +93,13 @@ impl<'c> Scope<'_, 'c> {
             let keys = self.lookup_keys();
             let ranked =
                 self.waiting.iter().filter_map(|&goal| Some((self.priority(goal, &keys)?, goal)));
-            let best = ranked.min_by_key(|&(priority, _)| priority);
+            let mut ranked = Vec::from_iter(ranked);
+            ranked.sort_by_key(|&(priority, _)| priority);
+            let is_choice = matches!(
+                ranked[..],
+                [(Priority::LinkedAtom(_), _), (Priority::LinkedAtom(_), _), ..]
+            );
+            let best = ranked.get(usize::from(is_choice && self.takes_runner_up)).copied();
             let goal = match best {
                 Some((priority, goal)) if priority < Priority::Start => goal,
                 // Nothing cheap is left. Before a goal multiplies the matches, settle any part of
@@ -107,6 +116,7 @@ impl<'c> Scope<'_, 'c> {
                         steps.push(self.remembered_rest());
                         break;
                     }
+                    self.takes_runner_up &= !is_choice || self.driver.is_some();
                     self.driver.or(best.map(|(_, goal)| goal)).expect("a safe rule has an order")
                 }
             };

@@ -20,11 +20,20 @@ pub(in crate::plan) enum Strategy {
     AsWritten,
     /// The one that binds fewest variables.
     Narrowest,
+    /// As `Nearest`, but the first real choice goes to the second best. The others often all agree there,
+    /// and are all wrong if its key is one that many rows share.
+    RunnerUp,
 }
 
 impl Strategy {
-    pub const ALL: [Self; 5] =
-        [Self::Nearest, Self::Forward, Self::Widest, Self::AsWritten, Self::Narrowest];
+    pub const ALL: [Self; 6] = [
+        Self::Nearest,
+        Self::Forward,
+        Self::Widest,
+        Self::AsWritten,
+        Self::Narrowest,
+        Self::RunnerUp,
+    ];
 }
 
 /// When a goal that is ready is placed: the earlier variants first.
@@ -113,7 +122,7 @@ impl<'c> Scope<'_, 'c> {
         // Columns tend to be declared key first, so a lookup by later ones tends to find more rows.
         let skipped = arguments.iter().take_while(|id| !self.bound.contains(id)).count().min(1);
         let rank = match self.variant.strategy {
-            Strategy::Nearest => (self.distance(goal), 0),
+            Strategy::Nearest | Strategy::RunnerUp => (self.distance(goal), 0),
             Strategy::Forward => (skipped, if skipped == 0 { new } else { self.distance(goal) }),
             Strategy::Widest => (self.distance(goal), usize::MAX - new),
             Strategy::AsWritten => {
