@@ -74,7 +74,7 @@ pub use extension::bigint::BigInt;
 #[cfg(feature = "tsv")]
 pub use facts::{DateOrder, DecimalMark, ReadOptions};
 pub use limits::{CancelToken, Limits};
-pub use program::{Changes, Event, Program, Transaction};
+pub use program::{Changes, Event, Persist, Program, Transaction};
 pub use value::{
     DateTime, Decimal, Duration, Foreign, Lattice, List, ListIter, Ordered, ParseDateTimeError,
     ParseError, Shared,

@@ -1,17 +1,18 @@
 //! What every program can do. This stands above `api` and `facts`, and joins them.
 
+mod persist;
 mod transaction;
 
-use std::io::{Read, Write};
 #[cfg(feature = "tsv")]
 use std::path::Path;
 
+pub use persist::Persist;
 pub use transaction::{Changes, Transaction};
 
 use crate::api::Instance;
 #[cfg(feature = "tsv")]
 use crate::facts::{self, ReadOptions};
-use crate::{Error, Limits, saved};
+use crate::{Error, Limits};
 
 /// The methods that every generated program has. Only generated code implements it.
 ///
@@ -55,28 +56,6 @@ pub trait Program: Sized {
     /// If the program already holds 2³² events.
     fn append(&mut self, event: impl Event<Self>, contract: impl AsRef<str>) {
         event.__append(contract.as_ref(), self.__instance_mut());
-    }
-
-    /// Writes the facts and events, edits since the last run included, and the derived rows that are up
-    /// to date. Equal states give equal bytes, on any machine.
-    ///
-    /// # Errors
-    ///
-    /// If `writer` fails, or an input holds a Rust type that serde cannot write and read back. Also if
-    /// an edit since the last run was refused.
-    fn save(&mut self, mut writer: impl Write) -> Result<(), Error> {
-        saved::save(self.__instance_mut(), &mut writer)
-    }
-
-    /// Replaces the facts and events by those that [`save`](Self::save) wrote. Call `run` next: if the
-    /// rules are the same, it has nothing left to derive.
-    ///
-    /// # Errors
-    ///
-    /// If the state is cut short, damaged or of a newer format, or has an input or an event that this
-    /// program lacks or declares otherwise. Nothing changes then.
-    fn load(&mut self, mut reader: impl Read) -> Result<(), Error> {
-        saved::load(self.__instance_mut(), &mut reader)
     }
 
     /// Adds to each input relation the rows of the first of `NAME.facts`, `NAME.tsv`, `NAME.csv`

@@ -15,11 +15,18 @@ index_vec::define_index_type! {
 }
 
 /// A range of bytes in one file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Span {
     pub file: FileId,
     pub start: usize,
     pub end: usize,
+}
+
+/// It shows no place, so that a program's fingerprint does not depend on its layout.
+impl std::fmt::Debug for Span {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Span")
+    }
 }
 
 impl Span {

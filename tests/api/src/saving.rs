@@ -1,7 +1,7 @@
 //! Saved states.
 
 use rql_macros::rql;
-use rql_runtime::{DateTime, List, Program};
+use rql_runtime::{DateTime, List, Persist, Program};
 use serde::{Deserialize, Serialize};
 
 /// Written by version 0.2.0, in format 1. It is never replaced.

@@ -63,6 +63,7 @@ impl Subject {
             relations: leak([relation]),
             strata: &[],
             shows_ids: true,
+            fingerprint: None,
             runs_once: false,
             has_lenient_commands: false,
             notation: crate::value::Notation::JUXTAPOSED,

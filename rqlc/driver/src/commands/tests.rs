@@ -50,6 +50,7 @@ fn printed(
         relations: vec![relation].leak(),
         strata: &[],
         shows_ids: true,
+        fingerprint: None,
         runs_once: false,
         has_lenient_commands,
         notation: Notation::JUXTAPOSED,

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use rql_oracle::{Edit, Facts, Failure, Program, Row, Rows, Spread, evaluate};
-use rql_runtime::Program as _;
+use rql_runtime::{Persist as _, Program as _};
 use subject::Subject;
 
 /// What is done with an instance.

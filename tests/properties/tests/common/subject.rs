@@ -2,7 +2,7 @@
 
 use rql_oracle::{Edit, Real, Row, Value};
 use rql_runtime::__private::{Encoder, Instance, Scalar, Type, Values};
-use rql_runtime::{AsRow, Columns, Error, Program, Rows};
+use rql_runtime::{AsRow, Columns, Error, Persist, Program, Rows};
 
 /// What holds an instance: a generated type, or one that wraps an interpreted instance.
 pub trait Holder {
