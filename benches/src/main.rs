@@ -3,6 +3,7 @@
 mod borrowck;
 mod compare;
 mod demand;
+mod embedding;
 mod engines;
 mod process;
 mod programs;
@@ -43,6 +44,8 @@ enum Command {
     Updates(updates::Options),
     /// The size of a process over many commits of fresh strings.
     Memory,
+    /// Lookups beside a `HashMap`, small programs beside Ascent, and a newtype beside its integer.
+    Embedding,
     /// One measured process.
     #[command(hide = true)]
     Solve { engine: Engine, workload: Workload, threads: usize, facts: PathBuf },
@@ -58,6 +61,7 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Scopes(options)) => scopes::run(&options),
         Some(Command::Updates(options)) => updates::run(&options),
         Some(Command::Memory) => updates::memory::run(),
+        Some(Command::Embedding) => embedding::run(),
         None => compare::run(&arguments.compare),
         Some(Command::Solve { engine, workload, threads, facts }) => {
             engine.solve(workload, threads, &facts)

@@ -68,5 +68,5 @@ fn crate_root() -> PathBuf {
 }
 
 fn refuse((at, message): option::Mistake) -> TokenStream {
-    place::tokens(&format!("{{ {MARK} 0 ::core::compile_error! {{ {message:?} }} }}"), &|_| at)
+    place::tokens(&format!("{{ {MARK} = 0 ::core::compile_error! {{ {message:?} }} }}"), &|_| at)
 }

@@ -13,9 +13,7 @@ fn place(tokens: TokenStream, at: Option<Span>, token_at: &dyn Fn(usize) -> Span
     let mut placed = Vec::new();
     for mut token in tokens {
         if let TokenTree::Group(group) = &token {
-            if let Some((offset, marked)) = read_mark(group) {
-                // Rules know a variable by its name alone, whichever macro wrote that name.
-                let span = token_at(offset).resolved_at(Span::call_site());
+            if let Some((span, marked)) = read_mark(group, token_at) {
                 placed.extend(place(marked, Some(span), token_at));
                 continue;
             }
@@ -27,8 +25,12 @@ fn place(tokens: TokenStream, at: Option<Span>, token_at: &dyn Fn(usize) -> Span
     placed.into_iter().collect()
 }
 
-fn read_mark(group: &Group) -> Option<(usize, TokenStream)> {
-    let mut tokens = (group.delimiter() == Delimiter::Brace).then(|| group.stream())?.into_iter();
-    tokens.next().filter(|word| matches!(word, TokenTree::Ident(it) if it.to_string() == MARK))?;
-    Some((tokens.next()?.to_string().parse().ok()?, tokens.collect()))
+fn read_mark(group: &Group, token_at: &dyn Fn(usize) -> Span) -> Option<(Span, TokenStream)> {
+    let tokens = (group.delimiter() == Delimiter::Brace).then(|| group.stream())?;
+    let mut tokens = tokens.into_iter().peekable();
+    tokens.next_if(|word| matches!(word, TokenTree::Ident(it) if it.to_string() == MARK))?;
+    let is_as_written = tokens.next_if(|sign| matches!(sign, TokenTree::Punct(_))).is_some();
+    let span = token_at(tokens.next()?.to_string().parse().ok()?);
+    // Rules know a variable by its name alone, whichever macro wrote that name.
+    Some((if is_as_written { span } else { span.resolved_at(Span::call_site()) }, tokens.collect()))
 }

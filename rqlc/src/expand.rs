@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 use crate::check::{Lint, Warning};
 use crate::diagnostic::{Checked, Diagnostic};
 pub use crate::emit::MARK;
-use crate::emit::{Audience, Inlining, mark};
+use crate::emit::{Audience, Inlining, mark, mark_as_written};
 use crate::pipeline::{self, Accepted};
 use crate::source::{FileId, Sources, Span};
 use crate::{Backend, Dialect, Error, front, stack};
@@ -153,7 +153,10 @@ fn summary(
             true => format!("line {}", sources.line(label.span)),
             false => sources.place(label.span),
         };
-        format!("note: {}: `{first}{more}` at {place}", label.text)
+        match format!("`{first}{more}`") {
+            quoted if label.text.contains(&quoted) => format!("note: {} ({place})", label.text),
+            quoted => format!("note: {}: {quoted} ({place})", label.text),
+        }
     });
     let hint = hint.as_ref().map(|hint| format!("help: {hint}"));
     Vec::from_iter([message.clone()].into_iter().chain(label).chain(notes).chain(hint)).join("\n")
@@ -185,7 +188,10 @@ fn report(error: &Error) -> TokenStream {
 /// rustc underlines from the first token of an invocation to its last.
 fn compile_error(place: Span, message: &str) -> TokenStream {
     let last = Span { start: place.end.saturating_sub(1).max(place.start), ..place };
-    [mark(place, quote!(::core::compile_error!)), mark(last, quote!({ #message }))]
-        .into_iter()
-        .collect()
+    [
+        mark_as_written(place, quote!(::core::compile_error!)),
+        mark_as_written(last, quote!({ #message })),
+    ]
+    .into_iter()
+    .collect()
 }

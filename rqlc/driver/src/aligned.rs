@@ -22,7 +22,7 @@ pub(super) fn write(instance: &Instance, relation: usize, out: &mut dyn Write) -
     let columns = instance.database.schema().relations[relation].columns;
     let rows = SortedRows::of(&instance.database, relation);
     if columns.is_empty() {
-        return writeln!(out, "{}", rows.len() > 0);
+        return writeln!(out, "{}", !rows.is_empty());
     }
     // Rows are spelled twice, so that their text need not be held.
     let spelled = |at: usize| -> io::Result<Vec<String>> {

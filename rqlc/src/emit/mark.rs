@@ -2,7 +2,8 @@
 //!
 //! rustc's tokens cannot leave its thread, whose stack is too small to compile on. So the code
 //! reaches the macro as text, in which `{ __rql_at 40 tokens }` stands for those tokens at the
-//! place of the user's token that holds byte 40 of the rules. Marks may nest.
+//! place of the user's token that holds byte 40 of the rules. Marks may nest. With
+//! `{ __rql_at = 40 tokens }` they also pass for the user's own, so rustc blames no macro for them.
 
 use proc_macro2::{Group, Spacing, TokenStream, TokenTree};
 use quote::{format_ident, quote};
@@ -15,8 +16,17 @@ pub const MARK: &str = "__rql_at";
 
 /// `tokens`, at the start of `place`. Only the first file has tokens of the user's.
 pub(crate) fn mark(place: Span, tokens: TokenStream) -> TokenStream {
+    marked(place, None, tokens)
+}
+
+/// As [`mark`], for tokens that name no variable, and so can take the hygiene of the user's.
+pub(crate) fn mark_as_written(place: Span, tokens: TokenStream) -> TokenStream {
+    marked(place, Some(quote!(=)), tokens)
+}
+
+fn marked(place: Span, sign: Option<TokenStream>, tokens: TokenStream) -> TokenStream {
     let (mark, offset) = (format_ident!("{MARK}"), number(place.start));
-    if place.file.index() == 0 { quote!({ #mark #offset #tokens }) } else { tokens }
+    if place.file.index() == 0 { quote!({ #mark #sign #offset #tokens }) } else { tokens }
 }
 
 /// Marks each token of some Rust with its own place, by finding it in the text that it came from.

@@ -34,7 +34,7 @@ pub(crate) use docs::doc_metas;
 #[cfg(feature = "cli")]
 pub(crate) use extension::{Extension, Extensions};
 pub use mark::MARK;
-pub(crate) use mark::mark;
+pub(crate) use mark::{mark, mark_as_written};
 use native::Function;
 pub(crate) use native::Inlining;
 use value::{ValueEmitter, lint_allowances};

@@ -66,3 +66,17 @@ fn the_new_words_are_still_names() {
         output relation first(map, split) | or(map, by) and split = year (sort by map)"#;
     assert_eq!(Folder::new(&[("p.rql", rules)]).succeeds(&["p.rql"]), "1\t2002\n2\t2006\n");
 }
+
+#[test]
+fn rust_in_a_rule_file_is_compiled_but_a_context_is_refused() {
+    let rules = r#"output relation o(c: char) | s = "ab" and c in rust { s.chars().map(shout) }"#;
+    let folder = Folder::new(&[
+        ("p.rql", rules),
+        ("own.rs", "pub fn shout(c: char) -> char { c.to_ascii_uppercase() }"),
+        ("context.rql", "context n: u8; output relation o(x: u8) | x = rust { *n }"),
+    ]);
+    assert_eq!(folder.succeeds(&["p.rql", "-l", "own", "--opt-level", "0"]), "A\nB\n");
+    let refusal = folder.command(&["context.rql"]).output().unwrap();
+    assert!(!refusal.status.success());
+    assert!(String::from_utf8(refusal.stderr).unwrap().contains("context"));
+}

@@ -36,7 +36,10 @@ pub(super) fn explain(error: Diagnostic, chunk: &Chunk<'_>) -> Diagnostic {
             ))
         }
         ([.., ":"], ["&", ..]) => "a column owns its values; a string is a `String`".into(),
-        _ if is_head && open.len() == 1 => head_hint(&words, open[0]),
+        _ if is_head && let [open] = open[..] => match head_hint(&words, open) {
+ Some(hint) => hint,
+ None => return error,
+},
         ([.., ")"], [",", ..]) if is_relation => "join conditions with `and`".into(),
         (_, [",", ..]) if is_relation && open.is_empty() => "join conditions with `and`".into(),
         (_, ["."]) if is_relation => "a declaration needs no `.` at its end".into(),
@@ -81,24 +84,23 @@ fn is_name(word: &str) -> bool {
 }
 
 /// For a head whose bracket opens at `open`.
-fn head_hint(words: &[&str], open: usize) -> String {
+fn head_hint(words: &[&str], open: usize) -> Option<String> {
     let is_wrong = |part: &&[&str]| match part {
         [only] | [only, ":", ..] => !is_name(only) || only.starts_with(char::is_uppercase),
         _ => !part.iter().all(|word| is_name(word)) && !part.contains(&":"),
     };
-    match arguments(&words[open + 1..]).into_iter().find(is_wrong) {
-        Some([ty]) if type_named(ty).is_some() => {
+    Some(match arguments(&words[open + 1..]).into_iter().find(is_wrong)? {
+        [ty] if type_named(ty).is_some() => {
             format!("a column has a name before its type, as in `name: {ty}`")
         }
-        Some([name] | [name, ":", ..]) if is_name(name) => {
+        [name] | [name, ":", ..] if is_name(name) => {
             format!("a variable starts with a small letter: write `{}`", small(name))
         }
-        Some(value) => format!(
+        value => format!(
             "a head has only names: write `n` there, and add `and n = {}` to the clause",
             spaced(value)
         ),
-        None => "a head is a list of names, each perhaps with `: Type`".into(),
-    }
+    })
 }
 
 fn small(name: &str) -> String {
