@@ -45,25 +45,26 @@ pub fn run() -> anyhow::Result<()> {
     newtype()
 }
 
-/// The least seconds of several runs, and their result.
-fn best<T>(mut work: impl FnMut() -> T) -> (f64, T) {
-    let runs = (0..7).map(|_| {
-        let start = Instant::now();
-        let result = black_box(work());
-        (start.elapsed().as_secs_f64(), result)
-    });
-    runs.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are runs")
+fn timed(work: impl FnOnce() -> usize) -> (f64, usize) {
+    let start = Instant::now();
+    let result = black_box(work());
+    (start.elapsed().as_secs_f64(), result)
 }
 
 /// Prints the time of each of `count` operations, by both sides.
 fn compare(
     (measure, peer, count): (&str, &str, usize),
-    ours: impl FnMut() -> usize,
-    theirs: impl FnMut() -> usize,
+    mut ours: impl FnMut() -> usize,
+    mut theirs: impl FnMut() -> usize,
 ) -> anyhow::Result<()> {
-    let (ours, theirs) = (best(ours), best(theirs));
-    ensure!(ours.1 == theirs.1, "{peer} disagrees on {measure}: {}, not {}", theirs.1, ours.1);
-    let [ours, theirs] = [ours.0, theirs.0].map(|seconds| seconds * 1e9 / count as f64);
+    // The sides take turns, so that other work on the machine disturbs both alike.
+    let mut least = [f64::INFINITY; 2];
+    for _ in 0..9 {
+        let (ours, theirs) = (timed(&mut ours), timed(&mut theirs));
+        ensure!(ours.1 == theirs.1, "{peer} disagrees on {measure}: {}, not {}", theirs.1, ours.1);
+        least = [least[0].min(ours.0), least[1].min(theirs.0)];
+    }
+    let [ours, theirs] = least.map(|seconds| seconds * 1e9 / count as f64);
     println!("| {measure} | {ours:.0} ns | {peer} | {theirs:.0} ns | {:.2} |", ours / theirs);
     Ok(())
 }

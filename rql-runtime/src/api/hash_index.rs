@@ -1,56 +1,65 @@
-//! A copy of a relation's rows, *chained* by their values in some columns.
+//! A copy of a relation's rows, hashed by their values in some columns.
+//!
+//! The first row of each key lies in the table itself, which is probed linearly, so finding it
+//! takes one cache miss. A table of positions would take three. The key's other rows are chained.
 
 use std::hash::{BuildHasher, Hasher};
 
-use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 
-/// Ends a chain.
-pub(super) const END: usize = usize::MAX;
+/// The link of the last entry of a chain.
+const END: u64 = u64::MAX;
+/// The link of a slot that holds no row.
+const EMPTY: u64 = u64::MAX - 1;
 
+/// An *entry* is a row and then a link, which says where in `rest` the next of its chain starts.
 #[derive(Clone)]
 pub(super) struct HashIndex {
     columns: &'static [usize],
     arity: usize,
-    /// Each row, and after it where the next of its chain starts.
-    cells: Vec<u64>,
-    /// Where the first row of each chain starts.
-    heads: HashTable<usize>,
-    /// The first of a chain of places whose rows were removed.
-    vacant: usize,
+    /// An entry for each slot. At most half of them hold a row.
+    table: Vec<u64>,
+    /// The number of slots, which is a power of two, less one.
+    mask: usize,
+    keys: usize,
+    rest: Vec<u64>,
+    /// The first of a chain of entries in `rest` whose rows were removed.
+    vacant: u64,
     hasher: DefaultHashBuilder,
 }
 
-#[inline]
-fn hash(hasher: &DefaultHashBuilder, key: impl Iterator<Item = u64>) -> u64 {
-    let mut state = hasher.build_hasher();
-    key.for_each(|word| state.write_u64(word));
-    state.finish()
+/// The rows of one key.
+#[derive(Clone)]
+pub(super) struct Chain<'i> {
+    /// Empty at the end.
+    entry: &'i [u64],
+    rest: &'i [u64],
+}
+
+impl<'i> Iterator for Chain<'i> {
+    type Item = &'i [u64];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'i [u64]> {
+        let (&link, row) = self.entry.split_last()?;
+        self.entry = if link == END { &[] } else { &self.rest[link as usize..][..=row.len()] };
+        Some(row)
+    }
 }
 
 impl HashIndex {
     /// Of flat `rows`, which have at least one column.
     pub fn new(columns: &'static [usize], arity: usize, rows: &[u64]) -> Self {
-        let cells = Vec::with_capacity(rows.len() + rows.len() / arity);
-        let (heads, hasher) = Default::default();
-        let mut index = Self { columns, arity, cells, heads, vacant: END, hasher };
+        let (table, (rest, hasher)) = (vec![EMPTY; arity + 1], Default::default());
+        let mut index = Self { columns, arity, table, mask: 0, keys: 0, rest, vacant: END, hasher };
         index.extend(rows);
         index
     }
 
-    /// Where the chain of `key` starts.
     #[inline]
-    pub fn find(&self, key: &[u64]) -> usize {
-        let has_key = |&at: &usize| {
-            key.iter().zip(self.columns).all(|(&word, &column)| self.cells[at + column] == word)
-        };
-        self.heads.find(hash(&self.hasher, key.iter().copied()), has_key).map_or(END, |&at| at)
-    }
-
-    /// The row that starts `at` a place, and where the next of its chain does.
-    #[inline]
-    pub fn row(&self, at: usize) -> (&[u64], usize) {
-        (&self.cells[at..at + self.arity], self.cells[at + self.arity] as usize)
+    pub fn find(&self, key: &[u64]) -> Chain<'_> {
+        let entry = self.probe(key.iter().copied()).map_or(&[][..], |slot| self.entry(slot));
+        Chain { entry, rest: &self.rest }
     }
 
     /// Adds flat rows that it does not hold.
@@ -60,55 +69,120 @@ impl HashIndex {
 
     /// Adds a row that it does not hold.
     pub fn insert(&mut self, row: &[u64]) {
-        let at = match self.vacant {
-            END => {
-                self.cells.resize(self.cells.len() + self.arity + 1, 0);
-                self.cells.len() - self.arity - 1
+        if 2 * self.keys >= self.mask {
+            self.grow();
+        }
+        let width = self.arity + 1;
+        let (entry, link) = match self.probe(self.key(row)) {
+            Err(slot) => {
+                self.keys += 1;
+                (&mut self.table[slot * width..][..width], END)
             }
-            at => {
-                self.vacant = self.row(at).1;
-                at
-            }
-        };
-        let next = match self.chain(row) {
-            Entry::Occupied(mut head) => std::mem::replace(head.get_mut(), at),
-            Entry::Vacant(place) => {
-                place.insert(at);
-                END
+            Ok(slot) => {
+                let at = self.allocate();
+                let link = std::mem::replace(&mut self.table[slot * width + self.arity], at as u64);
+                (&mut self.rest[at..][..width], link)
             }
         };
-        self.cells[at..at + self.arity].copy_from_slice(row);
-        self.link(at, next);
+        entry[..row.len()].copy_from_slice(row);
+        entry[row.len()] = link;
     }
 
     /// Removes a row that it holds. Returns how many others it had to pass.
     pub fn remove(&mut self, row: &[u64]) -> usize {
-        let Entry::Occupied(head) = self.chain(row) else { unreachable!("the row is held") };
-        let (mut previous, mut at, mut passed) = (END, *head.get(), 0);
-        while self.row(at).0 != row {
-            (previous, at, passed) = (at, self.row(at).1, passed + 1);
+        let slot = self.probe(self.key(row)).expect("the row is held");
+        let (arity, width) = (self.arity, self.arity + 1);
+        let first = &mut self.table[slot * width..][..width];
+        if first[arity] == END {
+            self.close_gap(slot);
+            return 0;
         }
-        let next = self.row(at).1;
-        if previous != END {
-            self.link(previous, next);
-        } else if let Entry::Occupied(mut head) = self.chain(row) {
-            if next == END { _ = head.remove() } else { *head.get_mut() = next }
+        // The second entry is the one that goes, so its row takes the place of the removed one.
+        let (second, mut passed) = (first[arity] as usize, 0);
+        if first[..arity] == *row {
+            first[..arity].copy_from_slice(&self.rest[second..][..arity]);
+        } else {
+            let mut at = second;
+            while self.rest[at..][..arity] != *row {
+                (at, passed) = (self.rest[at + arity] as usize, passed + 1);
+            }
+            self.rest.copy_within(second..second + arity, at);
         }
-        self.link(at, self.vacant);
-        self.vacant = at;
+        first[arity] = std::mem::replace(&mut self.rest[second + arity], self.vacant);
+        self.vacant = second as u64;
         passed
     }
 
-    fn link(&mut self, at: usize, next: usize) {
-        self.cells[at + self.arity] = next as u64;
+    #[inline]
+    fn entry(&self, slot: usize) -> &[u64] {
+        &self.table[slot * (self.arity + 1)..][..=self.arity]
     }
 
-    /// The head of the chain that `row` belongs to.
-    fn chain(&mut self, row: &[u64]) -> Entry<'_, usize> {
-        let Self { columns, cells, heads, hasher, .. } = self;
-        let hash_of = |row: &[u64]| hash(hasher, columns.iter().map(|&column| row[column]));
-        let agrees = |&at: &usize| columns.iter().all(|&column| cells[at + column] == row[column]);
-        heads.entry(hash_of(row), agrees, |&at| hash_of(&cells[at..]))
+    #[inline]
+    fn key<'r>(&self, row: &'r [u64]) -> impl Iterator<Item = u64> + Clone + use<'r> {
+        self.columns.iter().map(|&column| row[column])
+    }
+
+    /// The slot at which the search for `key` starts.
+    #[inline]
+    fn home(&self, key: impl Iterator<Item = u64>) -> usize {
+        let mut state = self.hasher.build_hasher();
+        key.for_each(|word| state.write_u64(word));
+        // The hasher's low bits alone would cluster keys that are evenly spaced.
+        state.finish().wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(32) as usize & self.mask
+    }
+
+    /// The slot of `key`, or else the empty one where it belongs.
+    #[inline]
+    fn probe(&self, key: impl Iterator<Item = u64> + Clone) -> Result<usize, usize> {
+        let mut slot = self.home(key.clone());
+        loop {
+            let entry = self.entry(slot);
+            if entry[self.arity] == EMPTY {
+                return Err(slot);
+            }
+            if key.clone().zip(self.key(entry)).all(|(wanted, held)| wanted == held) {
+                return Ok(slot);
+            }
+            slot = (slot + 1) & self.mask;
+        }
+    }
+
+    /// Where an unused entry starts in `rest`.
+    fn allocate(&mut self) -> usize {
+        if self.vacant == END {
+            self.vacant = self.rest.len() as u64;
+            self.rest.resize(self.rest.len() + self.arity + 1, END);
+        }
+        let at = self.vacant as usize;
+        self.vacant = self.rest[at + self.arity];
+        at
+    }
+
+    fn grow(&mut self) {
+        let (arity, width, larger) =
+            (self.arity, self.arity + 1, vec![EMPTY; 2 * self.table.len()]);
+        let old = std::mem::replace(&mut self.table, larger);
+        self.mask = 2 * self.mask + 1;
+        for entry in old.chunks_exact(width).filter(|entry| entry[arity] != EMPTY) {
+            let slot = self.probe(self.key(entry)).expect_err("each key has one slot");
+            self.table[slot * width..][..width].copy_from_slice(entry);
+        }
+    }
+
+    /// Empties the slot `gap`, and moves back the entries whose search would now stop there.
+    fn close_gap(&mut self, mut gap: usize) {
+        let (width, mut slot) = (self.arity + 1, (gap + 1) & self.mask);
+        while self.entry(slot)[self.arity] != EMPTY {
+            let distance = |from: usize| slot.wrapping_sub(from) & self.mask;
+            if distance(self.home(self.key(self.entry(slot)))) >= distance(gap) {
+                self.table.copy_within(slot * width..(slot + 1) * width, gap * width);
+                gap = slot;
+            }
+            slot = (slot + 1) & self.mask;
+        }
+        self.table[gap * width + self.arity] = EMPTY;
+        self.keys -= 1;
     }
 }
 
@@ -117,22 +191,20 @@ fn any_edits_leave_each_key_its_rows() {
     let (mut index, mut expected) =
         (HashIndex::new(&[1], 2, &[]), std::collections::BTreeSet::new());
     let mut seed = 1_u64;
-    for _ in 0..2000 {
+    for _ in 0..4000 {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        let row = [seed >> 62, seed >> 32 & 7];
+        let row = [seed >> 62, seed >> 32 & 15];
         if expected.insert(row) {
             index.insert(&row);
         } else {
             expected.remove(&row);
             index.remove(&row);
         }
-        let (mut found, mut at) = (Vec::new(), index.find(&row[1..]));
-        while at != END {
-            found.push(index.row(at).0);
-            at = index.row(at).1;
+        for key in 0..16 {
+            let mut found = Vec::from_iter(index.find(&[key]));
+            found.sort();
+            assert_eq!(found, Vec::from_iter(expected.iter().filter(|it| it[1] == key)));
         }
-        found.sort();
-        assert_eq!(found, Vec::from_iter(expected.iter().filter(|it| it[1] == row[1])));
     }
-    assert!(index.cells.len() <= 3 * 32);
+    assert!(index.table.len() + index.rest.len() <= 3 * (64 + 48));
 }

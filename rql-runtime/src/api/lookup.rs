@@ -8,7 +8,7 @@ use std::iter::FusedIterator;
 use std::marker::PhantomData;
 use std::sync::OnceLock;
 
-use super::hash_index::{END, HashIndex};
+use super::hash_index::{Chain, HashIndex};
 use super::{Columns, Folds};
 use crate::engine::{Change, Database, Journal, Sign};
 use crate::value::Values;
@@ -43,7 +43,7 @@ impl Lookups {
         key: &[u64],
     ) -> Found<'p, C> {
         let index = self.indexes[lookup].get_or_init(|| self.build(database, lookup));
-        Found { index, at: index.find(key), values: database.values(), columns: PhantomData }
+        Found { rows: index.find(key), values: database.values(), columns: PhantomData }
     }
 
     fn build(&self, database: &Database, lookup: usize) -> HashIndex {
@@ -107,8 +107,7 @@ fn replay(index: &mut HashIndex, journal: &Journal, rows: usize) -> bool {
 
 /// The rows that a lookup found, in no particular order.
 pub struct Found<'p, C> {
-    index: &'p HashIndex,
-    at: usize,
+    rows: Chain<'p>,
     values: &'p Values,
     columns: PhantomData<fn() -> C>,
 }
@@ -118,9 +117,7 @@ impl<'p, C: Columns> Iterator for Found<'p, C> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let row;
-        (row, self.at) = (self.at != END).then(|| self.index.row(self.at))?;
-        Some(C::lend(row, self.values))
+        Some(C::lend(self.rows.next()?, self.values))
     }
 }
 
@@ -128,7 +125,7 @@ impl<C: Columns> FusedIterator for Found<'_, C> {}
 
 impl<C> Clone for Found<'_, C> {
     fn clone(&self) -> Self {
-        Self { ..*self }
+        Self { rows: self.rows.clone(), ..*self }
     }
 }
 
