@@ -14,6 +14,7 @@ struct NodeId(u32);
 rql_macros::rql! {
     program Directory;
     #[key(id)] #[index(name)] input relation user(id: u32, name: String)
+    #[key(id)] input relation age(id: u32, years: u32)
 }
 
 rql_macros::rql! {
@@ -73,19 +74,26 @@ fn reading() -> anyhow::Result<()> {
     let mut users: Vec<_> = (0..ROWS).map(|n| (n * 7919, format!("user {n}"))).collect();
     let mut directory = Directory::new();
     directory.user_mut().extend(&users);
+    directory.age_mut().extend(users.iter().map(|user| (user.0, user.0 % 100)));
     directory.run()?;
+    let ages: HashMap<_, _> = directory.age().iter().collect();
     let by_id: HashMap<_, _> = users.iter().cloned().collect();
     let by_name: HashMap<_, _> = users.iter().map(|(id, name)| (name.clone(), *id)).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut users);
 
     let each = users.iter();
     compare(
-        ("lookup by a number", "HashMap", users.len()),
+        ("lookup of a number by a number", "HashMap", users.len()),
+        || each.clone().filter_map(|it| directory.age_by_id(it.0)).map(|it| it.1 as usize).sum(),
+        || each.clone().filter_map(|it| ages.get(&it.0)).map(|&years| years as usize).sum(),
+    )?;
+    compare(
+        ("lookup of a string by a number", "HashMap", users.len()),
         || each.clone().filter_map(|it| directory.user_by_id(it.0)).map(|it| it.1.len()).sum(),
         || each.clone().filter_map(|it| by_id.get(&it.0)).map(String::len).sum(),
     )?;
     compare(
-        ("lookup by a string", "HashMap", users.len()),
+        ("lookup of a number by a string", "HashMap", users.len()),
         || each.clone().flat_map(|it| directory.user_by_name(&it.1)).map(|it| it.0 as usize).sum(),
         || each.clone().filter_map(|it| by_name.get(&it.1)).map(|&id| id as usize).sum(),
     )?;
