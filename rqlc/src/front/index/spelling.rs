@@ -1,7 +1,7 @@
 //! Types of the core, as each language writes them.
 
 use crate::front::Dialect;
-use crate::ir::{FloatType, IntType, Output, Program, Relation, Type};
+use crate::ir::{FloatType, IntType, Output, Program, Relation, Spelled, Type};
 
 #[derive(Clone, Copy)]
 pub(super) struct Spelling<'p> {
@@ -44,6 +44,7 @@ impl Spelling<'_> {
             (_, Type::Int128 { signed: false }) => "u128",
             (_, Type::Float(FloatType::F32)) => "f32",
             (_, Type::Float(FloatType::F64)) => "Float",
+            (_, Type::Spelled(Spelled::Char)) => "char",
             (_, Type::Spelled(scalar)) => &format!("{scalar:?}"),
             (_, Type::Bool) => "Bool",
             (_, Type::String) => "String",
