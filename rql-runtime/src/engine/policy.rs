@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::relation::{LatticeJoin, Merge, RelationSchema};
 use super::rows::{arrange, flatten};
 use crate::storage::{Batch, Index, Run, Word};
-use crate::value::Values;
+use crate::value::{Type, Values};
 use crate::workers::Workers;
 
 /// A [`Merge`] with the state that it needs.
@@ -23,7 +23,7 @@ impl<W: Word> Policy<W> {
             Merge::Union => Self::Union,
             Merge::Lattice(join) | Merge::SerialLattice(join) => Self::Lattice(join),
             Merge::Equivalence => Self::Equivalence(Classes::default()),
-            Merge::Choice(domains) => {
+            Merge::Choice(domains) | Merge::OldestChoice(domains) => {
                 let domain = |&columns| Domain { columns, taken: HashSet::new() };
                 Self::Choice(domains.iter().map(domain).collect())
             }
@@ -95,7 +95,7 @@ pub(super) struct Domain {
 }
 
 /// The candidates that clash with no earlier row. They are tried in the order of their values,
-/// which does not depend on threads or interned ids.
+/// which does not depend on threads or interned ids, or with records in the order of their ids.
 fn choose<W: Word>(
     domains: &mut [Domain],
     values: &Values,
@@ -104,7 +104,11 @@ fn choose<W: Word>(
 ) -> Vec<W> {
     let order = schema.indexes[0].order;
     let mut rows = flatten(candidates.runs(), schema, candidates.len());
-    let types: Vec<_> = schema.columns.iter().map(|column| column.ty).collect();
+    let compared = |ty| match (ty, &schema.merge) {
+        (Type::Adt(_), Merge::OldestChoice(_)) => Type::Int { signed: false, bits: 32 },
+        _ => ty,
+    };
+    let types: Vec<_> = schema.columns.iter().map(|column| compared(column.ty)).collect();
     values.sort_rows(&types, &mut rows);
     let mut chosen = Vec::new();
     for row in rows.chunks_exact(types.len()) {

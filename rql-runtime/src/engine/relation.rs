@@ -62,6 +62,8 @@ pub enum Merge {
     Equivalence,
     /// It is dropped if a row agrees with it in all the columns of one of these domains.
     Choice(&'static [&'static [usize]]),
+    /// The same in a program that shows ids, where an older record is preferred to a lesser one.
+    OldestChoice(&'static [&'static [usize]]),
 }
 
 /// Computes the word of a key from a row in declared column order.

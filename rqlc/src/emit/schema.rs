@@ -74,18 +74,19 @@ pub(super) fn relation(
     indexes: &[Index],
     values: &mut ValueEmitter<'_>,
 ) -> TokenStream {
+    let shows_ids = values.program().numbering.is_some();
     let merge = match merge {
         Merge::Union | Merge::Subsumption => quote!(Union),
         Merge::Equivalence => quote!(Equivalence),
         Merge::Lattice { column, join } => {
             let calls = matches!(join, Join::Function(_));
             let join = values.lattice_join(*join, &relation.columns[*column].ty);
-            let is_serial = values.program().numbering.is_some();
-            if is_serial && calls { quote!(SerialLattice(&#join)) } else { quote!(Lattice(&#join)) }
+            if shows_ids && calls { quote!(SerialLattice(&#join)) } else { quote!(Lattice(&#join)) }
         }
         Merge::Choice { domains } => {
             let domains = domains.iter().map(|domain| numbers(domain.iter().copied()));
-            quote!(Choice(&[#(#domains),*]))
+            let choice = if shows_ids { quote!(OldestChoice) } else { quote!(Choice) };
+            quote!(#choice(&[#(#domains),*]))
         }
     };
     let key = option(relation.key.as_ref().map(|Key { variables, value }| {

@@ -48,12 +48,11 @@ fn relation(
     relation: &'static Relation,
     indexes: &'static [Index],
 ) -> rt::RelationSchema {
+    let shows_ids = linker.program.numbering.is_some();
     let merge = match &relation.merge {
         Merge::Union | Merge::Subsumption => rt::Merge::Union,
         Merge::Equivalence => rt::Merge::Equivalence,
-        &Merge::Lattice { join: ir::Join::Function(id), .. }
-            if linker.program.numbering.is_some() =>
-        {
+        &Merge::Lattice { join: ir::Join::Function(id), .. } if shows_ids => {
             rt::Merge::SerialLattice(lattice_join(linker, id))
         }
         Merge::Lattice { column, join } => {
@@ -65,7 +64,10 @@ fn relation(
                 ir::Join::Foreign(_) => unreachable!("a Rust lattice needs rustc"),
             })
         }
-        Merge::Choice { domains } => rt::Merge::Choice(leak_all(domains.iter().map(Vec::as_slice))),
+        Merge::Choice { domains } => {
+            let choice = if shows_ids { rt::Merge::OldestChoice } else { rt::Merge::Choice };
+            choice(leak_all(domains.iter().map(Vec::as_slice)))
+        }
     };
     let indexes =
         indexes.iter().map(|it| rt::IndexSchema { order: &it.order, ordered: it.ordered });

@@ -279,6 +279,22 @@ fn a_subsumed_row_gives_up_its_choice() {
     assert_eq!(folder.read("held.csv"), "1\t5\n2\t5\n");
 }
 
+/// The row is the one that Soufflé 2.5 keeps.
+#[test]
+fn where_ids_show_a_choice_prefers_the_oldest_record() {
+    let rules = "
+        .type Step = [n: number]
+        .decl step(s: Step)
+        step([9]).
+        step([n - 1]) :- step([n]), n > 0.
+        .decl first(key: number, s: Step) choice-domain key
+        .output first
+        first(0, s) :- step(s), ord(s) != -1.";
+    let folder = Folder::new(&[("p.dl", rules)]);
+    folder.succeeds(&["p.dl"]);
+    assert_eq!(folder.read("first.csv"), "0\t[9]\n");
+}
+
 #[test]
 fn a_script_hears_nothing_of_a_run_that_succeeds() {
     let rules = ".decl a, b(x: number) .output b a(1). b(x) :- a(x), a(lone).";
