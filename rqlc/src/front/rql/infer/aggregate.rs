@@ -3,7 +3,7 @@
 use super::{Checker, builtin};
 use crate::diagnostic::Diagnostic;
 use crate::front::names::Name;
-use crate::front::rql::ast::{self, ExprKind as Written};
+use crate::front::rql::ast::{self, ExprKind as Written, Names};
 use crate::front::rql::typed::*;
 use crate::front::unify::Shape;
 use crate::ir::{self, Builtin, ForeignRole, Operator, Type};
@@ -33,6 +33,17 @@ impl<'m> Checker<'m> {
         }
         if summarised.is_some() == signature.parameters.is_empty() {
             return self.report(misshapen_aggregate(name, summarised.map(|value| value.span)));
+        }
+        let inside = over.free_names(Names::Values);
+        for key in by.iter().filter_map(ast::Expr::as_name) {
+            if inside.iter().all(|name| name.text != key.text) {
+                let error = Diagnostic::error(
+                    format!("no match has a `{key}`"),
+                    key.span,
+                    "not in the braces",
+                );
+                self.report(error.hint("`by` names variables of the clause that follows it"));
+            }
         }
         let mut value = None;
         let over = self.subquery(|this| {

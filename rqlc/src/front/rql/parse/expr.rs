@@ -155,16 +155,22 @@ fn operator(node: &Node) -> (Operator, u8) {
 
 fn binary(left: Expr, node: Node, right: Expr) -> Parsed<Expr> {
     let (operator, _) = operator(&node);
-    if let (ExprKind::Operate(Operator::Compare(_), first, _), Operator::Compare(_)) =
+    if let (ExprKind::Operate(Operator::Compare(_), first, sides), Operator::Compare(_)) =
         (&left.kind, operator)
     {
+        let hint = match sides[1].kind {
+            ExprKind::Operate(Operator::Bitwise(Bitwise::Or), ..) => {
+                "in brackets, join clauses with `or`"
+            }
+            _ => "join two comparisons with `and`, or put one in brackets",
+        };
         return Err(Diagnostic::error(
             "comparisons cannot be chained",
             node.span(),
             "a second comparison",
         )
         .related(*first, "the first is here")
-        .hint("join two comparisons with `and`, or put one in brackets"));
+        .hint(hint));
     }
     let span = left.span.to(right.span);
     build(ExprKind::Operate(operator, node.span(), vec![left, right]), span)

@@ -24,6 +24,7 @@ fn arrows() {
 
 #[test]
 fn connectives() {
+    refuses("relation a(x) | edge(x, y) and (y = 1 | y «=» 2)", "join clauses with `or`");
     refuses("relation a(x) | edge(x, y)«,» edge(y, _)", "join conditions with `and`");
     refuses("relation a(x) | edge(x, y) and x < y«,» y < 3", "join conditions with `and`");
     refuses("relation a(x) | edge(x, y) and «!»edge(y, x)", "write `not edge(...)`");

@@ -22,6 +22,7 @@ fn additions() {
 
 #[test]
 fn aggregates() {
+    refuses("relation a(n) | n = count by «y» { edge(x, x) }", "no match has a `y`");
     refuses("relation a(x) | x = «top»(y) { edge(y, _) }", "write `top(3, value) { ... }`");
 }
 
