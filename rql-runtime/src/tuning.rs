@@ -137,6 +137,12 @@ pub(crate) const REPLACEMENTS_PER_ROW: usize = 2;
 /// for their constants would cost more than starting them.
 pub(crate) const ROWS_PER_TRIGGER: usize = 64;
 
+/// A stage remembers its rows for this many rounds before it asks whether that pays.
+pub(crate) const HISTORY_TRIAL_ROUNDS: CutOff<usize> = CutOff { usual: 32, shrunk: 2 };
+
+/// It pays while one row has come again for this many that are remembered.
+pub(crate) const ROWS_PER_REPEAT: usize = 8;
+
 /// A stratum follows the deletions from a relation if they are at most one in this many of its rows.
 pub(crate) const FOLLOWED_SHARE: CutOff<usize> = CutOff { usual: 4, shrunk: 0 };
 

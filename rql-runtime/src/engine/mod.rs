@@ -11,7 +11,7 @@
 //! | The tables together, whatever the width of their words | `store`, implemented by `state` |
 //! | What derives rows: native joins, or a dataflow | `backend` |
 //! | Deletion, for the native back end | `retraction` |
-//! | Semi-naive evaluation, for the native back end | `stratum`, `round`, `estimate`, `budget`, `rank` |
+//! | Semi-naive evaluation, for the native back end | `stratum`, `round`, `history`, `estimate`, `budget`, `rank` |
 //! | One relation | `table`, `pending`, `policy`, `journal`, `snapshot` |
 
 mod agenda;
@@ -26,6 +26,7 @@ mod edit;
 mod estimate;
 mod frontier;
 mod growth;
+mod history;
 mod journal;
 mod keys;
 mod pending;

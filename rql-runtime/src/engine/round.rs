@@ -1,10 +1,10 @@
 //! One round: every join that has new rows to start from, against the state before the round.
 
-use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use super::context::Context;
 use super::growth::Growth;
+use super::history::History;
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use crate::Error;
 use crate::error::Fault;
@@ -29,9 +29,6 @@ pub(super) enum Start<W> {
     /// None: the job has been evaluated, and gave these rows, in the primary order of its head.
     Finished(Batch<W>),
 }
-
-/// For each stage that skips repeats, by its join, the rows that it has handed over.
-pub(super) type History<W> = BTreeMap<usize, Index<W>>;
 
 /// Which derived rows a round is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,13 +109,9 @@ impl<'a, W: Word> Round<'a, W> {
             let layout = Layout::new(stage.handover.len(), false);
             let mut tasks = Tasks::default();
             self.add_job(&mut tasks, job, stage.join);
-            let earlier = stage
-                .skips_repeats
-                .then(|| history.entry(stage.join).or_insert_with(|| Index::new(layout)));
-            let mut rows = self.perform(job.rule.head, &tasks, layout, earlier.as_deref())?;
-            if let Some(earlier) = earlier {
-                earlier.open_memtable();
-                earlier.add(self.workers, rows.copy(self.workers));
+            let mut rows = self.perform(job.rule.head, &tasks, layout, None)?;
+            if stage.skips_repeats {
+                rows = history.filter(self.workers, stage.join, layout, rows);
             }
             if !stage.handover.is_sorted() {
                 rows = permute(self.workers, rows.runs(), stage.handover, layout);

@@ -18,13 +18,14 @@ use super::change::Difference;
 use super::context::{Context, Memo};
 use super::estimate::Estimator;
 use super::frontier::Frontier;
+use super::history::History;
 use super::profile::Profile;
 use super::rank::Ranks;
-use super::round::{History, Job, Round, Start, Wanted};
+use super::round::{Job, Round, Start, Wanted};
 use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
 use crate::Error;
-use crate::storage::{Batch, Index, Layout, Word};
+use crate::storage::{Batch, Layout, Word};
 use crate::tuning::MEMTABLE_ROUND;
 use crate::value::Values;
 use crate::workers::Workers;
@@ -175,8 +176,7 @@ impl<W: Word> Fixpoint<'_, W> {
 
     fn check(&self, budget: Option<&Budget>) -> Result<(), Error> {
         budget.map_or(Ok(()), |budget| {
-            let stages = || self.history.values().map(Index::bytes).sum::<usize>();
-            let other_bytes = || stages() + self.ranks.as_ref().map_or(0, Ranks::bytes);
+            let other_bytes = || self.history.bytes() + self.ranks.as_ref().map_or(0, Ranks::bytes);
             budget.check(self.tables, other_bytes, self.values)
         })
     }

@@ -6,9 +6,9 @@ use super::{Backend, Update};
 use crate::Error;
 use crate::engine::change::{Difference, Unseen};
 use crate::engine::estimate::Estimator;
+use crate::engine::history::History;
 use crate::engine::rank::Ranks;
 use crate::engine::retraction::{GiveUp, Retraction};
-use crate::engine::round::History;
 use crate::engine::schema::{Join, Schema, Stratum};
 use crate::engine::stopwatch::Stopwatch;
 use crate::engine::stratum::Fixpoint;
@@ -178,7 +178,7 @@ impl<W: Word> Native<W> {
             workers: update.workers,
             profile: update.profile.as_deref_mut(),
             estimator: &mut self.estimator,
-            history: History::new(),
+            history: History::default(),
             ranks: &mut self.strata[position].ranks,
         }
     }
