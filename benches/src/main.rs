@@ -9,6 +9,7 @@ mod process;
 mod programs;
 mod reorder;
 mod scopes;
+mod shapes;
 mod updates;
 mod workload;
 
@@ -40,6 +41,8 @@ enum Command {
     Events,
     /// A million references in 100,000 scopes, beside the scopegraphs crate.
     Scopes(scopes::Options),
+    /// Shortest paths, one changed row under an aggregate, and a large commit.
+    Shapes,
     /// One inserted or deleted fact on each back end, beside a fresh run.
     Updates(updates::Options),
     /// The size of a process over many commits of fresh strings.
@@ -59,6 +62,7 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Events) => demand::events(),
         Some(Command::Programs(options)) => programs::run(&options),
         Some(Command::Scopes(options)) => scopes::run(&options),
+        Some(Command::Shapes) => shapes::run(),
         Some(Command::Updates(options)) => updates::run(&options),
         Some(Command::Memory) => updates::memory::run(),
         Some(Command::Embedding) => embedding::run(),

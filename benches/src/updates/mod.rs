@@ -19,14 +19,16 @@ use crate::workload::Workload;
 #[derive(clap::Args)]
 pub struct Options {
     /// The synthetic workloads to run.
-    #[arg(value_parser = ["reach", "forest"])]
-    workloads: Vec<String>,
+    workloads: Vec<Workload>,
     /// A Soufflé program, the directory of its facts, an input relation, and that input's file.
     #[arg(long, num_args = 4, value_names = ["PROGRAM", "FACTS", "RELATION", "FILE"])]
     real: Vec<PathBuf>,
     /// The command that builds that program.
     #[arg(long, default_value = "rqlc")]
     rqlc: PathBuf,
+    /// Leaves out the dataflow back end, whose first run on a dense workload is long.
+    #[arg(long)]
+    native_only: bool,
     /// For each back end; 0 is its default.
     #[arg(long, default_value_t = 0)]
     threads: usize,
@@ -39,11 +41,15 @@ const PATIENCE: Duration = Duration::from_secs(20);
 mod native {
     rql_macros::include_rql!("rules/tc.rql");
     rql_macros::include_rql!("rules/reach.rql");
+    rql_macros::include_rql!("rules/cspa.rql");
+    rql_macros::include_rql!("rules/sg.rql");
 }
 
 mod dataflow {
     rql_macros::include_rql!("rules/tc.rql", backend = "dataflow");
     rql_macros::include_rql!("rules/reach.rql", backend = "dataflow");
+    rql_macros::include_rql!("rules/cspa.rql", backend = "dataflow");
+    rql_macros::include_rql!("rules/sg.rql", backend = "dataflow");
 }
 
 /// The seconds that a back end takes.
@@ -78,20 +84,22 @@ impl Times {
     }
 }
 
-fn report(name: &str, [native, dataflow]: [Times; 2]) -> anyhow::Result<()> {
-    let mut changes = native.changes.iter().zip(&dataflow.changes);
+fn report(name: &str, native: Times, dataflow: Option<Times>) -> anyhow::Result<()> {
+    let mut changes = native.changes.iter().zip(dataflow.iter().flat_map(|it| &it.changes));
     ensure!(changes.all(|(one, other)| one == other), "the back ends disagree on {name}");
     let fresh = native.first_run;
-    for (backend, Times { first_run, deletions, insertions, .. }) in
-        [("native", native), ("dataflow", dataflow)]
-    {
+    let all = [("native", native)].into_iter().chain(dataflow.map(|it| ("dataflow", it)));
+    for (backend, Times { first_run, deletions, insertions, .. }) in all {
+        let worst = deletions.iter().chain(&insertions).copied().fold(0.0, f64::max) / fresh;
         let samples = deletions.len();
         let [insert, delete] = [insertions, deletions].map(|mut seconds| {
             seconds.sort_by(f64::total_cmp);
             let [median, tail] = [50, 99].map(|percent| seconds[samples * percent / 100]);
             format!("{:.3} | {:.3} | {:.0}", median * 1e3, tail * 1e3, fresh / median)
         });
-        println!("| {name} | {backend} | {first_run:.2} | {samples} | {insert} | {delete} |");
+        println!(
+            "| {name} | {backend} | {first_run:.2} | {samples} | {insert} | {delete} | {worst:.2} |"
+        );
     }
     Ok(())
 }
@@ -99,29 +107,41 @@ fn report(name: &str, [native, dataflow]: [Times; 2]) -> anyhow::Result<()> {
 pub fn run(options: &Options) -> anyhow::Result<()> {
     let columns = |edit| format!("{edit}, median ms | 99th percentile | fresh native run / median");
     println!(
-        "| workload | back end | first run, s | samples | {} | {} |",
+        "| workload | back end | first run, s | samples | {} | {} | slowest / fresh native run |",
         columns("insert"),
         columns("delete")
     );
-    println!("|---|---|{}", "--:|".repeat(8));
-    for workload in &options.workloads {
-        let workload = if workload == "reach" { Workload::Reach } else { Workload::Forest };
+    println!("|---|---|{}", "--:|".repeat(9));
+    for &workload in &options.workloads {
         let facts = tempfile::tempdir()?;
         workload.write_facts(1.0, facts.path())?;
-        synthetic(workload, options.threads, facts.path())?;
+        synthetic(workload, options, facts.path())?;
     }
     for [program, facts, relation, file] in options.real.as_chunks().0 {
         let case = commands::Case { options, program, facts, relation, file };
         let name = program.file_name().unwrap_or_default().to_string_lossy();
-        report(&name, [case.measure("native")?, case.measure("dataflow")?])?;
+        let native = case.measure("native")?;
+        report(
+            &name,
+            native,
+            (!options.native_only).then(|| case.measure("dataflow")).transpose()?,
+        )?;
     }
     Ok(())
 }
 
-fn synthetic(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result<()> {
-    let edges = pairs(facts, "edge")?;
+fn synthetic(workload: Workload, options: &Options, facts: &Path) -> anyhow::Result<()> {
+    let threads = options.threads;
+    let edges = pairs(facts, if workload == Workload::Cspa { "assign" } else { "edge" })?;
     macro_rules! measure {
-        ($program:ty, $output:ident) => {{
+        ($program:ident, $input:ident, $output:ident) => {{
+            let (native, size) = measure!(@on native::$program, $input, $output);
+            match options.native_only {
+                true => (native, None, size),
+                false => (native, Some(measure!(@on dataflow::$program, $input, $output).0), size),
+            }
+        }};
+        (@on $program:ty, $input:ident, $output:ident) => {{
             let start = || -> anyhow::Result<$program> {
                 let mut program = <$program>::new();
                 program.set_threads(threads);
@@ -133,9 +153,9 @@ fn synthetic(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result
             let times = Times::measure(first_run, &edges, |edge, inserts| {
                 let mut transaction = program.transaction()?;
                 if inserts {
-                    transaction.edge_mut().insert(edge)
+                    transaction.$input().insert(edge)
                 } else {
-                    transaction.edge_mut().remove(edge)
+                    transaction.$input().remove(edge)
                 }
                 let changes = transaction.commit()?;
                 Ok(changes.added(<$program>::$output).len()
@@ -144,11 +164,17 @@ fn synthetic(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result
             (times, program.$output().len())
         }};
     }
-    let [(native, size), (dataflow, _)] = match workload {
-        Workload::Reach => [measure!(native::Reach, reached), measure!(dataflow::Reach, reached)],
-        _ => [measure!(native::Tc, path), measure!(dataflow::Tc, path)],
+    let (native, dataflow, size) = match workload {
+        Workload::Reach | Workload::Chain => measure!(Reach, edge_mut, reached),
+        Workload::Tc | Workload::Forest => measure!(Tc, edge_mut, path),
+        Workload::Sg => measure!(Sg, edge_mut, same),
+        Workload::Cspa => measure!(Cspa, assign_mut, flows),
+        _ => anyhow::bail!("{} has no updates", name(workload)),
     };
-    report(&name(workload), [native, dataflow])?;
+    report(&name(workload), native, dataflow)?;
+    if options.native_only || !matches!(workload, Workload::Reach | Workload::Forest) {
+        return Ok(());
+    }
     let by_hand = || {
         let (seconds, found) = by_hand::first_run(workload, threads.max(1), facts)?;
         ensure!(found == size, "the program by hand finds {found} rows, not {size}");
@@ -158,7 +184,7 @@ fn synthetic(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result
     println!(
         "| {} | differential-dataflow by hand | {seconds:.2} |{}",
         name(workload),
-        " |".repeat(7)
+        " |".repeat(8)
     );
     Ok(())
 }

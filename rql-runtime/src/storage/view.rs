@@ -16,7 +16,7 @@ use super::memtable::{Chain, Memtable};
 use super::run::{Run, widen};
 use super::search::{bisect, gallop};
 use super::set::Set;
-use super::word::{Bits, Word};
+use super::word::{Bits, Word, specialize};
 use crate::tuning::MIN_TREE_GROUPS;
 
 /// An index, with or without its delta rows.
@@ -129,7 +129,9 @@ impl<'a, W: Word> View<'a, W> {
         stacks: u64,
         key: impl AsRef<[W]>,
     ) -> impl Iterator<Item = Set<'a, W>> {
-        self.find_pieces(stacks, key, |run, key| run.find(key.as_ref(), key.as_ref().len()))
+        self.find_pieces(stacks, key, |run, key| {
+            find_unrolled(run, key.as_ref(), key.as_ref().len())
+        })
     }
 
     /// Whether the row of `key` and `value` is there.
@@ -278,7 +280,7 @@ impl<W: Word, Prefix: AsRef<[W]>> Search<W> for Unshaped<Prefix> {
     #[inline(always)]
     fn find(&self, run: &Run<W>) -> Range<usize> {
         let prefix = self.prefix.as_ref();
-        let groups = run.find(prefix, self.width);
+        let groups = find_unrolled(run, prefix, self.width);
         self.range.map_or(groups.clone(), |range| within(run, groups, prefix.len(), range))
     }
 }
@@ -287,6 +289,13 @@ impl<W: Word, Prefix: AsRef<[W]>> Search<W> for Unshaped<Prefix> {
 #[inline(never)]
 fn find<W: Word, const P: usize, const K: usize>(run: &Run<W>, prefix: &[W; P]) -> Range<usize> {
     run.find(prefix, K)
+}
+
+/// The same for a shape that is known only at run time.
+#[inline(always)]
+fn find_unrolled<W: Word>(run: &Run<W>, prefix: &[W], width: usize) -> Range<usize> {
+    let length = prefix.len();
+    specialize!(length in [1, 2, 3] => run.find(&prefix[..length], width))
 }
 
 /// Those of `groups` whose `column`, by which they are sorted, is in `low..=high`.

@@ -52,6 +52,10 @@ snapshots! {
     comparisons_become_ranges: Once
         "input relation mark(at: u32)
          relation near(m, b) | mark(m) and edge(a, b) and m <= a and a < m + 10",
+    a_range_tests_a_value_that_is_computed: Once
+        "relation within(a) | edge(a, b) and total = sum(c) { edge(a, c) } and total in a..b",
+    a_projection_that_several_rules_scan_is_stored: Once
+        "relation round(b) | edge(_, b) and (b % 2 = 0 or b % 3 = 0 or b % 5 = 0 or b % 7 = 0)",
     a_guard_confirms_a_fault: Once
         "relation ratio(q, c) | edge(a, b) and q = a / b and edge(q, c) and b - 1 != 4",
     unneeded_atoms_stop_at_one_match: Once

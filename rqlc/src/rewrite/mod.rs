@@ -12,6 +12,7 @@ mod keys;
 mod labels;
 #[cfg(feature = "cli")]
 mod only_facts;
+mod projection;
 #[cfg(feature = "cli")]
 mod proof;
 mod pushdown;
@@ -63,6 +64,7 @@ pub(crate) fn optimise(program: &mut Program, starts: Starts) {
     dead::drop_dead_rules(program);
     drop_unobserved_rules(program);
     sharing::share_equal_relations(program);
+    projection::share_projections(program);
     keys::index_computed_keys(program, starts);
 }
 

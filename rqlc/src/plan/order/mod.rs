@@ -149,7 +149,7 @@ impl<'c> Scope<'_, 'c> {
         &goal.variables - &self.bound
     }
 
-    fn others(&self, goal: &'c Goal) -> impl Iterator<Item = &'c Goal> {
+    fn others(&self, goal: &'c Goal) -> impl Iterator<Item = &'c Goal> + Clone {
         self.waiting.iter().copied().filter(move |&other| !std::ptr::eq(other, goal))
     }
 

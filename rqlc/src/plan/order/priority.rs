@@ -84,6 +84,7 @@ impl<'c> Scope<'_, 'c> {
             _ if unbound.is_empty() && goal.can_fault => Priority::LateTest,
             _ if unbound.is_empty() => Priority::Test,
             GoalKind::Atom(relation, arguments) => self.atom_priority(goal, *relation, arguments),
+            GoalKind::Range(id, _) if self.is_computed_without(*id, goal) => Priority::HeadValue,
             // An atom that has the variable can search for the range instead.
             GoalKind::Range(..) if is_key => Priority::LateUsedValue,
             GoalKind::Generate(..) if is_key => Priority::Key,
@@ -93,6 +94,13 @@ impl<'c> Scope<'_, 'c> {
             _ if is_key => Priority::Key,
             _ => Priority::LateUsedValue,
         })
+    }
+
+    /// Whether other goals give `id` one value, so that a range need only test it. However late that value
+    /// comes, it is cheaper than visiting the range.
+    fn is_computed_without(&self, id: VarId, range: &'c Goal) -> bool {
+        let computes = |other: &&Goal| other.is_single_valued() || !other.variables.contains(&id);
+        self.bindable_by(self.others(range).filter(computes)).contains(&id)
     }
 
     /// Whether the goal calls the user's Rust, and a goal written before it can still be placed
