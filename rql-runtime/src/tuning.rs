@@ -26,17 +26,6 @@ pub(crate) const COMMON_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 18, shrunk
 /// The sets of a small sink are sorted as rows, if they have no more values than this on average.
 pub(crate) const VALUES_PER_FLAT_SET: CutOff<u32> = CutOff { usual: 6, shrunk: 2 };
 
-/// The indexes of a stratum get memtables from this round on. In fewer rounds, rows are not merged
-/// often enough to pay for hashing them.
-pub(crate) const MEMTABLE_ROUND: CutOff<u64> = CutOff { usual: 8, shrunk: 0 };
-
-/// A memtable becomes a run once it has room for this many entries. A larger one saves merges and
-/// searches, takes twice the memory of a run, and leaves the cache.
-pub(crate) const MEMTABLE_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 14, shrunk: 12 };
-
-/// It does so too once one set has this many, since an insertion moves half of them.
-pub(crate) const MEMTABLE_SET_ENTRIES: u32 = 1 << 9;
-
 /// A 64 × 64 tile is transposed whole if it has this many rows. That costs the same however few it
 /// has, so below this they are moved one by one.
 pub(crate) const MIN_ROWS_PER_TILE: CutOff<u64> = CutOff { usual: 96, shrunk: 3 };
@@ -60,9 +49,6 @@ pub(crate) const WINDOW_WORDS_PER_ENTRY: u64 = 12;
 /// A run is merged into the one before it unless that is this many times larger. A higher factor
 /// leaves fewer runs for a lookup to search, and copies each row more often.
 pub(crate) const RUN_GROWTH: usize = 3;
-
-/// The same for the run that a memtable becomes. Those come seldom, and serve many lookups each.
-pub(crate) const FLUSH_GROWTH: usize = 6;
 
 /// A run with this many keys gets a directory. For fewer, a search is as quick as a table.
 pub(crate) const MIN_DIRECTORY_KEYS: CutOff<usize> = CutOff { usual: 16, shrunk: 2 };
@@ -112,6 +98,10 @@ pub(crate) const RELEASE_GROWTH: CutOff<usize> = CutOff { usual: 1, shrunk: 0 };
 
 /// The rows drawn from a relation to choose a join order. More estimate better, and take longer.
 pub(crate) const SAMPLE_ROWS: CutOff<usize> = CutOff { usual: 1024, shrunk: 8 };
+
+/// From a large relation it is one row in this many, up to eight times that number. A smaller share misses
+/// keys that have dozens of rows.
+pub(crate) const SAMPLE_SHARE: usize = 16;
 
 /// What indexing a row costs, in lookups. It counts against a join order that needs a new index.
 pub(crate) const INDEXING_COST: CutOff<f64> = CutOff { usual: 2.0, shrunk: 0.0 };
@@ -190,8 +180,8 @@ pub enum Event {
     SharedTasks,
     /// The values that no row holds were released.
     Release,
-    /// A memtable became a run.
-    Flush,
+    /// An index moved its common stack to its shards.
+    Dispersal,
     /// A deletion removed rows from a stratum that was not derived anew.
     Retraction,
     /// Following a deletion was given up.
@@ -206,7 +196,7 @@ impl Event {
         Self::RadixSort,
         Self::SharedTasks,
         Self::Release,
-        Self::Flush,
+        Self::Dispersal,
         Self::Retraction,
         Self::Restart,
     ];

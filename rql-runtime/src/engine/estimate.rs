@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use super::schema::{ColumnId, IndexId, Probe, Variant};
 use super::table::Table;
 use crate::storage::Word;
-use crate::tuning::{INDEXING_COST, ORDER_MARGIN, SAMPLE_ROWS};
+use crate::tuning::{INDEXING_COST, ORDER_MARGIN, SAMPLE_ROWS, SAMPLE_SHARE};
 
 /// Samples of relations, each kept until its relation has doubled.
 #[derive(Default)]
@@ -26,6 +26,10 @@ struct Sample {
     rows: usize,
     /// The sorted values of each column.
     columns: Vec<Vec<u64>>,
+    /// The same, row by row.
+    unsorted: Vec<Vec<u64>>,
+    /// For some sets of columns, the result of [`Self::group_size`].
+    group_sizes: BTreeMap<Vec<usize>, f64>,
 }
 
 impl Estimator {
@@ -72,7 +76,14 @@ impl Estimator {
         // Columns are seldom independent, so each counts for far less than the one before.
         let chance =
             chances.iter().rev().fold(1.0, |weaker: f64, chance| chance * weaker.powf(0.25));
-        tables[probe.relation].primary().len() as f64 * chance
+        let found = tables[probe.relation].primary().len() as f64 * chance;
+        // Together they may yet be a key, which only whole rows show.
+        match self.samples.get_mut(&probe.relation).filter(|_| probe.keys.len() > 1) {
+            Some(sample) => {
+                found.min(sample.group_size(probe.keys.iter().map(|key| key.0).collect()))
+            }
+            None => found,
+        }
     }
 
     fn chance_of_equality<W: Word>(
@@ -116,12 +127,31 @@ impl Sample {
         if index.len() <= 2 * self.rows {
             return;
         }
-        *self = Self { rows: index.len(), columns: vec![Vec::new(); order.len()] };
-        index.sample(SAMPLE_ROWS.get(), &mut |key, value| {
+        *self =
+            Self { rows: index.len(), columns: vec![Vec::new(); order.len()], ..Self::default() };
+        let count = (index.len() / SAMPLE_SHARE).clamp(SAMPLE_ROWS.get(), SAMPLE_ROWS.get() * 8);
+        index.sample(count, &mut |key, value| {
             let row = key.iter().map(|word| word.get()).chain([value]);
             order.iter().zip(row).for_each(|(&column, word)| self.columns[column].push(word));
         });
+        self.unsorted.clone_from(&self.columns);
         self.columns.iter_mut().for_each(|values| values.sort_unstable());
+    }
+
+    /// How many rows agree with a row in all of `columns`, on average.
+    fn group_size(&mut self, columns: Vec<usize>) -> f64 {
+        *self.group_sizes.entry(columns).or_insert_with_key(|columns| {
+            let drawn = self.unsorted.first().map_or(0, Vec::len);
+            let mix = |hash: u64, word: u64| {
+                (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            };
+            let hash =
+                |row: usize| columns.iter().map(|&column| self.unsorted[column][row]).fold(0, mix);
+            let mut hashes = Vec::from_iter((0..drawn).map(hash));
+            hashes.sort_unstable();
+            let others = (equal_pairs(&hashes, &hashes) - drawn) as f64;
+            1.0 + others * self.rows as f64 / (drawn * drawn + 1) as f64
+        })
     }
 }
 

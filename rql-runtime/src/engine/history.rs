@@ -47,7 +47,6 @@ impl<W: Word> History<W> {
         {
             *watched = None;
         } else {
-            handed.rows.open_memtable();
             handed.rows.add(workers, new.copy(workers));
         }
         new

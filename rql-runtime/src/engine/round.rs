@@ -181,7 +181,7 @@ impl<'a, W: Word> Round<'a, W> {
         let task = |chunk| Task::Join(job.rule, join, chunk);
         let driver = job.variant.driver.map(|id| self.context.tables[id.relation].index(id.index));
         let first = tasks.list.len();
-        let is_recursive = |id: IndexId| self.stratum.relations.binary_search(&id.relation).is_ok();
+        let is_recursive = |id: IndexId| self.stratum.derives(id.relation);
         let grain =
             if job.variant.driver.is_some_and(is_recursive) { DELTA_GRAIN } else { JOIN_GRAIN }
                 .get();

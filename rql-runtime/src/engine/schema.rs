@@ -84,6 +84,12 @@ pub struct Stratum {
     pub best_first: &'static [BestFirst],
 }
 
+impl Stratum {
+    pub(super) fn derives(&self, relation: usize) -> bool {
+        self.relations.binary_search(&relation).is_ok()
+    }
+}
+
 /// What finds the derivations that one rule has for given rows of its head.
 pub struct Check {
     /// It starts from those rows, and writes each followed by its premises, in declared column order.

@@ -26,7 +26,6 @@ use super::schema::{IndexId, Join, Rule, Stratum, Variant};
 use super::table::Table;
 use crate::Error;
 use crate::storage::{Batch, Layout, Word};
-use crate::tuning::MEMTABLE_ROUND;
 use crate::value::Values;
 use crate::workers::Workers;
 
@@ -122,7 +121,6 @@ impl<W: Word> Fixpoint<'_, W> {
         let (mut derived, mut changed, mut due) = (Vec::new(), Vec::new(), Vec::new());
         let budget = Budget::new(self.stratum, self.tables, values);
         self.check(budget.as_ref())?;
-        let memtable_round = MEMTABLE_ROUND.get();
         for round in 0.. {
             self.evaluate(&memo, round, &mut jobs, Wanted::NewRows, &mut derived)?;
             frontiers.iter_mut().for_each(|frontier| self.defer(frontier, &mut derived));
@@ -139,9 +137,6 @@ impl<W: Word> Fixpoint<'_, W> {
                 }
                 rows += new.len();
                 self.update(relation, |table, workers| table.commit(workers, values, new));
-                if round >= memtable_round {
-                    self.tables[relation].open_memtables();
-                }
                 changed.push(relation);
             }
             self.subsume(&memo, round)?;
@@ -161,7 +156,8 @@ impl<W: Word> Fixpoint<'_, W> {
             }
         }
         for &relation in self.stratum.relations {
-            self.update(relation, Table::finish);
+            self.update(relation, Table::retire);
+            self.tables[relation].replaced = 0;
         }
         Ok(())
     }
@@ -268,7 +264,7 @@ impl<W: Word> Fixpoint<'_, W> {
     }
 
     fn derives(&self, relation: usize) -> bool {
-        self.stratum.relations.binary_search(&relation).is_ok()
+        self.stratum.derives(relation)
     }
 
     fn has_reached_limit(&self, relation: usize) -> bool {

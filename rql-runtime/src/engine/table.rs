@@ -206,7 +206,6 @@ impl<W: Word> Table<W> {
         if self.is_complete(index) {
             return;
         }
-        self.indexes[0].0.close_memtable();
         let mut built = Index::new(self.index(index).layout);
         built.add(workers, self.reorder(workers, self.primary().old_runs(), index));
         built.add(workers, self.reorder(workers, self.primary().delta_runs(), index));
@@ -256,19 +255,6 @@ impl<W: Word> Table<W> {
             }
         }
         self.indexes[0].0.add(workers, added);
-    }
-
-    /// Readies its indexes for many small commits, until [`Self::finish`].
-    pub fn open_memtables(&mut self) {
-        let complete = self.indexes.iter_mut().filter(|(_, coverage)| *coverage == Coverage::All);
-        complete.for_each(|(index, _)| index.open_memtable());
-    }
-
-    /// Ends the evaluation that is under way.
-    pub fn finish(&mut self, workers: &Workers) {
-        self.indexes.iter_mut().for_each(|(index, _)| index.close_memtable());
-        self.retire(workers);
-        self.replaced = 0;
     }
 
     /// Makes the delta rows old.

@@ -15,7 +15,7 @@ pub(crate) struct Cursor {
 }
 
 impl<W: Word> Index<W> {
-    /// The key and the last value of the row at `cursor`, which moves past it. No memtable may be open.
+    /// The key and the last value of the row at `cursor`, which moves past it.
     pub fn next_row(&self, cursor: &mut Cursor) -> Option<(&[W], u64)> {
         loop {
             let Some(run) = self.stacks.get(cursor.stack)?.get(cursor.run) else {

@@ -9,19 +9,18 @@
 //! ```
 //!
 //! Large batches go to a stack for each shard. Small ones are not worth cutting up, so they go to one
-//! *common* stack, by way of a [`Memtable`] if there are many. Once that stack is large, it is *dispersed*
-//! over the shards. A lookup searches the stack of its shard, the common stack and the memtable.
+//! *common* stack. Once that is large, it is *dispersed* over the shards. A lookup searches the stack of
+//! its shard and the common one, which have logarithmically few runs.
 
 use super::batch::Batch;
 use super::layout::{COMMON, GOLDEN_RATIO, Layout};
-use super::memtable::Memtable;
 use super::merge::{settle, union_all};
 use super::run::Run;
 use super::search::gallop;
 use super::set::Set;
 use super::view::View;
 use super::word::{BLOCK_BITS, Bits, Word};
-use crate::tuning::{COMMON_ENTRIES, Event, FLUSH_GROWTH, RUN_GROWTH};
+use crate::tuning::{COMMON_ENTRIES, Event};
 use crate::workers::{Effort, Workers};
 
 /// Stacks of disjoint sealed runs, largest first.
@@ -34,15 +33,12 @@ pub(crate) struct Index<W> {
     pub layout: Layout,
     /// The common stack, and those of the shards once they are used.
     pub(super) stacks: Vec<Vec<Run<W>>>,
-    pub(super) memtable: Option<Box<Memtable<W>>>,
     /// A bit for each stack that may have a run.
     pub(super) occupied: u64,
     /// A bit for each stack whose top run is of the delta.
     pub(super) delta: u64,
     rows: usize,
     added_since_compaction: usize,
-    /// Whether it is known to be searched by ranges, which a memtable cannot serve.
-    needs_order: bool,
 }
 
 impl<W: Word> Index<W> {
@@ -62,8 +58,7 @@ impl<W: Word> Index<W> {
 
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
-        let runs = self.stacks.iter().flatten().map(Run::bytes);
-        runs.chain(self.memtable.as_deref().map(Memtable::bytes)).sum()
+        self.runs().map(Run::bytes).sum()
     }
 
     pub fn delta_len(&self) -> usize {
@@ -74,9 +69,8 @@ impl<W: Word> Index<W> {
         self.delta != 0
     }
 
-    /// Every row. With an open memtable, this takes a sort.
     pub fn runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
-        self.stacks.iter().flatten().chain(self.memtable.as_deref().map(Memtable::sorted))
+        self.stacks.iter().flatten()
     }
 
     pub fn delta_runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
@@ -84,8 +78,7 @@ impl<W: Word> Index<W> {
     }
 
     pub fn old_runs(&self) -> impl Iterator<Item = &Run<W>> + Clone {
-        let stacked = Bits(self.occupied).flat_map(|stack| self.runs_of(stack, self.delta));
-        stacked.chain(self.memtable.as_deref().map(Memtable::sorted))
+        Bits(self.occupied).flat_map(|stack| self.runs_of(stack, self.delta))
     }
 
     /// The runs of a stack, without the top one if the stack's bit is set in `hidden`.
@@ -130,7 +123,7 @@ impl<W: Word> Index<W> {
             ((spread ^ spread >> 32) % widest_gap) as usize
         });
         let mut skip = 0;
-        let mut draw = |(key, set): (&[W], Set<'_, W>)| {
+        for (key, set) in self.runs().flat_map(Run::iter) {
             for (block, &mask) in set.blocks.iter().zip(set.masks) {
                 let mut bits = Bits(mask);
                 while skip < bits.0.count_ones() as usize {
@@ -139,9 +132,7 @@ impl<W: Word> Index<W> {
                 }
                 skip -= bits.0.count_ones() as usize;
             }
-        };
-        self.stacks.iter().flatten().flat_map(Run::iter).for_each(&mut draw);
-        self.memtable.iter().flat_map(|memtable| memtable.iter()).for_each(draw);
+        }
     }
 
     /// Adds rows that the index does not hold. They are then the whole delta.
@@ -168,55 +159,12 @@ impl<W: Word> Index<W> {
 
     /// Makes the delta rows old.
     pub fn retire(&mut self, workers: &Workers) {
-        if self.delta != 1 << COMMON {
-            let effort = Effort::of(self.delta_runs().map(Run::entries).sum());
-            let delta = std::mem::take(&mut self.delta);
-            return self.for_stacks(workers, delta, effort, |_, runs| settle(runs, RUN_GROWTH));
-        }
-        if self.memtable.as_ref().is_some_and(|memtable| memtable.was_sorted()) {
-            self.needs_order = true;
-            self.close_memtable();
-        }
-        self.delta = 0;
-        let common = &mut self.stacks[COMMON];
-        match &mut self.memtable {
-            Some(memtable) => {
-                common.pop().inspect(|delta| memtable.insert(delta));
-                if !memtable.is_full() {
-                    return;
-                }
-                self.flush_memtable();
-            }
-            None => settle(common, RUN_GROWTH),
-        }
-        if self.stacks[COMMON].first().is_some_and(|run| run.entries() > COMMON_ENTRIES.get()) {
+        let effort = Effort::of(self.delta_runs().map(Run::entries).sum());
+        let delta = std::mem::take(&mut self.delta);
+        self.for_stacks(workers, delta, effort, |_, runs| settle(runs));
+        if self.runs_of(COMMON, 0).first().is_some_and(|run| run.entries() > COMMON_ENTRIES.get()) {
             self.disperse(workers);
         }
-    }
-
-    /// Readies the index for many small additions, until [`Self::close_memtable`].
-    pub fn open_memtable(&mut self) {
-        if self.memtable.is_none() && !self.needs_order {
-            self.memtable = Some(Box::new(Memtable::new(self.layout)));
-        }
-    }
-
-    pub fn close_memtable(&mut self) {
-        self.flush_memtable();
-        self.memtable = None;
-    }
-
-    /// Moves the rows of the memtable to the common stack, beneath the delta.
-    fn flush_memtable(&mut self) {
-        let flushed = self.memtable.as_mut().map(|memtable| memtable.flush());
-        let Some(run) = flushed.filter(|run| run.rows > 0) else { return };
-        Event::Flush.count();
-        let has_delta = self.delta == 1 << COMMON;
-        let common = self.stack_mut(COMMON);
-        let delta = common.pop_if(|_| has_delta);
-        common.push(run);
-        settle(common, FLUSH_GROWTH);
-        common.extend(delta);
     }
 
     /// Moves every row to its shard, if the layout has shards.
@@ -224,8 +172,8 @@ impl<W: Word> Index<W> {
         if !self.layout.is_sharded() {
             return;
         }
-        self.flush_memtable();
         let Some(mut common) = self.stacks.get_mut(COMMON).map(std::mem::take) else { return };
+        common.first().inspect(|_| Event::Dispersal.count());
         let delta = common.pop_if(|_| self.delta == 1 << COMMON);
         (self.occupied, self.delta) = (self.occupied & !(1 << COMMON), self.delta & !(1 << COMMON));
         let (layout, mut grown) = (self.layout, 0);
@@ -233,7 +181,7 @@ impl<W: Word> Index<W> {
             self.stack_mut(stack).push(run);
             grown |= 1 << stack;
         }
-        self.for_stacks(workers, grown, Effort::Unknown, |_, runs| settle(runs, RUN_GROWTH));
+        self.for_stacks(workers, grown, Effort::Unknown, |_, runs| settle(runs));
         for (stack, run) in delta.into_iter().flat_map(|it| it.disperse(layout)) {
             self.stack_mut(stack).push(run);
             self.delta |= 1 << stack;
@@ -250,7 +198,6 @@ impl<W: Word> Index<W> {
 
     fn merge_all(&mut self, workers: &Workers) {
         (self.delta, self.added_since_compaction) = (0, 0);
-        self.close_memtable();
         if self.has_shards() {
             self.disperse(workers);
         }
@@ -275,17 +222,12 @@ impl<W: Word> Index<W> {
     /// Removes the rows of `batch`, and tells how many of them the index held.
     pub fn remove(&mut self, workers: &Workers, batch: &Batch<W>) -> usize {
         let mut removed = 0;
-        if let [(COMMON, rows)] = &batch.runs[..] {
-            if self.memtable.as_ref().is_some_and(|it| it.has_representatives() || it.was_sorted())
-            {
-                self.close_memtable();
-            }
-            removed += self.memtable.as_mut().map_or(0, |memtable| memtable.remove(rows));
-            if self.has_shards() {
-                removed += self.retract(workers, &Batch { runs: rows.disperse(self.layout) });
-            }
-        } else if batch.is_sharded() {
+        if batch.is_sharded() {
             self.disperse(workers);
+        } else if let [(_, rows)] = &batch.runs[..]
+            && self.has_shards()
+        {
+            removed += self.retract(workers, &Batch { runs: rows.disperse(self.layout) });
         }
         removed += self.retract(workers, batch);
         self.rows -= removed;
@@ -311,7 +253,7 @@ impl<W: Word> Index<W> {
     pub(super) fn remove_known(&self, stack: usize, run: &mut Run<W>) {
         // Runs of one stack are in one order, and are merged. In the others, each key is looked up.
         let elsewhere = if stack == COMMON { !(1 << COMMON) } else { 1 << COMMON };
-        if self.memtable.is_some() || self.occupied & elsewhere != 0 {
+        if self.occupied & elsewhere != 0 {
             run.remove_found(View::all(self), elsewhere);
         }
         for known in self.runs_of(stack, 0) {

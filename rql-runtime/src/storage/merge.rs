@@ -17,6 +17,7 @@ use super::search::{compare, for_each_common, gallop};
 use super::set::Set;
 use super::view::View;
 use super::word::{Word, specialize};
+use crate::tuning::RUN_GROWTH;
 
 impl<W: Word> Run<W> {
     /// The rows of both runs, not yet sealed.
@@ -112,7 +113,7 @@ impl<W: Word> Run<W> {
         });
     }
 
-    /// Empties the rows that `known` holds in its memtable or in some of its `stacks`.
+    /// Empties the rows that `known` holds in some of its `stacks`.
     pub(super) fn remove_found(&mut self, known: View<'_, W>, stacks: u64) {
         let width = self.layout.width;
         specialize!(width in [1, 2, 3] => {
@@ -180,19 +181,19 @@ fn subtract<W: Word>(
     emptied
 }
 
-/// Merges the top of a stack of sealed runs until each is `growth` times the size of the next. That
+/// Merges the top of a stack of sealed runs until their sizes fall geometrically. That
 /// bounds both the number of runs and the merges of any row by a logarithm.
-pub(super) fn settle<W: Word>(stack: &mut Vec<Run<W>>, growth: usize) {
-    if merge_top(stack, growth) {
+pub(super) fn settle<W: Word>(stack: &mut Vec<Run<W>>) {
+    if merge_top(stack) {
         stack.last_mut().into_iter().for_each(Run::seal);
     }
 }
 
 /// As [`settle`], but seals nothing. Tells whether the top run is a new one.
-pub(super) fn merge_top<W: Word>(stack: &mut Vec<Run<W>>, growth: usize) -> bool {
+pub(super) fn merge_top<W: Word>(stack: &mut Vec<Run<W>>) -> bool {
     let Some(mut top) = stack.pop() else { return false };
     let height = stack.len();
-    while let Some(below) = stack.pop_if(|below| below.entries() < growth * top.entries()) {
+    while let Some(below) = stack.pop_if(|below| below.entries() < RUN_GROWTH * top.entries()) {
         top = below.union(top);
     }
     let is_new = stack.len() < height && top.entries() > 0;

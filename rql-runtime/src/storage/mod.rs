@@ -8,7 +8,7 @@
 //! Keys and their sets lie in flat sorted runs, as in a log-structured merge tree. New rows arrive as a new run, and runs of like
 //! size are merged, so a round of a fixpoint costs what its new rows cost. A large index is cut into
 //! a fixed number of *shards* by its first column: each is sorted and merged on its own, by any
-//! thread, within the processor's cache. The rows of many small rounds are first gathered in a hash table.
+//! thread, within the processor's cache.
 
 mod augmentation;
 mod batch;
@@ -16,7 +16,6 @@ mod cursor;
 mod directory;
 mod index;
 mod layout;
-mod memtable;
 mod merge;
 mod permute;
 mod range;

@@ -86,7 +86,7 @@ impl<'a, W: Word> View<'a, W> {
         prefix: &[W],
         range: (u64, u64),
     ) -> impl Iterator<Item = (&'a Run<W>, Range<usize>)> {
-        let mut runs = self.all_runs(prefix);
+        let mut runs = self.runs(prefix);
         let parts = std::iter::from_fn(move || runs.next()).map(move |run| {
             let groups = run.find(prefix, run.layout.width);
             let is_key = prefix.len() < run.layout.width;

@@ -17,7 +17,7 @@ use super::sort::sorted_run;
 use super::union::united_run;
 use super::usage::{BatchUsage, BucketUsage};
 use super::word::Word;
-use crate::tuning::{Event, RUN_GROWTH, SMALL_SINK_WORDS, SPILL_WORDS, VALUES_PER_FLAT_SET};
+use crate::tuning::{Event, SMALL_SINK_WORDS, SPILL_WORDS, VALUES_PER_FLAT_SET};
 
 /// What a set costs a bucket, in words.
 const SET_WORDS: usize = 8;
@@ -271,7 +271,7 @@ impl<'a, W: Word> Bucket<'a, W> {
             self.limit *= 2;
         }
         self.spilled.push(run);
-        merge_top(&mut self.spilled, RUN_GROWTH);
+        merge_top(&mut self.spilled);
         self.rows.clear();
         self.forget_sets();
         if let (Some(usage), [largest, ..]) = (&self.usage, &mut self.spilled[..]) {

@@ -70,10 +70,7 @@ impl Case {
     fn churned<W: Word>(&self, seed: u64, arity: usize) -> (Index<W>, Rows) {
         let (workers, layout) = (&self.workers, Layout::new(arity, self.is_ordered));
         let (mut index, mut expected, mut random) = (Index::new(layout), Rows::new(), Random(seed));
-        for (turn, count) in [3000, 1, 700, 40, 200, 5, 30, 2, 20, 20, 9].into_iter().enumerate() {
-            if turn == 3 {
-                index.open_memtable();
-            }
+        for count in [3000, 1, 700, 40, 200, 5, 30, 2, 20, 20, 9] {
             let added = self.rows(&mut random, count, arity);
             let batch = Batch::from_rows(workers, layout, &added).without(workers, &index);
             index.add(workers, batch);
@@ -114,7 +111,7 @@ fn an_index_holds_what_was_added_and_not_removed() {
             }
         }
     }
-    on_every_case!(test, RadixSort, Spill, Flush);
+    on_every_case!(test, RadixSort, Spill);
 }
 
 #[test]

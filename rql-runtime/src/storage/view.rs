@@ -12,7 +12,6 @@ use std::ops::Range;
 
 use super::augmentation::End;
 use super::index::Index;
-use super::memtable::{Chain, Memtable};
 use super::run::{Run, widen};
 use super::search::{bisect, gallop};
 use super::set::Set;
@@ -122,7 +121,7 @@ impl<'a, W: Word> View<'a, W> {
         self.pieces_in(u64::MAX, key)
     }
 
-    /// As [`Self::pieces`], in the memtable and in the stacks whose bit is set.
+    /// As [`Self::pieces`], in the stacks whose bit is set.
     #[inline(always)]
     pub(super) fn pieces_in(
         self,
@@ -140,7 +139,7 @@ impl<'a, W: Word> View<'a, W> {
         self.sets(key).any(|set| set.contains(value))
     }
 
-    /// The set of the group that `find` gives in each run, if it has rows, and that of the memtable.
+    /// The set of the group that `find` gives in each run, if it has rows.
     #[inline(always)]
     fn find_pieces<Key: AsRef<[W]>>(
         self,
@@ -148,30 +147,28 @@ impl<'a, W: Word> View<'a, W> {
         key: Key,
         find: impl Fn(&Run<W>, &Key) -> Range<usize>,
     ) -> impl Iterator<Item = Set<'a, W>> {
-        let mut runs = self.runs(key.as_ref());
-        runs.stacks.0 &= stacks;
-        let mut memtable = self.index.memtable.as_deref();
+        let mut runs = self.runs_in(self.index.stacks_for(key.as_ref()) & stacks);
         std::iter::from_fn(move || {
-            while let Some(run) = runs.next() {
+            loop {
+                let run = runs.next()?;
                 let set = find(run, &key).next().map(|group| run.set(group));
                 if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
                     return set;
                 }
             }
-            memtable.take()?.get(key.as_ref())
         })
     }
 
     #[inline(always)]
-    fn runs(self, prefix: &[W]) -> Runs<'a, W> {
-        Runs { view: self, current: [].iter(), stacks: Bits(self.index.stacks_for(prefix)) }
+    pub(super) fn runs(self, prefix: &[W]) -> Runs<'a, W> {
+        self.runs_in(self.index.stacks_for(prefix))
     }
 
-    /// As [`Self::runs`], and the memtable's rows as one more.
     #[inline(always)]
-    pub(super) fn all_runs(self, prefix: &[W]) -> Runs<'a, W> {
-        let sorted = self.index.memtable.as_deref().map(Memtable::sorted);
-        Runs { current: sorted.map_or(&[][..], std::slice::from_ref).iter(), ..self.runs(prefix) }
+    fn runs_in(self, stacks: u64) -> Runs<'a, W> {
+        let mut stacks = Bits(stacks);
+        let first = stacks.next().map_or(&[][..], |stack| self.index.runs_of(stack, self.hidden));
+        Runs { view: self, current: first.iter(), stacks }
     }
 }
 
@@ -199,8 +196,8 @@ trait Search<W> {
     /// How many key columns are read, and how many there are.
     fn shape(&self) -> (usize, usize);
 
-    /// The columns that are given, and whether the next is searched by a range.
-    fn prefix(&self) -> (&[W], bool);
+    /// The columns that are given.
+    fn prefix(&self) -> &[W];
 
     fn find(&self, run: &Run<W>) -> Range<usize>;
 
@@ -220,7 +217,7 @@ impl<W: Word, S: Search<W>> Search<W> for Reaching<S> {
         self.among.shape()
     }
 
-    fn prefix(&self) -> (&[W], bool) {
+    fn prefix(&self) -> &[W] {
         self.among.prefix()
     }
 
@@ -248,8 +245,8 @@ impl<W: Word, const P: usize, const L: usize, const K: usize> Search<W> for Shap
     }
 
     #[inline(always)]
-    fn prefix(&self) -> (&[W], bool) {
-        (&self.prefix, self.range.is_some())
+    fn prefix(&self) -> &[W] {
+        &self.prefix
     }
 
     #[inline(always)]
@@ -273,8 +270,8 @@ impl<W: Word, Prefix: AsRef<[W]>> Search<W> for Unshaped<Prefix> {
     }
 
     #[inline(always)]
-    fn prefix(&self) -> (&[W], bool) {
-        (self.prefix.as_ref(), self.range.is_some())
+    fn prefix(&self) -> &[W] {
+        self.prefix.as_ref()
     }
 
     #[inline(always)]
@@ -316,18 +313,12 @@ struct Groups<'a, W, S> {
     search: S,
     run: Option<&'a Run<W>>,
     groups: Range<usize>,
-    /// What the memtable has, which comes last.
-    chain: Option<Chain<'a, W>>,
 }
 
 impl<'a, W: Word, S: Search<W>> Groups<'a, W, S> {
     #[inline(always)]
     fn new(view: View<'a, W>, search: S) -> Self {
-        let (prefix, is_ranged) = search.prefix();
-        let runs = if is_ranged { view.all_runs(prefix) } else { view.runs(prefix) };
-        let memtable = view.index.memtable.as_deref().filter(|_| !is_ranged);
-        let chain = memtable.map(|memtable| memtable.scan(prefix, search.shape().0));
-        Self { runs, search, run: None, groups: 0..0, chain }
+        Self { runs: view.runs(search.prefix()), search, run: None, groups: 0..0 }
     }
 }
 
@@ -344,7 +335,7 @@ impl<'a, W: Word, S: Search<W>> Iterator for Groups<'a, W, S> {
                     return found;
                 }
             }
-            let Some(run) = self.runs.next() else { return self.chain.as_mut()?.next() };
+            let run = self.runs.next()?;
             (self.run, self.groups) = (Some(run), self.search.find(run));
         }
     }
