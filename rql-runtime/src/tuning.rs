@@ -23,6 +23,9 @@ pub(crate) const SMALL_BATCH_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 13, s
 /// An index moves its common stack to its shards once a run there has more entries than this.
 pub(crate) const COMMON_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 18, shrunk: 24 };
 
+/// It does so far sooner if it has shards already, since a lookup then searches both.
+pub(crate) const STRAY_ENTRIES: CutOff<usize> = CutOff { usual: 1 << 8, shrunk: 8 };
+
 /// The sets of a small sink are sorted as rows, if they have no more values than this on average.
 pub(crate) const VALUES_PER_FLAT_SET: CutOff<u32> = CutOff { usual: 6, shrunk: 2 };
 

@@ -1,8 +1,21 @@
 //! Each workload on each engine.
 
+/// Runs an RQL program as a measured child does, and digests these outputs.
+macro_rules! solve {
+    ($program:ident, $threads:ident, $facts:ident: $($output:ident),*) => {{
+        let mut program = $program::new();
+        program.set_threads($threads);
+        program.load_facts($facts)?;
+        program.run()?;
+        finish();
+        $(digest(program.$output().len(), program.$output());)*
+    }};
+}
+
 mod ascent;
+pub mod dataflow;
 mod datafrog;
-mod rql;
+pub mod rql;
 
 use std::path::Path;
 
@@ -15,17 +28,20 @@ pub enum Engine {
     Rql,
     Ascent,
     Datafrog,
+    /// RQL's other back end, with its default of one worker.
+    Dataflow,
 }
 
 impl Engine {
     pub fn most_threads(self) -> usize {
-        if self == Engine::Datafrog { 1 } else { 2 }
+        if matches!(self, Engine::Datafrog | Engine::Dataflow) { 1 } else { 2 }
     }
 
     /// Loads the facts, solves the workload, and reports as a measured child does.
     pub fn solve(self, workload: Workload, threads: usize, facts: &Path) -> anyhow::Result<()> {
         match self {
             Engine::Rql => rql::solve(workload, threads, facts),
+            Engine::Dataflow => dataflow::solve(workload, threads, facts),
             Engine::Ascent => ascent::solve(workload, threads, facts),
             Engine::Datafrog => datafrog::solve(workload, facts),
         }

@@ -26,24 +26,14 @@ rql_macros::rql! {
 }
 
 pub fn solve(workload: Workload, threads: usize, facts: &Path) -> anyhow::Result<()> {
-    macro_rules! solve {
-        ($program:ident: $($output:ident),*) => {{
-            let mut program = $program::new();
-            program.set_threads(threads);
-            program.load_facts(facts)?;
-            program.run()?;
-            finish();
-            $(digest(program.$output().len(), program.$output());)*
-        }};
-    }
     match workload {
-        Workload::Tc | Workload::Forest => solve!(Tc: path),
-        Workload::TcInt => solve!(WideTc: path),
-        Workload::TcString => solve!(TextTc: path),
-        Workload::Sg => solve!(Sg: same),
-        Workload::Cspa => solve!(Cspa: flows, same_cell, same_value),
-        Workload::Reach | Workload::Chain => solve!(Reach: reached),
-        Workload::Triangles => solve!(Triangles: triangle),
+        Workload::Tc | Workload::Forest => solve!(Tc, threads, facts: path),
+        Workload::TcInt => solve!(WideTc, threads, facts: path),
+        Workload::TcString => solve!(TextTc, threads, facts: path),
+        Workload::Sg => solve!(Sg, threads, facts: same),
+        Workload::Cspa => solve!(Cspa, threads, facts: flows, same_cell, same_value),
+        Workload::Reach | Workload::Chain => solve!(Reach, threads, facts: reached),
+        Workload::Triangles => solve!(Triangles, threads, facts: triangle),
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use fastrand::Rng;
 use rql_runtime::Program;
 
 use crate::compare::name;
-use crate::engines::pairs;
+use crate::engines::{dataflow, pairs, rql as native};
 use crate::process::median_seconds;
 use crate::workload::Workload;
 
@@ -37,20 +37,6 @@ pub struct Options {
 /// How many facts are each deleted and inserted again, unless that takes longer than `PATIENCE`.
 const SAMPLES: usize = 1000;
 const PATIENCE: Duration = Duration::from_secs(20);
-
-mod native {
-    rql_macros::include_rql!("rules/tc.rql");
-    rql_macros::include_rql!("rules/reach.rql");
-    rql_macros::include_rql!("rules/cspa.rql");
-    rql_macros::include_rql!("rules/sg.rql");
-}
-
-mod dataflow {
-    rql_macros::include_rql!("rules/tc.rql", backend = "dataflow");
-    rql_macros::include_rql!("rules/reach.rql", backend = "dataflow");
-    rql_macros::include_rql!("rules/cspa.rql", backend = "dataflow");
-    rql_macros::include_rql!("rules/sg.rql", backend = "dataflow");
-}
 
 /// The seconds that a back end takes.
 struct Times {

@@ -20,7 +20,7 @@ use super::search::gallop;
 use super::set::Set;
 use super::view::View;
 use super::word::{BLOCK_BITS, Bits, Word};
-use crate::tuning::{COMMON_ENTRIES, Event};
+use crate::tuning::{COMMON_ENTRIES, Event, STRAY_ENTRIES};
 use crate::workers::{Effort, Workers};
 
 /// Stacks of disjoint sealed runs, largest first.
@@ -162,7 +162,8 @@ impl<W: Word> Index<W> {
         let effort = Effort::of(self.delta_runs().map(Run::entries).sum());
         let delta = std::mem::take(&mut self.delta);
         self.for_stacks(workers, delta, effort, |_, runs| settle(runs));
-        if self.runs_of(COMMON, 0).first().is_some_and(|run| run.entries() > COMMON_ENTRIES.get()) {
+        let most = if self.has_shards() { STRAY_ENTRIES } else { COMMON_ENTRIES }.get();
+        if self.runs_of(COMMON, 0).first().is_some_and(|run| run.entries() > most) {
             self.disperse(workers);
         }
     }

@@ -148,7 +148,7 @@ impl<'a, W: Word> View<'a, W> {
         find: impl Fn(&Run<W>, &Key) -> Range<usize>,
     ) -> impl Iterator<Item = Set<'a, W>> {
         let mut runs = self.runs_in(self.index.stacks_for(key.as_ref()) & stacks);
-        std::iter::from_fn(move || {
+        std::iter::from_fn(#[inline(always)] move || {
             loop {
                 let run = runs.next()?;
                 let set = find(run, &key).next().map(|group| run.set(group));

@@ -283,10 +283,8 @@ impl Evaluator<'_> {
         values: &[Value],
         state: &mut Match,
     ) -> Result<bool, Failure> {
-        // A computed argument may use a variable that a later one binds.
-        let mut pairs = Vec::from_iter(patterns.iter().zip(values));
-        pairs.sort_by_key(|(pattern, _)| matches!(pattern, Expr::Apply(..)));
-        pairs.into_iter().try_fold(true, |so_far, (pattern, value)| {
+        let mut pairs = patterns.iter().zip(values);
+        pairs.try_fold(true, |so_far, (pattern, value)| {
             Ok(so_far && self.unify(pattern, value, state)?)
         })
     }
@@ -296,6 +294,8 @@ impl Evaluator<'_> {
             Expr::Variable(variable) => match &state.bindings[*variable] {
                 Binding::Value(value) => Ok(value.clone()),
                 Binding::Unknown => Err(Failure::Fault),
+                // An atom that needed the failed value was passed over, and so bound nothing.
+                Binding::Free if state.has_faulted => Err(Failure::Unsuitable),
                 Binding::Free => panic!("v{variable} is used before it is bound"),
             },
             Expr::Wildcard => panic!("a wildcard has no value"),
