@@ -148,15 +148,18 @@ impl<'a, W: Word> View<'a, W> {
         find: impl Fn(&Run<W>, &Key) -> Range<usize>,
     ) -> impl Iterator<Item = Set<'a, W>> {
         let mut runs = self.runs_in(self.index.stacks_for(key.as_ref()) & stacks);
-        std::iter::from_fn(#[inline(always)] move || {
-            loop {
-                let run = runs.next()?;
-                let set = find(run, &key).next().map(|group| run.set(group));
-                if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
-                    return set;
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                loop {
+                    let run = runs.next()?;
+                    let set = find(run, &key).next().map(|group| run.set(group));
+                    if set.is_some_and(|set| run.holes == 0 || !set.is_empty()) {
+                        return set;
+                    }
                 }
-            }
-        })
+            },
+        )
     }
 
     #[inline(always)]
