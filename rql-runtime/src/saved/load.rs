@@ -1,6 +1,5 @@
 //! Reading a saved state. Nothing in it is trusted, and no row changes until all of it has been read.
 
-use std::borrow::Cow;
 use std::io::Read;
 
 use super::bytes::{Reader, malformed};
@@ -124,7 +123,7 @@ impl Decoder {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn word(&self, ty: usize, number: u64) -> Result<u64, Error> {
         let word = match self.catalog.types[ty] {
             (ty, Form::Number) => from_number(ty, number),
@@ -140,15 +139,21 @@ impl Decoder {
         types: &[usize],
         rows: &mut Vec<u64>,
     ) -> Result<(), Error> {
-        let Some((&leading, others)) = types.split_first() else { return Ok(()) };
-        let mut first = 0_u64;
+        let Some((_, others)) = types.split_first() else { return Ok(()) };
+        let (start, mut first) = (rows.len(), 0_u64);
         while !block.is_empty() {
             first = first
                 .checked_add(block.number()?)
                 .ok_or_else(|| malformed("a number is too large"))?;
-            rows.push(self.word(leading, first)?);
-            for &ty in others {
-                rows.push(self.word(ty, block.number()?)?);
+            rows.push(first);
+            for _ in others {
+                rows.push(block.number()?);
+            }
+        }
+        // In a loop of their own, the cache misses of one column's lookups overlap.
+        for (column, &ty) in types.iter().enumerate() {
+            for cell in rows[start..].iter_mut().skip(column).step_by(types.len()) {
+                *cell = self.word(ty, *cell)?;
             }
         }
         Ok(())
@@ -162,10 +167,7 @@ fn at<T>(items: &[T], position: u64) -> Option<&T> {
 fn intern_texts(mut block: Reader<'_>, ty: &Type, values: &Values) -> Result<Vec<u64>, Error> {
     let texts = std::iter::from_fn(|| (!block.is_empty()).then(|| block.text()));
     match ty {
-        Type::String => {
-            Ok(values
-                .intern_all(&texts.map(|it| it.map(Cow::from)).collect::<Result<Vec<_>, _>>()?))
-        }
+        Type::String => Ok(values.intern_new(&texts.collect::<Result<Vec<_>, _>>()?)),
         _ => texts.map(|text| from_text(ty, text?, values).map_err(Error::new)).collect(),
     }
 }

@@ -84,10 +84,40 @@ impl<T> Pool<T> {
         Some(id as u64)
     }
 
+    /// As [`Self::find_or_add`] for each of `items`, of which nearly all are new. One that is not leaves
+    /// a place unused. Like [`Self::candidates`], this takes each lock once.
+    pub fn add_all<K: Hash + Eq>(
+        &self,
+        items: impl Iterator<Item = T>,
+        key: impl Fn(&T) -> K,
+    ) -> Vec<u64> {
+        let (mut ids, mut by_shard) = (Vec::new(), vec![Vec::new(); SHARDS]);
+        for item in items {
+            let ((shard, hash), id) = (self.locate(key(&item)), self.items.add(item));
+            assert!(
+                id < CAPACITY,
+                "a program holds at most {CAPACITY} distinct values of one kind"
+            );
+            by_shard[shard].push((ids.len(), Slot { id: id as u32, hash }));
+            ids.push(0);
+        }
+        for (shard, slots) in by_shard.into_iter().enumerate() {
+            let mut table = self.lock(shard);
+            for (at, own) in slots {
+                let key = |slot: &Slot| key(self.get(slot.id.into()));
+                let is_match = |slot: &Slot| slot.hash == own.hash && key(slot) == key(&own);
+                let entry = table.entry(widen(own.hash), is_match, |slot| widen(slot.hash));
+                ids[at] = entry.or_insert(own).get().id.into();
+            }
+        }
+        ids
+    }
+
     /// For each of `keys`, an item that probably hashes as it does, if there is one, and its id.
     ///
     /// A lookup is a chain of cache misses, and a lock keeps one lookup's misses from overlapping
     /// the next one's. So this takes each lock once, and makes a pass for each link of the chain.
+    #[cfg(any(test, feature = "tsv"))]
     pub fn candidates(&self, keys: impl Iterator<Item: Hash>) -> Vec<Option<(u32, &T)>> {
         let mut searches: Vec<Vec<(usize, u32)>> = vec![Vec::new(); SHARDS];
         let mut ids = Vec::new();

@@ -2,6 +2,7 @@
 //!
 //! Those that arrive together share one allocation, which spares each the allocator's overhead.
 
+#[cfg(any(test, feature = "tsv"))]
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -56,6 +57,7 @@ impl Strings {
     }
 
     /// The id of each of `texts`: faster than one at a time, if there are many.
+    #[cfg(any(test, feature = "tsv"))]
     pub fn intern_all(&self, texts: &[Cow<'_, str>]) -> Vec<u64> {
         let known = self.find_all(texts);
         let (mut page, mut starts) = (String::new(), HashMap::new());
@@ -76,6 +78,20 @@ impl Strings {
         };
         let ids = texts.iter().zip(known).map(|(text, id)| id.or_else(|| add(text)));
         ids.map(|id| id.expect("a string that is added has an id")).collect()
+    }
+
+    /// As [`Self::intern_all`], and faster if nearly all of `texts` are new.
+    pub fn intern_new(&self, texts: &[&str]) -> Vec<u64> {
+        let page = texts.concat();
+        if !(1..WHOLE as usize).contains(&page.len()) {
+            return texts.iter().filter_map(|text| self.id(text, true)).collect();
+        }
+        let (page, mut end) = (self.add_page(&page), 0);
+        let places = texts.iter().map(|text| {
+            end += text.len() as u32;
+            Place { page, start: end - text.len() as u32, end }
+        });
+        self.pool.add_all(places, |place| self.bytes(*place))
     }
 
     /// About what the strings take.
@@ -117,6 +133,7 @@ impl Strings {
     }
 
     /// The ids of most of those of `texts` that have one.
+    #[cfg(any(test, feature = "tsv"))]
     fn find_all(&self, texts: &[Cow<'_, str>]) -> Vec<Option<u64>> {
         const GROUP: usize = 64;
         let found = self.pool.candidates(texts.iter().map(|text| text.as_bytes()));

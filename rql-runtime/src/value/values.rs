@@ -1,5 +1,6 @@
 //! The interned values of one program instance.
 
+#[cfg(any(test, feature = "tsv"))]
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -94,8 +95,14 @@ impl Values {
     }
 
     /// The word of each of `texts`: faster than one at a time, if there are many.
+    #[cfg(any(test, feature = "tsv"))]
     pub(crate) fn intern_all(&self, texts: &[Cow<'_, str>]) -> Vec<u64> {
         self.strings.intern_all(texts)
+    }
+
+    /// The word of each of `texts`, of which nearly all are new.
+    pub(crate) fn intern_new(&self, texts: &[&str]) -> Vec<u64> {
+        self.strings.intern_new(texts)
     }
 
     /// The string that `word` stands for.
