@@ -27,8 +27,6 @@ const REMOVES: [bool; 3] = [false, true, false];
 /// How many rounds of one or two edits follow those. Such are followed, where more are derived anew.
 const SMALL_ROUNDS: usize = 4;
 
-const TRANSACTIONS: usize = 20;
-
 /// One use of one instance.
 pub struct Trial<'p> {
     pub program: &'p Program,
@@ -119,7 +117,7 @@ impl Trial<'_> {
 
     fn check_transactions(&mut self, tally: &mut Tally) -> Result<(), String> {
         let Ok(mut before) = evaluate(self.program, &self.facts.inputs) else { return Ok(()) };
-        for round in 0..TRANSACTIONS {
+        for round in 0..crate::TRANSACTIONS {
             let inputs = self.facts.inputs.clone();
             let edits = match round {
                 0 => self.facts.first_edits(),

@@ -9,6 +9,9 @@ use common::{Tally, Trial, Usage, suitable_facts};
 use rql_oracle::{Dialect, Hints, Spread, generate};
 use rql_runtime::__private::tuning::{Counts, shrunk};
 
+/// How many transactions an instance goes through: enough to save and load it once.
+const TRANSACTIONS: usize = 9;
+
 /// What an unoptimised dataflow gets through quickly.
 const SMALL_SPREADS: [Spread; 2] = [Spread::Few, Spread::Extreme];
 

@@ -20,6 +20,9 @@ use rql_runtime::__private::tuning::{Counts, Event, shrunk};
 /// A few have no data that the oracle can evaluate, which leaves more than a thousand.
 const SEEDS: Range<u64> = 0..1022;
 
+/// How many transactions an instance goes through.
+const TRANSACTIONS: usize = 20;
+
 /// A test of fewer programs says nothing about how often things happen.
 const ENOUGH_FOR_STATISTICS: usize = 100;
 
